@@ -1,0 +1,1 @@
+"""Puts a radio weather report on air with nobody in the booth."""

@@ -1,0 +1,3 @@
+from broadcastd.cli import main
+
+main(prog_name="broadcastd")

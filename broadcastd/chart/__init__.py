@@ -1,0 +1,1 @@
+"""The surface chart that a bulletin describes."""

@@ -1,0 +1,55 @@
+"""Options that several commands share."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+if TYPE_CHECKING:
+    from broadcastd.station.settings import Settings
+
+_CONFIG = "broadcastd.config"
+
+
+def _remember_config(ctx: click.Context, _: click.Parameter, path: Path | None) -> None:
+    if path is not None:
+        ctx.meta[_CONFIG] = path
+
+
+config_option = click.option(
+    "--config",
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    expose_value=False,
+    callback=_remember_config,
+    help="The station's settings (TOML).",
+)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+on_option = click.option(
+    "--on",
+    type=click.DateTime(["%Y-%m-%d"]),
+    metavar="DATE",
+    help="The day of broadcast, as YYYY-MM-DD. Default: today in the station's time zone.",
+)
+voice_option = click.option(
+    "--voice",
+    "voice_path",
+    type=click.Path(path_type=Path),
+    metavar="DIR",
+    help="The voice to speak with. Default: the one in the settings.",
+)
+output_option = click.option(
+    "-o", "--output", type=click.Path(path_type=Path), required=True, help="Where to write."
+)
+
+
+def config_path() -> Path | None:
+    """The settings file, whether it was named before the command or after it."""
+    path: Path | None = click.get_current_context().meta.get(_CONFIG)
+    return path
+
+
+def current_settings() -> "Settings":
+    from broadcastd.station.settings import load_settings  # pydantic would slow `ctl` down
+
+    return load_settings(config_path())

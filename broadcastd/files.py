@@ -1,0 +1,85 @@
+"""Reading text as people save it, and writing so that a crash leaves no half file."""
+
+import codecs
+import os
+import shutil
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from broadcastd.errors import BroadcastError
+
+MAX_TEXT_BYTES = 4 * 2**20
+
+
+def read_text(path: Path) -> str:
+    """A settings file or word list in UTF-8, UTF-16 or cp932, with its line ends made LF."""
+    try:
+        with path.open("rb") as file:
+            raw = file.read(MAX_TEXT_BYTES + 1)
+    except OSError as error:
+        raise BroadcastError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
+    if len(raw) > MAX_TEXT_BYTES:
+        raise BroadcastError(f"{path} is over {MAX_TEXT_BYTES >> 20} MiB. Is it the right file?")
+    marked_utf16 = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    for encoding in ("utf-16",) if marked_utf16 else ("utf-8-sig", "cp932"):
+        try:
+            text = raw.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            return text.replace("\r\n", "\n").replace("\r", "\n")
+    raise BroadcastError(f"{path} is not text in a known encoding. Save it as UTF-8.")
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a draft path to fill with a file or a folder; it becomes `path` only on success.
+
+    The draft keeps the suffix, since audio and image libraries choose the format by it.
+    """
+    draft = path.with_name(f".{path.stem}.{uuid.uuid4().hex[:8]}{path.suffix}")
+    try:
+        yield draft
+        for written in draft.rglob("*") if draft.is_dir() else ():
+            _sync(written)
+        _sync(draft)
+        if draft.is_dir() and path.is_dir():
+            _swap_folders(draft, path)
+        else:
+            draft.replace(path)
+        _sync(path.parent)
+    finally:
+        _remove(draft)
+
+
+def write_atomically(path: Path, content: str | bytes) -> None:
+    with replacing(path) as draft:
+        draft.write_bytes(content.encode() if isinstance(content, str) else content)
+
+
+def _swap_folders(new: Path, path: Path) -> None:
+    """rename(2) replaces only an empty folder, so the old one steps aside first."""
+    old = path.rename(new.with_name(f"{new.name}.old"))
+    try:
+        new.rename(path)
+    except OSError:
+        old.rename(path)
+        raise
+    _remove(old)
+
+
+def _sync(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+def _remove(path: Path) -> None:
+    if path.is_dir():
+        shutil.rmtree(path, ignore_errors=True)
+    elif path.exists():
+        path.unlink()

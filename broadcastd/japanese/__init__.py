@@ -1,0 +1,1 @@
+"""How Japanese is read aloud: kana, accents, numbers and the lexicon."""

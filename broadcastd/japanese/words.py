@@ -1,0 +1,53 @@
+"""Words and phrases as they are spoken: what every speaker and engine is given."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import StrEnum
+
+
+@dataclass(frozen=True, slots=True)
+class Word:
+    """A word, or one place of a number: 145 is the three words ヒャク, ヨンジュー and ゴ."""
+
+    text: str
+    kana: str  # katakana as pronounced: トーケー, not トウケイ
+    accent: int = 0  # the mora after which pitch falls, from 1; 0 if it does not fall
+    joins: bool = False  # continues the accent phrase of the word before; the first fall counts
+    guessed: bool = False  # the reading came from neither our lexicon nor our number rules
+
+
+class Break(StrEnum):
+    """The silence that ends a phrase."""
+
+    MARK = "|"  # a boundary mark: a short break that the written sentence does not show
+    COMMA = "、"
+    STOP = "。"
+
+
+@dataclass(frozen=True, slots=True)
+class Phrase:
+    """What is said from one silence to the next."""
+
+    words: tuple[Word, ...]
+    end: Break = Break.COMMA
+    node: str | None = None  # the template node that it matched; the name survives edits elsewhere
+
+    @property
+    def text(self) -> str:
+        return "".join(word.text for word in self.words)
+
+    @property
+    def kana(self) -> str:
+        return "".join(word.kana for word in self.words)
+
+
+def text_of(phrases: Iterable[Phrase], *, marks: bool = False) -> str:
+    return "".join(phrase.text + _punctuation(phrase, marks) for phrase in phrases)
+
+
+def kana_of(phrases: Iterable[Phrase], *, marks: bool = False) -> str:
+    return "".join(phrase.kana + _punctuation(phrase, marks) for phrase in phrases)
+
+
+def _punctuation(phrase: Phrase, marks: bool) -> str:
+    return "" if phrase.end is Break.MARK and not marks else phrase.end.value

@@ -1,0 +1,1 @@
+"""Fits a programme to its slot and plays it. Knows no weather and no synthesis."""

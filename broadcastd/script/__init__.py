@@ -1,0 +1,1 @@
+"""What is said on air: wording, readings and importance. Knows no audio."""

@@ -1,0 +1,1 @@
+"""The daemon: state, schedule, control socket, evidence and settings."""

@@ -1,0 +1,1 @@
+"""The recording booth: prompter, printed script and listening tests."""

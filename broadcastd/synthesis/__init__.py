@@ -1,0 +1,1 @@
+"""The speech engines, and the router that chooses among them."""

@@ -1,0 +1,16 @@
+"""What the router asks of every engine."""
+
+from typing import Protocol
+
+from broadcastd.dsp.audio import Audio
+from broadcastd.japanese.words import Phrase
+
+
+class Engine(Protocol):
+    name: str
+
+    def can_speak(self, phrase: Phrase) -> bool:
+        """Whether the voice holds all that the phrase needs. Cheap: it touches no audio."""
+
+    def speak(self, phrase: Phrase, style: str) -> Audio:
+        """The phrase at the reference level, with no silence before or after it."""

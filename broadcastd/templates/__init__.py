@@ -1,0 +1,1 @@
+"""The template method of Segi et al. (2013), for any domain. Knows no weather."""

@@ -1,0 +1,1 @@
+"""From an announcer's takes to a stored voice."""
