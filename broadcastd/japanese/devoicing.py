@@ -1,0 +1,44 @@
+"""Which vowels a Tokyo speaker whispers: the u of キロです and the i of キタ."""
+
+from broadcastd.japanese.accent import accent_phrases, nucleus
+from broadcastd.japanese.kana import MORA_PHONEMES, moras
+from broadcastd.japanese.words import Phrase
+
+_VOICELESS = frozenset(("k", "ky", "s", "sh", "t", "ty", "ch", "ts", "h", "hy", "f", "p", "py"))
+_FRICATIVES = frozenset(("s", "sh", "h", "hy", "f"))
+_POLITE_ENDINGS = ("マス", "デス")
+
+
+def devoiced(phrase: Phrase) -> list[bool]:
+    """For each mora of the phrase. Never an accented mora, and never two in a row.
+
+    A number's last mora keeps its voice: it is what tells 1 from 7, and it then sounds the same
+    before every counter.
+    """
+    syllables: list[str] = []
+    kept: set[int] = set()
+    for group in accent_phrases(phrase.words):
+        if fall := nucleus(group):
+            kept.add(len(syllables) + fall - 1)
+        for word in group:
+            syllables += moras(word.kana)
+            if word.text.isdigit():
+                kept.add(len(syllables) - 1)
+    whispered: list[bool] = []
+    for at, mora in enumerate(syllables):
+        if at + 1 < len(syllables):
+            wants = _between_voiceless(mora, syllables[at + 1])
+        else:
+            wants = phrase.kana.endswith(_POLITE_ENDINGS)
+        whispered.append(wants and at not in kept and not any(whispered[-1:]))
+    return whispered
+
+
+def _between_voiceless(mora: str, following: str) -> bool:
+    sounds, after = MORA_PHONEMES.get(mora, ("",)), MORA_PHONEMES.get(following, ("",))[0]
+    return (
+        sounds[0] in _VOICELESS
+        and sounds[-1] in ("i", "u")
+        and after in _VOICELESS
+        and not {sounds[0], after} <= _FRICATIVES
+    )

@@ -1,0 +1,77 @@
+"""Readings for text that the lexicon does not cover, from Open JTalk's dictionary."""
+
+import re
+import unicodedata
+from itertools import accumulate
+from typing import Any
+
+from broadcastd.errors import BroadcastError
+from broadcastd.japanese.kana import LONG, katakana, moras, phonemes
+from broadcastd.japanese.lexicon import Lexicon
+from broadcastd.japanese.open_jtalk import open_jtalk
+from broadcastd.japanese.words import Word
+
+_KANA = re.compile(r"[ぁ-ゖァ-ヶー]+")
+_LONG_VOWELS = {"a": "ア", "i": "イ", "u": "ウ", "e": "エ", "o": "オ", "N": "ン", "cl": "ッ"}
+
+
+def guess_words(text: str, lexicon: Lexicon) -> tuple[Word, ...]:
+    """The dictionary divides the text; wherever the lexicon has the same words, it reads them.
+
+    The division comes first so that an entry for 東 is not found inside 東京.
+    """
+    guesses = _analyse(text)
+    starts = [0, *accumulate(len(word.text) for word in guesses)]
+    spelled = "".join(word.text for word in guesses)
+    words: list[Word] = []
+    index = 0
+    while index < len(guesses):
+        entries = lexicon.entries_at(spelled, starts[index])
+        end, known = next(((end, known) for end, known in entries if end in starts), (0, ()))
+        if known and _same_role(known[0], guesses[index]):
+            words += known
+            index = starts.index(end)
+        else:
+            words.append(guesses[index])
+            index += 1
+    return tuple(words)
+
+
+def _same_role(known: Word, guess: Word) -> bool:
+    """A lone 海 is ウミ although the lexicon has the suffix カイ, and the reverse."""
+    return len(known.text) > 1 or known.joins == guess.joins or not guess.guessed
+
+
+def _analyse(text: str) -> list[Word]:
+    morphemes: list[dict[str, Any]] = open_jtalk().run_frontend(
+        text, predict_nani=False, use_sudachi_kanji_yomi=False
+    )
+    words: list[Word] = []
+    fall = 0  # moras from here to the accent phrase's nucleus
+    for morpheme in morphemes:
+        written = unicodedata.normalize("NFKC", morpheme["string"])
+        kana = _pronunciation(written, morpheme["pron"], words)
+        joins = morpheme["chain_flag"] == 1
+        fall = fall if joins else morpheme["acc"]
+        length = len(moras(kana))
+        accent = fall if 0 < fall <= length else 0
+        words.append(Word(written, kana, accent, joins, guessed=not _KANA.fullmatch(written)))
+        fall -= length
+    if not words:
+        raise _unspeakable(text)
+    return words
+
+
+def _pronunciation(written: str, pron: str, before: list[Word]) -> str:
+    kana = katakana(pron.replace("’", ""))
+    if kana.startswith(LONG) and before:
+        kana = _LONG_VOWELS[phonemes(before[-1].kana)[-1]] + kana[1:]
+    if not _KANA.fullmatch(kana) or kana.startswith(LONG):
+        raise _unspeakable(written)
+    return kana
+
+
+def _unspeakable(text: str) -> BroadcastError:
+    return BroadcastError(
+        f"No reading is known for {text!r}. Write it in kana, or add it to the lexicon."
+    )

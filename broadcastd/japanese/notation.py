@@ -1,0 +1,38 @@
+"""How a reading is written in data files.
+
+那覇 ナ'ハ                        ' follows the mora after which pitch falls
+では +デ'ワ                       + continues the accent phrase before
+中国/東北区 チュ'ーゴク/トーホ'クク    / divides an entry into words
+"""
+
+from broadcastd.errors import BroadcastError
+from broadcastd.japanese.kana import katakana, moras
+from broadcastd.japanese.words import Word
+
+
+def parse_word(text: str, reading: str) -> Word:
+    before, fall, after = katakana(reading.removeprefix("+").replace("’", "'")).partition("'")
+    kana = before + after
+    if not text or not kana:
+        raise BroadcastError(f"{text or reading!r} needs both a written form and a reading.")
+    if "'" in after or (fall and not before):
+        raise BroadcastError(f"{reading!r} may have one ', after its accented mora, as in ナ'ハ.")
+    syllables = moras(kana)
+    accent = len(moras(before)) if fall else 0
+    if fall and "".join(syllables[:accent]) != before:
+        raise BroadcastError(f"{reading!r} has its ' inside a mora. Write キョ'ー, not キ'ョー.")
+    return Word(text, kana, accent, joins=reading.startswith("+"))
+
+
+def parse_words(text: str, reading: str) -> tuple[Word, ...]:
+    texts, readings = text.split("/"), reading.split("/")
+    if len(texts) != len(readings):
+        raise BroadcastError(f"{text!r} and {reading!r} must be divided by / in the same places.")
+    return tuple(map(parse_word, texts, readings))
+
+
+def format_reading(word: Word) -> str:
+    syllables = moras(word.kana)
+    fall = "'" if word.accent else ""
+    spelled = "".join((*syllables[: word.accent], fall, *syllables[word.accent :]))
+    return f"+{spelled}" if word.joins else spelled

@@ -1,0 +1,107 @@
+"""Numbers to words: one word for each place, with its sound changes and accent."""
+
+from dataclasses import replace
+from functools import lru_cache
+
+from broadcastd.errors import BroadcastError
+from broadcastd.japanese.counters import COUNTERS, Counter
+from broadcastd.japanese.kana import DEPENDENT_MORAS, moras
+from broadcastd.japanese.notation import parse_word
+from broadcastd.japanese.words import Word
+
+_PLACES = tuple(
+    row.split()
+    for row in (
+        "ゼ'ロ イチ' ニ' サン ヨ'ン ゴ' ロク' ナ'ナ ハチ' キュ'ー",
+        "- ジュ'ー ニ'ジュー サ'ンジュー ヨ'ンジュー ゴジュ'ー"
+        " ロクジュ'ー ナナ'ジュー ハチジュ'ー キュ'ージュー",
+        "- ヒャク' ニヒャク' サ'ンビャク ヨ'ンヒャク ゴヒャク'"
+        " ロッピャク' ナナ'ヒャク ハッピャク' キュ'ーヒャク",
+        "- セ'ン ニセ'ン サンゼ'ン ヨンセ'ン ゴセ'ン ロクセ'ン ナナセ'ン ハッセ'ン キューセ'ン",
+    )
+)
+_MYRIADS = ((10**8, Counter("オク")), (10**4, Counter("マ'ン")))
+LARGEST = 10**12 - 1
+
+
+@lru_cache(maxsize=16384)
+def number_words(number: int, counter: str = "") -> tuple[Word, ...]:
+    """The words for a number and its counter. Their texts spell `f"{number}{counter}"`."""
+    if not 0 <= number <= LARGEST:
+        raise BroadcastError(f"{number} is outside the numbers that can be read, 0 to {LARGEST}.")
+    if not counter:
+        return _cardinal(number)
+    rules = _counter(counter)
+    if number in rules.whole:
+        return (parse_word(f"{number}{counter}", rules.whole[number]),)
+    *head, last = _cardinal(number)
+    ones = number % 10
+    if ones in rules.endings:
+        return (*_cardinal(number - ones, str(number // 10)), _ending(ones, counter, rules))
+    if ones in rules.digits and (ones or not number):
+        last = replace(last, kana=rules.digits[ones])
+    return (*head, *_counted(last, counter, rules))
+
+
+def digit_words(digits: str, counter: str = "") -> tuple[Word, ...]:
+    """Digit by digit: "05" is ゼロ, ゴ."""
+    *head, last = (parse_word(digit, _PLACES[0][int(digit)]) for digit in digits)
+    return (*head, *_counted(last, counter, _counter(counter))) if counter else (*head, last)
+
+
+def decimal_words(whole: int, fraction: str, counter: str = "") -> tuple[Word, ...]:
+    *integer, point = number_words(whole, "点")
+    return (*integer, replace(point, text="."), *digit_words(fraction, counter))
+
+
+def _counter(written: str) -> Counter:
+    if written not in COUNTERS:
+        raise BroadcastError(f"{written} is not a known counter. Use one of {' '.join(COUNTERS)}.")
+    return COUNTERS[written]
+
+
+def _ending(ones: int, counter: str, rules: Counter) -> Word:
+    return parse_word(f"{ones}{counter}", rules.endings[ones])
+
+
+def _cardinal(number: int, text: str | None = None) -> tuple[Word, ...]:
+    """Without a counter. A word's text is its digit and the zeros that follow it."""
+    words = _places(number)
+    spelled = "".join(word.text for word in words[:-1])
+    return (*words[:-1], replace(words[-1], text=(text or str(number))[len(spelled) :]))
+
+
+def _places(number: int) -> list[Word]:
+    for size, myriad in _MYRIADS:
+        if number >= size:
+            count, rest = divmod(number, size)
+            *head, last = _cardinal(count)
+            zeros = "0" * (len(str(size)) - 1 - len(str(rest)))
+            last, name = _counted(last, "-", myriad)
+            return [*head, last, replace(name, text=zeros), *(_places(rest) if rest else ())]
+    digits = str(number)
+    places = [at for at, digit in enumerate(digits) if digit != "0"] or [0]
+    words = [
+        parse_word(digits[at:until], _PLACES[len(digits) - 1 - at][int(digits[at])])
+        for at, until in zip(places, [*places[1:], None], strict=True)
+    ]
+    if 10 < number % 100 < 20:  # the teens are one accent phrase; 21 and up are two
+        words[-2:] = replace(words[-2], accent=0), replace(words[-1], joins=True)
+    return words
+
+
+def _counted(last: Word, written: str, rules: Counter) -> tuple[Word, Word]:
+    """A number's last word and its counter, each as the other makes it sound."""
+    kana, reading = last.kana, rules.reading
+    if kana.endswith(rules.doubles):
+        kana, reading = kana[:-1] + "ッ", rules.after_double or reading
+    elif kana.endswith("ン"):
+        reading = rules.after_n or reading
+    counter = parse_word(written, f"+{reading}")
+    falls_before = not counter.accent and not rules.flat
+    return replace(last, kana=kana, accent=_last_syllable(kana) if falls_before else 0), counter
+
+
+def _last_syllable(kana: str) -> int:
+    syllables = moras(kana)
+    return len(syllables) - (syllables[-1] in DEPENDENT_MORAS)

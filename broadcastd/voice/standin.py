@@ -1,0 +1,106 @@
+"""The stand-in announcer: Open JTalk's voice Mei, given our readings, accents and breaks."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from broadcastd.dsp.audio import Audio
+from broadcastd.errors import BroadcastError
+from broadcastd.japanese.accent import accent_phrases, nucleus
+from broadcastd.japanese.devoicing import devoiced
+from broadcastd.japanese.kana import moras
+from broadcastd.japanese.open_jtalk import open_jtalk
+from broadcastd.japanese.words import Break, Phrase, Word
+
+
+@dataclass(frozen=True)
+class Manner:
+    semitones: float
+    pace: float
+
+
+# Mei has one manner of speaking, so her styles differ in pitch and pace only.
+STYLES = {
+    "neutral": Manner(semitones=0, pace=1),
+    "good-news": Manner(semitones=2.5, pace=1.08),
+    "bad-news": Manner(semitones=-2.5, pace=0.9),
+}
+
+_UTTERANCE_MORAS = 160  # Open JTalk's labels count to 199, and long input has crashed it
+_SCALE = 2**-16  # its samples pass the 16-bit range now and then; this leaves 6 dB to spare
+_PARTICLE = re.compile("[ぁ-ゖ]{1,2}")
+
+
+class StandIn:
+    name = "standin"
+
+    def read(self, phrases: Sequence[Phrase], style: str = "neutral") -> Audio:
+        """The phrases with a pause at each break, and silence before and after."""
+        if style not in STYLES:
+            raise BroadcastError(
+                f"The stand-in has no style {style!r}. It has {', '.join(STYLES)}."
+            )
+        manner = STYLES[style]
+        readings = [
+            open_jtalk().synthesize(
+                self.labels(utterance), speed=manner.pace, half_tone=manner.semitones
+            )[0]
+            for utterance in _utterances(phrases)
+        ]
+        audio: Audio = (np.concatenate(readings) * _SCALE).astype(np.float32)
+        return audio
+
+    def labels(self, phrases: Sequence[Phrase]) -> list[str]:
+        """Full-context labels. Open JTalk never sees our text, so it cannot read it otherwise."""
+        morphemes = [morpheme for phrase in phrases for morpheme in _morphemes(phrase)]
+        labels: list[str] = open_jtalk().make_label(morphemes)
+        return labels
+
+
+def _utterances(phrases: Sequence[Phrase]) -> Iterator[list[Phrase]]:
+    utterance: list[Phrase] = []
+    length = 0
+    for phrase in phrases:
+        more = sum(len(moras(word.kana)) for word in phrase.words)
+        if utterance and (length + more > _UTTERANCE_MORAS or utterance[-1].end is Break.STOP):
+            yield utterance
+            utterance, length = [], 0
+        utterance.append(phrase)
+        length += more
+    yield utterance
+
+
+def _morphemes(phrase: Phrase) -> Iterator[dict[str, Any]]:
+    voicing = iter(devoiced(phrase))
+    for group in accent_phrases(phrase.words):
+        for position, word in enumerate(group):
+            syllables = moras(word.kana)
+            pron = "".join(mora + "’" * next(voicing) for mora in syllables)
+            # The accent of the whole accent phrase stands on its first word.
+            accent = 0 if position else nucleus(group)
+            yield _morpheme(pron, _part_of_speech(word), accent, len(syllables), position > 0)
+    yield _morpheme("、", ("記号", "読点"), 0, 0, joins=False)
+
+
+def _part_of_speech(word: Word) -> tuple[str, str]:
+    """Mei's timing depends a little on it."""
+    is_particle = word.joins and _PARTICLE.fullmatch(word.text)
+    return ("助詞", "格助詞") if is_particle else ("名詞", "一般")
+
+
+def _morpheme(
+    pron: str, part_of_speech: tuple[str, str], accent: int, length: int, joins: bool
+) -> dict[str, Any]:
+    unused = dict.fromkeys(("pos_group2", "pos_group3", "ctype", "cform", "chain_rule"), "*")
+    return {
+        **unused,
+        **dict.fromkeys(("string", "orig", "read", "pron"), pron),
+        "pos": part_of_speech[0],
+        "pos_group1": part_of_speech[1],
+        "acc": accent,
+        "mora_size": length,
+        "chain_flag": int(joins),
+    }
