@@ -38,7 +38,7 @@ def levelled(audio: Audio) -> Audio:
 
 
 def limited(audio: Audio, ceiling_dbtp: float) -> Audio:
-    """Turned down smoothly around each peak that would pass the ceiling, and untouched elsewhere."""
+    """Turned down smoothly around each peak that would pass the ceiling; untouched elsewhere."""
     ceiling = amplitude(ceiling_dbtp)
     if max(audio.max(initial=0), -audio.min(initial=0)) * _BETWEEN_SAMPLES < ceiling:
         return audio

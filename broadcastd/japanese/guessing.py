@@ -43,9 +43,8 @@ def _same_role(known: Word, guess: Word) -> bool:
 
 
 def _analyse(text: str) -> list[Word]:
-    morphemes: list[dict[str, Any]] = open_jtalk().run_frontend(
-        text, predict_nani=False, use_sudachi_kanji_yomi=False
-    )
+    # The plain analyser: the fork's refinements load a second dictionary and a neural model.
+    morphemes: list[dict[str, Any]] = open_jtalk().run_frontend(text, use_vanilla=True)
     words: list[Word] = []
     fall = 0  # moras from here to the accent phrase's nucleus
     for morpheme in morphemes:

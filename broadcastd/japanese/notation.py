@@ -11,8 +11,8 @@ from broadcastd.japanese.words import Word
 
 
 def parse_word(text: str, reading: str) -> Word:
-    before, fall, after = katakana(reading.removeprefix("+").replace("’", "'")).partition("'")
-    kana = before + after
+    before, fall, after = reading.removeprefix("+").replace("’", "'").partition("'")
+    before, kana = katakana(before), katakana(before + after)
     if not text or not kana:
         raise BroadcastError(f"{text or reading!r} needs both a written form and a reading.")
     if "'" in after or (fall and not before):

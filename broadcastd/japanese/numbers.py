@@ -37,7 +37,9 @@ def number_words(number: int, counter: str = "") -> tuple[Word, ...]:
     *head, last = _cardinal(number)
     ones = number % 10
     if ones in rules.endings:
-        return (*_cardinal(number - ones, str(number // 10)), _ending(ones, counter, rules))
+        *head, tens = _cardinal(number - ones)
+        ending = parse_word(f"{ones}{counter}", rules.endings[ones])
+        return (*head, replace(tens, text=tens.text[:-1]), ending)
     if ones in rules.digits and (ones or not number):
         last = replace(last, kana=rules.digits[ones])
     return (*head, *_counted(last, counter, rules))
@@ -60,25 +62,15 @@ def _counter(written: str) -> Counter:
     return COUNTERS[written]
 
 
-def _ending(ones: int, counter: str, rules: Counter) -> Word:
-    return parse_word(f"{ones}{counter}", rules.endings[ones])
-
-
-def _cardinal(number: int, text: str | None = None) -> tuple[Word, ...]:
+def _cardinal(number: int) -> tuple[Word, ...]:
     """Without a counter. A word's text is its digit and the zeros that follow it."""
-    words = _places(number)
-    spelled = "".join(word.text for word in words[:-1])
-    return (*words[:-1], replace(words[-1], text=(text or str(number))[len(spelled) :]))
-
-
-def _places(number: int) -> list[Word]:
     for size, myriad in _MYRIADS:
         if number >= size:
             count, rest = divmod(number, size)
             *head, last = _cardinal(count)
-            zeros = "0" * (len(str(size)) - 1 - len(str(rest)))
-            last, name = _counted(last, "-", myriad)
-            return [*head, last, replace(name, text=zeros), *(_places(rest) if rest else ())]
+            last, name = _counted(last, str(size), myriad)
+            zeros = "0" * (len(str(size)) - 1 - (len(str(rest)) if rest else 0))
+            return (*head, last, replace(name, text=zeros), *(_cardinal(rest) if rest else ()))
     digits = str(number)
     places = [at for at, digit in enumerate(digits) if digit != "0"] or [0]
     words = [
@@ -87,7 +79,7 @@ def _places(number: int) -> list[Word]:
     ]
     if 10 < number % 100 < 20:  # the teens are one accent phrase; 21 and up are two
         words[-2:] = replace(words[-2], accent=0), replace(words[-1], joins=True)
-    return words
+    return tuple(words)
 
 
 def _counted(last: Word, written: str, rules: Counter) -> tuple[Word, Word]:

@@ -15,6 +15,7 @@ from broadcastd.japanese.words import Break, Phrase
 
 MAX_CHARACTERS = 2000
 BREATH_MORAS = 40  # a longer run gets a boundary mark, as a reader would breathe
+MAX_MORAS = 120
 
 _STOPS = "。.!?\n"
 _PAUSES = re.escape("、,:;・/()[]{}<>「」『』【】〈〉《》〔〕\"'“”‘’…※=_" + DASHES)
@@ -116,6 +117,9 @@ def _breaths(words: Words, end: Break) -> Iterator[Phrase]:
             breath, length = (), 0
         breath += group
         length += sum(len(moras(word.kana)) for word in group)
+        if length > MAX_MORAS:
+            start = "".join(word.text for word in breath)[:12]
+            raise BroadcastError(f"{start}… is too long to say in one breath. Put commas in it.")
     yield Phrase(breath, end)
 
 

@@ -82,24 +82,22 @@ def _morphemes(phrase: Phrase) -> Iterator[dict[str, Any]]:
             # The accent of the whole accent phrase stands on its first word.
             accent = 0 if position else nucleus(group)
             yield _morpheme(pron, _part_of_speech(word), accent, len(syllables), position > 0)
-    yield _morpheme("、", ("記号", "読点"), 0, 0, joins=False)
+    yield _morpheme("、", ("記号", "読点", "*"), 0, 0, joins=False)
 
 
-def _part_of_speech(word: Word) -> tuple[str, str]:
+def _part_of_speech(word: Word) -> tuple[str, str, str]:
     """Mei's timing depends a little on it."""
     is_particle = word.joins and _PARTICLE.fullmatch(word.text)
-    return ("助詞", "格助詞") if is_particle else ("名詞", "一般")
+    return ("助詞", "格助詞", "一般") if is_particle else ("名詞", "一般", "*")
 
 
 def _morpheme(
-    pron: str, part_of_speech: tuple[str, str], accent: int, length: int, joins: bool
+    pron: str, part_of_speech: tuple[str, str, str], accent: int, length: int, joins: bool
 ) -> dict[str, Any]:
-    unused = dict.fromkeys(("pos_group2", "pos_group3", "ctype", "cform", "chain_rule"), "*")
     return {
-        **unused,
+        **dict.fromkeys(("pos_group3", "ctype", "cform", "chain_rule"), "*"),
         **dict.fromkeys(("string", "orig", "read", "pron"), pron),
-        "pos": part_of_speech[0],
-        "pos_group1": part_of_speech[1],
+        **dict(zip(("pos", "pos_group1", "pos_group2"), part_of_speech, strict=True)),
         "acc": accent,
         "mora_size": length,
         "chain_flag": int(joins),
