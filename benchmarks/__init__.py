@@ -1,0 +1,1 @@
+"""Each module measures one thing beside its peer: `python -m benchmarks.NAME`."""

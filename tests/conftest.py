@@ -1,0 +1,27 @@
+import os
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+
+from broadcastd.cli import main
+from broadcastd.data import VOICES
+
+
+@pytest.fixture(scope="session")
+def default_voice():
+    """Built once and cached, as for any user. $BROADCASTD_TEST_VOICE names another to try."""
+    from broadcastd.voice.default import build_default_voice
+
+    given = os.environ.get("BROADCASTD_TEST_VOICE")
+    return Path(given) if given else build_default_voice(VOICES, lambda *_: None)
+
+
+@pytest.fixture(scope="session")
+def cli():
+    """Runs a command in this process. A traceback fails the test."""
+
+    def run(*args, input=None):
+        return CliRunner().invoke(main, list(map(str, args)), input, catch_exceptions=False)
+
+    return run
