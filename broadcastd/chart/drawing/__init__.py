@@ -1,0 +1,1 @@
+"""The chart as a picture. Only this package needs matplotlib."""

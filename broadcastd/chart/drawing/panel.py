@@ -1,0 +1,68 @@
+"""One map on the sheet: the main one, or Japan enlarged."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from enum import IntEnum, auto
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from broadcastd.chart.drawing import ink
+from broadcastd.chart.drawing.ink import Layer
+from broadcastd.chart.drawing.labels import FAINT, LINE, Clutter, Label
+from broadcastd.chart.drawing.pen import Pen
+from broadcastd.chart.drawing.plane import XY, Box
+from broadcastd.chart.drawing.projection import Projection
+from broadcastd.chart.features import Feature
+
+_NEAR = 13  # points; a label farther than this from what it names gets a leader
+
+
+class Turn(IntEnum):
+    """The order in which labels choose their places."""
+
+    CENTRE = auto()
+    VALUE = auto()
+    WARNING = auto()
+    NAME = auto()
+
+
+class Panel:
+    """Labels wait until all else is drawn, so that they can keep clear of it."""
+
+    def __init__(self, figure: Figure, box: Box, projection: Projection) -> None:
+        self.box = box
+        self.projection = projection
+        self.pen = Pen(figure, box)
+        self.clutter = Clutter(box)
+        self.outlines: dict[str, list[XY]] = defaultdict(list)  # where each sentence is drawn
+        self._labels: list[tuple[Turn, Label]] = []
+
+    def stroke(self, line: XY, colour: str, width: float, dashes: tuple[float, ...] = ()) -> None:
+        self.pen.stroke([line], colour, width, dashes=dashes)
+        self.clutter.add_line(line, LINE)
+
+    def trace(self, feature: Feature, lines: Sequence[XY]) -> None:
+        self.outlines[feature.sentence].extend(lines)
+
+    def label(self, turn: Turn, label: Label) -> None:
+        self._labels.append((turn, label))
+
+    def write_labels(self) -> None:
+        for turn, label in sorted(self._labels, key=lambda entry: entry[0]):
+            if box := self.clutter.place(label):
+                self._write(label, box, backed=turn is not Turn.NAME)
+
+    def _write(self, label: Label, box: Box, backed: bool) -> None:
+        if backed:
+            self.pen.fill([box.outline], ink.WHITE, Layer.LINE, alpha=0.78)
+        top = box.top
+        for line in label.lines:
+            self.pen.write(line, np.array([box.middle[0], top - line.height / 2]))
+            top -= line.height
+        if label.anchor is not None:
+            nearest = np.clip(label.anchor, (box.left, box.bottom), (box.right, box.top))
+            if np.hypot(*(nearest - label.anchor)) > _NEAR:
+                leader = np.array([label.anchor, nearest])
+                self.pen.stroke([leader], label.lines[0].colour, 0.45, dashes=(2, 3))
+                self.clutter.add_line(leader, FAINT)

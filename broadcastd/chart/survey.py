@@ -1,0 +1,75 @@
+"""From a bulletin to everything on its chart."""
+
+from collections.abc import Iterable, Iterator
+
+from broadcastd.bulletin.model import Bulletin, Ship, Station
+from broadcastd.chart.earth import Position
+from broadcastd.chart.features import Chart, Feature, Kind, Report, positions
+from broadcastd.chart.fishery import ItemReader
+from broadcastd.chart.gazetteer import gazetteer
+from broadcastd.chart.terms import terms_of
+from broadcastd.script.compose import compose
+from broadcastd.script.model import Section
+from broadcastd.script.repertoire import Repertoire
+from broadcastd.templates.grammar import Grammar
+from broadcastd.templates.matching import NoMatch
+
+
+def survey(bulletin: Bulletin, repertoire: Repertoire) -> Chart:
+    """Every sentence of the bulletin gives a feature or is listed as unplotted."""
+    found = list(_reports(bulletin, repertoire))
+    for item in bulletin.items:
+        found += _fishery(item, repertoire.grammar)
+    return Chart(
+        bulletin.observed_at,
+        features=tuple(each for each in found if isinstance(each, Feature)),
+        unplotted=tuple(each for each in found if isinstance(each, str)),
+        practice=bulletin.practice,
+    )
+
+
+def _fishery(sentences: Iterable[str], grammar: Grammar) -> Iterator[Feature | str]:
+    reader = ItemReader()
+    for sentence in sentences:
+        try:
+            terms = terms_of(sentence, grammar.match(sentence).values)
+        except NoMatch:
+            reader.pass_over(sentence)
+            yield sentence
+            continue
+        features = reader.read(terms)
+        yield from features
+        plotted = {point for feature in features for point in positions(feature)}
+        if not features or not plotted.issuperset(terms.positions):
+            yield sentence
+
+
+def _reports(bulletin: Bulletin, repertoire: Repertoire) -> Iterator[Feature | str]:
+    script = compose(bulletin, repertoire, bulletin.observed_at)
+    spoken = [s.text for s in script.sentences if s.section in (Section.PLACE, Section.SHIP)]
+    rows: list[Station | Ship] = [*bulletin.stations, *bulletin.ships]
+    for row, sentence in zip(rows, spoken, strict=True):
+        yield _report(row, sentence) or sentence
+
+
+def _report(row: Station | Ship, sentence: str) -> Report | None:
+    if isinstance(row, Station):
+        kind, name = Kind.STATION, row.substitute or row.name
+        position = gazetteer().get(name)
+    elif row.latitude is not None and row.longitude is not None:
+        kind, name, position = Kind.SHIP, row.area or "", Position(row.latitude, row.longitude)
+    else:
+        return None
+    return position and Report(
+        kind,
+        sentence,
+        position,
+        name,
+        wind_direction=row.wind_direction,
+        wind_force=row.wind_force,
+        calm=row.calm,
+        weather=row.weather,
+        pressure_hpa=row.pressure_hpa,
+        temperature_c=row.temperature_c if isinstance(row, Station) else None,
+        reported=row.reported if isinstance(row, Station) else True,
+    )
