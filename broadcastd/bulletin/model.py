@@ -50,11 +50,11 @@ class Ship(Observation):
 class Problem(_Frozen):
     """Something written that is not spoken as written."""
 
-    line: int
+    line: int | None
     message: str
 
     def __str__(self) -> str:
-        return f"line {self.line}: {self.message}"
+        return f"line {self.line}: {self.message}" if self.line else self.message
 
 
 class Bulletin(_Frozen):

@@ -1,0 +1,26 @@
+"""What nature allows, and how much input is read. Beyond either, nothing is taken as fact."""
+
+from broadcastd.errors import BroadcastError
+
+FORCE = range(13)
+PRESSURE_HPA = range(870, 1086)  # the lowest and highest ever measured at sea level
+TEMPERATURE_C = range(-55, 51)
+LATITUDE = range(91)
+LONGITUDE = range(181)
+
+# A real bulletin has 9 KB, about 60 rows, and 40 sentences of up to 300 characters.
+MAX_BYTES = 2**20
+MAX_CHARACTERS = 100_000
+MAX_ROWS = 300
+MAX_SENTENCES = 300
+MAX_SENTENCE_CHARACTERS = 2000
+MAX_FILES = 1000  # in a folder
+MAX_LINKS = 64  # on an index page
+
+
+def refuse_over(limit: int, count: int, what: str) -> None:
+    if count > limit:
+        raise BroadcastError(
+            f"There are over {limit:,} {what}, far more than a weather bulletin needs. "
+            "Check that this is the right source."
+        )
