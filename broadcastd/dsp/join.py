@@ -1,0 +1,103 @@
+"""The one join: pieces of recordings, each shifted into phase with the last and cross-faded."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from broadcastd.dsp.audio import SAMPLE_RATE, Audio, Pcm, to_audio
+
+REACH = SAMPLE_RATE // 160  # a join moves by half a period at most, down to 80 Hz
+OVERLAP = SAMPLE_RATE // 100  # the cross-fade, and the stretch that is compared
+EDGE = SAMPLE_RATE // 200  # the fade from and to silence
+
+_COARSE = 6  # candidates are compared at 8 kHz, where the harmonics that carry the phase are
+_RISE = (np.sin(np.linspace(0, np.pi / 2, OVERLAP)) ** 2).astype(np.float32)
+_TINY = np.float32(1e-12)
+
+
+class Piece(NamedTuple):
+    """A span of a longer sound. A join also uses what lies just outside the span."""
+
+    source: Audio | Pcm
+    start: int
+    end: int
+
+
+def joined(pieces: Iterable[Piece]) -> Audio:
+    """Pieces that follow each other in their source are left exactly as they were recorded."""
+    first, *rest = _unbroken(pieces)
+    parts = []
+    half = OVERLAP // 2
+    before, start = first, first.start
+    for piece in rest:
+        end = max(before.end, start + half)
+        tail = _around(before.source, end, half)
+        reach = min(REACH, (piece.end - piece.start) // 4)
+        head = _around(piece.source, piece.start, half + reach)
+        fits = _correlations(tail[None], head[None])[0, 0]
+        shift = int(fits.argmax()) if fits.any() else reach
+        parts.append(_span(before.source, start, end - half))
+        parts.append(_cross_fade(tail, head[shift : shift + OVERLAP], float(fits[shift])))
+        before, start = piece, piece.start + shift - reach + half
+    audio = np.concatenate([*parts, _span(before.source, start, max(start, before.end))])
+    ramp = np.linspace(0, 1, min(EDGE, len(audio) // 2), dtype=np.float32)
+    audio[: len(ramp)] *= ramp
+    audio[len(audio) - len(ramp) :] *= ramp[::-1]
+    return audio
+
+
+def correlations(ends: Iterable[Piece], starts: Iterable[Piece]) -> NDArray[np.float32]:
+    """How well each piece's end runs into each other's start, once in phase: 1 at best."""
+    tails = np.array([_around(piece.source, piece.end, OVERLAP) for piece in ends])
+    heads = np.array([_around(piece.source, piece.start, OVERLAP + REACH) for piece in starts])
+    best: NDArray[np.float32] = _correlations(_coarse(tails), _coarse(heads)).max(axis=2)
+    return best
+
+
+def _correlations(tails: Audio, heads: Audio) -> NDArray[np.float32]:
+    """For each tail, head and lag: 2xy / (xx + yy), which also falls where the levels differ."""
+    width = tails.shape[1]
+    lagged = np.lib.stride_tricks.sliding_window_view(heads, width, axis=1)
+    if len(tails) == len(heads) == 1:
+        products = np.correlate(heads[0], tails[0])[None, None]
+    else:
+        products = (tails @ lagged.reshape(-1, width).T).reshape(len(tails), len(heads), -1)
+    energies = np.einsum("ij,ij->i", tails, tails)[:, None, None]
+    return np.asarray(2 * products / (energies + np.einsum("ijk,ijk->ij", lagged, lagged) + _TINY))
+
+
+def _cross_fade(tail: Audio, head: Audio, correlation: float) -> Audio:
+    """At constant power: unlike sounds would dip in a plain cross-fade."""
+    fall = 1 - _RISE
+    level = np.sqrt(fall**2 + _RISE**2 + 2 * max(correlation, 0) * fall * _RISE)
+    return np.asarray((tail * fall + head * _RISE) / level)
+
+
+def _unbroken(pieces: Iterable[Piece]) -> list[Piece]:
+    runs: list[Piece] = []
+    for piece in pieces:
+        if runs and runs[-1].source is piece.source and runs[-1].end == piece.start:
+            runs[-1] = runs[-1]._replace(end=piece.end)
+        else:
+            runs.append(piece)
+    return runs
+
+
+def _coarse(rows: Audio) -> Audio:
+    return rows.reshape(len(rows), -1, _COARSE) @ np.ones(_COARSE, np.float32)
+
+
+def _around(source: Audio | Pcm, middle: int, half: int) -> Audio:
+    return _span(source, middle - half, middle + half)
+
+
+def _span(source: Audio | Pcm, start: int, end: int) -> Audio:
+    """Silent beyond the ends of the source."""
+    inside = source[max(start, 0) : max(end, 0)]
+    audio = to_audio(np.asarray(inside, np.int16)) if source.dtype == np.int16 else inside
+    if len(audio) < end - start:
+        before = min(max(-start, 0), end - start)
+        audio = np.pad(audio, (before, end - start - before - len(audio)))
+    return np.asarray(audio, np.float32)

@@ -1,0 +1,56 @@
+"""A take's sound file, from whatever a booth's recorder makes to our one form and back."""
+
+from pathlib import Path
+
+import numpy as np
+import soundfile
+import soxr
+
+from broadcastd.dsp.audio import SAMPLE_RATE, Audio, to_pcm
+from broadcastd.errors import BroadcastError
+from broadcastd.files import replacing
+
+MAX_SECONDS = 120  # a line lasts 20 s at most, so this is not one take
+MIN_RATE = 8000
+
+
+def load_sound(path: Path) -> Audio:
+    return at_our_rate(*load_unconverted(path))
+
+
+def load_unconverted(path: Path) -> tuple[Audio, int]:
+    """Mono, at the file's own rate: resampling would hide clipping."""
+    try:
+        with path.open("rb") as raw, soundfile.SoundFile(raw.fileno(), closefd=False) as file:
+            rate = int(file.samplerate)
+            if rate < MIN_RATE:
+                raise BroadcastError(f"{path} is sampled at {rate} Hz. Record at 44.1 or 48 kHz.")
+            channels = file.read(MAX_SECONDS * rate + 1, dtype="float32", always_2d=True)
+    except (soundfile.SoundFileError, OSError) as error:
+        raise BroadcastError(f"{path} is not readable sound. Save it as WAV or FLAC.") from error
+    if len(channels) > MAX_SECONDS * rate:
+        raise BroadcastError(f"{path} lasts over {MAX_SECONDS} s. Give each line its own file.")
+    if not np.isfinite(channels).all():
+        raise BroadcastError(f"{path} holds samples that are not numbers. Export it again.")
+    return _mono(channels), rate
+
+
+def at_our_rate(audio: Audio, rate: int) -> Audio:
+    return audio if rate == SAMPLE_RATE else np.asarray(soxr.resample(audio, rate, SAMPLE_RATE))
+
+
+def save_sound(path: Path, audio: Audio) -> None:
+    with replacing(path) as draft:
+        try:
+            soundfile.write(draft, to_pcm(audio), SAMPLE_RATE)
+        except soundfile.SoundFileError as error:
+            raise BroadcastError(f"Cannot write {path}. Check the folder and the disk.") from error
+
+
+def _mono(channels: Audio) -> Audio:
+    """The mean, unless a channel is dead or out of phase: then the loudest channel alone."""
+    if channels.shape[1] == 1:
+        return channels[:, 0]
+    mean: Audio = channels @ np.full(channels.shape[1], 1 / channels.shape[1], np.float32)
+    powers = np.einsum("ij,ij->j", channels, channels)
+    return mean if mean @ mean > powers.max() / 2 else channels[:, powers.argmax()].copy()

@@ -1,0 +1,97 @@
+"""A stored voice: levelled takes in one mapped array, and tables of what is said where."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from broadcastd.dsp.audio import Audio, Pcm, to_audio
+from broadcastd.dsp.features import HOP
+from broadcastd.errors import BroadcastError
+from broadcastd.japanese.words import Phrase
+from broadcastd.voice.stored import Json, phrase_from_json, read_document, refusing_damage
+from broadcastd.voice.tables import TABLES, Table
+
+MANIFEST = "voice.json"
+FORMAT = "broadcastd voice"
+VERSION = 1
+REPERTOIRE = "repertoire"
+
+_REMEDY = "Build the voice again with `voice build`, or restore it from a backup."
+
+
+@dataclass(frozen=True, eq=False)
+class Voice:
+    path: Path
+    speaker: str
+    synthetic: bool  # a machine read the takes
+    styles: tuple[str, ...]
+    take_ids: tuple[str, ...] = field(repr=False)
+    audio: Pcm = field(repr=False)  # every take at the reference loudness, with room tone around it
+    frames: Table = field(repr=False)
+    phrases: Table = field(repr=False)
+    words: Table = field(repr=False)
+    phones: Table = field(repr=False)
+    _said: list[Json] = field(repr=False)
+
+    @classmethod
+    def open(cls, path: Path) -> Self:
+        if not (path / MANIFEST).exists():
+            raise BroadcastError(
+                f"{path} is not a voice: it has no {MANIFEST}. Make one with `voice build`."
+            )
+        with refusing_damage(path / MANIFEST, _REMEDY):
+            stored = read_document(path / MANIFEST, FORMAT, VERSION)
+            voice = cls(
+                path,
+                str(stored["speaker"]),
+                bool(stored["synthetic"]),
+                tuple(stored["styles"]),
+                tuple(stored["takes"]),
+                _mapped(path / "audio.npy", np.dtype("<i2")),
+                **{name: _mapped(path / f"{name}.npy", row) for name, row in TABLES.items()},
+                _said=stored["phrases"],
+            )
+        with refusing_damage(path, _REMEDY):
+            voice._check()
+        return voice
+
+    @property
+    def repertoire(self) -> Path:
+        """The voice's own copy of the templates, lists and wording that it was built for."""
+        return self.path / REPERTOIRE
+
+    @cached_property
+    def said(self) -> tuple[Phrase, ...]:
+        """What each row of `phrases` says."""
+        with refusing_damage(self.path / MANIFEST, _REMEDY):
+            return tuple(map(phrase_from_json, self._said))
+
+    def sound(self, start: int, end: int) -> Audio:
+        return to_audio(self.audio[start:end])
+
+    def _check(self) -> None:
+        """That the files belong together: tables from another build would say wrong words."""
+        if len(self.frames) * HOP != len(self.audio) or self.phones["end"][-1] > len(self.audio):
+            raise ValueError("its audio and its tables differ in length")
+        if (
+            [len(said["words"]) for said in self._said] != self.phrases["words"].tolist()
+            or self.phrases["words"].sum() != len(self.words)
+            or self.words["phones"].sum() != len(self.phones)
+            or (self.words["start"] != self.phones["start"][self.words["first_phone"]]).any()
+            or (self.phrases["start"] != self.words["start"][self.phrases["first_word"]]).any()
+        ):
+            raise ValueError("its tables do not agree")
+        if not self.repertoire.is_dir():
+            raise ValueError(f"its {REPERTOIRE} folder is missing")
+
+
+def _mapped(path: Path, row: np.dtype[Any]) -> NDArray[Any]:
+    with refusing_damage(path, _REMEDY):
+        array = np.load(path, mmap_mode="r", allow_pickle=False)
+        if array.dtype != row or array.ndim != 1:
+            raise ValueError("it is not the table that its name says")
+    return np.asarray(array)  # still mapped, without the subclass's slow indexing

@@ -1,0 +1,130 @@
+"""A folder of takes: script.json says what each take says, and <id>.wav holds its sound."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Self
+
+from broadcastd.errors import BroadcastError
+from broadcastd.script.recording import Line
+from broadcastd.voice.stored import (
+    Json,
+    phrase_from_json,
+    phrase_to_json,
+    read_document,
+    refusing_damage,
+    write_document,
+)
+
+NEUTRAL = "neutral"
+ANNOUNCER = "announcer"  # the speaker's name when a person reads
+SUFFIXES = (".wav", ".flac", ".mp3", ".WAV", ".FLAC", ".MP3")
+
+_SCRIPT = "script.json"
+_FORMAT = "broadcastd takes"
+_VERSION = 1
+_NAME = re.compile(r"\w[\w-]{0,39}")  # it becomes part of a file's name
+
+
+@dataclass(frozen=True)
+class Take:
+    """A line in a style. It may not have been recorded yet."""
+
+    line: Line
+    style: str = NEUTRAL
+
+    @property
+    def id(self) -> str:
+        return self.line.id if self.style == NEUTRAL else f"{self.line.id}-{self.style}"
+
+
+@dataclass(frozen=True)
+class Takes:
+    folder: Path
+    speaker: str = ANNOUNCER
+    synthetic: bool = False
+    takes: tuple[Take, ...] = ()  # those recorded and those still to be
+
+    @classmethod
+    def open(cls, folder: Path) -> Self:
+        path = folder / _SCRIPT
+        if not path.exists():
+            raise BroadcastError(
+                f"{folder} is not a folder of takes: it has no {_SCRIPT}."
+                " Make one with `voice record` or `voice read`."
+            )
+        with refusing_damage(path, "Restore it from a backup."):
+            stored = read_document(path, _FORMAT, _VERSION)
+            takes = tuple(map(_take_from_json, stored["takes"]))
+            if twice := [name for name, n in Counter(t.id for t in takes).items() if n > 1]:
+                raise ValueError(f"it lists {twice[0]} twice")
+            return cls(folder, str(stored["speaker"]), bool(stored["synthetic"]), takes)
+
+    @classmethod
+    def begin(cls, folder: Path, speaker: str = ANNOUNCER, synthetic: bool = False) -> Self:
+        """The speaker's takes so far, which may be none. Nothing is written until `expecting`."""
+        if not (folder / _SCRIPT).exists():
+            return cls(folder, speaker, synthetic)
+        takes = cls.open(folder)
+        if takes.speaker != speaker and takes.recorded():
+            raise BroadcastError(
+                f"{folder} holds takes by {takes.speaker}, and a voice has one speaker."
+                f" Give {speaker} another folder."
+            )
+        return replace(takes, speaker=speaker, synthetic=synthetic)
+
+    def expecting(self, lines: Iterable[Line], style: str = NEUTRAL) -> Self:
+        """Save the script: these lines replace the unrecorded ones of the style."""
+        if not _NAME.fullmatch(style):
+            raise BroadcastError(
+                f"{style!r} cannot name a style. Use up to 40 letters, digits and hyphens."
+            )
+        kept = [take for take in self.takes if take.style != style or self.find(take)]
+        takes = {take.id: take for take in (*kept, *(Take(line, style) for line in lines))}
+        self.folder.mkdir(parents=True, exist_ok=True)
+        content = {"speaker": self.speaker, "synthetic": self.synthetic}
+        listed = [_take_to_json(take) for take in takes.values()]
+        write_document(self.folder / _SCRIPT, _FORMAT, _VERSION, {**content, "takes": listed})
+        return replace(self, takes=tuple(takes.values()))
+
+    def path(self, take: Take) -> Path:
+        """Where to write the take."""
+        return self.folder / f"{take.id}.wav"
+
+    def find(self, take: Take) -> Path | None:
+        """The take's sound in any format. Of several files, the newest is the retake."""
+        paths = (self.folder / f"{take.id}{suffix}" for suffix in SUFFIXES)
+        return max(filter(Path.is_file, paths), key=lambda p: p.stat().st_mtime, default=None)
+
+    def recorded(self) -> list[Take]:
+        return [take for take in self.takes if self.find(take)]
+
+    def missing(self) -> list[Take]:
+        return [take for take in self.takes if not self.find(take)]
+
+    def lines(self, style: str = NEUTRAL) -> list[Line]:
+        """What has been recorded in the style: the `have` of a recording script."""
+        return [take.line for take in self.recorded() if take.style == style]
+
+
+def _take_to_json(take: Take) -> Json:
+    line = take.line
+    return {
+        "id": take.id,
+        "text": line.text,
+        "kana": line.kana,
+        "style": take.style,
+        "continues": line.continues,
+        "phrases": [phrase_to_json(phrase) for phrase in line.phrases],
+    }
+
+
+def _take_from_json(stored: Json) -> Take:
+    style = stored["style"]
+    name = stored["id"].removesuffix(f"-{style}")
+    phrases = tuple(map(phrase_from_json, stored["phrases"]))
+    if not (_NAME.fullmatch(name) and _NAME.fullmatch(style) and phrases):
+        raise ValueError(f"{stored['id']!r} is not a take")
+    return Take(Line(name, phrases, bool(stored["continues"])), style)
