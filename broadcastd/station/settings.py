@@ -1,0 +1,173 @@
+"""Every setting of a station, with its default and its limits."""
+
+from datetime import time
+from pathlib import Path
+from typing import Annotated, Literal, Self
+from zoneinfo import ZoneInfo
+
+from pydantic import Field, ValidationError, field_validator, model_validator
+
+from broadcastd.data import VOICES
+from broadcastd.errors import BroadcastError
+from broadcastd.station import places
+from broadcastd.station.setting_types import (
+    Address,
+    Device,
+    LocalPath,
+    Number,
+    Section,
+    Shell,
+    Source,
+    TimeOfDay,
+    Url,
+    Zone,
+    explain,
+)
+
+Day = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
+DAYS: tuple[Day, ...] = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+LONGEST_SLOT = 6 * 3600
+DEFAULT_DURATION = 1200.0
+_DAY_SECONDS = 24 * 3600
+
+Seconds = Annotated[Number, Field(gt=0, le=_DAY_SECONDS)]
+Duration = Annotated[Number, Field(ge=1, le=LONGEST_SLOT)]
+
+
+class FeedSettings(Section):
+    url: Source | None = None
+    poll_seconds: Seconds = 300
+    max_age_hours: Number = Field(60, gt=0, le=1e6)
+
+
+class StyleSettings(Section):
+    """The speaking style of each class of item."""
+
+    announcement: str = "neutral"
+    place: str = "neutral"
+    ship: str = "neutral"
+    fishery: str = "neutral"
+    warning: str = "neutral"
+    typhoon: str = "neutral"
+
+
+class VoiceSettings(Section):
+    path: LocalPath | None = None
+    repertoire: LocalPath = VOICES
+    styles: StyleSettings = StyleSettings()
+
+
+class AudioSettings(Section):
+    device: Device | None = None
+    backup_device: Device | None = None
+    channels: tuple[Annotated[int, Field(ge=1, le=256, strict=True)], ...] = ()  # none: 1 and 2
+    delay_seconds: Number = Field(0, ge=0, le=30)
+    loudness_lufs: Number = Field(-23, ge=-40, le=-10)
+    true_peak_dbtp: Number = Field(-1, ge=-20, le=0)
+
+
+class FillSettings(Section):
+    path: LocalPath | None = None
+    after_pause_seconds: Seconds = 30
+
+
+class ControlSettings(Section):
+    socket: LocalPath | None = None
+
+
+class ConsoleSettings(Section):
+    listen: Address = Field("127.0.0.1:8642", validate_default=True)  # type: ignore[assignment]
+    token: str | None = Field(None, min_length=16, repr=False)
+
+    @model_validator(mode="after")
+    def _guarded(self) -> Self:
+        if self.token is None and not self.listen.is_loopback:
+            raise ValueError(
+                "whoever reaches it controls the transmitter, so any address but loopback "
+                "needs console.token"
+            )
+        return self
+
+
+class MetricsSettings(Section):
+    listen: Address = Field("127.0.0.1:9642", validate_default=True)  # type: ignore[assignment]
+
+
+class AlarmSettings(Section):
+    webhook: Url | None = Field(None, repr=False)
+    silence_seconds: Seconds = 10
+    warn_before_seconds: Seconds = 3600
+
+
+class HookSettings(Section):
+    on_start: Shell | None = None
+    on_end: Shell | None = None
+    lead_seconds: Number = Field(0, ge=0, le=60)
+    timeout_seconds: Seconds = 10
+
+
+class RecordSettings(Section):
+    aircheck_days: Number = Field(30, gt=0, le=36500)
+    as_run_days: Number = Field(400, gt=0, le=36500)
+
+
+class SlotSettings(Section):
+    start: TimeOfDay
+    duration: Duration = DEFAULT_DURATION
+    days: tuple[Day, ...] = Field(DAYS, min_length=1)
+
+
+class Settings(Section):
+    timezone: Zone = "Asia/Tokyo"
+    state_dir: LocalPath = Field(default_factory=places.default_state_dir)
+    feed: FeedSettings = FeedSettings()
+    voice: VoiceSettings = VoiceSettings()
+    audio: AudioSettings = AudioSettings()
+    fill: FillSettings = FillSettings()
+    control: ControlSettings = ControlSettings()
+    console: ConsoleSettings | None = None
+    metrics: MetricsSettings | None = None
+    alarms: AlarmSettings = AlarmSettings()
+    hooks: HookSettings = HookSettings()
+    records: RecordSettings = RecordSettings()
+    slots: tuple[SlotSettings, ...] = Field((), max_length=1000)
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.timezone)
+
+    @property
+    def socket(self) -> Path:
+        return self.control.socket or places.socket_in(self.state_dir)
+
+    @field_validator("slots")
+    @classmethod
+    def _apart(cls, slots: tuple[SlotSettings, ...]) -> tuple[SlotSettings, ...]:
+        week = sorted(
+            (DAYS.index(day) * _DAY_SECONDS + _since_midnight(slot.start), slot.duration, day, n)
+            for n, slot in enumerate(slots)
+            for day in set(slot.days)
+        )
+        following = [*week[1:], *((at + 7 * _DAY_SECONDS, *rest) for at, *rest in week[:1])]
+        for (start, duration, day, n), (later, *_, m) in zip(week, following, strict=True):
+            if start + duration > later:
+                raise ValueError(
+                    f"the slot at {slots[n].start} on {day} overlaps the one at "
+                    f"{slots[int(m)].start}; move or shorten one of them"
+                )
+        return slots
+
+
+def _since_midnight(at: time) -> int:
+    return at.hour * 3600 + at.minute * 60 + at.second
+
+
+def load_settings(path: Path | None) -> Settings:
+    """The settings in the file, or the defaults if there is none."""
+    if path is None:
+        return Settings()
+    try:
+        folder = path.absolute().parent
+        return Settings.model_validate(places.read_toml(path), context=folder)
+    except ValidationError as error:
+        raise BroadcastError(f"{path}: {explain(error, Settings)}") from error
