@@ -1,0 +1,123 @@
+"""What the player is asked to air, and what it reports of the frames that were really played.
+
+Every time is in seconds since the epoch, as heard on air.
+"""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from broadcastd.playout.programme import Info
+from broadcastd.playout.settings import Output, PacingSettings
+
+
+@dataclass(frozen=True)
+class Bookmark:
+    """Where to rejoin a programme. Plain numbers, so that it can be kept as JSON."""
+
+    entry: int = 0  # the item that was on air, counted in the running order
+    missed: tuple[int, ...] = ()  # sentences that were left out or cut before it
+
+
+@dataclass(frozen=True)
+class Airing:
+    programme: Path
+    start: float  # if this is past, the programme joins late and still ends on time
+    end: float
+    output: Output = field(default_factory=Output)
+    pacing: PacingSettings = field(default_factory=PacingSettings)
+    fill: Path | None = None  # a programme to loop after an early end and in an overlong pause
+    fill_after_pause_seconds: float = 30.0
+    silence_seconds: float = 10.0
+    rejoin: Bookmark | None = None
+    paused: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Started:
+    """The slot's first frame went out, or the first since a fault."""
+
+    at: float
+    device: str
+
+
+@dataclass(frozen=True, slots=True)
+class Speaking:
+    """A sentence began."""
+
+    at: float
+    index: int | None  # in Programme.sentences; None for a reminder or the repeat notice
+    info: Info
+    repeat: bool
+    bookmark: Bookmark
+
+
+@dataclass(frozen=True, slots=True)
+class Cue:
+    """A sentence is over, or was passed over."""
+
+    index: int | None
+    info: Info
+    start: float | None = None
+    end: float | None = None
+    repeat: bool = False
+    cut: bool = False
+
+    @property
+    def dropped(self) -> bool:
+        return self.start is None
+
+
+@dataclass(frozen=True, slots=True)
+class Planned:
+    """The outlook for the whole slot, past and future, as indices in Programme.sentences."""
+
+    dropped: tuple[int, ...] = ()
+    cut: tuple[int, ...] = ()
+    repeated: tuple[int, ...] = ()
+    ends_early: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Played:
+    """Frames went out: several times a second, pauses and fill included."""
+
+    at: float  # of the first
+    frames: int
+    pcm: bytes  # mono, 16 bits, at SAMPLE_RATE; empty from a simulation without sound
+    rate: float
+    peak_dbfs: float  # at least -96
+    filling: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Silence:
+    """The air has been silent for Airing.silence_seconds, for any reason; or sound is back."""
+
+    at: float
+    silent: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Underrun:
+    at: float
+
+
+@dataclass(frozen=True, slots=True)
+class Fault:
+    """The output failed. The player keeps trying, and says Started when sound is back."""
+
+    at: float
+    code: str  # no_portaudio, no_device, device_hung, player_died or bad_programme
+    message: str
+
+
+@dataclass(frozen=True, slots=True)
+class Finished:
+    """Always the last event of an airing, and always sent, even if nothing could be played."""
+
+    at: float
+    last_sound: float | None  # less the slot's end, this is the end error
+    stopped: bool = False
+
+
+Event = Started | Speaking | Cue | Planned | Played | Silence | Underrun | Fault | Finished
