@@ -1,0 +1,97 @@
+"""A folder's templates and word lists, ready to match sentences."""
+
+import unicodedata
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Self
+
+from broadcastd.errors import BroadcastError
+from broadcastd.files import read_text
+from broadcastd.japanese import reading
+from broadcastd.japanese.lexicon import Lexicon, read_entries
+from broadcastd.japanese.words import Phrase
+from broadcastd.templates.compiler import compile_rule
+from broadcastd.templates.graph import Template
+from broadcastd.templates.matching import Fit, Match, Matcher, NoMatch
+from broadcastd.templates.parser import parse
+from broadcastd.templates.partial import PartialReader
+from broadcastd.templates.scope import Scope
+from broadcastd.templates.syntax import Definition, Rule
+from broadcastd.templates.variables import Element, WordList
+
+ROUNDS = 3  # the most that a sentence for recording repeats a part
+
+
+class Grammar:
+    def __init__(
+        self,
+        statements: Sequence[Definition | Rule],
+        lists: Mapping[str, WordList],
+        lexicon: Lexicon,
+    ) -> None:
+        self.lists = lists
+        self._lexicon = lexicon
+        self._rules = [rule for rule in statements if isinstance(rule, Rule)]
+        self._scope = Scope((s for s in statements if isinstance(s, Definition)), lists, lexicon)
+        self._templates = [compile_rule(rule, self._scope) for rule in self._rules]
+
+    @classmethod
+    def load(cls, folder: Path, lexicon: Lexicon) -> Self:
+        """From folder/templates/*.txt, in the order of their names, and folder/lists/*.txt."""
+        statements = [
+            statement
+            for path in sorted(folder.glob("templates/*.txt"))
+            for statement in parse(read_text(path), path)
+        ]
+        lists = {
+            path.stem: WordList(path.stem, read_entries(path))
+            for path in sorted(folder.glob("lists/*.txt"))
+        }
+        return cls(statements, lists, lexicon)
+
+    def unrolled(self) -> list[Template]:
+        """The templates as graphs without cycles, to draw sentences from."""
+        return [compile_rule(rule, self._scope, ROUNDS) for rule in self._rules]
+
+    def match(self, text: str) -> Match:
+        """Raises NoMatch, which says how far the nearest template got."""
+        template, fits = Matcher(_plain(text)).path(self._templates)
+        values = tuple(value for index, fit in enumerate(fits) for value in fit.values(index))
+        return Match(template.name, tuple(fit.phrase for fit in fits), values)
+
+    def read(self, text: str) -> tuple[Phrase, ...]:
+        """Any text, with as much of it in nodes as fits. The other phrases have no node.
+
+        A sentence that fits but for an unlisted name or number keeps all its nodes.
+        """
+        plain = _plain(text).strip()
+        for unlisted in (False, True):
+            try:
+                _, fits = Matcher(plain, unlisted=unlisted).path(self._templates)
+            except NoMatch:
+                continue
+            return tuple(map(self._spoken, fits))
+        return self._partial.read(plain) or reading.read_text(text, self._lexicon)
+
+    @cached_property
+    def _partial(self) -> PartialReader:
+        return PartialReader(self._templates, self._lexicon)
+
+    def _spoken(self, fit: Fit) -> Phrase:
+        return fit._replace(elements=tuple(map(self._with_reading, fit.elements))).phrase
+
+    def _with_reading(self, element: Element) -> Element:
+        if element.words is not None:
+            return element
+        phrases = reading.read_text(element.text, self._lexicon)
+        return element._replace(words=tuple(word for phrase in phrases for word in phrase.words))
+
+
+def _plain(text: str) -> str:
+    if len(text) > reading.MAX_CHARACTERS:
+        raise BroadcastError(
+            f"The text has {len(text)} characters and the limit is {reading.MAX_CHARACTERS}."
+            " Divide it."
+        )
+    return unicodedata.normalize("NFKC", text)

@@ -1,0 +1,145 @@
+"""Finds a sentence in the templates, trying every division of it into words."""
+
+import heapq
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import count
+from typing import NamedTuple
+
+from broadcastd.errors import BroadcastError
+from broadcastd.japanese.words import Break, Phrase
+from broadcastd.templates.graph import END, START, Form, Template
+from broadcastd.templates.variables import Element, Variable
+
+# Writers add and omit commas freely, so one is allowed at every break and needed at none.
+_PAUSE = re.compile(r"\s*(、|,(?![0-9]{3}(?![0-9)])))?\s*")
+_STOP = re.compile(r"\s*(?:。\s*|\.?\s*$)")
+_EXPECTATIONS_SHOWN = 6
+
+
+@dataclass(frozen=True)
+class Value:
+    name: str
+    text: str
+    number: int | None
+    start: int
+    end: int
+    phrase: int  # the index of the phrase that says it
+
+
+@dataclass(frozen=True)
+class Match:
+    template: str
+    phrases: tuple[Phrase, ...]
+    values: tuple[Value, ...]  # in the order of the sentence
+
+
+class NoMatch(BroadcastError):
+    def __init__(self, text: str, offset: int, expected: Sequence[str]) -> None:
+        found = f"「{text[offset : offset + 12]}」" if offset < len(text) else "the end"
+        shown = [*expected[:_EXPECTATIONS_SHOWN], *["…"] * (len(expected) > _EXPECTATIONS_SHOWN)]
+        super().__init__(
+            f"No template fits at character {offset + 1}: found {found},"
+            f" expected {' or '.join(shown) or 'the end'}."
+        )
+        self.offset = offset
+
+
+class Fit(NamedTuple):
+    """A form, found in a text."""
+
+    form: Form
+    elements: tuple[Element, ...]
+    start: int
+    stop: int  # after the punctuation
+    end: Break
+
+    @property
+    def phrase(self) -> Phrase:
+        return replace(self.form.filled(self.elements), end=self.end)
+
+    def values(self, phrase: int) -> list[Value]:
+        """Words that follow each other under one label are one value; a number stands alone."""
+        values: list[Value] = []
+        at = self.start
+        for slot, (text, _, number, _) in zip(self.form.slots, self.elements, strict=True):
+            start, at = at, at + len(text)
+            if not slot.label:
+                continue
+            last = values[-1] if values and number is None else None
+            if last and (last.name, last.end, last.number) == (slot.label, start, None):
+                values[-1] = replace(last, text=last.text + text, end=at)
+            else:
+                values.append(Value(slot.label, text, number, start, at, phrase))
+        return values
+
+
+class Matcher:
+    """Matches one text, and remembers how far the best attempt got."""
+
+    def __init__(self, text: str, *, unlisted: bool = False) -> None:
+        """With `unlisted`, a name in no list or a number out of range may fill a variable."""
+        self._text = text
+        self._unlisted = unlisted
+        self._furthest = 0
+        self._expected: dict[Variable | str, None] = {}
+
+    def path(self, templates: Sequence[Template]) -> tuple[Template, list[Fit]]:
+        """The way through a template with the least unlisted text; of equals, the first."""
+        turn = count()
+        start = len(self._text) - len(self._text.lstrip())
+        queue: list[tuple[int, int, int, int, int, tuple[Fit, ...]]] = [
+            (0, index, next(turn), START, start, ()) for index in range(len(templates))
+        ]
+        visited = set()
+        while queue:
+            cost, index, _, junction, at, fits = heapq.heappop(queue)
+            if (index, junction, at) in visited:
+                continue
+            visited.add((index, junction, at))
+            if junction == END:
+                if at == len(self._text):
+                    return templates[index], list(fits)
+                self._miss(at, "the end")
+                continue
+            for arc in templates[index].leaving[junction]:
+                for fit in self.fits(arc.form, at):
+                    doubt = cost + sum(len(e.text) for e in fit.elements if not e.listed)
+                    step = (doubt, index, next(turn), arc.target, fit.stop, (*fits, fit))
+                    heapq.heappush(queue, step)
+        raise NoMatch(self._text, self._furthest, list(dict.fromkeys(map(str, self._expected))))
+
+    def fits(self, form: Form, start: int) -> Iterator[Fit]:
+        ways: dict[int, tuple[Element, ...]] = {start: ()}
+        for slot in form.slots:
+            ways = self._extended(ways, slot.variable)
+            if not ways:
+                return
+        for at, elements in ways.items():
+            if form.end is not Break.STOP:
+                pause = _PAUSE.match(self._text, at)
+                assert pause  # every part of it is optional
+                yield Fit(form, elements, start, pause.end(), Break.COMMA if pause[1] else form.end)
+            elif stop := _STOP.match(self._text, at):
+                yield Fit(form, elements, start, stop.end(), Break.STOP)
+            else:
+                self._miss(at, "。")
+
+    def _extended(
+        self, ways: dict[int, tuple[Element, ...]], variable: Variable
+    ) -> dict[int, tuple[Element, ...]]:
+        longer: dict[int, tuple[Element, ...]] = {}
+        for at, before in ways.items():
+            element = None
+            for element in variable.elements_at(self._text, at, self._unlisted):
+                longer.setdefault(at + len(element.text), (*before, element))
+            if element is None:
+                self._miss(at, variable)
+        return longer
+
+    def _miss(self, at: int, expected: Variable | str) -> None:
+        if at > self._furthest:
+            self._furthest, self._expected = at, {}
+        if at == self._furthest:
+            self._expected[expected] = None
