@@ -1,6 +1,6 @@
 """What a chart shows. Every feature keeps the sentence that it came from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from enum import StrEnum, auto
 
@@ -35,6 +35,7 @@ class Kind(StrEnum):
 class Feature:
     kind: Kind
     sentence: str
+    item: int = field(default=0, kw_only=True)  # an index in Chart.items
 
 
 @dataclass(frozen=True, slots=True)
@@ -160,6 +161,7 @@ class NamedSea(Spot):
 @dataclass(frozen=True, slots=True)
 class Chart:
     observed_at: datetime
+    items: tuple[tuple[str, ...], ...]  # the sentences of each place, ship, typhoon, low, ...
     features: tuple[Feature, ...]
     unplotted: tuple[str, ...]  # sentences that gave nothing to draw
     practice: bool = False

@@ -50,7 +50,7 @@ class ItemReader:
         return features
 
     def pass_over(self, sentence: str) -> None:
-        """An unread sentence may have moved on to another point: better no circle than a wrong one."""
+        """An unread sentence may name another point, and no circle is better than a wrong one."""
         self._forecast = None
         if re.search("hPa|ヘクトパスカル", sentence):
             self._centre = None

@@ -1,6 +1,7 @@
 """From a bulletin to everything on its chart."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from broadcastd.bulletin.model import Bulletin, Ship, Station
 from broadcastd.chart.earth import Position
@@ -17,13 +18,15 @@ from broadcastd.templates.matching import NoMatch
 
 def survey(bulletin: Bulletin, repertoire: Repertoire) -> Chart:
     """Every sentence of the bulletin gives a feature or is listed as unplotted."""
-    found = list(_reports(bulletin, repertoire))
-    for item in bulletin.items:
-        found += _fishery(item, repertoire.grammar)
+    rows = _rows(bulletin, repertoire)
+    items = [[_report(row, sentence) or sentence] for row, sentence in rows]
+    items += [list(_fishery(item, repertoire.grammar)) for item in bulletin.items]
+    found = [(number, each) for number, item in enumerate(items) for each in item]
     return Chart(
         bulletin.observed_at,
-        features=tuple(each for each in found if isinstance(each, Feature)),
-        unplotted=tuple(each for each in found if isinstance(each, str)),
+        items=(*((sentence,) for _, sentence in rows), *bulletin.items),
+        features=tuple(replace(each, item=n) for n, each in found if isinstance(each, Feature)),
+        unplotted=tuple(each for _, each in found if isinstance(each, str)),
         practice=bulletin.practice,
     )
 
@@ -44,12 +47,11 @@ def _fishery(sentences: Iterable[str], grammar: Grammar) -> Iterator[Feature | s
             yield sentence
 
 
-def _reports(bulletin: Bulletin, repertoire: Repertoire) -> Iterator[Feature | str]:
+def _rows(bulletin: Bulletin, repertoire: Repertoire) -> list[tuple[Station | Ship, str]]:
+    """Each place and ship, with the sentence that is spoken for it."""
     script = compose(bulletin, repertoire, bulletin.observed_at)
     spoken = [s.text for s in script.sentences if s.section in (Section.PLACE, Section.SHIP)]
-    rows: list[Station | Ship] = [*bulletin.stations, *bulletin.ships]
-    for row, sentence in zip(rows, spoken, strict=True):
-        yield _report(row, sentence) or sentence
+    return list(zip([*bulletin.stations, *bulletin.ships], spoken, strict=True))
 
 
 def _report(row: Station | Ship, sentence: str) -> Report | None:

@@ -1,5 +1,7 @@
 """The key to the symbols, drawn by the same code as the map."""
 
+# ruff: noqa: RUF005 (an array plus a tuple is a sum, not a concatenation)
+
 import numpy as np
 
 from broadcastd.chart.drawing import areas, ink

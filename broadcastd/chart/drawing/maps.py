@@ -43,8 +43,8 @@ def in_bounds(position: Position) -> bool:
 
 def draw_maps(
     figure: Figure, margin: Pen, features: Sequence[Feature], main_box: Box, japan_box: Box
-) -> dict[str, list[XY]]:
-    """Return the outlines of what each sentence drew."""
+) -> dict[int, list[XY]]:
+    """Return the outlines of what each item drew."""
     given = [point for feature in features for point in positions(feature) if in_bounds(point)]
     main = Panel(figure, main_box, Projection.fitting([*_PACIFIC, *given], main_box, 143))
     japan = Panel(figure, japan_box, Projection.fitting(_JAPAN, japan_box, 143))

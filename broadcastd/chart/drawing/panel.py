@@ -35,7 +35,7 @@ class Panel:
         self.projection = projection
         self.pen = Pen(figure, box)
         self.clutter = Clutter(box)
-        self.outlines: dict[str, list[XY]] = defaultdict(list)  # where each sentence is drawn
+        self.outlines: dict[int, list[XY]] = defaultdict(list)  # where each item is drawn
         self._labels: list[tuple[Turn, Label]] = []
 
     def stroke(self, line: XY, colour: str, width: float, dashes: tuple[float, ...] = ()) -> None:
@@ -43,7 +43,7 @@ class Panel:
         self.clutter.add_line(line, LINE)
 
     def trace(self, feature: Feature, lines: Sequence[XY]) -> None:
-        self.outlines[feature.sentence].extend(lines)
+        self.outlines[feature.item].extend(lines)
 
     def label(self, turn: Turn, label: Label) -> None:
         self._labels.append((turn, label))

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import UTC
-from pathlib import Path
+from io import BytesIO
 
 import matplotlib
 import matplotlib_fontja  # noqa: F401 (importing it registers its font, IPAexGothic)
@@ -39,11 +39,20 @@ _STYLE = {
 class Sheet:
     figure: Figure
     height: float
-    outlines: dict[str, list[XY]]  # where each sentence is drawn
+    outlines: dict[int, list[XY]]  # where each item is drawn
 
-    def save(self, path: Path) -> None:
-        with _style():
-            self.figure.savefig(path)
+    def render(self, form: str) -> bytes:
+        """As png, pdf or svg."""
+        with _style(), BytesIO() as file:
+            self.figure.savefig(file, format=form)
+            return file.getvalue()
+
+    def svg_outline(self, item: int) -> str:
+        """Path data that traces an item in the SVG's own coordinates."""
+        lines = self.outlines.get(item, [])
+        return "".join(
+            "M" + " ".join(f"{x:.1f},{self.height - y:.1f}" for x, y in xy) for xy in lines
+        )
 
 
 def draw_sheet(chart: Chart) -> Sheet:

@@ -1,0 +1,48 @@
+import json
+from pathlib import Path
+
+import click
+
+from broadcastd.cli.options import config_option, current_settings, output_option
+from broadcastd.cli.output import warn
+
+FORMATS = ("svg", "png", "pdf", "geojson")
+
+
+@click.command()
+@click.argument("source")
+@output_option
+@config_option
+def command(source: str, output: Path) -> None:
+    """Draw the weather chart that a bulletin describes.
+
+    SOURCE is a bulletin file, a folder, a URL, - or the word practice.
+    The output's name chooses the format: .svg, .png, .pdf or .geojson.
+    """
+    from broadcastd.bulletin.source import load_bulletin
+    from broadcastd.chart.extra import require_matplotlib
+    from broadcastd.chart.geojson import feature_collection
+    from broadcastd.chart.survey import survey
+    from broadcastd.files import write_atomically
+    from broadcastd.script.repertoire import Repertoire
+
+    form = output.suffix.lower().removeprefix(".")
+    if form not in FORMATS:
+        raise click.BadParameter(
+            "its name must end in .svg, .png, .pdf or .geojson.", param_hint="-o"
+        )
+    if form != "geojson":
+        require_matplotlib()
+    repertoire = Repertoire.load(current_settings().voice.repertoire)
+    bulletin = load_bulletin(source)
+    chart = survey(bulletin, repertoire)
+    if form == "geojson":
+        write_atomically(output, json.dumps(feature_collection(chart), ensure_ascii=False) + "\n")
+    else:
+        from broadcastd.chart.drawing.sheet import draw_sheet
+
+        write_atomically(output, draw_sheet(chart).render(form))
+    for problem in bulletin.problems:
+        warn(str(problem))
+    for sentence in chart.unplotted:
+        warn(f"Not drawn: {sentence}")

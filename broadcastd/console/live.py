@@ -1,0 +1,73 @@
+"""Sends the station's status to every open page, at each change and five times a second."""
+
+import asyncio
+import json
+from collections.abc import AsyncIterator
+from contextlib import aclosing, suppress
+
+from aiohttp import WSCloseCode, web
+
+from broadcastd.console.replies import Station
+from broadcastd.station.protocol import Json, Refusal
+
+BEAT_SECONDS = 0.2  # moves the level meter; a page that misses several knows the daemon is lost
+MAX_PAGES = 100
+
+
+class Live:
+    """The status is fetched once however many pages are open. A slow page skips to the newest."""
+
+    def __init__(self, station: Station) -> None:
+        self._station = station
+        self._pages: dict[web.WebSocketResponse, asyncio.Event] = {}
+        self._latest = ""
+
+    async def running(self, _: web.Application) -> AsyncIterator[None]:
+        tasks = [asyncio.create_task(self._follow()), asyncio.create_task(self._beat())]
+        yield
+        for task in tasks:
+            task.cancel()
+        await asyncio.gather(*tasks, return_exceptions=True)
+
+    async def hang_up(self, _: web.Application) -> None:
+        """Tell the pages at once that the daemon is going."""
+        closings = (page.close(code=WSCloseCode.GOING_AWAY, drain=False) for page in self._pages)
+        await asyncio.gather(*closings)
+
+    async def connect(self, request: web.Request) -> web.WebSocketResponse:
+        if len(self._pages) >= MAX_PAGES:
+            raise Refusal("too_many_pages", f"{MAX_PAGES} consoles are open. Close one.")
+        page = web.WebSocketResponse(timeout=0.5, heartbeat=20, compress=False, max_msg_size=1024)
+        await page.prepare(request)
+        self._pages[page] = asyncio.Event()
+        sending = asyncio.create_task(self._send(page, self._pages[page]))
+        try:
+            async for _ in page:
+                pass  # pages only listen, but reading is how a hang-up is noticed
+        finally:
+            sending.cancel()
+            del self._pages[page]
+        return page
+
+    async def _send(self, page: web.WebSocketResponse, news: asyncio.Event) -> None:
+        with suppress(ConnectionError):
+            while await news.wait():
+                news.clear()
+                await page.send_str(self._latest)
+
+    async def _follow(self) -> None:
+        async with aclosing(self._station.watch()) as changes:
+            async for reply in changes:
+                self._publish(reply)
+
+    async def _beat(self) -> None:
+        while True:
+            if self._pages:
+                self._publish(await self._station.handle({"command": "status"}))
+            await asyncio.sleep(BEAT_SECONDS)
+
+    def _publish(self, reply: Json) -> None:
+        if self._pages and reply["ok"]:
+            self._latest = json.dumps(reply["status"], ensure_ascii=False)
+            for news in self._pages.values():
+                news.set()

@@ -1,0 +1,81 @@
+// Buttons and keys. Each sends one command, and the daemon decides what comes of it.
+
+import { send } from "./daemon.js";
+import { byId, element, write } from "./dom.js";
+import { say } from "./language.js";
+
+const ARMED_MS = 5000;
+const REFUSAL_MS = 8000;
+
+let disarming, clearing;
+
+export function showControls(status) {
+  const inSlot = Boolean(status?.ends_at);
+  for (const id of ["skip", "stop", "earlier", "later", "end-time", "set-end"]) {
+    byId(id).disabled = !inSlot;
+  }
+  byId("play").disabled = !["ready", "paused"].includes(status?.state);
+  byId("pause").disabled = status?.state !== "on_air";
+  byId("fetch").disabled = !status;
+  byId("acknowledge").hidden = !status?.alarms.length;
+  write("play-name", say(status?.state === "paused" ? "resume" : "play"));
+  if (!inSlot) arm(false);
+}
+
+export function showRefusal(error) {
+  clearTimeout(clearing);
+  byId("refusal").hidden = !error;
+  if (!error) return;
+  byId("refusal").replaceChildren(
+    element("strong", {}, say(`error.${error.code}`)),
+    element("span", { lang: "en" }, error.message),
+  );
+  clearing = setTimeout(showRefusal, REFUSAL_MS);
+}
+
+async function give(command, values) {
+  arm(false);
+  const reply = await send(command, values);
+  showRefusal(reply.error);
+  return reply.ok;
+}
+
+/** Stop only uncovers a second button, so neither a double click nor a held key leaves the air. */
+function arm(armed) {
+  clearTimeout(disarming);
+  byId("confirm").disabled = !armed;
+  if (armed) disarming = setTimeout(arm, ARMED_MS, false);
+}
+
+function pressKey(event) {
+  if (event.key === "Escape") {
+    arm(false);
+    document.activeElement.blur();
+  }
+  const typing = event.target.matches("input:not([type=checkbox]), dialog *");
+  const chord = event.metaKey || (event.ctrlKey !== event.altKey); // both together are AltGr
+  if (typing || chord || event.repeat) return;
+  const control = [...document.querySelectorAll("[aria-keyshortcuts]")].find(
+    (each) => each.ariaKeyShortcuts === event.key.toUpperCase(),
+  );
+  if (!control) return;
+  event.preventDefault();
+  if (control.matches("input")) control.focus();
+  else control.click();
+}
+
+for (const button of document.querySelectorAll("[data-command]")) {
+  const { command, time } = button.dataset;
+  button.onclick = () => give(command, { time });
+}
+byId("stop").onclick = () => arm(true);
+byId("move-end").onsubmit = async (event) => {
+  event.preventDefault();
+  const field = byId("end-time");
+  if (await give("end-at", { time: field.value.normalize("NFKC").trim() })) {
+    field.value = "";
+    field.blur();
+  }
+};
+document.addEventListener("keydown", pressKey);
+arm(false);

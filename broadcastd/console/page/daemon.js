@@ -1,0 +1,60 @@
+// The link to the daemon: commands out, status in.
+
+const SILENCE_MS = 2000; // ten missed beats
+const RETRY_MS = 500;
+const ANSWER_MS = 10000;
+const UNANSWERED = { ok: false, error: { code: "unanswered", message: "" } };
+
+/** Always resolves to a reply, as the control socket would give it. */
+export async function request(path, options) {
+  try {
+    return await (await fetch(path, options)).json();
+  } catch {
+    return UNANSWERED;
+  }
+}
+
+function post(path, body) {
+  return request(path, {
+    method: "POST",
+    headers: { "Content-Type": "application/json" },
+    body: JSON.stringify(body),
+    signal: AbortSignal.timeout(ANSWER_MS),
+  });
+}
+
+export const send = (command, values) => post("api/command", { command, ...values });
+export const signIn = (token) => post("api/session", { token });
+
+/** Calls `onStatus` for ever, with null whenever the daemon is lost. */
+export async function follow(onStatus, askForToken) {
+  for (;;) {
+    const reply = await send("status");
+    if (reply.error?.code === "token_needed") {
+      await askForToken();
+      continue;
+    }
+    if (reply.ok) await listen(onStatus);
+    onStatus(null);
+    await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
+  }
+}
+
+/** Ends when the socket closes, or falls silent as it does when a cable is pulled. */
+function listen(onStatus) {
+  return new Promise((resolve) => {
+    const socket = new WebSocket(new URL("api/live", location).href.replace("http", "ws"));
+    const giveUp = () => {
+      socket.onmessage = socket.onclose = null;
+      socket.close();
+      resolve();
+    };
+    let timer = setTimeout(giveUp, SILENCE_MS);
+    socket.onclose = giveUp;
+    socket.onmessage = ({ data }) => {
+      clearTimeout(timer);
+      timer = setTimeout(giveUp, SILENCE_MS);
+      onStatus(JSON.parse(data));
+    };
+  });
+}

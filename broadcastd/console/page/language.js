@@ -1,0 +1,22 @@
+const words = await (await fetch("words.json")).json();
+const LANGUAGES = ["en", "ja"]; // the order of each pair in words.json
+
+export let language = localStorage.language ?? (navigator.language.startsWith("ja") ? "ja" : "en");
+
+/** The words for `key`, with {} filled in. A key that has none is shown as it is. */
+export function say(key, value = "") {
+  const text = words[key]?.[LANGUAGES.indexOf(language)] ?? key.split(".").pop();
+  return text.replace("{}", () => value);
+}
+
+export function translatePage() {
+  document.documentElement.lang = language;
+  for (const node of document.querySelectorAll("[data-say]")) {
+    node.textContent = say(node.dataset.say);
+  }
+}
+
+export function switchLanguage() {
+  language = localStorage.language = language === "ja" ? "en" : "ja";
+  translatePage();
+}

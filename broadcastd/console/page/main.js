@@ -1,0 +1,53 @@
+import { loadChart, showChart } from "./chart.js";
+import { showControls } from "./controls.js";
+import { follow, signIn } from "./daemon.js";
+import { byId } from "./dom.js";
+import { switchLanguage, translatePage } from "./language.js";
+import { showReadings } from "./readings.js";
+import { loadScript, showScript } from "./script.js";
+import { showSlots } from "./slots.js";
+
+let loaded; // the programme whose script and chart were asked for
+
+function show(status) {
+  showReadings(status);
+  showControls(status);
+  if (!status) {
+    loaded = undefined;
+    return;
+  }
+  if (status.programme !== loaded) load(status.programme);
+  showScript(status);
+  showChart();
+  showSlots(status);
+}
+
+async function load(programme) {
+  loaded = programme;
+  const answered = await Promise.all([loadScript(), loadChart(programme)]);
+  if (answered.includes(false)) loaded = undefined; // the next status tries again
+}
+
+function askForToken() {
+  const dialog = byId("sign-in");
+  dialog.showModal();
+  return new Promise((resolve) => {
+    dialog.onclose = resolve;
+    dialog.onsubmit = async (event) => {
+      event.preventDefault();
+      const { ok } = await signIn(byId("token").value);
+      byId("token").value = "";
+      byId("wrong-token").hidden = ok;
+      if (ok) dialog.close();
+    };
+  });
+}
+
+const tabs = document.querySelectorAll(".tab");
+for (const tab of tabs) {
+  tab.onclick = () => tabs.forEach((each) => (each.ariaPressed = each === tab));
+}
+byId("language").onclick = switchLanguage;
+translatePage();
+showControls(null);
+follow(show, askForToken);

@@ -1,0 +1,68 @@
+// The lamp, the clocks, the meter and the alarms. With no status, nothing old is left showing.
+
+import { byId, dayOf, element, onChange, timeOf, write } from "./dom.js";
+import { language, say } from "./language.js";
+
+const FLOOR_DBFS = -60;
+const SOON_SECONDS = 60;
+
+export function showReadings(status) {
+  const state = status ? (status.filling ? "fill" : status.state) : "lost";
+  document.body.dataset.state = state;
+  write("lamp", say(`state.${state}`));
+  document.title = `${status?.alarms.length ? "▲ " : ""}${say(`state.${state}`)} · broadcastd`;
+  byId("lost").hidden = Boolean(status);
+  byId("practice").hidden = !status?.practice;
+  write("bulletin", status?.bulletin ? say("bulletin", toMinute(status.bulletin)) : "");
+
+  showDigits("clock", status && timeOf(status.now), "--:--:--");
+  write("date", status ? `${dayOf(status.now)} UTC${status.now.slice(-6)}` : "");
+  showCountdown("to-end", status?.ends_at, status?.now);
+  write("end", status?.ends_at ? timeOf(status.ends_at) : "");
+  showCountdown("to-start", status?.next_slot, status?.now);
+  write("start", status ? nextSlot(status) : "");
+  showDigits("rate", state === "on_air" && status.rate && `×${status.rate.toFixed(2)}`, "×-.--");
+  write("left-out", status?.dropped.length ? say("leftOut", status.dropped.length) : "");
+  showLevel(status?.level_dbfs ?? -Infinity);
+  showAlarms({ alarms: status?.alarms ?? [], language });
+}
+
+const toMinute = (time) => `${dayOf(time)} ${timeOf(time).slice(0, 5)}`;
+
+function nextSlot({ next_slot: next, now }) {
+  if (!next) return say("noSlot");
+  return dayOf(next) === dayOf(now) ? timeOf(next) : `${dayOf(next).slice(5)} ${timeOf(next)}`;
+}
+
+function showDigits(id, text, blank) {
+  write(id, text || blank);
+  byId(id).classList.toggle("unset", !text);
+}
+
+function showCountdown(id, until, now) {
+  const seconds = Math.max(0, Math.ceil((Date.parse(until) - Date.parse(now)) / 1000));
+  const hours = Math.floor(seconds / 3600);
+  const rest = [Math.floor(seconds / 60) % 60, seconds % 60].map((n) => `${n}`.padStart(2, "0"));
+  showDigits(id, until && (hours ? [hours, ...rest] : rest).join(":"), "--:--");
+  byId(id).classList.toggle("soon", seconds <= SOON_SECONDS);
+}
+
+function showLevel(dbfs) {
+  const shown = Math.max(dbfs, FLOOR_DBFS);
+  byId("meter").style.setProperty("--level", `${100 * (1 - shown / FLOOR_DBFS)}%`);
+  byId("meter").ariaValueNow = Math.round(shown);
+  write("decibels", `${dbfs > FLOOR_DBFS ? Math.round(dbfs) : "-∞"} dBFS`.replace("-", "−"));
+}
+
+const showAlarms = onChange(({ alarms }) => {
+  const notices = alarms.map(({ code, message, since }) =>
+    element(
+      "p",
+      { className: "notice" },
+      element("strong", {}, say(`alarm.${code}`)),
+      element("span", { lang: "en" }, message),
+      element("time", {}, say("since", `${dayOf(since).slice(5)} ${timeOf(since)}`)),
+    ),
+  );
+  byId("alarms").replaceChildren(...notices);
+});

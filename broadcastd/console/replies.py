@@ -1,0 +1,58 @@
+"""Requests and refusals over HTTP, in the same JSON as on the control socket."""
+
+import json
+from collections.abc import AsyncGenerator
+from typing import Any, Protocol
+
+from aiohttp import web
+from aiohttp.typedefs import Handler
+
+from broadcastd.station.protocol import Json, Refusal
+
+_STATUSES = {
+    "token_needed": 401,
+    "foreign_host": 403,
+    "foreign_origin": 403,
+    "not_found": 404,
+    "no_bulletin": 404,
+    "no_matplotlib": 503,
+    "chart_failed": 503,
+    "too_many_pages": 503,
+}
+
+
+class Station(Protocol):
+    """The commands behind the control socket."""
+
+    async def handle(self, request: Json) -> Json: ...
+
+    def watch(self) -> AsyncGenerator[Json, None]: ...
+
+
+@web.middleware
+async def refusing(request: web.Request, handler: Handler) -> web.StreamResponse:
+    try:
+        return await handler(request)
+    except Refusal as refusal:
+        return web.json_response(refusal.reply(), status=_STATUSES.get(refusal.code, 400))
+
+
+async def read_object(request: web.Request) -> Json:
+    # No form can send this type, and no foreign script can without asking leave first.
+    if request.content_type != "application/json":
+        raise Refusal("bad_request", "Send the request as application/json.")
+    try:
+        body = json.loads(await request.read())
+    except (ValueError, RecursionError):
+        body = None
+    if not isinstance(body, dict):
+        raise Refusal("bad_request", "Send one JSON object.")
+    return body
+
+
+async def look_up(station: Station, command: str) -> Any:
+    """What a read-only command answers, which is under the command's own name."""
+    reply = await station.handle({"command": command})
+    if not reply["ok"]:
+        raise Refusal(reply["error"]["code"], reply["error"]["message"])
+    return reply[command]

@@ -1,0 +1,85 @@
+"""The console's web server, which runs in the daemon's event loop."""
+
+import os
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from pathlib import Path
+
+from aiohttp import web
+
+from broadcastd.console.charts import Charts
+from broadcastd.console.guard import SIGN_IN, Guard, add_headers
+from broadcastd.console.listening import Listening
+from broadcastd.console.live import Live
+from broadcastd.console.replies import Station, read_object, refusing
+from broadcastd.errors import BroadcastError
+from broadcastd.station.protocol import Refusal
+from broadcastd.station.settings import ConsoleSettings
+
+PAGE = Path(__file__).with_name("page")
+MAX_REQUEST_BYTES = 4096
+# What the page has a use for. Commands that name a file stay on the socket.
+COMMANDS = (
+    *("status", "script", "slots", "as-run"),
+    *("play", "pause", "skip", "stop", "end-at", "fetch", "acknowledge"),
+)
+
+
+@asynccontextmanager
+async def serve_console(station: Station, settings: ConsoleSettings) -> AsyncIterator[str]:
+    """Serve the console for as long as the context lasts, and yield its URL."""
+    runner = web.AppRunner(_application(station, settings), access_log=None, shutdown_timeout=0.5)
+    await runner.setup()
+    try:
+        await _listen(runner, settings)
+        yield f"http://{settings.listen._replace(port=runner.addresses[0][1])}/"
+    finally:
+        await runner.cleanup()
+
+
+async def _listen(runner: web.AppRunner, settings: ConsoleSettings) -> None:
+    try:
+        await web.TCPSite(runner, *settings.listen).start()
+    except OSError as error:
+        cause = os.strerror(error.errno) if (error.errno or 0) > 0 else error.strerror
+        raise BroadcastError(
+            f"The console cannot listen on {settings.listen}: {cause}. Change console.listen."
+        ) from error
+
+
+def _application(station: Station, settings: ConsoleSettings) -> web.Application:
+    async def command(request: web.Request) -> web.Response:
+        body = await read_object(request)
+        if body.get("command") not in COMMANDS:
+            raise Refusal("unknown_command", f"The console takes {', '.join(COMMANDS)}.")
+        return web.json_response(await station.handle(body))
+
+    guard, live = Guard(settings), Live(station)
+    charts, listening = Charts(station), Listening(station)
+    app = web.Application(middlewares=[refusing, guard.check], client_max_size=MAX_REQUEST_BYTES)
+    app.add_routes(
+        [
+            web.post(SIGN_IN, guard.sign_in),
+            web.post("/api/command", command),
+            web.get("/api/live", live.connect),
+            web.get("/api/chart", charts.layout),
+            web.get("/api/chart.svg", charts.picture),
+            web.get("/api/sentences/{index:[0-9]{1,6}}", listening.sentence),
+            web.get("/api/airchecks/{slot}", listening.aircheck),
+            _page_file("/", PAGE / "index.html"),
+            *(_page_file(f"/{path.name}", path) for path in PAGE.iterdir()),
+        ]
+    )
+    app.on_response_prepare.append(add_headers)
+    app.on_shutdown.extend([live.hang_up, charts.abandon])
+    app.cleanup_ctx.append(live.running)
+    return app
+
+
+def _page_file(route: str, path: Path) -> web.RouteDef:
+    """A route for each file, so that no path is ever made from a request."""
+
+    async def send(_: web.Request) -> web.FileResponse:
+        return web.FileResponse(path)
+
+    return web.get(route, send)
