@@ -29,6 +29,7 @@ class Kind(StrEnum):
     FOG_AREA = auto()
     WIND_AREA = auto()
     ICING_AREA = auto()
+    SEA_ICE_AREA = auto()
 
 
 @dataclass(frozen=True, slots=True)

@@ -26,7 +26,12 @@ _SYSTEMS = {
     "熱帯低気圧": Kind.TROPICAL_DEPRESSION,
     "台風": Kind.TYPHOON,
 }
-_HAZARDS = {"霧": Kind.FOG_AREA, "着氷": Kind.ICING_AREA, "風": Kind.WIND_AREA}
+_HAZARDS = {
+    "霧": Kind.FOG_AREA,
+    "着氷": Kind.ICING_AREA,
+    "流氷|海氷": Kind.SEA_ICE_AREA,
+    "風": Kind.WIND_AREA,
+}
 _FORECAST_TIME = re.compile(r"\d+日(?:正午|午[前後]\d+時)")
 _LATER_TIME = re.compile(r"(?:正午|午[前後]\d+時)現在")
 
@@ -102,7 +107,7 @@ def _centre(terms: Terms, rest: Terms, position: Position) -> Centre:
         terms.sentence,
         position,
         pressure_hpa=rest.number("pressure"),
-        number=terms.number("typhoon"),
+        number=terms.number("typhoon") if kind is Kind.TYPHOON else None,
         direction=rest.text("heading"),
         speed_kmh=rest.number("speed"),
         pace=pace[0] if pace else None,
@@ -119,14 +124,13 @@ def _isobar(terms: Terms) -> Iterator[Isobar]:
 def _warnings(terms: Terms) -> Iterator[Feature]:
     """Fog, icing or wind, within a run of points or over seas that are only named."""
     wind = next((read_wind(terms, speed) for speed in terms.named("wind")), None)
-    warning = terms.sentence.rpartition("では")[2]
     points = terms.positions
     seas = [term.text for term in terms.named("sea")]
-    for kind in (kind for word, kind in _HAZARDS.items() if word in warning):
+    for kind in (kind for word, kind in _HAZARDS.items() if re.search(word, terms.sentence)):
         its_wind = wind if kind is Kind.WIND_AREA else None
         if len(set(points)) > 2:
             closed = points if points[0] == points[-1] else (*points, points[0])
             yield Area(kind, terms.sentence, closed, its_wind)
-        elif not points and all(sea in gazetteer() for sea in seas):
-            for sea in seas:
+        elif not points:
+            for sea in filter(gazetteer().__contains__, seas):
                 yield NamedSea(kind, terms.sentence, gazetteer()[sea], sea, its_wind)

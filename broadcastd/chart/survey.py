@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from broadcastd.bulletin.model import Bulletin, Ship, Station
 from broadcastd.chart.earth import Position
-from broadcastd.chart.features import Chart, Feature, Kind, Report, positions
+from broadcastd.chart.features import Chart, Feature, Kind, NamedSea, Report, positions
 from broadcastd.chart.fishery import ItemReader
 from broadcastd.chart.gazetteer import gazetteer
-from broadcastd.chart.terms import terms_of
+from broadcastd.chart.terms import Terms, terms_of
 from broadcastd.script.compose import compose
 from broadcastd.script.model import Section
 from broadcastd.script.repertoire import Repertoire
@@ -42,9 +42,16 @@ def _fishery(sentences: Iterable[str], grammar: Grammar) -> Iterator[Feature | s
             continue
         features = reader.read(terms)
         yield from features
-        plotted = {point for feature in features for point in positions(feature)}
-        if not features or not plotted.issuperset(terms.positions):
+        if not _all_shown(terms, features):
             yield sentence
+
+
+def _all_shown(terms: Terms, features: list[Feature]) -> bool:
+    points = {point for feature in features for point in positions(feature)}
+    if terms.positions:
+        return points.issuperset(terms.positions)
+    seas = {feature.name for feature in features if isinstance(feature, NamedSea)}
+    return bool(features) and all(sea.text in seas for sea in terms.named("sea"))
 
 
 def _rows(bulletin: Bulletin, repertoire: Repertoire) -> list[tuple[Station | Ship, str]]:

@@ -45,7 +45,7 @@ class Terms:
 
 def terms_of(sentence: str, values: Iterable[Value]) -> Terms:
     terms = []
-    west = False  # a longitude in brackets stays east or west until one says otherwise
+    south = west = False  # a point in brackets keeps its hemispheres until one says otherwise
     for group in _groups(values):
         start, end = group[0].start, group[-1].end
         words = (sentence[start:end], sentence[:start], sentence[end:])
@@ -53,7 +53,8 @@ def terms_of(sentence: str, values: Iterable[Value]) -> Terms:
             terms.append(Term(group[0].name, *words, group[0].number or 0))
             continue
         west = next((value.text == "西経" for value in group if value.name == "hemisphere"), west)
-        terms.append(Term("position", *words, position=_position(group, west)))
+        south = group[0].name == "south" or (south and not sentence.endswith("北緯", 0, start))
+        terms.append(Term("position", *words, position=_position(group, south, west)))
     return Terms(sentence, tuple(terms))
 
 
@@ -70,7 +71,7 @@ def _groups(values: Iterable[Value]) -> list[list[Value]]:
     return groups
 
 
-def _position(parts: list[Value], west: bool) -> Position | None:
+def _position(parts: list[Value], south: bool, west: bool) -> Position | None:
     degrees: list[float] = []
     for part in parts:
         if part.name == "minutes" and degrees:
@@ -80,4 +81,4 @@ def _position(parts: list[Value], west: bool) -> Position | None:
     if len(degrees) != 2:
         return None
     north, east = degrees
-    return Position(-north if parts[0].name == "south" else north, -east if west else east)
+    return Position(-north if south else north, -east if west else east)

@@ -88,7 +88,7 @@ def _zone(name: str) -> str:
     return name
 
 
-def _time_of_day(value: object) -> time:
+def time_of_day(value: object) -> time:
     text = unicodedata.normalize("NFKC", str(value)).strip()
     if found := re.fullmatch(r"([01]?[0-9]|2[0-3]):([0-5][0-9])(?::([0-5][0-9]))?", text):
         hour, minute, second = map(int, found.groups("0"))
@@ -112,7 +112,7 @@ Source = Annotated[str, BeforeValidator(_source)]
 Device = Annotated[str, BeforeValidator(_device)]
 Shell = Annotated[str, BeforeValidator(_text)]
 Zone = Annotated[str, AfterValidator(_zone)]
-TimeOfDay = Annotated[time, PlainValidator(_time_of_day)]
+TimeOfDay = Annotated[time, PlainValidator(time_of_day)]
 Address = Annotated[HostAndPort, PlainValidator(_address)]
 
 _UNKNOWN_KEY = ("extra_forbidden", "unexpected_keyword_argument")

@@ -1,0 +1,104 @@
+"""Few phrases that hold every unit of consecutive variables (Segi et al. 2013, IV-C)."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Sequence
+from typing import NamedTuple, TypeVar
+
+from broadcastd.japanese.accent import accent_phrases, nucleus
+from broadcastd.japanese.lexicon import Words
+from broadcastd.japanese.words import Break, Phrase
+from broadcastd.templates.graph import Form
+from broadcastd.templates.units import Unit, units
+from broadcastd.templates.variables import Variable
+
+_Item = TypeVar("_Item", bound=Hashable)
+
+
+def sequential_greedy(offers: Sequence[frozenset[_Item]]) -> list[int]:
+    """Which offers to take so as to have all that they hold.
+
+    A pass takes each offer that adds more than the one taken before it. Passes repeat until
+    nothing is added.
+    """
+    missing = set[_Item]().union(*offers)
+    ceilings = dict(enumerate(map(len, offers)))  # an offer never adds more than it last would
+    taken = []
+    while missing:
+        most = 0
+        for index, ceiling in list(ceilings.items()):
+            if ceiling <= most:
+                continue
+            ceilings[index] = gain = len(offers[index] & missing)
+            if gain > most:
+                most = gain
+                taken.append(index)
+                missing -= offers[index]
+            elif not gain:
+                del ceilings[index]
+    return taken
+
+
+class Choice(NamedTuple):
+    """One way to fill a form."""
+
+    phrase: Phrase
+    units: frozenset[int]  # as an Inventory numbers them
+
+
+class _Opening(NamedTuple):
+    """The first words of a phrase."""
+
+    words: Words
+    units: tuple[Unit, ...]  # as if it ended here
+    tail: Hashable  # all that decides how it and the next word sound together
+
+
+class Inventory:
+    """For each form, choices that between them hold all its units."""
+
+    def __init__(self, forms: Iterable[Form]) -> None:
+        self.numbers: dict[Unit, int] = {}
+        self._openings: dict[tuple[Variable, ...], list[_Opening]] = {(): [_Opening((), (), None)]}
+        self.choices = {form: self._choices(form) for form in dict.fromkeys(forms)}
+
+    def _choices(self, form: Form) -> list[Choice]:
+        choices = []
+        node = form.node
+        for opening in self._covering(tuple(slot.variable for slot in form.slots)):
+            phrase = Phrase(opening.words, form.end, node)
+            said = units(phrase) if form.end is Break.STOP else opening.units
+            numbers = (
+                self.numbers.setdefault(Unit(node, *unit[1:]), len(self.numbers)) for unit in said
+            )
+            choices.append(Choice(phrase, frozenset(numbers)))
+        return choices
+
+    def _covering(self, variables: tuple[Variable, ...]) -> list[_Opening]:
+        """As in the paper, variables once covered count as one, to which the next is added."""
+        if variables not in self._openings:
+            *before, last = variables
+            endings = [element.words or () for element in last.elements]
+            openings = self._covering(tuple(before))
+            if any(endings):
+                openings = [_opening(words) for words in _pairings(openings, endings)]
+            if len(endings) > 1:
+                offers = [frozenset((*opening.units, opening.tail)) for opening in openings]
+                openings = [openings[index] for index in sorted(sequential_greedy(offers))]
+            self._openings[variables] = openings
+        return self._openings[variables]
+
+
+def _pairings(openings: Sequence[_Opening], endings: Sequence[Words]) -> Iterable[Words]:
+    """Every opening, and every ending after every tail. Other pairs would add no unit."""
+    by_tail = defaultdict(list)
+    for opening in openings:
+        by_tail[opening.tail].append(opening.words)
+    for alike in by_tail.values():
+        for turn in range(max(len(alike), len(endings))):
+            yield alike[turn % len(alike)] + endings[turn % len(endings)]
+
+
+def _opening(words: Words) -> _Opening:
+    said = units(Phrase(words))
+    has_fallen = bool(nucleus(accent_phrases(words)[-1]))
+    return _Opening(words, said, (said[-1], words[-1].accent, words[-1].text.isdigit(), has_fallen))

@@ -1,0 +1,119 @@
+"""Training the aligner, and aligning with it."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from broadcastd.dsp.features import FRAME_RATE, Floats
+from broadcastd.errors import BroadcastError
+from broadcastd.japanese.kana import phonemes
+from broadcastd.japanese.words import Phrase
+from broadcastd.voice.alignment.acoustics import Acoustics, observations
+from broadcastd.voice.alignment.boundaries import timed_phones
+from broadcastd.voice.alignment.transcript import SILENCE, Transcript, transcribe
+from broadcastd.voice.alignment.trellis import Path, best_paths
+from broadcastd.voice.tables import Table
+from broadcastd.voice.workers import Workers
+
+Utterance = tuple[Table, Sequence[Phrase]]  # frames, and what they should say
+
+_GAUSSIANS = (1, 1, 1, 1, 1, 1, 2, 2, 4, 6)  # in each round of training
+_TRAINING_FRAMES = 15 * 60 * FRAME_RATE  # one speaker's phones are known well enough by then
+_ENOUGH_OF_A_PHONE = 25
+_BATCH_FRAMES = 30_000
+_SILENT_DB = 25  # under the loud frames of the take, for the flat start
+_SILENT_FRAMES = 15
+
+
+@dataclass(frozen=True)
+class Alignment:
+    phones: Table  # times count from the start of the take; pauses are the gaps between rows
+    score: float  # log-likelihood: it compares transcripts of the same frames
+    fit: Floats  # each frame's log-likelihood, less that of the state which suits it best
+
+
+@dataclass(frozen=True)
+class Aligner:
+    acoustics: Acoustics
+
+    @classmethod
+    def train(cls, utterances: Sequence[Utterance], workers: Workers | None = None) -> Self:
+        """By Viterbi training, from phones spread evenly over whatever is not silent."""
+        lesson = _lesson(utterances)
+        if not lesson:
+            raise BroadcastError("No take is long enough to hold its line. Check the recordings.")
+        observed = [observations(frames) for frames, _ in lesson]
+        transcripts = [transcript for _, transcript in lesson]
+        states = [_flat_start(*take) for take in lesson]
+        everything = np.concatenate(observed)
+        for done, gaussians in enumerate(_GAUSSIANS, start=1):
+            acoustics = Acoustics.fitted(everything, np.concatenate(states), gaussians)
+            if done < len(_GAUSSIANS):
+                paths = (path for path, _ in _decode(acoustics, observed, transcripts))
+                states = [t.states[path] for t, path in zip(transcripts, paths, strict=True)]
+            if workers:
+                workers.progress("Learning the speaker", done, len(_GAUSSIANS))
+        return cls(acoustics)
+
+    def align(self, utterances: Sequence[Utterance]) -> list[Alignment | None]:
+        """None where the sound is too short for its text. Many at once are faster."""
+        alignments: list[Alignment | None] = [None] * len(utterances)
+        transcripts = [transcribe(phrases) for _, phrases in utterances]
+        frames = [frames for frames, _ in utterances]
+        possible = [i for i, text in enumerate(transcripts) if text.shortest <= len(frames[i])]
+        possible.sort(key=lambda i: len(frames[i]))
+        observed = [observations(frames[i]) for i in possible]
+        decoded = _decode(self.acoustics, observed, [transcripts[i] for i in possible])
+        for i, (path, likelihoods) in zip(possible, decoded, strict=True):
+            chosen = likelihoods[np.arange(len(path)), transcripts[i].states[path]]
+            fit = chosen - likelihoods.max(axis=1)
+            score = float(chosen.sum() - transcripts[i].costs[np.unique(path)].sum())
+            alignments[i] = Alignment(timed_phones(transcripts[i], path, frames[i], fit), score, fit)
+        return alignments
+
+
+def _decode(
+    acoustics: Acoustics, observed: Sequence[Floats], transcripts: Sequence[Transcript]
+) -> Iterator[tuple[Path, Floats]]:
+    batches = np.cumsum([len(take) for take in observed]) // _BATCH_FRAMES
+    for batch in np.unique(batches):
+        takes = np.flatnonzero(batches == batch)
+        likelihoods = [acoustics.likelihoods(observed[take]) for take in takes]
+        paths = best_paths(likelihoods, [transcripts[take] for take in takes])
+        yield from zip(paths, likelihoods, strict=True)
+
+
+def _lesson(utterances: Sequence[Utterance]) -> list[tuple[Table, Transcript]]:
+    """Takes from all over the script, and besides them any that holds a rare phone."""
+    lesson = []
+    heard: Counter[str] = Counter()
+    length = 0
+    for index in np.random.default_rng(0).permutation(len(utterances)):
+        frames, phrases = utterances[index]
+        sounds = [sound for phrase in phrases for sound in phonemes(phrase.kana)]
+        if length < _TRAINING_FRAMES or min(heard[s] for s in sounds) < _ENOUGH_OF_A_PHONE:
+            transcript = transcribe(phrases)
+            if transcript.shortest <= len(frames):
+                lesson.append((frames, transcript))
+                heard.update(sounds)
+                length += len(frames)
+    return sorted(lesson, key=lambda take: len(take[0]))
+
+
+def _flat_start(frames: Table, transcript: Transcript) -> NDArray[np.intp]:
+    power = frames["power"]
+    quiet, loud = np.percentile(power, (2, 95))
+    sounding = power > min(max(loud - _SILENT_DB, quiet + 6), loud - 10)
+    # Short gaps are the closures of consonants.
+    edges = np.flatnonzero(sounding)
+    gaps = np.diff(edges) <= _SILENT_FRAMES
+    for start, end in zip(edges[:-1][gaps], edges[1:][gaps], strict=True):
+        sounding[start:end] = True
+    spoken = transcript.states[transcript.states != SILENCE]
+    states = np.full(len(frames), SILENCE)
+    states[sounding] = spoken[np.arange(sounding.sum()) * len(spoken) // sounding.sum()]
+    return states
