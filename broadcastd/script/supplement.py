@@ -9,7 +9,7 @@ from broadcastd.japanese.kana import moras
 from broadcastd.japanese.lexicon import read_entries
 from broadcastd.japanese.words import Break, Phrase
 from broadcastd.script.diphones import diphones, toned_moras
-from broadcastd.script.recording import Line
+from broadcastd.script.line import Line
 
 LINE_MORAS = 45  # about seven seconds
 

@@ -11,6 +11,7 @@ from broadcastd.templates.graph import END, START, Arc, Form, Template
 
 # A sentence outweighs any time that it could save, so time only decides between equals.
 SENTENCE_SECONDS = 1000.0
+GAP = 1e-3  # from the optimum: less than one sentence in a script of a thousand
 
 Demands = Mapping[frozenset[Form], int]  # how often these forms must be said, between them
 
@@ -22,7 +23,8 @@ def fewest_paths(
     arcs = [(index, arc) for index, template in enumerate(templates) for arc in template.arcs]
     cost = [seconds[arc.form] + SENTENCE_SECONDS * (arc.source == START) for _, arc in arcs]
     constraints = [_conservation(arcs), _sufficiency(arcs, demands)]
-    solution = milp(cost, constraints=constraints, integrality=np.ones(len(arcs)))
+    whole = np.ones(len(arcs))
+    solution = milp(cost, constraints=constraints, integrality=whole, options={"mip_rel_gap": GAP})
     counts: list[dict[Arc, int]] = [{} for _ in templates]
     for (index, arc), count in zip(arcs, np.rint(solution.x), strict=True):
         if count:
