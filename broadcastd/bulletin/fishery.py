@@ -8,8 +8,7 @@ from broadcastd.bulletin.passage import Gap, Passage
 from broadcastd.bulletin.screening import screened
 from broadcastd.errors import BroadcastError
 
-# How a sentence opens when it goes on about what came before.
-POINTS_BACK = re.compile(
+_POINTS_BACK = re.compile(
     r"中心|同じ|最大|今後\d|予報円|暴風域|強風域|風速|また|又|なお|尚|さらに|更に|ただし|一方"
     r"|[こそ](の|こ|れ)"
 )
@@ -30,6 +29,11 @@ def read_items(part: Passage, problems: list[Problem]) -> tuple[tuple[str, ...],
             items.append([])
         items[-1].append(screened(sentence, problems))
     return tuple(tuple(item) for item in items)
+
+
+def points_back(sentence: str) -> bool:
+    """Whether it opens as one that goes on about what came before."""
+    return bool(_POINTS_BACK.match(sentence))
 
 
 def _with_plain_spelling(part: Passage) -> Passage:
@@ -67,4 +71,4 @@ def _is_indented(sentence: Passage) -> bool:
 
 
 def _opens_item(sentence: str) -> bool:
-    return bool(_STANDS_ALONE.search(sentence)) or not POINTS_BACK.match(sentence)
+    return bool(_STANDS_ALONE.search(sentence)) or not points_back(sentence)

@@ -12,7 +12,15 @@ STATIONS = _words("""
     セベロクリリスク ハバロフスク ルドナヤプリスタニ ウラジオストク ソウル ウルルン島 プサン モッポ
     チェジュ島 台北 恒春 長春 北京 大連 青島 上海 武漢 アモイ 香港 バスコ マニラ 父島 南鳥島 富士山
 """)
-SUBSTITUTES = _words("アレクサンドロフスク オゼルナヤ 仁川 浦項 台中 ラワーグ")
+# Each with the place that it usually stands in for; the reader accepts it in any row.
+SUBSTITUTES = {
+    "アレクサンドロフスク": "ポロナイスク",
+    "オゼルナヤ": "セベロクリリスク",
+    "仁川": "ソウル",
+    "浦項": "プサン",
+    "台中": "台北",
+    "ラワーグ": "バスコ",
+}
 SUMMIT = "富士山"  # reports only its temperature
 
 # Clockwise from north.

@@ -45,6 +45,11 @@ def read_text(text: str, lexicon: Lexicon) -> tuple[Phrase, ...]:
     return tuple(phrases)
 
 
+def read_words(text: str, lexicon: Lexicon) -> Words:
+    """Text that is said in one breath, whatever its punctuation."""
+    return tuple(word for phrase in read_text(text, lexicon) for word in phrase.words)
+
+
 def _clauses(text: str) -> list[tuple[str, Break]]:
     clauses: list[tuple[str, Break]] = []
     clause = ""

@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 from datetime import datetime
 from enum import IntEnum, StrEnum
+from typing import Self
 
-from broadcastd.japanese.words import Phrase, kana_of
+from broadcastd.japanese.words import Phrase, kana_of, text_of
 
 
 class Section(StrEnum):
@@ -45,6 +46,12 @@ class Sentence:
     cuts: frozenset[int] = frozenset()  # phrases after which speech may stop; always the last one
     needs: frozenset[int] = frozenset()  # what it points back to, as indices in Script.sentences
     mismatch: str | None = None  # of a fishery sentence that fits no template: where it failed
+    withheld: str | None = None  # why `phrases` is a notice, and does not say `text`
+
+    @classmethod
+    def announcing(cls, phrases: tuple[Phrase, ...]) -> Self:
+        last = frozenset({len(phrases) - 1})
+        return cls(Section.ANNOUNCEMENT, text_of(phrases), phrases, cuts=last)
 
     @property
     def kana(self) -> str:

@@ -1,0 +1,79 @@
+"""The phrases of places, ships and announcements, which the announcer reads once each."""
+
+from collections.abc import Iterator
+from datetime import datetime
+
+from broadcastd.bulletin import limits, vocabulary
+from broadcastd.bulletin.model import JST
+from broadcastd.japanese.words import Phrase
+from broadcastd.script import rows
+from broadcastd.script.compose import spoken_date
+from broadcastd.script.repertoire import Repertoire
+from broadcastd.script.wording import Wording
+
+_FIXED = (
+    *("ship.unreadable", "wind.calm", "wind.unknown_direction", "wind.unknown_force"),
+    *(f"{table}.label" for table in ("weather", "pressure", "temperature")),
+    *(
+        f"{table}.{key}"
+        for table in ("wind", "weather", "pressure", "temperature")
+        for key in ("unknown", "unreadable")
+    ),
+    *("fishery.unreadable", "fishery.dependent"),
+)
+
+
+def stock_phrases(repertoire: Repertoire) -> tuple[Phrase, ...]:
+    """No two have the same words: one recording serves before a comma and a full stop alike."""
+    if not repertoire.has_wording:
+        return ()
+    unique: dict[object, Phrase] = {}
+    for part in (_announcements, _places, _ships, _values):
+        for said in part(repertoire.wording):
+            for phrase in said:
+                unique.setdefault(phrase.words, phrase)
+    return tuple(unique.values())
+
+
+def _announcements(wording: Wording) -> Iterator[rows.Said]:
+    moments = [
+        *(datetime(2000, month, 1, 12, tzinfo=JST) for month in range(1, 13)),
+        *(datetime(2000, 1, day, 12, tzinfo=JST) for day in range(1, 32)),
+        *(datetime(2000, 1, 1, hour, tzinfo=JST) for hour in range(24)),
+    ]
+    dates = [spoken_date(at, wording, today=today) for today in (True, False) for at in moments]
+    for key in wording.keys("announcement"):
+        for date in dates if key.endswith("opening") else dates[:1]:
+            yield wording.say(key, date=date)
+    yield from map(wording.say, _FIXED)
+
+
+def _places(wording: Wording) -> Iterator[rows.Said]:
+    for key in ("place.name", "place.no_report", "place.unreadable"):
+        for name in (*vocabulary.STATIONS, *vocabulary.SUBSTITUTES):
+            yield wording.say(key, name=name)
+    for name in vocabulary.SUBSTITUTES.values():
+        yield wording.say("place.substitute", name=name)
+
+
+def _ships(wording: Wording) -> Iterator[rows.Said]:
+    for area in wording.text("recorded.ship_areas").split():
+        yield wording.say("ship.area", area=area)
+    for side in ("north", "east", "west"):
+        for degrees in wording.span(f"recorded.{side}"):
+            yield wording.say(f"ship.{side}", number=degrees)
+
+
+def _values(wording: Wording) -> Iterator[rows.Said]:
+    for direction in vocabulary.DIRECTIONS:
+        yield wording.say("wind.direction", direction=direction)
+    for force in limits.FORCE:
+        yield wording.say("wind.force", number=force)
+    for weather in vocabulary.WEATHER:
+        yield wording.say("weather.value", weather=weather)
+    for hpa in wording.span("recorded.pressure"):
+        yield rows.pressure(hpa, wording, in_full=False)
+    for hpa in wording.span("recorded.first_pressure"):
+        yield rows.pressure(hpa, wording, in_full=True)
+    for degrees in wording.span("recorded.temperature"):
+        yield rows.temperature(degrees, wording)
