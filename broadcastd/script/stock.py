@@ -1,11 +1,13 @@
 """The phrases of places, ships and announcements, which the announcer reads once each."""
 
+import unicodedata
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime
 
 from broadcastd.bulletin import limits, vocabulary
 from broadcastd.bulletin.model import JST
-from broadcastd.japanese.words import Phrase
+from broadcastd.japanese.words import Break, Phrase
 from broadcastd.script import rows
 from broadcastd.script.compose import spoken_date
 from broadcastd.script.repertoire import Repertoire
@@ -33,6 +35,24 @@ def stock_phrases(repertoire: Repertoire) -> tuple[Phrase, ...]:
             for phrase in said:
                 unique.setdefault(phrase.words, phrase)
     return tuple(unique.values())
+
+
+def from_stock(text: str, repertoire: Repertoire) -> tuple[Phrase, ...] | None:
+    """The text in the fewest stock phrases, if they make all of it."""
+    stock = {phrase.text: phrase for phrase in stock_phrases(repertoire)}
+    text = unicodedata.normalize("NFKC", text).strip().removesuffix("。") + "。"
+    longest = max(map(len, stock), default=0)
+    best: dict[int, tuple[Phrase, ...]] = {0: ()}
+    for start in range(len(text)):
+        for stop in range(start + 1, min(start + longest + 1, len(text))) if start in best else ():
+            if phrase := stock.get(text[start:stop]):
+                end = Break(text[stop]) if text[stop] in "、。" else Break.MARK
+                if end is Break.MARK and phrase.end is not Break.MARK:
+                    continue  # 2|5度 is not 25度
+                way = (*best[start], replace(phrase, end=end))
+                after = stop + (end is not Break.MARK)
+                best[after] = min(best.get(after, way), way, key=len)
+    return best.get(len(text))
 
 
 def _announcements(wording: Wording) -> Iterator[rows.Said]:

@@ -5,6 +5,9 @@ from typing import Protocol
 from broadcastd.dsp.audio import Audio
 from broadcastd.japanese.words import Phrase
 
+# Best first. The order of the two that can say anything follows from the speech benchmark.
+ENGINES = ("compilation", "template", "splice", "sequence", "halfphone", "standin")
+
 
 class Engine(Protocol):
     name: str

@@ -1,0 +1,64 @@
+from collections import Counter
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import click
+
+from broadcastd.cli import options
+from broadcastd.cli.output import print_json, warn
+from broadcastd.cli.speaking import load_with_warnings, open_announcer, time_of_broadcast
+from broadcastd.script.compose import compose
+from broadcastd.synthesis.announcer import voice_change
+from broadcastd.synthesis.notes import preview
+
+
+@click.command("read")
+@click.argument("source")
+@options.json_option
+@options.on_option
+@options.voice_option
+@options.config_option
+def command(source: str, as_json: bool, on: datetime | None, voice_path: Path | None) -> None:
+    """Show what a bulletin says and how it will be spoken.
+
+    SOURCE is a file, a folder, a URL, - for standard input, or the word practice.
+    """
+    settings = options.current_settings()
+    bulletin = load_with_warnings(source)
+    announcer = open_announcer(settings, voice_path)
+    script = compose(bulletin, announcer.repertoire, time_of_broadcast(on, settings))
+    sentences = [preview(sentence, announcer.router) for sentence in script.sentences]
+    for sentence in sentences:
+        if change := voice_change(announcer.voice, sentence["engine"], sentence["text"]):
+            warn(change)
+    if as_json:
+        print_json(bulletin.as_json() | {"sentences": sentences})
+        return
+    for sentence in sentences:
+        _show(sentence)
+    engines = Counter(sentence["engine"] for sentence in sentences)
+    click.echo(
+        f"\n{bulletin.observed_at:%Y-%m-%d %H:%M} JST: {len(bulletin.stations)} places, "
+        f"{len(bulletin.ships)} ships, {len(bulletin.fishery)} sentences of fishery weather. "
+        f"Engines: {', '.join(f'{name} {count}' for name, count in engines.most_common())}."
+    )
+    if guesses := dict.fromkeys(guess for each in sentences for guess in _guesses(each)):
+        click.secho(f"Check these guessed readings: {'、'.join(guesses)}", fg="yellow")
+
+
+def _show(sentence: dict[str, Any]) -> None:
+    text = "".join(c if c.isprintable() else "\ufffd" for c in sentence["text"])
+    click.echo(f"{sentence['engine']:<12}{text}")
+    click.secho(f"{'':<12}{sentence['kana']}", dim=True)
+    notes = [f"Guessed: {guess}" for guess in _guesses(sentence)]
+    if "withheld" in sentence:
+        notes.append(f"Not spoken. {sentence['withheld']}")
+    if "mismatch" in sentence:
+        notes.append(sentence["mismatch"])
+    for note in notes:
+        click.secho(f"{'':<10}! {note}", fg="yellow")
+
+
+def _guesses(sentence: dict[str, Any]) -> list[str]:
+    return [f"{word['text']} ({word['kana']})" for word in sentence.get("guessed", ())]

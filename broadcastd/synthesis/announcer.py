@@ -1,0 +1,75 @@
+"""A voice together with the repertoire that it speaks."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from broadcastd.data import VOICES
+from broadcastd.dsp.audio import SAMPLE_RATE, Audio
+from broadcastd.japanese.words import Break, Phrase, kana_of
+from broadcastd.script.repertoire import Repertoire
+from broadcastd.script.stock import from_stock
+from broadcastd.synthesis.router import Router, weakest
+from broadcastd.voice.store import Voice
+
+_PAUSE_SECONDS = {Break.MARK: 0.12, Break.COMMA: 0.35, Break.STOP: 0.7}
+_MARGIN_SECONDS = 0.1
+
+
+class Speech(NamedTuple):
+    audio: Audio
+    kana: str
+    engine: str
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Announcer:
+    repertoire: Repertoire
+    router: Router
+
+    @classmethod
+    def open(cls, voice_path: Path | None, repertoire_folder: Path = VOICES) -> Self:
+        """A voice brings its own repertoire. With none, the stand-in reads the folder's."""
+        voice = Voice.open(voice_path) if voice_path else None
+        return cls(Repertoire.load(voice.repertoire if voice else repertoire_folder), Router(voice))
+
+    @property
+    def voice(self) -> Voice | None:
+        return self.router.voice
+
+    def read(self, text: str) -> tuple[Phrase, ...]:
+        """Any text, in the phrases that it would have on air."""
+        phrases = self.repertoire.read(text)
+        if all(phrase.node for phrase in phrases):
+            return phrases
+        return from_stock(text, self.repertoire) or phrases
+
+    def say(self, text: str, *, engine: str | None = None, style: str = "neutral") -> Speech:
+        """At the reference loudness and an ordinary pace."""
+        self.router.require_styles([style])
+        router = self.router.only(engine) if engine else self.router
+        phrases = self.read(text)
+        spoken = [router.speak(phrase, style) for phrase in phrases]
+        pauses = [_PAUSE_SECONDS[phrase.end] for phrase in phrases[:-1]]
+        pieces = [_silence(_MARGIN_SECONDS)]
+        for each, pause in zip(spoken, [*pauses, _MARGIN_SECONDS], strict=True):
+            pieces += each.audio, _silence(pause)
+        used = weakest(each.engine for each in spoken)
+        warnings = dict.fromkeys(fault for each in spoken for fault in each.faults)
+        if change := voice_change(self.voice, used, text):
+            warnings[change] = None
+        return Speech(np.concatenate(pieces), kana_of(phrases), used, tuple(warnings))
+
+
+def voice_change(voice: Voice | None, engine: str, text: str) -> str | None:
+    """A warning, if listeners would hear the stand-in break in on another speaker."""
+    if voice and engine == "standin" and voice.speaker != "standin":
+        return f"The synthetic stand-in speaks in 「{text[:30]}」: the voice cannot say all of it."
+    return None
+
+
+def _silence(seconds: float) -> Audio:
+    return np.zeros(round(seconds * SAMPLE_RATE), np.float32)

@@ -1,0 +1,28 @@
+"""What an operator is told of a sentence, in `read`, the cues, the status and the as-run log."""
+
+from typing import Any
+
+from broadcastd.script.model import Sentence
+from broadcastd.synthesis.router import Router, weakest
+
+
+def describe(sentence: Sentence, engine: str) -> dict[str, Any]:
+    words = (word for phrase in sentence.phrases for word in phrase.words)
+    guessed = dict.fromkeys((word.text, word.kana) for word in words if word.guessed)
+    rare = {
+        "guessed": [{"text": text, "kana": kana} for text, kana in guessed],
+        "mismatch": sentence.mismatch,
+        "withheld": sentence.withheld,
+    }
+    return {
+        "section": sentence.section.value,
+        "text": sentence.text,
+        "kana": sentence.kana,
+        "engine": engine,
+        **{key: value for key, value in rare.items() if value},
+    }
+
+
+def preview(sentence: Sentence, router: Router) -> dict[str, Any]:
+    """The same, without making any sound."""
+    return describe(sentence, weakest(map(router.choose, sentence.phrases)))

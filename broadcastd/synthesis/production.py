@@ -1,0 +1,105 @@
+"""From a script to a programme on disk, levelled and ready for air."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+
+from broadcastd.dsp.audio import REFERENCE_LUFS, amplitude
+from broadcastd.dsp.loudness import limited
+from broadcastd.japanese.words import Phrase
+from broadcastd.playout import programme
+from broadcastd.playout.writer import ProgrammeWriter, writing
+from broadcastd.script.model import Item, Kind, Script, Sentence
+from broadcastd.synthesis.announcer import voice_change
+from broadcastd.synthesis.notes import describe
+from broadcastd.synthesis.router import Router, weakest
+
+_NEUTRAL = "neutral"
+_STRETCH_HEADROOM_DB = 0.2  # a cross-fade can peak a little higher between its samples
+# The classes of item that a station can give a style to; any other is "fishery".
+_CLASSES = {
+    Kind.ANNOUNCEMENT: "announcement",
+    Kind.PLACE: "place",
+    Kind.SHIP: "ship",
+    Kind.WARNING: "warning",
+    Kind.TYPHOON: "typhoon",
+}
+
+
+def produce(
+    script: Script,
+    router: Router,
+    folder: Path,
+    *,
+    styles: Mapping[str, str] | None = None,
+    loudness_lufs: float = REFERENCE_LUFS,
+    true_peak_dbtp: float = -1.0,
+) -> programme.Programme:
+    """A style that the voice lacks costs a warning here, and not the programme."""
+    with writing(folder) as writer:
+        session = _Session(router, writer, styles or {}, loudness_lufs, true_peak_dbtp)
+        items = [session.item(item) for item in script.items]
+        closing = script.abridged_closing and session.item(script.abridged_closing)
+        notice = script.repeat_notice and session.sentence(script.repeat_notice, Kind.ANNOUNCEMENT)
+        info = {
+            "observed_at": script.observed_at and script.observed_at.isoformat(),
+            "freshness": script.freshness.value,
+            "practice": script.practice,
+            "warnings": list(dict.fromkeys(session.warnings)),
+        }
+        return writer.finish(items, abridged_closing=closing, repeat_notice=notice, info=info)
+
+
+class _Session:
+    """Speaks each different phrase once."""
+
+    def __init__(
+        self,
+        router: Router,
+        writer: ProgrammeWriter,
+        styles: Mapping[str, str],
+        loudness_lufs: float,
+        true_peak_dbtp: float,
+    ) -> None:
+        self.warnings = [
+            f"The voice has no style {style!r}, so it speaks in its neutral one."
+            for style in styles.values()
+            if style not in (*router.styles, _NEUTRAL)
+        ]
+        self._router, self._writer = router, writer
+        self._styles = {name: style for name, style in styles.items() if style in router.styles}
+        self._gain = np.float32(amplitude(loudness_lufs - REFERENCE_LUFS))
+        self._ceiling = true_peak_dbtp - _STRETCH_HEADROOM_DB
+        self._stored: dict[tuple[Phrase, str], tuple[programme.Clause, str]] = {}
+
+    def item(self, item: Item) -> programme.Item:
+        return programme.Item(
+            item.importance,
+            tuple(self.sentence(sentence, item.kind) for sentence in item.sentences),
+            item.essential,
+            item.heads,
+            item.reminder and self.sentence(item.reminder, item.kind),
+        )
+
+    def sentence(self, sentence: Sentence, kind: Kind) -> programme.Sentence:
+        style = self._styles.get(_CLASSES.get(kind, "fishery"), _NEUTRAL)
+        stored = [self._clause(phrase, style) for phrase in sentence.phrases]
+        clauses = tuple(
+            clause._replace(value=at in sentence.values, cut=at in sentence.cuts)
+            for at, (clause, _) in enumerate(stored)
+        )
+        engine = weakest(engine for _, engine in stored)
+        if change := voice_change(self._router.voice, engine, sentence.text):
+            self.warnings.append(change)
+        if sentence.withheld:
+            self.warnings.append(f"「{sentence.text[:30]}」 is not spoken. {sentence.withheld}")
+        return programme.Sentence(clauses, describe(sentence, engine), sentence.needs)
+
+    def _clause(self, phrase: Phrase, style: str) -> tuple[programme.Clause, str]:
+        if (phrase, style) not in self._stored:
+            audio, engine, faults = self._router.speak(phrase, style)
+            self.warnings += faults
+            audio = limited(audio if self._gain == 1 else audio * self._gain, self._ceiling)
+            self._stored[phrase, style] = self._writer.clause(audio), engine
+        return self._stored[phrase, style]
