@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
-from scipy.optimize import LinearConstraint, milp
+from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import lil_array
 
 from broadcastd.templates.graph import END, START, Arc, Form, Template
@@ -23,8 +23,15 @@ def fewest_paths(
     arcs = [(index, arc) for index, template in enumerate(templates) for arc in template.arcs]
     cost = [seconds[arc.form] + SENTENCE_SECONDS * (arc.source == START) for _, arc in arcs]
     constraints = [_conservation(arcs), _sufficiency(arcs, demands)]
-    whole = np.ones(len(arcs))
-    solution = milp(cost, constraints=constraints, integrality=whole, options={"mip_rel_gap": GAP})
+    # Forms share demands, so the optimum may have fractions. Only those are left to round.
+    floors = np.floor(milp(cost, constraints=constraints).x + 1e-6)
+    solution = milp(
+        cost,
+        constraints=constraints,
+        bounds=Bounds(floors),
+        integrality=np.ones(len(arcs)),
+        options={"mip_rel_gap": GAP},
+    )
     counts: list[dict[Arc, int]] = [{} for _ in templates]
     for (index, arc), count in zip(arcs, np.rint(solution.x), strict=True):
         if count:

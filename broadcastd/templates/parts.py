@@ -1,4 +1,4 @@
-"""Divides a sentence that is too long for one take. The paper records every sentence whole."""
+"""Divides a sentence into takes. The paper records every sentence whole, however long."""
 
 from collections.abc import Container, Sequence
 
@@ -7,27 +7,21 @@ from broadcastd.templates.duration import seconds_of
 
 LONGEST_SECONDS = 17.0  # so that a slow reader stays within 20
 
-_TAKE_SECONDS = 2.0  # what one more take costs the announcer
-_CUT_SECONDS = {Break.MARK: 20.0, Break.COMMA: 0.0, Break.STOP: 0.0}  # at a mark only if need be
+# What a cut must save to be worth making. Speech is hard to begin or end well at a mark.
+_CUT_SECONDS = {Break.MARK: 2.0, Break.COMMA: 0.5, Break.STOP: 0.0}
 
 
 def parts(sentence: Sequence[Phrase], needed: Container[int]) -> list[range]:
-    """The quickest parts that hold the needed phrases. A sentence that fits is left whole."""
-    if seconds_of(sentence) <= LONGEST_SECONDS:
-        whole = range(len(sentence))
-        return [whole] if any(at in needed for at in whole) else []
+    """The parts, none too long for a take, that hold the needed phrases in the least time."""
     best: list[tuple[float, list[range]]] = [(0.0, [])]
     for stop in range(1, len(sentence) + 1):
         ways = []
         for start in reversed(range(stop)):
-            seconds = seconds_of(sentence[start:stop])
-            if seconds > LONGEST_SECONDS and ways:
-                break
-            cost, before = best[start]
+            part, (cost, before) = range(start, stop), best[start]
             cost += _CUT_SECONDS[sentence[stop - 1].end]
-            if any(at in needed for at in range(start, stop)):
-                ways.append((cost + seconds + _TAKE_SECONDS, [*before, range(start, stop)]))
-            else:
+            if not any(at in needed for at in part):
                 ways.append((cost, before))
+            elif (seconds := seconds_of(sentence[start:stop])) <= LONGEST_SECONDS or len(part) == 1:
+                ways.append((cost + seconds, [*before, part]))
         best.append(min(ways, key=lambda way: way[0]))
     return best[-1][1]
