@@ -67,3 +67,8 @@ def _transforms() -> tuple[Floats, Floats]:
     own = np.abs(np.fft.fft(taper, _FFT)) ** 2
     decay = own @ np.cos(2 * np.pi * np.outer(np.fft.fftfreq(_FFT, 1 / _RATE), _LAGS / _LAG_RATE))
     return taper.astype(np.float32), (cosines * own.sum() / decay).astype(np.float32)
+
+
+def semitones(hertz: Floats) -> Floats:
+    """Above 1 Hz. Only differences mean anything."""
+    return np.asarray(12 * np.log2(hertz), np.float32)
