@@ -43,9 +43,12 @@ def facts(status: Json) -> list[tuple[str, str]]:
         "rate": status["rate"] and f"{status['rate']:.2f}",
         "ends": status["ends_at"] and _countdown(status["ends_at"], status["now"]),
         "dropped": status["dropped"] and f"{len(status['dropped'])} sentences",
-        "next slot": _countdown(status["next_slot"], status["now"]) if status["next_slot"] else "none",
+        "next slot": _countdown(status["next_slot"], status["now"])
+        if status["next_slot"]
+        else "none",
         "output": status["device"],
         "voice": voice["state"] in _VOICES and _VOICES[voice["state"]] + building,
+        "console": status["console"],
     }
     alarms = [("ALARM", f"{alarm['code']}: {alarm['message']}") for alarm in status["alarms"]]
     return [(name, value) for name, value in rows.items() if value] + alarms

@@ -1,6 +1,7 @@
 """What an engineer must look at: held for the status, logged, and sent to the webhook."""
 
 import asyncio
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum, auto
 
@@ -51,10 +52,11 @@ class Alarm:
 
 
 class Alarms:
-    def __init__(self, settings: Settings, clock: Clock) -> None:
-        self.settings = settings
+    def __init__(
+        self, settings: Callable[[], Settings], clock: Clock, changed: Callable[[], None]
+    ) -> None:
         self.active: dict[Code, Alarm] = {}
-        self._clock = clock
+        self._settings, self._clock, self._changed = settings, clock, changed
         self._unsent: asyncio.Queue[dict[str, str]] = asyncio.Queue()
 
     def sound(self, code: Code, message: str) -> None:
@@ -63,15 +65,17 @@ class Alarms:
         if known and known.message == message:
             return
         lasting = known if code not in ACKNOWLEDGEABLE else None
-        since = lasting.since if lasting else iso(self._clock.now(), self.settings.zone)
+        since = lasting.since if lasting else iso(self._clock.now(), self._settings().zone)
         self.active[code] = Alarm(code, message, since)
         log.error("alarm", code=code.value, message=message)
+        self._changed()
         if not lasting:
             self._send("raised", self.active[code])
 
     def clear(self, code: Code) -> None:
         if alarm := self.active.pop(code, None):
             log.info("alarm cleared", code=code.value)
+            self._changed()
             self._send("cleared", alarm)
 
     def set(self, code: Code, message: str | None) -> None:
@@ -80,18 +84,22 @@ class Alarms:
         else:
             self.clear(code)
 
+    def acknowledge(self) -> None:
+        for code in ACKNOWLEDGEABLE:
+            self.clear(code)
+
     async def deliver(self) -> None:
         """Post to the webhook, in order, for as long as the daemon runs."""
         while True:
             notice = await self._unsent.get()
             for wait in WEBHOOK_WAITS:
                 await asyncio.sleep(wait)
-                url = self.settings.alarms.webhook
+                url = self._settings().alarms.webhook
                 if url is None or await _posted(url, notice):
                     break
 
     def _send(self, event: str, alarm: Alarm) -> None:
-        if self.settings.alarms.webhook is None:
+        if self._settings().alarms.webhook is None:
             return
         if self._unsent.qsize() >= MAX_UNSENT:
             self._unsent.get_nowait()

@@ -3,7 +3,9 @@
 import asyncio
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
+from broadcastd.files import write_atomically
 from broadcastd.station.alarms import Alarms, Code
 
 MAX_BACKLOG = 1000  # some minutes of aircheck; past that the disk is taken to have hung
@@ -23,6 +25,13 @@ class Clerk:
         job = asyncio.get_running_loop().run_in_executor(self._thread, work)
         self._backlog.add(job)
         job.add_done_callback(lambda _: self._finished(what, job))
+
+    def save(self, what: str, path: Path, content: str) -> None:
+        def work() -> None:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            write_atomically(path, content)
+
+        self.write(what, work)
 
     async def flush(self, timeout: float) -> None:
         if self._backlog:

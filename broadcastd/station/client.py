@@ -22,7 +22,9 @@ def replies(path: Path, request: Mapping[str, object]) -> Iterator[str]:
             connection.settimeout(_SLOW.get(command, PATIENCE_SECONDS))
             for line in connection.makefile(encoding="utf-8", errors="replace"):
                 if not line.startswith('{"ok"') or not line.endswith("\n"):
-                    raise BroadcastError(f"What answers at {path} is not broadcastd. Check the path.")
+                    raise BroadcastError(
+                        f"What answers at {path} is not broadcastd. Check the path."
+                    )
                 yield line.rstrip("\n")
                 if command != "watch":
                     return

@@ -7,7 +7,9 @@ import signal
 import sys
 from dataclasses import dataclass
 
-from broadcastd.station.alarms import Alarms, Code
+from broadcastd.station.alarms import Code
+from broadcastd.station.context import Context
+from broadcastd.station.schedule import Slot
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,12 +23,27 @@ class Hook:
 class Hooks:
     """One at a time, so that an end never overtakes its start. The air waits for none of them."""
 
-    def __init__(self, alarms: Alarms) -> None:
-        self._alarms = alarms
+    def __init__(self, context: Context) -> None:
+        self._context = context
         self._waiting: asyncio.Queue[Hook] = asyncio.Queue()
+        self.holder: Slot | None = None  # the slot whose start has run, and whose end has not
 
-    def add(self, hook: Hook) -> None:
-        self._waiting.put_nowait(hook)
+    def hand_to(self, slot: Slot | None) -> None:
+        before, self.holder = self.holder, slot
+        if (before and before.id) != (slot and slot.id):
+            self._add("on_end", before)
+            self._add("on_start", slot)
+
+    def _add(self, name: str, slot: Slot | None) -> None:
+        settings = self._context.settings.hooks
+        if slot and (command := getattr(settings, name)):
+            environment = {
+                "BROADCASTD_SLOT": slot.id,
+                "BROADCASTD_STARTS_AT": self._context.iso(slot.starts_at),
+                "BROADCASTD_ENDS_AT": self._context.iso(slot.ends_at),
+                "BROADCASTD_PRACTICE": str(int(self._context.practice)),
+            }
+            self._waiting.put_nowait(Hook(name, command, environment, settings.timeout_seconds))
 
     async def flush(self) -> None:
         await self._waiting.join()
@@ -35,7 +52,7 @@ class Hooks:
         while True:
             hook = await self._waiting.get()
             if fault := await _fault_of(hook):
-                self._alarms.sound(
+                self._context.alarms.sound(
                     Code.HOOK, f"hooks.{hook.name} {fault}. Check what is routed to the air."
                 )
             self._waiting.task_done()

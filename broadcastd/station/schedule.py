@@ -6,7 +6,7 @@ clock and a repeated hour are then all the ordinary case.
 
 import heapq
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
@@ -25,6 +25,9 @@ class Slot:
     @property
     def duration(self) -> float:
         return self.ends_at - self.starts_at
+
+    def moved_to(self, start: float) -> "Slot":
+        return replace(self, starts_at=start, ends_at=start + self.duration)
 
 
 def slot_id(local: datetime) -> str:

@@ -1,6 +1,6 @@
 """Every setting of a station, with its default and its limits."""
 
-from datetime import time
+from datetime import time, timedelta
 from pathlib import Path
 from typing import Annotated, Literal, Self
 from zoneinfo import ZoneInfo
@@ -9,6 +9,7 @@ from pydantic import Field, ValidationError, field_validator, model_validator
 
 from broadcastd.data import VOICES
 from broadcastd.errors import BroadcastError
+from broadcastd.playout.settings import Output, PacingSettings
 from broadcastd.station import places
 from broadcastd.station.setting_types import (
     Address,
@@ -39,6 +40,9 @@ class FeedSettings(Section):
     poll_seconds: Seconds = 300
     max_age_hours: Number = Field(60, gt=0, le=1e6)
 
+    def allows(self, age: timedelta) -> bool:
+        return age <= timedelta(hours=self.max_age_hours)
+
 
 class StyleSettings(Section):
     """The speaking style of each class of item."""
@@ -65,6 +69,10 @@ class AudioSettings(Section):
     loudness_lufs: Number = Field(-23, ge=-40, le=-10)
     true_peak_dbtp: Number = Field(-1, ge=-20, le=0)
 
+    @property
+    def output(self) -> Output:
+        return Output(self.device, self.backup_device, self.channels, self.delay_seconds)
+
 
 class FillSettings(Section):
     path: LocalPath | None = None
@@ -78,6 +86,7 @@ class ControlSettings(Section):
 class ConsoleSettings(Section):
     listen: Address = Field("127.0.0.1:8642", validate_default=True)  # type: ignore[assignment]
     token: str | None = Field(None, min_length=16, repr=False)
+    hosts: tuple[str, ...] = ()  # further names by which browsers reach it
 
     @model_validator(mode="after")
     def _guarded(self) -> Self:
@@ -123,6 +132,7 @@ class Settings(Section):
     feed: FeedSettings = FeedSettings()
     voice: VoiceSettings = VoiceSettings()
     audio: AudioSettings = AudioSettings()
+    pacing: PacingSettings = PacingSettings()
     fill: FillSettings = FillSettings()
     control: ControlSettings = ControlSettings()
     console: ConsoleSettings | None = None

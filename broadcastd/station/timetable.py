@@ -2,7 +2,6 @@
 
 import heapq
 from collections.abc import Iterator
-from dataclasses import replace
 
 from broadcastd.station.memory import Memory
 from broadcastd.station.schedule import Slot, slots_from
@@ -38,7 +37,7 @@ class Timetable:
         self.rewind(now)
 
     def strike(self, slot: Slot, now: float) -> None:
-        """The slot has aired, was stopped or was missed, and must not come again."""
+        """The slot has begun or was missed, and must not come again."""
         state = self._memory.state
         if slot.scheduled:
             self._since = max(self._since, min(now, slot.starts_at))
@@ -49,6 +48,12 @@ class Timetable:
             cancelled=tuple(s for s in state.cancelled if s.ends_at > now),
         )
 
+    def reopen(self, slot: Slot) -> None:
+        """The slot had begun, but its programme is lost: it is owed again, to join late."""
+        state = self._memory.state
+        done = tuple(s for s in state.done if s.id != slot.id)
+        self._update(done=done, moved=(*state.moved, slot))
+
     def is_done(self, slot_id: str) -> bool:
         return any(slot.id == slot_id for slot in self._memory.state.done)
 
@@ -56,12 +61,6 @@ class Timetable:
         """The scheduled slot that would still be on air, had it not been stopped."""
         done = self._memory.state.done
         return next((s for s in done if s.scheduled and s.starts_at <= now < s.ends_at), None)
-
-    def following(self, slot: Slot | None) -> Slot | None:
-        """The first slot that is owed, other than this one."""
-        if slot is None or self.upcoming is None or self.upcoming.id != slot.id:
-            return self.upcoming
-        return next((other for other in self._owed() if other.id != slot.id), None)
 
     def clash(self, slot: Slot) -> Slot | None:
         """Another slot that would be on air at the same time."""
@@ -79,7 +78,7 @@ class Timetable:
 
     def move(self, slot: Slot, start: float) -> None:
         others = (s for s in self._memory.state.moved if s.id != slot.id)
-        self._update(moved=(*others, replace(slot, starts_at=start, ends_at=start + slot.duration)))
+        self._update(moved=(*others, slot.moved_to(start)))
 
     def restore(self, now: float) -> None:
         """Undo every cancellation and move. What they made us pass by stays passed."""

@@ -1,0 +1,104 @@
+"""`run`: the daemon."""
+
+import asyncio
+import importlib
+from collections.abc import Callable
+from contextlib import AsyncExitStack
+from pathlib import Path
+
+import click
+import structlog
+
+from broadcastd.cli.options import config_option, config_path
+from broadcastd.cli.output import warn
+from broadcastd.cli.terminal import show_status, start_logging
+from broadcastd.errors import BroadcastError
+from broadcastd.playout.process import probe
+from broadcastd.station.alarms import Code
+from broadcastd.station.clock import Clock
+from broadcastd.station.daemon import Daemon, Launch
+from broadcastd.station.lock import sole_instance
+from broadcastd.station.settings import ConsoleSettings, Settings, load_settings
+from broadcastd.station.station import Equipment
+
+log = structlog.get_logger()
+
+
+@click.command("run")
+@click.option("--practice", is_flag=True, help="Air a made-up bulletin, announced as practice.")
+@click.option("--now", is_flag=True, help="Go on air as soon as a programme is ready.")
+@click.option("--console", is_flag=True, help="Serve the console, even without [console].")
+@config_option
+def command(practice: bool, now: bool, console: bool) -> None:
+    """Run the station: follow the feed, and air it in every slot."""
+    start_logging()
+    read = _reader(config_path(), practice, console)
+    settings = read()
+    with sole_instance(settings.state_dir):
+        if practice:
+            read = _with_some_output(read, settings)
+        asyncio.run(_run(Launch(read(), read, practice, now)))
+
+
+def _reader(path: Path | None, practice: bool, console: bool) -> Callable[[], Settings]:
+    def read() -> Settings:
+        settings = load_settings(path)
+        if settings.feed.url is None and not practice:
+            raise BroadcastError(
+                "feed.url is not set. Set it in a file named by --config, "
+                "or rehearse with --practice."
+            )
+        if console and settings.console is None:
+            return settings.model_copy(update={"console": ConsoleSettings()})
+        return settings
+
+    return read
+
+
+def _with_some_output(read: Callable[[], Settings], settings: Settings) -> Callable[[], Settings]:
+    """A rehearsal with no sound card plays into a file. A real slot never does."""
+    fault = probe(settings.audio.output)
+    if fault is None:
+        return read
+    recording = settings.state_dir / "practice.wav"
+    recording.unlink(missing_ok=True)
+    warn(f"{fault.message} Meanwhile the practice plays into {recording}.")
+
+    def read_with_file() -> Settings:
+        settings = read()
+        to_file = {"device": f"file:{recording}", "backup_device": None, "channels": ()}
+        return settings.model_copy(update={"audio": settings.audio.model_copy(update=to_file)})
+
+    return read_with_file
+
+
+async def _run(launch: Launch) -> None:
+    daemon = Daemon(launch, Clock(), Equipment())
+
+    async def serve_more(stack: AsyncExitStack) -> None:
+        for serve in (_serve_console, _serve_metrics):
+            try:
+                await serve(daemon, stack)
+            except BroadcastError as error:  # a port that is taken is no reason for dead air
+                daemon.station.context.alarms.sound(Code.SETTINGS, str(error))
+        await stack.enter_async_context(show_status(daemon.station))
+
+    await daemon.run(serve_more)
+
+
+async def _serve_console(daemon: Daemon, stack: AsyncExitStack) -> None:
+    if settings := daemon.station.context.settings.console:
+        await asyncio.to_thread(importlib.import_module, "aiohttp.web")  # a rejoin must not wait
+        from broadcastd.console.server import serve_console
+
+        url = await stack.enter_async_context(serve_console(daemon.commands, settings))
+        daemon.station.console_url = url
+        log.info("console", url=url)
+
+
+async def _serve_metrics(daemon: Daemon, stack: AsyncExitStack) -> None:
+    if settings := daemon.station.context.settings.metrics:
+        await asyncio.to_thread(importlib.import_module, "aiohttp.web")
+        from broadcastd.station.metrics import serve_metrics
+
+        await stack.enter_async_context(serve_metrics(daemon.station, settings))
