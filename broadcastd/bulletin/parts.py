@@ -19,6 +19,7 @@ _STAMP = (
 _HEADER = re.compile(rf"{TITLE}(?:放送原稿)?\(?その(?P<number>[12])\)?(?:{_STAMP})?")
 _PAGE_HEADER = re.compile(rf"\({_STAMP}\)")
 _END_OF_PART_1 = re.compile(rf"(?:{_STAMP})?その1終わ?り")
+_SUBSTANCE = re.compile(r"風力|漁業気象です|[北南]緯|hPa|では、")
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,8 +42,8 @@ def find_parts(text: str) -> list[Part]:
     parts = []
     for header, end in zip(headers, ends, strict=True):
         body = whole[header.end() : end]
-        # A mail's subject or a page's heading may repeat the header with nothing under it.
-        if "。" in body.text or "風力" in body.text or end == len(whole.text):
+        # A mail's subject or a page's heading may repeat the header with only a greeting under it.
+        if _SUBSTANCE.search(body.text) or end == len(whole.text):
             parts.append(Part(int(header["number"]), _date(header, whole), body))
     return parts
 

@@ -53,7 +53,7 @@ class Passage:
                     gap = Gap.NONE
         # One mark serves as both the long vowel and the minus, and people swap it for any dash.
         passage = cls("".join(characters), tuple(origins)).sub(_DASH, "-")
-        return passage.sub("(?<=[ァ-ヶ])-", "ー").sub("(?i)hpa", "hPa")
+        return passage.sub("(?<=[ァ-ヶ])(?<!パスカル)-", "ー").sub("(?i)hpa", "hPa")
 
     def __getitem__(self, span: slice) -> Self:
         return type(self)(self.text[span], self.origins[span])

@@ -1,0 +1,92 @@
+from pathlib import Path
+
+import click
+
+from broadcastd.cli import options
+from broadcastd.cli.output import print_json, progress_bars, warn
+from broadcastd.cli.speaking import load_with_warnings, open_announcer
+from broadcastd.errors import BroadcastError
+from broadcastd.studio.listening import making
+from broadcastd.studio.listening.scoring import Mean, score
+from broadcastd.synthesis.announcer import Announcer
+from broadcastd.voice.sound import load_sound
+
+_PAIR = ("template", "sequence")  # the paper's method, and the one that it was compared with
+_RATED = (*_PAIR, "halfphone", "standin")
+
+
+@click.group("listening-test")
+@options.config_option
+def command() -> None:
+    """Have people judge a voice: a blind paired comparison, and a five-point scale."""
+
+
+@command.command()
+@click.argument("sources", metavar="[SOURCE]...", nargs=-1)
+@options.output_option
+@click.option("--sentences", "count", type=click.IntRange(1), default=63, show_default=True)
+@click.option(
+    "--natural",
+    type=click.Path(path_type=Path),
+    metavar="DIR",
+    help="The announcer's own readings of the listed sentences, as 1.wav, 2.wav and so on.",
+)
+@options.voice_option
+@options.config_option
+def make(
+    sources: tuple[str, ...],
+    output: Path,
+    count: int,
+    natural: Path | None,
+    voice_path: Path | None,
+) -> None:
+    """Write a static page for listeners, with sentences from these bulletins, and list them."""
+    texts = [text for each in sources or ["practice"] for text in load_with_warnings(each).fishery]
+    announcer = open_announcer(options.current_settings(), voice_path)
+    sentences = making.unrecorded_sentences(texts, announcer, count)
+    if not sentences:
+        raise BroadcastError("The voice's templates can say none of the sentences. Give others.")
+    if len(sentences) < count:
+        warn(f"Only {len(sentences)} sentences are fit for the test. More bulletins give more.")
+    systems = {engine: _by_engine(announcer, engine) for engine in _RATED}
+    if natural:
+        systems["natural"] = lambda number, _: load_sound(natural / f"{number}.wav")
+    with progress_bars() as report:
+        making.make_test(output, sentences, systems, _PAIR, report)
+    for number, text in enumerate(sentences, start=1):
+        click.echo(f"{number}\t{text}")
+    click.echo(f"Send {output} to the listeners, and keep {making.key_path(output)}.", err=True)
+
+
+@command.command("score")
+@click.argument("key", type=click.Path(path_type=Path))
+@click.argument("answers", type=click.Path(path_type=Path), nargs=-1, required=True)
+@options.json_option
+@options.config_option
+def score_answers(key: Path, answers: tuple[Path, ...], as_json: bool) -> None:
+    """Turn the listeners' answers into means with 95% intervals."""
+    listeners, pair, preference, opinion = score(key, answers)
+    if as_json:
+        print_json(
+            {
+                "listeners": listeners,
+                "pair": pair,
+                "preference": preference and preference._asdict(),
+                "opinion": {system: mean._asdict() for system, mean in opinion.items()},
+            }
+        )
+        return
+    click.echo(f"Listeners: {listeners}")
+    if preference:
+        click.echo(f"{pair[0]} preferred to {pair[1]}: {_shown(preference, '.0%')}")
+    for system, mean in opinion.items():
+        click.echo(f"{system:<10} {_shown(mean, '.2f')}")
+
+
+def _by_engine(announcer: Announcer, engine: str) -> making.System:
+    return lambda _, text: announcer.say(text, engine=engine).audio
+
+
+def _shown(mean: Mean, form: str) -> str:
+    interval = "" if mean.interval is None else f" ± {mean.interval:{form}}"
+    return f"{mean.mean:{form}}{interval} (answers: {mean.answers})"
