@@ -20,7 +20,7 @@ class Analysis:
     frames: Table  # of the take at the reference loudness
     loudness: float  # LUFS as recorded; minus infinity for silence
     peak: float  # as recorded, full scale at 1
-    clipped: int  # samples that stay at the peak for three or more in a row
+    clipped: int  # places where the wave stays at its peak for three samples or more
 
     @property
     def gain(self) -> float:
@@ -34,8 +34,9 @@ def analyse(recorded: Audio, rate: int = SAMPLE_RATE) -> Analysis:
     level = loudness(audio)
     magnitude = np.abs(recorded)
     peak = float(magnitude.max())
-    at_peak = np.flatnonzero(magnitude > peak * _FLAT)
-    clipped = int(np.count_nonzero(at_peak[2:] - at_peak[:-2] == 2))
+    at_peak = np.flatnonzero(magnitude > min(peak, 1) * _FLAT)  # a clipped MP3 decodes above 1
+    flat = at_peak[2:][at_peak[2:] - at_peak[:-2] == 2]
+    clipped = int(np.count_nonzero(np.diff(flat, prepend=-2) > 1))
     return Analysis(frames_of(audio * np.float32(_gain(level))), level, peak, clipped)
 
 

@@ -1,6 +1,5 @@
 """Listening to a folder of takes: the first step of both `voice check` and `voice build`."""
 
-import math
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
@@ -8,55 +7,62 @@ from pathlib import Path
 from broadcastd.errors import BroadcastError
 from broadcastd.voice.alignment import Aligner, Alignment
 from broadcastd.voice.analysis import Analysis, analyse
+from broadcastd.voice.faults import FAINTEST_LUFS
+from broadcastd.voice.proofreading import Proofreader
 from broadcastd.voice.sound import load_unconverted
+from broadcastd.voice.tables import Table
 from broadcastd.voice.takes import Take, Takes
-from broadcastd.voice.workers import Workers
-
-_TAKES_A_JOB = 100
+from broadcastd.voice.workers import Workers, batches
 
 
 @dataclass(frozen=True)
-class Heard:
+class Aligned:
     take: Take
+    path: Path
     analysis: Analysis
-    alignment: Alignment | None  # None if the take is too short for its line
+    alignment: Alignment
+
+    @property
+    def phones(self) -> Table:
+        return self.alignment.phones
 
 
 @dataclass(frozen=True)
 class Examination:
     takes: Takes
-    aligner: Aligner
-    heard: list[Heard]
-    missing: list[Take]
+    analyses: dict[Take, Analysis]
     unreadable: dict[Take, str]  # with the reason
+    proofreader: Proofreader | None  # None if no take holds speech enough to learn from
+    aligned: list[Aligned]  # all that are audible, and long enough for their lines
 
 
 def examine(takes: Takes, workers: Workers) -> Examination:
-    found = {take: takes.find(take) for take in takes.takes}
-    paths = {take: path for take, path in found.items() if path}
-    if not paths:
-        raise BroadcastError(
-            f"{takes.folder} has no takes yet. Record them with `voice record`,"
-            " or put them there as <id>.wav."
-        )
+    paths = {take: path for take in takes.takes if (path := takes.find(take))}
     measured = list(workers.map(_measure, list(paths.values()), "Measuring the takes"))
     outcomes = list(zip(paths, measured, strict=True))
     analyses = {take: outcome for take, outcome in outcomes if isinstance(outcome, Analysis)}
     unreadable = {take: outcome for take, outcome in outcomes if isinstance(outcome, str)}
 
-    utterances = {take: (heard.frames, take.line.phrases) for take, heard in analyses.items()}
-    audible = [utterances[take] for take in analyses if analyses[take].loudness > -math.inf]
-    aligner = Aligner.train(audible, workers)
+    utterances = {
+        take: (analysis.frames, take.line.phrases)
+        for take, analysis in analyses.items()
+        if analysis.loudness > FAINTEST_LUFS
+    }
+    aligner = Aligner.train(list(utterances.values()), workers.progress)
+    if not aligner:
+        return Examination(takes, analyses, unreadable, None, [])
     # Takes of like length align fastest together.
-    by_length = sorted(analyses, key=lambda take: -len(analyses[take].frames))
-    jobs = [
-        [utterances[take] for take in by_length[first : first + _TAKES_A_JOB]]
-        for first in range(0, len(by_length), _TAKES_A_JOB)
+    by_length = sorted(utterances, key=lambda take: -len(analyses[take].frames))
+    jobs = batches([utterances[take] for take in by_length])
+    found = chain.from_iterable(workers.map(aligner.align, jobs, "Aligning the takes"))
+    alignments = dict(zip(by_length, found, strict=True))
+    aligned = [
+        Aligned(take, paths[take], analyses[take], alignment)
+        for take in utterances
+        if (alignment := alignments[take])
     ]
-    aligned = chain.from_iterable(workers.map(aligner.align, jobs, "Aligning the takes"))
-    alignments = dict(zip(by_length, aligned, strict=True))
-    heard = [Heard(take, analysis, alignments[take]) for take, analysis in analyses.items()]
-    return Examination(takes, aligner, heard, [t for t in found if t not in paths], unreadable)
+    proofreader = Proofreader.of(aligner, (take.alignment for take in aligned))
+    return Examination(takes, analyses, unreadable, proofreader, aligned)
 
 
 def _measure(path: Path) -> Analysis | str:

@@ -40,6 +40,7 @@ _NASALS = {"m": "mpb", "ŋ": "kɡ", "ɲ": "ɲʨʥ", "n": "ntdɾz"}  # ン, by th
 
 class Kokoro:
     name = "kokoro"
+    styles = (NEUTRAL,)
 
     def __init__(self) -> None:
         if not all(map(find_spec, ("onnxruntime", "huggingface_hub"))):
@@ -50,8 +51,6 @@ class Kokoro:
 
     def read(self, phrases: Sequence[Phrase], style: str = NEUTRAL) -> Audio:
         """The phrases with a pause at each break, and silence before and after."""
-        if style != NEUTRAL:
-            raise BroadcastError(f"Kokoro has no style {style!r}. It has only {NEUTRAL}.")
         readings = [self._say(utterance) for utterance in _utterances(phrases)]
         audio: Audio = soxr.resample(np.concatenate(readings), _MODEL_RATE, SAMPLE_RATE)
         return audio
@@ -136,6 +135,6 @@ def _file(name: str) -> Path:
         return Path(hf_hub_download(REPOSITORY, name))
     except Exception as error:  # the hub's client and its HTTP library each raise their own kinds
         raise BroadcastError(
-            f"Cannot fetch {name} of {REPOSITORY} from huggingface.co ({type(error).__name__}). "
+            f"Cannot fetch {name} of {REPOSITORY} from Hugging Face ({type(error).__name__}). "
             f"Check the network, or put the file in a folder and name that in ${FOLDER_VARIABLE}."
         ) from error

@@ -9,7 +9,7 @@ from broadcastd.dsp.audio import Audio
 from broadcastd.errors import BroadcastError
 from broadcastd.japanese.words import Phrase
 from broadcastd.voice.sound import save_sound
-from broadcastd.voice.takes import Take, Takes
+from broadcastd.voice.takes import NEUTRAL, Take, Takes
 from broadcastd.voice.workers import Workers
 
 # Each is imported only when asked for: Kokoro is an optional extra.
@@ -18,13 +18,24 @@ SPEAKERS = {"standin": "StandIn", "kokoro": "Kokoro"}
 
 class Speaker(Protocol):
     name: str
+    styles: tuple[str, ...]
 
     def read(self, phrases: Sequence[Phrase], style: str) -> Audio:
         """The phrases with a pause at each break, and silence before and after."""
 
 
+def speaker_named(name: str, style: str = NEUTRAL) -> Speaker:
+    """Refuses a speaker who is not installed, or does not have the style."""
+    speaker = _speaker(name)
+    if style not in speaker.styles:
+        raise BroadcastError(
+            f"The speaker {name} has no style {style!r}. Choose from {', '.join(speaker.styles)}."
+        )
+    return speaker
+
+
 @cache
-def speaker_named(name: str) -> Speaker:
+def _speaker(name: str) -> Speaker:
     if name not in SPEAKERS:
         raise BroadcastError(f"There is no speaker {name!r}. Choose from {', '.join(SPEAKERS)}.")
     speaker: Speaker = getattr(importlib.import_module(f"{__package__}.{name}"), SPEAKERS[name])()
@@ -39,4 +50,5 @@ def read_missing(takes: Takes, workers: Workers) -> int:
 
 
 def _read(takes: Takes, take: Take) -> None:
-    save_sound(takes.path(take), speaker_named(takes.speaker).read(take.line.phrases, take.style))
+    speaker = speaker_named(takes.speaker, take.style)
+    save_sound(takes.path(take), speaker.read(take.line.phrases, take.style))

@@ -36,6 +36,7 @@ _PARTICLE = re.compile("[ぁ-ゖ]{1,2}")
 
 class StandIn:
     name = "standin"
+    styles = tuple(STYLES)
 
     def read(self, phrases: Sequence[Phrase], style: str = "neutral") -> Audio:
         """The phrases with a pause at each break, and silence before and after."""

@@ -12,6 +12,7 @@ from broadcastd.dsp.audio import Audio, Pcm, to_audio
 from broadcastd.dsp.features import HOP
 from broadcastd.errors import BroadcastError
 from broadcastd.japanese.words import Phrase
+from broadcastd.voice.keys import Index, Rows
 from broadcastd.voice.stored import Json, phrase_from_json, read_document, refusing_damage
 from broadcastd.voice.tables import TABLES, Table
 
@@ -19,6 +20,7 @@ MANIFEST = "voice.json"
 FORMAT = "broadcastd voice"
 VERSION = 1
 REPERTOIRE = "repertoire"
+SAMPLE = np.dtype("<i2")
 
 _REMEDY = "Build the voice again with `voice build`, or restore it from a backup."
 
@@ -51,7 +53,7 @@ class Voice:
                 bool(stored["synthetic"]),
                 tuple(stored["styles"]),
                 tuple(stored["takes"]),
-                _mapped(path / "audio.npy", np.dtype("<i2")),
+                _mapped(path / "audio.npy", SAMPLE),
                 **{name: _mapped(path / f"{name}.npy", row) for name, row in TABLES.items()},
                 _said=stored["phrases"],
             )
@@ -73,6 +75,22 @@ class Voice:
     def sound(self, start: int, end: int) -> Audio:
         return to_audio(self.audio[start:end])
 
+    def recordings_of_unit(self, key: int) -> Rows:
+        """Rows of `words`, in any style."""
+        return self._units.rows(key)
+
+    def recordings_of_phrase(self, key: int) -> Rows:
+        """Rows of `phrases`, in any style."""
+        return self._whole_phrases.rows(key)
+
+    @cached_property
+    def _units(self) -> Index:
+        return Index(self.words["key"])
+
+    @cached_property
+    def _whole_phrases(self) -> Index:
+        return Index(self.phrases["key"])
+
     def _check(self) -> None:
         """That the files belong together: tables from another build would say wrong words."""
         if len(self.frames) * HOP != len(self.audio) or self.phones["end"][-1] > len(self.audio):
@@ -87,6 +105,14 @@ class Voice:
             raise ValueError("its tables do not agree")
         if not self.repertoire.is_dir():
             raise ValueError(f"its {REPERTOIRE} folder is missing")
+
+
+def repertoire_files(folder: Path) -> list[Path]:
+    """A station may keep its takes and voices beside its templates: those are not wanted."""
+    parts = (folder, *(folder / name for name in ("templates", "lists", "lexicon")))
+    return sorted(
+        path for part in parts for path in part.glob("*") if path.suffix in (".txt", ".toml")
+    )
 
 
 def _mapped(path: Path, row: np.dtype[Any]) -> NDArray[Any]:

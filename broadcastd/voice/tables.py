@@ -27,6 +27,8 @@ PHRASE = np.dtype(
         ("first_word", "<i4"),
         ("words", "<i4"),
         ("opens", "?"),  # it begins a sentence
+        ("closes", "?"),  # it ends one
+        ("key", "<u8"),  # keys.phrase_key
     ]
 )
 WORD = np.dtype(
@@ -37,6 +39,8 @@ WORD = np.dtype(
         ("style", "<i4"),
         ("first_phone", "<i4"),
         ("phones", "<i4"),
+        ("key", "<u8"),  # its unit, by keys.unit_keys
+        ("oddness", "<f4"),  # 0 for a typical recording of its unit; see tabulation.py
     ]
 )
 # A word's phones are exactly `phonemes(word.kana)`. Pauses have no rows.

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Self
 
 from broadcastd.errors import BroadcastError
-from broadcastd.script.recording import Line
+from broadcastd.script.line import Line
 from broadcastd.voice.stored import (
     Json,
     phrase_from_json,

@@ -18,6 +18,7 @@ Job = TypeVar("Job")
 Result = TypeVar("Result")
 
 MAX_WORKERS = 8  # each may hold a speech model
+_BATCH = 50
 
 
 def unreported(step: str, done: int, total: int) -> None:
@@ -62,6 +63,11 @@ class Workers:
             self.count, multiprocessing.get_context("spawn"), _become_worker
         )
         return self._pool
+
+
+def batches(jobs: Sequence[Job]) -> list[Sequence[Job]]:
+    """For work that is too slight to send one job at a time."""
+    return [jobs[first : first + _BATCH] for first in range(0, len(jobs), _BATCH)]
 
 
 def _cores() -> int:

@@ -14,6 +14,7 @@ _FRAMES_A_GAUSSIAN = 40
 _PRIOR_FRAMES = 10  # each variance is drawn towards that of all speech, as if by this many frames
 _VARIANCE_FLOOR = 0.03  # of that of all speech
 _ABSENT = -1e9
+_NOISE_COST = 12.0  # a frame; well over what a phone loses to the state that suits it best
 # A sound that the takes hardly hold learns from its nearest relative too.
 _RELATIVES = {
     **{f"{sound}y": sound for sound in "kgnhbpmrd"},
@@ -43,6 +44,8 @@ class Acoustics:
         best: Floats = observed @ self.weights[0].T
         for gaussians in self.weights[1:]:
             np.maximum(best, observed @ gaussians.T, out=best)
+        # A pause may hold a breath or a cough, which must not be taken for the nearest word.
+        np.maximum(best[:, SILENCE], best.max(axis=1) - _NOISE_COST, out=best[:, SILENCE])
         return best
 
     @classmethod

@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from broadcastd.dsp.features import FRAME_RATE, Floats
-from broadcastd.errors import BroadcastError
 from broadcastd.japanese.kana import phonemes
 from broadcastd.japanese.words import Phrase
 from broadcastd.voice.alignment.acoustics import Acoustics, observations
@@ -17,7 +16,7 @@ from broadcastd.voice.alignment.boundaries import timed_phones
 from broadcastd.voice.alignment.transcript import SILENCE, Transcript, transcribe
 from broadcastd.voice.alignment.trellis import Path, best_paths
 from broadcastd.voice.tables import Table
-from broadcastd.voice.workers import Workers
+from broadcastd.voice.workers import Progress, unreported
 
 Utterance = tuple[Table, Sequence[Phrase]]  # frames, and what they should say
 
@@ -32,7 +31,6 @@ _SILENT_FRAMES = 15
 @dataclass(frozen=True)
 class Alignment:
     phones: Table  # times count from the start of the take; pauses are the gaps between rows
-    score: float  # log-likelihood: it compares transcripts of the same frames
     fit: Floats  # each frame's log-likelihood, less that of the state which suits it best
 
 
@@ -41,11 +39,14 @@ class Aligner:
     acoustics: Acoustics
 
     @classmethod
-    def train(cls, utterances: Sequence[Utterance], workers: Workers | None = None) -> Self:
-        """By Viterbi training, from phones spread evenly over whatever is not silent."""
+    def train(cls, utterances: Sequence[Utterance], progress: Progress = unreported) -> Self | None:
+        """By Viterbi training, from phones spread evenly over whatever is not silent.
+
+        None if no utterance is long enough for its text.
+        """
         lesson = _lesson(utterances)
         if not lesson:
-            raise BroadcastError("No take is long enough to hold its line. Check the recordings.")
+            return None
         observed = [observations(frames) for frames, _ in lesson]
         transcripts = [transcript for _, transcript in lesson]
         states = [_flat_start(*take) for take in lesson]
@@ -55,8 +56,7 @@ class Aligner:
             if done < len(_GAUSSIANS):
                 paths = (path for path, _ in _decode(acoustics, observed, transcripts))
                 states = [t.states[path] for t, path in zip(transcripts, paths, strict=True)]
-            if workers:
-                workers.progress("Learning the speaker", done, len(_GAUSSIANS))
+            progress("Learning the speaker", done, len(_GAUSSIANS))
         return cls(acoustics)
 
     def align(self, utterances: Sequence[Utterance]) -> list[Alignment | None]:
@@ -69,11 +69,26 @@ class Aligner:
         observed = [observations(frames[i]) for i in possible]
         decoded = _decode(self.acoustics, observed, [transcripts[i] for i in possible])
         for i, (path, likelihoods) in zip(possible, decoded, strict=True):
-            chosen = likelihoods[np.arange(len(path)), transcripts[i].states[path]]
-            fit = chosen - likelihoods.max(axis=1)
-            score = float(chosen.sum() - transcripts[i].costs[np.unique(path)].sum())
-            alignments[i] = Alignment(timed_phones(transcripts[i], path, frames[i], fit), score, fit)
+            fit = _along(path, transcripts[i], likelihoods) - likelihoods.max(axis=1)
+            alignments[i] = Alignment(timed_phones(transcripts[i], path, frames[i], fit), fit)
         return alignments
+
+    def scores(self, frames: Table, readings: Sequence[Sequence[Phrase]]) -> list[float]:
+        """The log-likelihood of each reading of the same sound."""
+        likelihoods = self.acoustics.likelihoods(observations(frames))
+        transcripts = [transcribe(phrases) for phrases in readings]
+        possible = [i for i, text in enumerate(transcripts) if text.shortest <= len(frames)]
+        scores = [-np.inf] * len(readings)
+        if possible:
+            paths = best_paths([likelihoods] * len(possible), [transcripts[i] for i in possible])
+            for i, path in zip(possible, paths, strict=True):
+                tolls = transcripts[i].costs[np.unique(path)].sum()
+                scores[i] = float(_along(path, transcripts[i], likelihoods).sum() - tolls)
+        return scores
+
+
+def _along(path: Path, transcript: Transcript, likelihoods: Floats) -> Floats:
+    return likelihoods[np.arange(len(path)), transcript.states[path]]
 
 
 def _decode(

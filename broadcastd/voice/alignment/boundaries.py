@@ -11,6 +11,7 @@ from broadcastd.voice.alignment.trellis import Path
 from broadcastd.voice.tables import PAUSE, Table
 
 _SHORTEST_STRAY_PAUSE = 12  # frames; a shorter gap inside a phrase is the closure of a consonant
+_FAINT_EDGE = 3  # frames
 
 
 def timed_phones(transcript: Transcript, path: Path, frames: Table, fit: Floats) -> Table:
@@ -29,7 +30,7 @@ def timed_phones(transcript: Transcript, path: Path, frames: Table, fit: Floats)
         return np.asarray(running[ends] - running[starts])
 
     lengths, voiced = ends - starts, total(frames["pitch"] > 0)
-    phones["start"], phones["end"] = starts * HOP, ends * HOP
+    phones["start"], phones["end"] = (edge * HOP for edge in _widened(starts, ends, len(path)))
     phones["left"] = phones["right"] = PAUSE
     phones["left"][1:][touching] = phones["symbol"][:-1][touching]
     phones["right"][:-1][touching] = phones["symbol"][1:][touching]
@@ -37,6 +38,14 @@ def timed_phones(transcript: Transcript, path: Path, frames: Table, fit: Floats)
     phones["power"] = 10 * np.log10(total(10 ** (frames["power"] / 10)) / lengths + 1e-12)
     phones["score"] = total(fit) / lengths
     return phones
+
+
+def _widened(starts: Path, ends: Path, frames: int) -> tuple[Path, Path]:
+    """A phone beside a pause begins or ends too faintly for the HMM to tell it from the room."""
+    gaps = np.append(starts, frames) - np.append(0, ends)
+    gaps[1:-1] //= 2
+    margins = np.minimum(gaps, _FAINT_EDGE)
+    return starts - margins[:-1], ends + margins[1:]
 
 
 def _share_evenly(starts: Path, ends: Path, continued: NDArray[np.bool_]) -> None:

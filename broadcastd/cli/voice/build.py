@@ -1,0 +1,54 @@
+from pathlib import Path
+
+import click
+
+from broadcastd.cli.options import config_option, current_settings, output_option
+from broadcastd.cli.output import progress_bars, warn
+from broadcastd.cli.voice.options import accept_option, problem_lines, takes_argument
+from broadcastd.dsp.audio import SAMPLE_RATE
+from broadcastd.script.recording import recording_script
+from broadcastd.script.repertoire import Repertoire
+from broadcastd.voice.build import build_voice
+from broadcastd.voice.overruling import overrule
+from broadcastd.voice.store import Voice
+from broadcastd.voice.takes import NEUTRAL, Takes
+from broadcastd.voice.workers import Workers
+
+_LINES_SHOWN = 5
+
+
+@click.command("build")
+@takes_argument
+@output_option
+@accept_option
+@config_option
+def command(folder: Path, output: Path, accept: tuple[str, ...]) -> None:
+    """Turn the folder TAKES into a voice. Takes that fail `voice check` are left out."""
+    repertoire = Repertoire.load(current_settings().voice.repertoire)
+    takes = Takes.open(folder)
+    if accept:
+        overrule(takes, accept)
+    with progress_bars() as progress, Workers(progress) as workers:
+        left_out = build_voice(takes, output, repertoire.folder, workers)
+    for line in problem_lines(left_out):
+        warn(line)
+    voice = Voice.open(output)
+    _tell_gaps(voice, takes, repertoire)
+    click.echo(
+        f"Built {output} from {len(voice.take_ids)} of {len(takes.takes)} takes:"
+        f" {len(voice.audio) / SAMPLE_RATE / 60:.0f} minutes, in {', '.join(voice.styles)}."
+    )
+
+
+def _tell_gaps(voice: Voice, takes: Takes, repertoire: Repertoire) -> None:
+    kept = set(voice.take_ids)
+    have = [take.line for take in takes.takes if take.id in kept and take.style == NEUTRAL]
+    lacking = recording_script(repertoire, have)
+    if not lacking.lines:
+        return
+    warn(
+        f"The voice lacks the words of {len(lacking.lines)} lines ({lacking.minutes:.1f} minutes)."
+        " The fallback engines will say them until `voice record` fills the gaps. For example:"
+    )
+    for line in lacking.lines[:_LINES_SHOWN]:
+        click.echo(f"  {line.text}", err=True)

@@ -1,0 +1,38 @@
+from dataclasses import asdict
+from pathlib import Path
+
+import click
+
+from broadcastd.cli.options import config_option, json_option
+from broadcastd.cli.output import print_json, progress_bars
+from broadcastd.cli.voice.options import accept_option, problem_lines, takes_argument
+from broadcastd.voice.checking import check
+from broadcastd.voice.examination import examine
+from broadcastd.voice.overruling import overrule
+from broadcastd.voice.takes import Takes
+from broadcastd.voice.workers import Workers
+
+
+@click.command("check")
+@takes_argument
+@accept_option
+@json_option
+@config_option
+def command(folder: Path, accept: tuple[str, ...], as_json: bool) -> None:
+    """Find takes that are missing, silent, clipped, noisy, cut off or misread.
+
+    The exit status is 1 if there are any.
+    """
+    takes = Takes.open(folder)
+    if accept:
+        overrule(takes, accept)
+    with progress_bars() as progress, Workers(progress) as workers:
+        problems = check(examine(takes, workers), workers)
+    if as_json:
+        print_json({"problems": [asdict(problem) for problem in problems]})
+    else:
+        for line in problem_lines(problems):
+            click.echo(line)
+        click.echo(f"{len(takes.takes) - len(problems)} of {len(takes.takes)} takes are good.")
+    if problems:
+        raise SystemExit(1)

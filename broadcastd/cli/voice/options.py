@@ -1,0 +1,43 @@
+"""What the commands on a folder of takes share."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from broadcastd.voice.faults import Kind
+from broadcastd.voice.takes import NEUTRAL
+
+if TYPE_CHECKING:
+    from broadcastd.voice.checking import Problem
+
+_MISSING_SHOWN = 10
+
+takes_argument = click.argument("folder", metavar="TAKES", type=click.Path(path_type=Path))
+accept_option = click.option(
+    "--accept",
+    multiple=True,
+    metavar="ID",
+    help="Overrule the check for a take that you have listened to. It is remembered.",
+)
+
+
+def style_options(command: Callable[..., None]) -> Callable[..., None]:
+    style = click.option(
+        "--style", default=NEUTRAL, metavar="NAME", help="A speaking style, such as bad-news."
+    )
+    whole = click.option(
+        "--whole", is_flag=True, help="With --style: the whole script, not just a few minutes."
+    )
+    return style(whole(command))
+
+
+def problem_lines(problems: "Sequence[Problem]") -> list[str]:
+    """Half a script that is still to be read would bury the takes that are wrong."""
+    missing = [problem for problem in problems if problem.kind is Kind.MISSING]
+    hidden = set(missing[_MISSING_SHOWN:])
+    lines = [f"{p.id}  {p.kind}: {p.message}" for p in problems if p not in hidden]
+    if hidden:
+        lines.append(f"{len(hidden)} more are missing: `voice check --json` names them all.")
+    return lines

@@ -1,0 +1,83 @@
+"""The default voice: the stand-in reads the script, and its takes are built like anyone's."""
+
+import fcntl
+import hashlib
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.metadata import version
+from pathlib import Path
+
+import platformdirs
+
+from broadcastd.voice.store import MANIFEST, VERSION, repertoire_files
+from broadcastd.voice.workers import Progress, unreported
+
+_VOICES_KEPT = 2  # a daemon may still be on air with the one before
+
+
+def default_voice_path(repertoire: Path) -> Path:
+    """Where the voice for this repertoire is or will be. If the folder exists, it is whole."""
+    digest = hashlib.sha256(f"{version('broadcastd')} {VERSION}".encode())
+    for path in repertoire_files(repertoire):
+        digest.update(f"\0{path.relative_to(repertoire)}\0".encode() + path.read_bytes())
+    return _cache() / f"voice-{digest.hexdigest()[:12]}"
+
+
+def build_default_voice(repertoire: Path, progress: Progress = unreported) -> Path:
+    """At once if it is built. Takes are kept, so an interrupted or changed build reads the rest."""
+    path = default_voice_path(repertoire)
+    if not (path / MANIFEST).exists():
+        with _only_builder(progress):
+            if not (path / MANIFEST).exists():
+                _build(repertoire, path, progress)
+    return path
+
+
+def _build(folder: Path, path: Path, progress: Progress) -> None:
+    # Those who only ask for the path are spared these imports.
+    from broadcastd.script.repertoire import Repertoire
+    from broadcastd.voice.build import build_voice
+    from broadcastd.voice.planning import planned
+    from broadcastd.voice.speakers import read_missing
+    from broadcastd.voice.standin import STYLES, StandIn
+    from broadcastd.voice.takes import Takes
+    from broadcastd.voice.workers import Workers
+
+    _tidy()
+    progress("Writing the script", 0, 1)
+    repertoire = Repertoire.load(folder)
+    takes = Takes.begin(_cache() / "takes", StandIn.name, synthetic=True)
+    for style in STYLES:
+        takes = planned(takes, repertoire, style)
+    progress("Writing the script", 1, 1)
+    with Workers(progress) as workers:
+        read_missing(takes, workers)
+        build_voice(takes, path, folder, workers)
+
+
+def _cache() -> Path:
+    if given := os.environ.get("CACHE_DIRECTORY"):
+        return Path(given.split(":")[0])
+    return platformdirs.user_cache_path("broadcastd")
+
+
+@contextmanager
+def _only_builder(progress: Progress) -> Iterator[None]:
+    _cache().mkdir(parents=True, exist_ok=True)
+    with (_cache() / "voice.lock").open("w") as lock:
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            progress("Waiting for another build of the voice", 0, 1)
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            progress("Waiting for another build of the voice", 1, 1)
+        yield
+
+
+def _tidy() -> None:
+    """Each voice is hundreds of megabytes, and so is the draft that a killed build leaves."""
+    built = sorted(_cache().glob("voice-*"), key=lambda path: path.stat().st_mtime, reverse=True)
+    for path in (*built[_VOICES_KEPT - 1 :], *_cache().glob(".voice-*")):
+        shutil.rmtree(path, ignore_errors=True)

@@ -1,0 +1,68 @@
+"""What can be wrong with a take's sound, whatever it says."""
+
+from enum import StrEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from broadcastd.dsp.audio import REFERENCE_LUFS
+from broadcastd.dsp.features import FRAME_RATE
+from broadcastd.japanese.kana import moras
+from broadcastd.script.line import Line
+from broadcastd.voice.analysis import Analysis
+
+FAINTEST_LUFS = -55.0
+LEAST_SNR = 22.0  # dB
+_LEAST_CONTRAST = 8.0  # dB from the quiet frames to the loud: with less, nobody is speaking
+_CLIPPED_PLACES = 6  # a smooth wave can stay at its peak once or twice
+_QUIET_FRAMES = 10  # the room is judged by the quietest stretch of this length
+_EDGE_UNDER_SPEECH = 18.0  # dB; a take that begins or ends louder does so inside a word
+_MOST_MORAS_A_SECOND = 14
+
+
+class Kind(StrEnum):
+    MISSING = "missing"
+    UNREADABLE = "unreadable"
+    SILENT = "silent"
+    CLIPPED = "clipped"
+    NOISY = "noisy"
+    CUT_OFF = "cut-off"
+    MISREAD = "misread"
+
+
+class Fault(NamedTuple):
+    kind: Kind
+    message: str  # what is wrong, and what to do
+
+
+TOO_SHORT = Fault(Kind.CUT_OFF, "It is too short to hold its line. Record the whole line again.")
+
+
+def sound_fault(analysis: Analysis, line: Line) -> Fault | None:
+    power = analysis.frames["power"]
+    if analysis.loudness < FAINTEST_LUFS or np.ptp(np.percentile(power, (2, 98))) < _LEAST_CONTRAST:
+        return Fault(Kind.SILENT, "It holds no speech. Check the microphone and record it again.")
+    if analysis.clipped >= _CLIPPED_PLACES:
+        return Fault(
+            Kind.CLIPPED,
+            f"It is clipped in {analysis.clipped} places. Turn the gain down and record it again.",
+        )
+    length = sum(len(moras(word.kana)) for phrase in line.phrases for word in phrase.words)
+    if len(power) < max(_QUIET_FRAMES, length * FRAME_RATE / _MOST_MORAS_A_SECOND):
+        return TOO_SHORT
+    stretches = np.lib.stride_tricks.sliding_window_view(power, _QUIET_FRAMES)
+    room = float(stretches.mean(axis=1).min())
+    loud = max(REFERENCE_LUFS - _EDGE_UNDER_SPEECH, room + _LEAST_CONTRAST)
+    for edge, frames in (("begins", power[:3]), ("ends", power[-4:-1])):
+        if frames.min() > loud:
+            return Fault(
+                Kind.CUT_OFF,
+                f"It {edge} inside a word. Record it again, with a moment's silence at each end.",
+            )
+    if (snr := REFERENCE_LUFS - room) < LEAST_SNR:
+        return Fault(
+            Kind.NOISY,
+            f"The speech is {snr:.0f} dB above the noise, and needs {LEAST_SNR:.0f}."
+            " Quieten the room or move closer, and record it again.",
+        )
+    return None

@@ -1,0 +1,29 @@
+"""Which lines a folder of takes should hold."""
+
+from broadcastd.script.line import Line
+from broadcastd.script.recording import recording_script
+from broadcastd.script.repertoire import Repertoire
+from broadcastd.script.supplement import style_lines
+from broadcastd.voice.takes import NEUTRAL, Takes
+
+
+def planned(
+    takes: Takes, repertoire: Repertoire, style: str = NEUTRAL, *, whole: bool = False
+) -> Takes:
+    """The folder, expecting what it still lacks in the style.
+
+    A second style needs only a few minutes to learn from. With `whole` it reads the entire script,
+    so that the template engine can speak in it too.
+    """
+    have = takes.lines(style)
+    if style != NEUTRAL and not whole:
+        return takes.expecting(style_lines(repertoire), style)
+    expected = [take.line for take in takes.missing() if take.style == style]
+    if expected and _still_wanted(expected, have, repertoire):
+        return takes.expecting(expected, style)
+    return takes.expecting(recording_script(repertoire, have).lines, style)
+
+
+def _still_wanted(expected: list[Line], have: list[Line], repertoire: Repertoire) -> bool:
+    """A script made from half the takes has other lines, and the booth has the first on paper."""
+    return not recording_script(repertoire, [*have, *expected]).lines

@@ -1,0 +1,99 @@
+"""From aligned takes to the tables of a voice."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from broadcastd.dsp.features import FRAME_RATE, HOP
+from broadcastd.japanese.words import Break
+from broadcastd.voice.examination import Aligned
+from broadcastd.voice.keys import phrase_key, unit_keys
+from broadcastd.voice.tables import PAUSE, PHRASE, WORD, Table
+
+_ROOM_TONE = FRAME_RATE // 10  # frames kept before and after a take's speech
+_USUAL_LENGTH = 0.2  # in natural logarithms: a word a fifth too long or short is one point odd
+_USUAL_FIT = 2.0
+
+
+class Placed(NamedTuple):
+    """The frames of a take that a voice keeps, and where in the voice they begin."""
+
+    first: int
+    stop: int
+    at: int
+
+
+def placed(takes: Sequence[Aligned]) -> list[Placed]:
+    places, at = [], 0
+    for take in takes:
+        first = max(int(take.phones["start"][0]) // HOP - _ROOM_TONE, 0)
+        stop = min(int(take.phones["end"][-1]) // HOP + _ROOM_TONE, len(take.analysis.frames))
+        places.append(Placed(first, stop, at))
+        at += stop - first
+    return places
+
+
+def tabulate(takes: Sequence[Aligned], styles: Sequence[str]) -> dict[str, Table]:
+    """By the names of tables.TABLES."""
+    places = placed(takes)
+    phones = _phones(takes, places, styles)
+    said = [phrase for take in takes for phrase in take.take.line.phrases]
+
+    words = _grouped(phones, "word", WORD, "first_phone", "phones")
+    words["phrase"] = phones["phrase"][words["first_phone"]]
+    words["key"] = [key for phrase in said for key in unit_keys(phrase)]
+    words["oddness"] = _oddness(words, phones)
+
+    phrases = _grouped(words, "phrase", PHRASE, "first_word", "words")
+    lines = [take.take.line for take in takes]
+    phrases["take"] = np.repeat(np.arange(len(lines)), [len(line.phrases) for line in lines])
+    phrases["key"] = [phrase_key(phrase) for phrase in said]
+    phrases["closes"] = [phrase.end is Break.STOP for phrase in said]
+    phrases["opens"] = [
+        line.phrases[number - 1].end is Break.STOP if number else not line.continues
+        for line in lines
+        for number in range(len(line.phrases))
+    ]
+    kept = zip(takes, places, strict=True)
+    frames = np.concatenate([take.analysis.frames[at.first : at.stop] for take, at in kept])
+    return {"frames": frames, "phrases": phrases, "words": words, "phones": phones}
+
+
+def _phones(takes: Sequence[Aligned], places: Sequence[Placed], styles: Sequence[str]) -> Table:
+    parts, words, phrases = [], 0, 0
+    for take, place in zip(takes, places, strict=True):
+        phones = take.phones.copy()
+        for edge in ("start", "end"):
+            phones[edge] += (place.at - place.first) * HOP
+        phones["word"] += words
+        phones["phrase"] += phrases
+        phones["style"] = styles.index(take.take.style)
+        words, phrases = phones["word"][-1] + 1, phones["phrase"][-1] + 1
+        parts.append(phones)
+    return np.concatenate(parts)
+
+
+def _grouped(parts: Table, owner: str, row: np.dtype[np.void], first: str, count: str) -> Table:
+    _, firsts, counts = np.unique(parts[owner], return_index=True, return_counts=True)
+    wholes = np.zeros(len(firsts), row)
+    wholes[first], wholes[count] = firsts, counts
+    wholes["start"], wholes["end"] = parts["start"][firsts], parts["end"][firsts + counts - 1]
+    wholes["style"] = parts["style"][firsts]
+    return wholes
+
+
+def _oddness(words: Table, phones: Table) -> NDArray[np.float64]:
+    """How far a recording is from the others of its unit: drawled, stumbled over or badly cut."""
+    _, unit = np.unique(words[["key", "style"]], return_inverse=True)
+
+    def above_usual(values: NDArray[np.float64]) -> NDArray[np.float64]:
+        return np.asarray(values - (np.bincount(unit, values) / np.bincount(unit))[unit])
+
+    length = above_usual(np.log(words["end"] - words["start"])) / _USUAL_LENGTH
+    fit = above_usual(np.add.reduceat(phones["score"], words["first_phone"]) / words["phones"])
+    firsts = words["first_phone"]
+    stray = (words["phrase"][1:] == words["phrase"][:-1]) & (phones["left"][firsts[1:]] == PAUSE)
+    hesitant = np.append(stray, False) | np.append(False, stray)
+    return np.asarray(length**2 + (np.minimum(fit, 0) / _USUAL_FIT) ** 2 + 2 * hesitant)
