@@ -1,6 +1,5 @@
 """From the text of a bulletin to its values."""
 
-from broadcastd.bulletin.decoding import TITLE
 from broadcastd.bulletin.fields import with_plain_units
 from broadcastd.bulletin.fishery import read_items
 from broadcastd.bulletin.model import Bulletin, Problem
@@ -28,7 +27,7 @@ def parse(text: str) -> Bulletin:
         ships=ships,
         items=items,
         problems=tuple(sorted(problems, key=lambda problem: problem.line or 0)),
-        practice=PRACTICE_MARK in text.partition(TITLE)[0],
+        practice=PRACTICE_MARK in text,
         text=text,
     )
 

@@ -31,14 +31,23 @@ def test_only_the_first_place_has_labels_and_its_pressure_in_full():
 @pytest.mark.parametrize(
     ("row", "kana"),
     [
-        ("風弱く 雪 05hPa ー3度", "デワ、カゼヨワク、ユキ、ゼロゴヘクトパスカル、ヒョーテンカサンド。"),
-        ("風向不明 風力 0 霧 1000hPa 0度", "デワ、フーコーフメー、フーリョクゼロ、キリ、センヘクトパスカル、レード。"),
-        ("風向・風力 不明 天気不明 気圧不明 気温不明", "デワ、フーコーフーリョクフメー、テンキフメー、キアツフメー、キオンフメー。"),
-        ("入電なし", "ワニューデンガアリマセン。"),
+        ("風弱く 雪 05hPa ー3度", "カゼヨワク、ユキ、ゼロゴヘクトパスカル、ヒョーテンカサンド。"),
+        (
+            "風向不明 風力 0 霧 1000hPa 0度",
+            "フーコーフメー、フーリョクゼロ、キリ、センヘクトパスカル、レード。",
+        ),
+        (
+            "風向・風力 不明 天気不明 気圧不明 気温不明",
+            "フーコーフーリョクフメー、テンキフメー、キアツフメー、キオンフメー。",
+        ),
     ],
-)  # fmt: skip
+)
 def test_calm_missing_and_freezing_values(row, kana):
-    assert place("厳原", f"厳原 {row}").kana == f"イズハラ{kana}"
+    assert place("厳原", f"厳原 {row}").kana == f"イズハラデワ、{kana}"
+
+
+def test_a_place_with_no_report():
+    assert place("マニラ", "マニラ 入電なし").text == "マニラは入電がありません。"
 
 
 def test_a_substitutes_values_are_spoken_as_its_own():

@@ -35,7 +35,7 @@ def test_an_item_of_unknown_kind_ranks_with_the_wind_warnings():
 
 def test_a_sentence_needs_the_one_that_it_points_back_to():
     _, needs = fishery(TEXT)
-    # Centre; its winds; forecast, which names the typhoon; また; 同じ点; a low; its fronts; its wind.
+    # Centre, winds, a forecast that names the typhoon, また, 同じ点; a low, its fronts, its wind.
     assert needs[:9] == [set(), {0}, set(), {2}, {3}, set(), {5}, {5}, set()]
 
 

@@ -24,7 +24,8 @@ def spoken_with(tmp_path):
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp932"])
 def test_a_station_changes_the_wording_and_keeps_the_rest(spoken_with, encoding):
-    own = '[temperature]\nbelow_zero = "零下{レ\'ーカ}[number]度。"\n[pressure]\nleading_zero = false\n'
+    own = '[temperature]\nbelow_zero = "零下{レ\'ーカ}[number]度。"\n'
+    own += "[pressure]\nleading_zero = false\n"
     kana = spoken_with(own, encoding)
     assert "キオンレーカヨンド。" in kana
     assert "ナハデワ、キタノカゼ、フーリョクゴ、クモリ、ハチヘクトパスカル、" in kana
