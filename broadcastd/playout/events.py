@@ -5,7 +5,9 @@ Every time is in seconds since the epoch, as heard on air.
 
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Literal
 
+from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.playout.programme import Info
 from broadcastd.playout.settings import Output, PacingSettings
 
@@ -30,6 +32,12 @@ class Airing:
     silence_seconds: float = 10.0
     rejoin: Bookmark | None = None
     paused: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Command:
+    name: Literal["pause", "resume", "skip", "move_end", "stop"]
+    end: float = 0.0  # of move_end
 
 
 @dataclass(frozen=True, slots=True)
@@ -88,6 +96,10 @@ class Played:
     peak_dbfs: float  # at least -96
     filling: bool
 
+    @property
+    def seconds(self) -> float:
+        return self.frames / SAMPLE_RATE
+
 
 @dataclass(frozen=True, slots=True)
 class Silence:
@@ -107,7 +119,7 @@ class Fault:
     """The output failed. The player keeps trying, and says Started when sound is back."""
 
     at: float
-    code: str  # no_portaudio, no_device, device_hung, player_died or bad_programme
+    code: str  # no_portaudio, no_device, device_hung, player_died, bad_programme or bad_fill
     message: str
 
 

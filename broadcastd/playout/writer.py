@@ -41,7 +41,7 @@ class ProgrammeWriter:
         windows = audio[: len(audio) // _WINDOW * _WINDOW].reshape(-1, _WINDOW)
         energy = np.einsum("ij,ij->i", windows, windows)
         faint, sound = np.flatnonzero(energy > _FAINT), np.flatnonzero(energy > _SOUND)
-        first, last = (int(faint[0]), int(sound[-1])) if len(sound) else (0, len(energy))
+        first, last = (int(faint[0]), int(sound[-1]) + 1) if len(sound) else (0, len(energy))
         stop = min(int(faint[-1]) + 1, last + _LONGEST_TAIL) if len(sound) else last
         start, frames = self.frames, (last - first) * _WINDOW
         self.append(audio[first * _WINDOW : stop * _WINDOW])

@@ -1,0 +1,102 @@
+"""The player process. It airs one slot on one output, and ends; so it does on any failure.
+
+It takes an order and then commands on the connection that it is given, and answers with events.
+Its imports are kept lean: it lives beside the daemon, and is replaced in the middle of a slot.
+"""
+
+import contextlib
+import os
+import sys
+import threading
+from multiprocessing.connection import Connection
+from queue import Empty, SimpleQueue
+from typing import NoReturn
+
+from broadcastd.errors import BroadcastError
+from broadcastd.playout.card import Card, ClockCard, OutputError, SystemClock
+from broadcastd.playout.deck import Deck
+from broadcastd.playout.events import Airing, Command, Event, Played
+from broadcastd.playout.orders import Failure, Order
+from broadcastd.playout.settings import Output
+from broadcastd.playout.soundcard import SoundCard
+from broadcastd.playout.wavfile import WavFile, file_of
+
+_PUMP_SECONDS = 0.125
+_NICENESS = -10  # granted only where the service allows it
+
+
+class _Booth:
+    """Threads do its reading and writing, so that a daemon that stalls cannot stall the sound."""
+
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+        self._commands: SimpleQueue[Command] = SimpleQueue()
+        self._reports: SimpleQueue[list[Event | Failure] | None] = SimpleQueue()
+
+    def serve(self) -> NoReturn:
+        order = self._receive()
+        assert isinstance(order, Order | Output)
+        threading.Thread(target=self._listen, daemon=True).start()
+        reporter = threading.Thread(target=self._report, daemon=True)
+        reporter.start()
+        try:
+            if isinstance(order, Output):
+                _probe(order)
+            else:
+                self._air(order.airing, append=order.append)
+        except BroadcastError as error:
+            code = error.code if isinstance(error, OutputError) else "bad_programme"
+            self._reports.put([Failure(code, str(error))])
+        self._reports.put(None)
+        reporter.join()
+        os._exit(0)  # PortAudio's own way out can hang
+
+    def _air(self, airing: Airing, *, append: bool) -> None:
+        with contextlib.suppress(OSError):
+            os.setpriority(os.PRIO_PROCESS, 0, _NICENESS)  # the callback's thread inherits it
+        device, path = airing.output.device, file_of(airing.output.device)
+        file = path and WavFile(path, append=append)
+        card: Card
+        card = (
+            ClockCard(str(device), SystemClock())
+            if file
+            else SoundCard(device, airing.output.channels)
+        )
+        events: list[Event] = []
+        deck = Deck(airing, card, events.append)
+        while not deck.finished:
+            card.check()
+            deck.pump()
+            for event in events:
+                if file and isinstance(event, Played):
+                    file.write(event.pcm)
+            self._reports.put([*events])  # even none are a sign of life
+            events.clear()
+            with contextlib.suppress(Empty):
+                deck.obey(self._commands.get(timeout=0 if deck.finished else _PUMP_SECONDS))
+
+    def _receive(self) -> object:
+        try:
+            return self._connection.recv()
+        except (EOFError, OSError):
+            os._exit(0)  # the daemon is gone
+
+    def _listen(self) -> None:
+        while isinstance(command := self._receive(), Command):
+            self._commands.put(command)
+
+    def _report(self) -> None:
+        with contextlib.suppress(OSError):
+            while (events := self._reports.get()) is not None:
+                self._connection.send(events)
+
+
+def _probe(output: Output) -> None:
+    if (path := file_of(output.device)) is None:
+        SoundCard(output.device, output.channels)
+    elif path.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):
+        raise OutputError("no_device", f"Cannot write {path}. Check its folder and permissions.")
+
+
+if __name__ == "__main__":
+    _Booth(Connection(int(sys.argv[1]))).serve()

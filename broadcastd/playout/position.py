@@ -1,0 +1,62 @@
+"""How far a programme has come, and how a skip, a pause or a crash moves that."""
+
+from typing import NamedTuple
+
+from broadcastd.playout.events import Bookmark
+from broadcastd.playout.order import Line, RunningOrder
+
+
+class Position(NamedTuple):
+    line: int = 0  # what comes next, unless it is left out
+    clause: int = 0
+    begun: Line | None = None  # the last sentence of which anything was heard
+    missed: frozenset[int] = frozenset()  # lines that were dropped, cut or skipped
+    rate: float | None = None
+    broken: bool = False  # a pause cut the next clause short, so it is owed in full
+    remind: bool = False  # the item must be named again
+
+    def inside(self, line: Line) -> bool:
+        return line is self.begun and line.number == self.line
+
+    def reaching(self, line: Line) -> "Position":
+        """With a sentence on air, and all before it passed for good."""
+        if self.inside(line):
+            return self
+        passed = range(self.line, line.number)
+        return Position(line.number, 0, line, self.missed.union(passed), self.rate)
+
+    def skipped(self, coming: Line | None) -> "Position":
+        """Without the sentence on air; or without the coming one, if that is skipped already."""
+        line = self.begun if self.begun and self.begun.number not in self.missed else coming
+        return self._replace(missed=self.missed | {line.number}) if line else self
+
+    def without_skipped_value(self) -> "Position":
+        """In a pause no value is on air, so a skipped sentence has none to finish."""
+        if self.line in self.missed:
+            return self._replace(line=self.line + 1, clause=0, broken=False)
+        return self
+
+    def named_again(self, order: RunningOrder) -> "Position":
+        """After a pause so long that listeners have lost the thread."""
+        position = self.without_skipped_value()
+        entry = self.begun and order.entries[self.begun.entry]
+        if not entry or position.line not in entry.lines:
+            return position
+        if entry.reminder:
+            return position._replace(remind=True)
+        first = entry.lines.start if order.lines[position.line].needs else position.line
+        return Position(
+            first, 0, order.lines[first], self.missed, self.rate
+        ).without_skipped_value()
+
+    def bookmark(self, order: RunningOrder) -> Bookmark:
+        entry = self.begun.entry if self.begun else 0
+        return Bookmark(entry, tuple(sorted(n for n in self.missed if n in order.body)))
+
+
+def rejoining(order: RunningOrder, bookmark: Bookmark | None) -> Position:
+    """At the start of the item that was cut, which thus names itself again."""
+    if bookmark is None:
+        return Position()
+    first = order.entries[min(max(bookmark.entry, 0), order.closing.number)].lines.start
+    return Position(first, missed=frozenset(n for n in bookmark.missed if n < first))

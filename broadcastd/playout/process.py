@@ -1,0 +1,149 @@
+"""The player in a process of its own, which can be killed and replaced when PortAudio hangs."""
+
+import asyncio
+import contextlib
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from multiprocessing.connection import Pipe
+from pathlib import Path
+
+import broadcastd
+from broadcastd.playout.card import SystemClock, hung
+from broadcastd.playout.events import Airing, Command, Event, Fault
+from broadcastd.playout.orders import Failure, Order
+from broadcastd.playout.player import Player
+from broadcastd.playout.settings import Output
+
+_TICK_SECONDS = 0.25
+_OPENING_TICKS = 24  # to start and open the output, on a busy machine
+_RUNNING_TICKS = 8  # between signs of life after that
+
+
+class _Booth:
+    """A player process, started ahead of need so that its imports are done."""
+
+    def __init__(self) -> None:
+        self.connection, theirs = Pipe()
+        root = str(Path(broadcastd.__file__).parents[1])
+        path = os.pathsep.join(filter(None, [os.environ.get("PYTHONPATH"), root]))
+        with theirs:
+            self.process = subprocess.Popen(
+                [sys.executable, "-P", "-m", "broadcastd.playout.booth", str(theirs.fileno())],
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.DEVNULL,
+                pass_fds=[theirs.fileno()],
+                env=os.environ | {"OPENBLAS_NUM_THREADS": "1", "PYTHONPATH": path},
+                start_new_session=True,  # Ctrl-C is for the daemon, which then stops it
+            )
+
+    def send(self, message: Order | Command | Output) -> None:
+        with contextlib.suppress(OSError):  # if it died, reading tells
+            self.connection.send(message)
+
+    def kill(self) -> None:
+        self.process.kill()
+        self.connection.close()
+
+
+class ProcessPlayer(Player):
+    """Make it inside the running event loop."""
+
+    def __init__(self, on_event: Callable[[Event], None]) -> None:
+        super().__init__(on_event, SystemClock())
+        self._loop = asyncio.get_running_loop()
+        self._booth: _Booth | None = None
+        self._spare: _Booth | None = _Booth()
+        self._dying: list[subprocess.Popen[bytes]] = []
+        self._timer: asyncio.Handle | None = None
+        self._patience = 0  # in ticks, which do not pass while the daemon itself is held up
+        self._device = ""
+        self._used: set[str | None] = set()
+
+    def close(self) -> None:
+        super().close()
+        if self._timer:
+            self._timer.cancel()
+        if self._spare:
+            self._spare.kill()
+            self._dying.append(self._spare.process)
+            self._spare = None
+        for process in self._dying:
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                process.wait(1)
+
+    def _launch(self, airing: Airing) -> None:
+        self._booth, self._spare = self._spare, None
+        if not self._booth or self._booth.process.poll() is not None:
+            try:
+                self._booth = _Booth()
+            except OSError as error:
+                self._fail("player_died", f"Cannot start the player process: {error.strerror}.")
+                return
+        device = airing.output.device
+        self._booth.send(Order(airing, append=bool(airing.rejoin) or device in self._used))
+        self._used.add(device)
+        self._device, self._patience = device or "default", _OPENING_TICKS
+        self._loop.add_reader(self._booth.connection, self._read, self._booth)
+
+    def _read(self, booth: _Booth) -> None:
+        try:
+            reports = booth.connection.recv()
+        except (EOFError, OSError):
+            reports = [Failure("player_died", "The player process died, and is being replaced.")]
+        self._patience = _RUNNING_TICKS
+        for report in reports:
+            if booth is not self._booth:
+                break
+            if isinstance(report, Failure):
+                self._fail(report.code, report.message)
+            else:
+                self._receive(report)
+
+    def _send(self, command: Command) -> None:
+        if self._booth:
+            self._booth.send(command)
+
+    def _dismiss(self) -> None:
+        if booth := self._booth:
+            self._booth = None
+            self._loop.remove_reader(booth.connection)
+            booth.kill()
+            self._dying.append(booth.process)
+
+    def _wake(self) -> None:
+        if self._timer:
+            self._timer.cancel()
+        self._timer = self._loop.call_soon(self._watch)
+
+    def _watch(self) -> None:
+        self._dying = [process for process in self._dying if process.poll() is None]
+        busy = self._jobs or self._dying
+        self._timer = self._loop.call_later(_TICK_SECONDS, self._watch) if busy else None
+        self._patience -= 1
+        if self._booth and self._patience < 0:
+            self._fail("device_hung", str(hung(self._device)))
+        self._tick()
+        if not self._jobs and not self._spare:
+            with contextlib.suppress(OSError):
+                self._spare = _Booth()
+
+
+def probe(output: Output, timeout: float = 10.0) -> Fault | None:
+    """Why the output cannot be opened, if so. It blocks, but loads no PortAudio here."""
+    booth = _Booth()
+    try:
+        booth.send(output)
+        if not booth.connection.poll(timeout):
+            return Fault(time.time(), "device_hung", str(hung(output.device or "default")))
+        (failure,) = booth.connection.recv()
+        return Fault(time.time(), failure.code, failure.message)
+    except EOFError:
+        died = Fault(time.time(), "player_died", "The player process died in opening the output.")
+        return died if booth.process.wait() else None
+    finally:
+        booth.kill()
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            booth.process.wait(1)

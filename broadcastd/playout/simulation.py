@@ -1,0 +1,113 @@
+"""The same player on a clock that is passed in, with a card that fails on request."""
+
+from collections.abc import Callable
+
+from broadcastd.errors import BroadcastError
+from broadcastd.playout.card import STALL_SECONDS, Clock, ClockCard, hung
+from broadcastd.playout.deck import Deck
+from broadcastd.playout.events import Airing, Command, Event
+from broadcastd.playout.player import Player
+
+_STRIDE = 5.0  # seconds at a time, where nothing needs a closer look
+_CLOSE_LOOK = 0.5
+
+
+class _Follower:
+    """Catches up with a clock in strides."""
+
+    def __init__(self, clock: Clock) -> None:
+        self.leader, self.elapsed = clock, clock.monotonic()
+
+    def now(self) -> float:
+        return self.leader.now() - self.leader.monotonic() + self.elapsed
+
+    def monotonic(self) -> float:
+        return self.elapsed
+
+
+class SimulatedPlayer(Player):
+    """Nothing happens until `advance` is called. Without `sound`, no audio is read or made."""
+
+    def __init__(
+        self, on_event: Callable[[Event], None], clock: Clock, *, sound: bool = False
+    ) -> None:
+        self._time = _Follower(clock)
+        super().__init__(on_event, self._time)
+        self.missing: set[str | None] = set()  # devices that are unplugged
+        self.ppm = 0.0  # how fast the clock of the next card runs
+        self._sound, self._pumping = sound, False
+        self._deferred: list[Command] = []  # given by a listener, in the middle of a report
+        self._deck: Deck | None = None
+        self._device: str | None = None
+        self._failure: tuple[float, str, str] | None = None  # when it is noticed, code, message
+
+    def play(self, airing: Airing) -> None:
+        if not self._jobs:
+            self._time.elapsed = self._time.leader.monotonic()
+        super().play(airing)
+
+    def advance(self) -> None:
+        """Catch up with the clock."""
+        time = self._time
+        self._tick()
+        while self._jobs:
+            time.elapsed = min(time.leader.monotonic(), time.elapsed + self._stride())
+            self._pump()
+            self._tick()
+            if time.elapsed >= time.leader.monotonic():
+                break
+
+    def hang(self) -> None:
+        """The card stops taking frames, until it is opened again."""
+        if self._deck and not self._failure:
+            error = hung(self._device or "default")
+            self._failure = self._time.elapsed + STALL_SECONDS, error.code, str(error)
+
+    def crash(self) -> None:
+        if self._deck:
+            self._failure = self._time.elapsed, "player_died", "The player process died."
+
+    def _stride(self) -> float:
+        airing = self._jobs[0].airing
+        left = airing.end - airing.output.delay_seconds - self._time.now()
+        return _STRIDE if self._deck and not self._failure and left > _STRIDE else _CLOSE_LOOK
+
+    def _pump(self) -> None:
+        if self._device in self.missing:
+            self.hang()
+        if self._failure and self._time.elapsed >= self._failure[0]:
+            self._fail(*self._failure[1:])
+        elif self._deck and not self._failure:
+            self._pumping = True
+            self._deck.pump()
+            self._pumping = False
+            while self._deferred:
+                self._send(self._deferred.pop(0))
+
+    def _launch(self, airing: Airing) -> None:
+        self._device = device = airing.output.device
+        if device in self.missing:
+            self._failure = self._time.elapsed, "no_device", f"There is no output {device!r}."
+            return
+        try:
+            card = ClockCard(device or "default", self._time, self.ppm)
+            self._deck = Deck(airing, card, self._receive, sound=self._sound)
+        except BroadcastError as error:
+            self._failure = self._time.elapsed, "bad_programme", str(error)
+
+    def _receive(self, event: Event) -> None:
+        if self._deck:  # unless a listener closed the player between two events
+            super()._receive(event)
+
+    def _send(self, command: Command) -> None:
+        if self._pumping:
+            self._deferred.append(command)
+        elif self._deck and not self._failure:
+            self._deck.obey(command)
+
+    def _dismiss(self) -> None:
+        self._deck = self._failure = None
+        self._deferred.clear()
+
+    def _wake(self) -> None:
+        pass

@@ -1,0 +1,52 @@
+"""Stretches an audio file a block at a time, keeping its sample rate and its channels."""
+
+import math
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import numpy as np
+import soundfile
+
+from broadcastd.dsp.audio import Audio, to_audio, to_pcm
+from broadcastd.dsp.picola import FASTEST, Picola
+from broadcastd.errors import BroadcastError
+from broadcastd.playout.soundfiles import creating, reading
+
+_BLOCK = 1 << 17  # frames; it stays in the processor's cache
+
+
+def seconds_of(source: Path) -> float:
+    with reading(source) as file:
+        _require_sound(file, source)
+        return float(file.frames / file.samplerate)
+
+
+def stretch_file(source: Path, output: Path, rate: float) -> None:
+    passes = max(1, math.ceil(abs(math.log(rate, FASTEST))))
+    with reading(source) as file:
+        _require_sound(file, source)
+        blocks = _blocks(file)
+        for _ in range(passes):
+            blocks = _stretched(blocks, rate ** (1 / passes), file.samplerate)
+        with creating(output, file.samplerate, file.channels, file.subtype) as stretched:
+            for block in blocks:
+                stretched.write(to_pcm(block) if stretched.subtype == "PCM_16" else block)
+
+
+def _blocks(file: soundfile.SoundFile) -> Iterator[Audio]:
+    """NumPy converts 16 bits several times faster than libsndfile does."""
+    narrow = file.subtype == "PCM_16"
+    while len(block := file.read(_BLOCK, "int16" if narrow else "float32")):
+        yield to_audio(block) if narrow else np.nan_to_num(block, posinf=0, neginf=0)
+
+
+def _stretched(blocks: Iterable[Audio], rate: float, sample_rate: int) -> Iterator[Audio]:
+    picola = Picola(sample_rate)
+    for block in blocks:
+        yield picola.process(block, rate)
+    yield picola.flush()
+
+
+def _require_sound(file: soundfile.SoundFile, source: Path) -> None:
+    if not file.frames:
+        raise BroadcastError(f"{source} holds no audio. Give a recording of speech.")

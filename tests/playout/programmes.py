@@ -1,0 +1,87 @@
+"""Programmes of hummed tones, shaped like real ones, for tests that need no voice."""
+
+import random
+from functools import cache
+
+import numpy as np
+
+from broadcastd.dsp.audio import SAMPLE_RATE
+from broadcastd.playout.programme import Item, Sentence
+from broadcastd.playout.writer import writing
+
+ISOBAR, HIGH, LOW, SHIP, PLACE, FOG, WARNING, TYPHOON, ANNOUNCEMENT = range(1, 10)
+
+
+@cache
+def hum(seconds, hertz=150):
+    time = np.arange(round(seconds * SAMPLE_RATE)) / SAMPLE_RATE
+    wave = sum(np.sin(2 * np.pi * hertz * n * time) / n for n in (1, 2, 3))
+    edges = np.minimum(1, np.minimum(time, seconds - time) / 0.01)
+    return (0.1 * wave * edges).astype(np.float32)
+
+
+class Composer:
+    def __init__(self, writer, seed, scale):
+        self.items = []
+        self._random = random.Random(seed)
+        lengths = (0.5, 0.8, 1.1, 1.6, 2.4)
+        self._clauses = [writer.clause(hum(n * scale, 120 + 40 * n)) for n in lengths]
+
+    def sentence(self, text, values=0, needs=(), importance=ANNOUNCEMENT):
+        """Each value is two clauses, like a latitude and its longitude."""
+        pick = self._random.choice
+        clauses = [pick(self._clauses)]
+        for _ in range(values):
+            clauses.append(pick(self._clauses)._replace(value=True))
+            clauses.append(pick(self._clauses)._replace(value=True, cut=True))
+        if not values:
+            clauses.append(pick(self._clauses))
+        info = {"section": "fishery", "text": text, "kana": "", "engine": "", "rank": importance}
+        return Sentence(tuple(clauses), info, frozenset(needs))
+
+    def announce(self, text, **role):
+        self.items.append(Item(ANNOUNCEMENT, (self.sentence(text),), **role))
+
+    def report(self, name, importance, *values):
+        """Later sentences point back to the first."""
+        first = sum(len(item.sentences) for item in self.items)
+        sentences = tuple(
+            self.sentence(f"{name}.{n}", count, [first] if n else [], importance)
+            for n, count in enumerate(values)
+        )
+        reminder = self.sentence(f"{name} again") if importance != PLACE else None
+        self.items.append(Item(importance, sentences, reminder=reminder))
+
+    def section(self, name, importance, count):
+        first = len(self.items) + 1
+        self.announce(f"{name}s follow", heads=range(first, first + count))
+        for n in range(count):
+            self.report(f"{name} {n}", importance, 2)
+
+
+def toy_programme(folder, *, places=54, ships=8, fishery=True, seed=0, scale=1.0):
+    """As it stands, about 13 minutes of speech. `scale` shortens every clause."""
+    with writing(folder) as writer:
+        composer = Composer(writer, seed, scale)
+        composer.announce("opening", essential=True)
+        if places:
+            composer.section("place", PLACE, places)
+        if ships:
+            composer.section("ship", SHIP, ships)
+        if fishery:
+            composer.report("typhoon 1", TYPHOON, 3, 2, 2, 4)
+            composer.report("typhoon 2", TYPHOON, 3, 2, 4)
+            composer.report("warning", WARNING, 3, 2)
+            composer.report("fog", FOG, 8)
+            for n in range(4):
+                composer.report(f"low {n}", LOW, 3, 4)
+                composer.report(f"high {n}", HIGH, 2)
+            for n in range(2):
+                composer.report(f"isobar {n}", ISOBAR, 25)
+        composer.announce("closing", essential=True)
+        abridged = (composer.sentence("some were left out"), *composer.items[-1].sentences)
+        return writer.finish(
+            composer.items,
+            abridged_closing=Item(ANNOUNCEMENT, abridged, essential=True),
+            repeat_notice=composer.sentence("repeats follow"),
+        )

@@ -1,0 +1,105 @@
+"""Whatever the operator does, and whenever: seeded, so that a failure can be run again."""
+
+import random
+from itertools import pairwise
+
+import pytest
+
+from broadcastd.dsp.audio import SAMPLE_RATE
+from broadcastd.playout import events, monitor
+from broadcastd.playout.settings import PacingSettings
+from tests.playout.studio import Studio
+
+LIMITS = PacingSettings()
+
+
+@pytest.fixture
+def clauses(monkeypatch):
+    """Every clause that goes out, as (segment, start, end)."""
+    aired = []
+
+    class Logbook(monitor.Logbook):
+        def ended(self, segment, at):
+            aired.append((segment, at - (segment.stop - segment.onset) / SAMPLE_RATE, at))
+            super().ended(segment, at)
+
+    monkeypatch.setattr(monitor, "Logbook", Logbook)
+    return aired
+
+
+def meddle(studio, chance):
+    """Returns the end as it was left, when the last command came, and when each pause did."""
+    end = chance.choice([20, 60, 300, 600, 900, 1200, 1200, 2000])
+    studio.player.ppm = chance.choice([0, 200, -200])
+    studio.play(end)
+    last, pauses = 0, []
+    for _ in range(chance.randrange(12)):
+        player = studio.after((end - studio.now()) * chance.random() ** 3)
+        if studio.now() > end - 0.1:
+            break
+        match chance.choice(["pause", "skip", "skips", "move"]):
+            case "pause":
+                player.pause()
+                pauses.append(studio.now())
+                studio.after(chance.choice([0.1, 2, 8, 90]) * chance.random())
+                if chance.random() < 0.3:
+                    player.skip()
+                player.resume()
+            case "skip":
+                player.skip()
+            case "skips":
+                for _ in range(4):
+                    studio.after(chance.random()).skip()
+            case "move":
+                left = end - studio.now()
+                end = studio.now() + chance.choice([0.2, 0.6, 0.9, 1.1, 1.5]) * left + 0.1
+                player.move_end(end)
+        last = studio.now()
+    return end, last, pauses
+
+
+@pytest.mark.parametrize("seed", range(300))
+def test_no_commands_can_spoil_a_slot(programme, clauses, seed):
+    studio = Studio(programme)
+    end, last_command, pauses = meddle(studio, random.Random(seed))
+    last_sound = studio.last_sound()
+
+    assert last_sound <= end
+
+    for segment, *_ in clauses:
+        assert LIMITS.min_rate <= min(segment.rate, segment.target)
+        assert max(segment.rate, segment.target) <= LIMITS.max_rate
+        length = (segment.stop - segment.onset) / segment.clause.frames
+        assert not segment.whole or 1 / 1.2501 <= length <= 1 / 0.8329
+    for (before, *_), (after, *_) in pairwise(clauses):
+        speech = before.clause.frames / SAMPLE_RATE
+        assert abs(after.rate - before.rate) <= LIMITS.glide_per_second * speech + 1e-9
+
+    whole = set()
+    for cue in studio.of(events.Cue):
+        if not cue.dropped and cue.index is not None:
+            needs = programme.sentences[cue.index].needs
+            assert {(index, cue.repeat) for index in needs} <= whole
+            whole |= set() if cue.cut else {(cue.index, cue.repeat)}
+    accounted = {cue.index for cue in studio.of(events.Cue)}
+    assert accounted >= set(range(len(programme.sentences)))
+
+    # Only a pause, or an end moved to within a value's length, stops speech inside a value.
+    for (segment, start, stop), following in pairwise([*clauses, None]):
+        goes_on = following and following[0].line is segment.line
+        paused = any(start <= at <= (following[1] if following else end) for at in pauses)
+        at_boundary = segment.whole and (segment.last or segment.clause.cut)
+        assert at_boundary or goes_on or paused or end - last_command < 8, (start, stop)
+
+    # It can be met unless all that could be said was, or too little time was left to steer.
+    if not studio.of(events.Planned)[-1].ends_early:
+        assert last_sound == pytest.approx(end, abs=0.010)
+    elif end - last_command > 15:
+        assert exhausted(studio, last_command)
+
+
+def exhausted(studio, since):
+    """From then on, nothing was left out for want of time."""
+    cues = studio.of(events.Cue)
+    later = [n for n, cue in enumerate(cues) if not cue.dropped and cue.start > since]
+    return not any(cue.dropped or cue.cut for cue in cues[later[0] :]) if later else True
