@@ -1,6 +1,7 @@
 """Reading text as people save it, and writing so that a crash leaves no half file."""
 
 import codecs
+import errno
 import os
 import shutil
 import uuid
@@ -33,12 +34,22 @@ def read_text(path: Path) -> str:
     raise BroadcastError(f"{path} is not text in a known encoding. Save it as UTF-8.")
 
 
+def check_destination(path: Path) -> None:
+    """Raise before the work, and under the name that the user gave, what writing would raise."""
+    if not path.absolute().parent.is_dir():
+        raise FileNotFoundError(errno.ENOENT, "Its folder does not exist", str(path))
+    if path.exists() and not (path.is_file() or path.is_dir()):  # renaming would destroy it
+        raise OSError(errno.EINVAL, "It is a device or a pipe, and a file is needed", str(path))
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a draft path to fill with a file or a folder; it becomes `path` only on success.
 
     The draft keeps the suffix, since audio and image libraries choose the format by it.
     """
+    check_destination(path)
+    path = path.resolve()  # a link stays a link
     draft = path.with_name(f".{path.stem}.{uuid.uuid4().hex[:8]}{path.suffix}")
     try:
         yield draft
@@ -50,6 +61,10 @@ def replacing(path: Path) -> Iterator[Path]:
         else:
             draft.replace(path)
         _sync(path.parent)
+    except OSError as error:
+        if error.filename == str(draft):
+            error.filename, error.filename2 = str(path), None
+        raise
     finally:
         _remove(draft)
 

@@ -1,3 +1,5 @@
+import os
+
 import pytest
 
 from broadcastd.errors import BroadcastError
@@ -36,3 +38,13 @@ def test_a_folder_is_replaced_whole(tmp_path):
             draft.mkdir()
             (draft / name).touch()
     assert sorted(path.name for path in tmp_path.rglob("*")) == ["new", "voice"]
+
+
+def test_a_link_is_written_through_and_a_pipe_is_left_alone(tmp_path):
+    (tmp_path / "link").symlink_to("target")
+    write_atomically(tmp_path / "link", "new")
+    assert (tmp_path / "target").read_text() == "new"
+    os.mkfifo(tmp_path / "pipe")
+    with pytest.raises(OSError, match="device or a pipe"):
+        write_atomically(tmp_path / "pipe", "new")
+    assert (tmp_path / "pipe").is_fifo()

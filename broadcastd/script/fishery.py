@@ -28,7 +28,7 @@ _INTRODUCES = re.compile(r"hPaの|不明の|号は")
 _SYSTEM = re.compile(r"号|気圧(?!不明)|低圧部|等圧線")
 _LONGEST_NAME = 8  # phrases
 _LATITUDE = re.compile(r"(緯|^)([\d.]+度?(\d+分)?|不明)$")
-_BARE_LONGITUDE = re.compile(r"([東西]経)?\d+度")
+_ENDS_A_CLAUSE = re.compile(r"^([東西]経)?\d+度|には$")
 _LEADS_ON = re.compile(r"また|なお|尚|さらに|一方")
 
 
@@ -110,9 +110,9 @@ def _withheld(text: str, notice: tuple[Phrase, ...], cause: str) -> Sentence:
 
 
 def _may_stop_after(phrase: Phrase) -> bool:
-    """At a comma or the end of a point in brackets, but never between latitude and longitude."""
+    """At a comma, a time or the end of a point, but never between latitude and longitude."""
     if phrase.end is Break.MARK:
-        return bool(_BARE_LONGITUDE.fullmatch(phrase.text))
+        return bool(_ENDS_A_CLAUSE.search(phrase.text))
     return not _LEADS_ON.fullmatch(phrase.text) and not _LATITUDE.search(phrase.text)
 
 
