@@ -11,13 +11,14 @@ from broadcastd.files import read_text
 from broadcastd.japanese import reading
 from broadcastd.japanese.lexicon import Lexicon, read_entries
 from broadcastd.japanese.words import Phrase
+from broadcastd.templates.checks import check_numbers
 from broadcastd.templates.compiler import compile_rule
 from broadcastd.templates.graph import Template
 from broadcastd.templates.matching import Fit, Match, Matcher, NoMatch
 from broadcastd.templates.parser import parse
 from broadcastd.templates.partial import PartialReader
 from broadcastd.templates.scope import Scope
-from broadcastd.templates.syntax import Definition, Rule
+from broadcastd.templates.syntax import Definition, Rule, TemplateError
 from broadcastd.templates.variables import Element, WordList
 
 ROUNDS = 3  # the most that a sentence for recording repeats a part
@@ -34,7 +35,12 @@ class Grammar:
         self._lexicon = lexicon
         self._rules = [rule for rule in statements if isinstance(rule, Rule)]
         self._scope = Scope((s for s in statements if isinstance(s, Definition)), lists, lexicon)
-        self._templates = [compile_rule(rule, self._scope) for rule in self._rules]
+        self._templates: list[Template] = []
+        for rule in self._rules:
+            if any(template.name == rule.name for template in self._templates):
+                raise TemplateError(rule.place, f"{rule.name} is already a template. Rename one.")
+            self._templates.append(compile_rule(rule, self._scope))
+            check_numbers(self._templates[-1], rule.place)
 
     @classmethod
     def load(cls, folder: Path, lexicon: Lexicon) -> Self:

@@ -2,6 +2,7 @@
 
 from collections.abc import Container, Sequence
 
+from broadcastd.errors import BroadcastError
 from broadcastd.japanese.words import Break, Phrase
 from broadcastd.templates.duration import seconds_of
 
@@ -21,7 +22,12 @@ def parts(sentence: Sequence[Phrase], needed: Container[int]) -> list[range]:
             cost += _CUT_SECONDS[sentence[stop - 1].end]
             if not any(at in needed for at in part):
                 ways.append((cost, before))
-            elif (seconds := seconds_of(sentence[start:stop])) <= LONGEST_SECONDS or len(part) == 1:
+            elif (seconds := seconds_of(sentence[start:stop])) <= LONGEST_SECONDS:
                 ways.append((cost + seconds, [*before, part]))
+        if not ways:
+            raise BroadcastError(
+                f"「{sentence[stop - 1].text[:20]}…」 is too long for one take."
+                " Put a mark in its template."
+            )
         best.append(min(ways, key=lambda way: way[0]))
     return best[-1][1]

@@ -2,9 +2,8 @@ from pathlib import Path
 
 import click
 
-from broadcastd.cli.options import config_option, json_option
+from broadcastd.cli.options import config_option, current_settings, json_option
 from broadcastd.cli.output import print_json
-from broadcastd.data import VOICES
 from broadcastd.script.recording import recording_script
 from broadcastd.script.repertoire import Repertoire
 from broadcastd.voice.takes import Takes
@@ -31,7 +30,9 @@ def command(have: Path | None, no_unify: bool, random: int | None, as_json: bool
     if no_unify and random:
         raise click.UsageError("--no-unify and --random are two baselines. Choose one.")
     recorded = Takes.open(have).lines() if have else ()
-    script = recording_script(Repertoire.load(VOICES), recorded, not no_unify, random)
+    script = recording_script(
+        Repertoire.load(current_settings().voice.repertoire), recorded, not no_unify, random
+    )
     if as_json:
         print_json(
             {
