@@ -32,7 +32,7 @@ def load_unconverted(path: Path) -> tuple[Audio, int]:
         raise BroadcastError(f"{path} lasts over {MAX_SECONDS} s. Give each line its own file.")
     if not np.isfinite(channels).all():
         raise BroadcastError(f"{path} holds samples that are not numbers. Export it again.")
-    return _mono(channels), rate
+    return mono(channels), rate
 
 
 def at_our_rate(audio: Audio, rate: int) -> Audio:
@@ -47,7 +47,7 @@ def save_sound(path: Path, audio: Audio) -> None:
             raise BroadcastError(f"Cannot write {path}. Check the folder and the disk.") from error
 
 
-def _mono(channels: Audio) -> Audio:
+def mono(channels: Audio) -> Audio:
     """The mean, unless a channel is dead or out of phase: then the loudest channel alone."""
     if channels.shape[1] == 1:
         return channels[:, 0]

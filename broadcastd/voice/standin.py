@@ -49,7 +49,7 @@ class StandIn:
             open_jtalk().synthesize(
                 self.labels(utterance), speed=manner.pace, half_tone=manner.semitones
             )[0]
-            for utterance in _utterances(phrases)
+            for utterance in utterances(phrases)
         ]
         audio: Audio = (np.concatenate(readings) * _SCALE).astype(np.float32)
         return audio
@@ -61,7 +61,7 @@ class StandIn:
         return labels
 
 
-def _utterances(phrases: Sequence[Phrase]) -> Iterator[list[Phrase]]:
+def utterances(phrases: Sequence[Phrase]) -> Iterator[list[Phrase]]:
     utterance: list[Phrase] = []
     length = 0
     for phrase in phrases:

@@ -53,7 +53,7 @@ class Takes:
         if not path.exists():
             raise BroadcastError(
                 f"{folder} is not a folder of takes: it has no {_SCRIPT}."
-                " Make one with `voice record` or `voice read`."
+                " Make one with `voice record`, `voice read` or `voice script --into`."
             )
         with refusing_damage(path, "Restore it from a backup."):
             stored = read_document(path, _FORMAT, _VERSION)

@@ -4,9 +4,13 @@ import click
 
 from broadcastd.cli.options import config_option, current_settings, json_option
 from broadcastd.cli.output import print_json
+from broadcastd.cli.voice.options import style_options
+from broadcastd.files import write_atomically
 from broadcastd.script.recording import recording_script
 from broadcastd.script.repertoire import Repertoire
-from broadcastd.voice.takes import Takes
+from broadcastd.studio.sheet import page, spreadsheet, wording
+from broadcastd.voice.planning import planned
+from broadcastd.voice.takes import NEUTRAL, Takes
 
 
 @click.command("script")
@@ -16,6 +20,13 @@ from broadcastd.voice.takes import Takes
     metavar="TAKES",
     help="Give only what this folder of takes still lacks.",
 )
+@click.option(
+    "--into",
+    type=click.Path(path_type=Path),
+    metavar="TAKES",
+    help="Prepare this folder for a studio's own recorder, with what it lacks as a page and CSV.",
+)
+@style_options
 @click.option("--no-unify", is_flag=True, help="A baseline: record each template on its own.")
 @click.option(
     "--random",
@@ -25,14 +36,28 @@ from broadcastd.voice.takes import Takes
 )
 @json_option
 @config_option
-def command(have: Path | None, no_unify: bool, random: int | None, as_json: bool) -> None:
+def command(
+    have: Path | None,
+    into: Path | None,
+    style: str,
+    whole: bool,
+    no_unify: bool,
+    random: int | None,
+    as_json: bool,
+) -> None:
     """Print the lines that an announcer reads to make a voice."""
     if no_unify and random:
         raise click.UsageError("--no-unify and --random are two baselines. Choose one.")
+    if into and (have or no_unify or random or as_json):
+        raise click.UsageError("--into writes what its folder lacks. Give it only --style.")
+    if not into and (style != NEUTRAL or whole):
+        raise click.UsageError("--style and --whole go with --into.")
+    repertoire = Repertoire.load(current_settings().voice.repertoire)
+    if into:
+        _write_sheets(planned(Takes.begin(into), repertoire, style, whole=whole), style)
+        return
     recorded = Takes.open(have).lines() if have else ()
-    script = recording_script(
-        Repertoire.load(current_settings().voice.repertoire), recorded, not no_unify, random
-    )
+    script = recording_script(repertoire, recorded, not no_unify, random)
     if as_json:
         print_json(
             {
@@ -52,10 +77,21 @@ def command(have: Path | None, no_unify: bool, random: int | None, as_json: bool
         )
         return
     for line in script.lines:
-        click.echo(f"{line.id}  {'…' * line.continues}{line.text}")
+        click.echo(f"{line.id}  {wording(line)}")
     click.echo(
         f"{len(script.lines)} lines, about {script.minutes:.0f} minutes of speech."
         f" The templates need {script.sentences} whole sentences,"
         f" which cover {script.coverage:.1%} of their units.",
         err=True,
+    )
+
+
+def _write_sheets(takes: Takes, style: str) -> None:
+    missing = [take for take in takes.missing() if take.style == style]
+    sheet = takes.folder / ("script" if style == NEUTRAL else f"script-{style}")
+    write_atomically(sheet.with_suffix(".html"), page(missing))
+    write_atomically(sheet.with_suffix(".csv"), spreadsheet(missing))
+    click.echo(
+        f"{len(missing)} lines to record. Print {sheet}.html or open {sheet}.csv,"
+        f" and save each take in {takes.folder} under the name given there."
     )

@@ -1,0 +1,62 @@
+import sys
+from pathlib import Path
+
+import click
+
+from broadcastd.cli.options import config_option, current_settings
+from broadcastd.cli.output import progress_bars
+from broadcastd.cli.voice.options import style_options, takes_argument
+from broadcastd.errors import BroadcastError
+from broadcastd.script.repertoire import Repertoire
+from broadcastd.studio.booth import Booth
+from broadcastd.studio.inspector import Inspector
+from broadcastd.studio.prompter import prompt
+from broadcastd.studio.session import Session
+from broadcastd.voice.checking import check
+from broadcastd.voice.examination import examine
+from broadcastd.voice.faults import Fault, Kind
+from broadcastd.voice.planning import planned
+from broadcastd.voice.takes import Takes
+from broadcastd.voice.workers import Workers
+
+
+@click.command("record")
+@takes_argument
+@style_options
+@click.option(
+    "--microphone", metavar="NAME", help="Part of an input's name. Default: the system's."
+)
+@click.option("--headphones", metavar="NAME", help="The same, for the output that plays a take.")
+@config_option
+def command(
+    folder: Path, style: str, whole: bool, microphone: str | None, headphones: str | None
+) -> None:
+    """Prompt an announcer through the script, into the folder TAKES.
+
+    It asks for the lines that the folder lacks, and for those whose takes fail the check.
+    """
+    if not (sys.stdin.isatty() and sys.stdout.isatty()):
+        raise BroadcastError(
+            "The prompter needs a terminal. For another recorder, use `voice script --into TAKES`."
+        )
+    repertoire = Repertoire.load(current_settings().voice.repertoire)
+    booth = Booth(microphone, headphones)
+    with progress_bars() as progress, Workers(progress) as workers:
+        progress("Writing the script", 0, 1)
+        takes = planned(Takes.begin(folder), repertoire, style, whole=whole)
+        progress("Writing the script", 1, 1)
+        examination = examine(takes, workers)
+        problems = {problem.id: problem for problem in check(examination, workers)}
+    lines = [take for take in takes.takes if take.style == style]
+    wanted = {
+        take: None if problem.kind is Kind.MISSING else Fault(problem.kind, problem.message)
+        for take in lines
+        if (problem := problems.get(take.id))
+    }
+    if wanted:
+        session = Session(takes, lines, wanted, booth, Inspector(takes, examination.proofreader))
+        with booth:
+            prompt(session)
+        wanted = session.wanted
+    following = "Run this command again to go on." if wanted else "Next, run `voice build`."
+    click.echo(f"{len(lines) - len(wanted)} of {len(lines)} lines are recorded. {following}")

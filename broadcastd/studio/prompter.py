@@ -1,0 +1,103 @@
+"""The terminal in front of the announcer: keys in, and the line, the meter and the verdict out."""
+
+import os
+import re
+import select
+import sys
+import termios
+import time
+import tty
+import unicodedata
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from rich.console import Console, Group
+from rich.live import Live
+from rich.panel import Panel
+from rich.text import Text
+
+from broadcastd.studio.inspector import FIRST_LESSON
+from broadcastd.studio.session import Session
+from broadcastd.studio.sheet import reading, wording
+
+_KEYS: dict[str, Callable[[Session], None]] = {
+    " ": Session.record_or_stop,
+    "\n": Session.accept,
+    "r": Session.retake,
+    "l": Session.listen,
+    "k": Session.keep_anyway,
+    "b": Session.back,
+    "s": Session.skip,
+    "q": Session.quit,
+}
+_ALIASES = {"\r": "\n", "\x1b[d": "b", "\x1b[c": "s", "\x04": "q"}  # the arrows and Ctrl-D
+_KEY = re.compile(r"\x1b\[[0-9;]*.|\x1bo.|.", re.DOTALL)
+_HELP = "Space record/stop  Enter accept  R retake  L listen  B back  S skip  Q quit"
+_FRAME_SECONDS = 0.08
+_METER_CELLS, _METER_DB = 40, 60
+_HOT_DB, _CLIPPING_DB = -9, -2
+
+
+def prompt(session: Session) -> None:
+    """Until every line is recorded, or the announcer quits."""
+    with _single_keys(), Live(console=Console(), screen=True, auto_refresh=False) as live:
+        while not session.finished:
+            session.tick()
+            live.update(_screen(session), refresh=True)
+            for action in filter(None, map(_KEYS.get, _pressed())):
+                session.notice = ""
+                action(session)
+
+
+@contextmanager
+def _single_keys() -> Iterator[None]:
+    before = termios.tcgetattr(sys.stdin)
+    tty.setcbreak(sys.stdin)
+    try:
+        yield
+    finally:
+        termios.tcsetattr(sys.stdin, termios.TCSAFLUSH, before)
+
+
+def _pressed() -> list[str]:
+    if not select.select([sys.stdin], [], [], _FRAME_SECONDS)[0]:
+        return []
+    typed = os.read(sys.stdin.fileno(), 64).decode(errors="ignore") or "q"  # the terminal has gone
+    plain = unicodedata.normalize("NFKC", typed).lower()  # a Japanese keyboard types wide letters
+    return [_ALIASES.get(key, key) for key in _KEY.findall(plain)]
+
+
+def _screen(session: Session) -> Group:
+    line = session.take.line
+    text, kana = Text(wording(line), "bold"), Text(reading(line), "cyan")
+    for each in (text, kana):
+        each.highlight_words(["|"], "bold magenta")
+    done = len(session.lines) - len(session.wanted)
+    title = f"Line {session.position + 1} of {len(session.lines)}  {session.take.id}"
+    return Group(
+        Panel(Group(text, Text(), kana), title=Text(title), subtitle=f"{done} recorded", padding=1),
+        _meter(session.booth.level()),
+        Text(),
+        _verdict(session),
+        Text(session.notice, "yellow"),
+        Text(_HELP, "dim"),
+        Text("| a short break   ' the pitch falls   … the sentence began earlier", "dim"),
+    )
+
+
+def _meter(level: float) -> Text:
+    lit = min(max(round(_METER_CELLS * (1 + level / _METER_DB)), 0), _METER_CELLS)
+    colour = "red" if level > _CLIPPING_DB else "yellow" if level > _HOT_DB else "green"
+    peak = f" {level:.0f} dBFS" if lit else " no signal"
+    return Text.assemble("Level ", ("█" * lit, colour), ("░" * (_METER_CELLS - lit), "dim"), peak)
+
+
+def _verdict(session: Session) -> Text:
+    if session.began is not None:
+        return Text(f"● Recording {time.monotonic() - session.began:.0f} s", "bold red")
+    if fault := session.fault:
+        return Text(f"✗ {fault.kind}: {fault.message} (K keeps it anyway.)", "red")
+    if session.take in session.wanted:
+        return Text("Press Space, read the line, and press Space again.")
+    unchecked = f" (Words are checked from take {FIRST_LESSON} on.)"
+    return Text("✓ Saved." + unchecked * (not session.inspector.hears_words), "green")
