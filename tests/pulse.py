@@ -46,9 +46,9 @@ class Recording:
         frames, origins = np.array(self._origins).T
         return origins[(frames >= frame) & (frames < frame + RATE)].min() + frame / RATE
 
-    def sounds(self, min_gap=0.2):
+    def sounds(self, min_gap=0.2, channel=0):
         """(start, end) of each sound above -50 dBFS, in seconds since the epoch."""
-        pcm = self.pcm
+        pcm = self.channels[:, channel]
         loud = np.flatnonzero((pcm > SOUND) | (pcm < -SOUND))
         if not len(loud):
             return []

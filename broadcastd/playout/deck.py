@@ -28,9 +28,11 @@ class Deck:
         self._airing, self._card, self._emit, self._sound = airing, card, emit, sound
         self._end = airing.end
         self._faults: list[tuple[str, str]] = []
-        fill = airing.fill and self._opened(airing.fill, "bad_fill")
-        programme = self._opened(airing.programme, "bad_programme") if fill else None
-        programme = programme or (_NOTHING if fill else Programme.open(airing.programme))
+        fill = self._opened(airing.fill, "bad_fill") if airing.fill else None
+        if fill:
+            programme = self._opened(airing.programme, "bad_programme") or _NOTHING
+        else:
+            programme = Programme.open(airing.programme)
         self._timeline = Timeline(airing, programme, fill, sound=sound)
         self._monitor = Monitor(self._timeline, card, emit, sound=sound)
         self._written = 0
@@ -73,6 +75,7 @@ class Deck:
                 timeline.move_end(taken + _SOON, max(self._end_frame(), taken + _AT_ONCE))
             case "stop":
                 self._stopped = True
+                timeline.pause(taken + _AT_ONCE)
                 timeline.move_end(taken + _AT_ONCE, min(timeline.end, taken + _AT_ONCE))
         self._written = taken
         self._feed(taken + AHEAD)

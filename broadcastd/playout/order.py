@@ -123,8 +123,9 @@ class RunningOrder:
             loads = loads_of(sentence, self.settings, opens_item=len(self.lines) == first)
             line = Line(len(self.lines), number, sentence, loads, index, frozenset(needed), repeat)
             self.lines.append(line)
-        name = item.reminder
-        reminder = name and Line(-1, number, name, loads_of(name, self.settings, opens_item=False))
+        reminder = None
+        if name := item.reminder:
+            reminder = Line(-1, number, name, loads_of(name, self.settings, opens_item=False))
         lines = range(first, len(self.lines))
         entry = Entry(number, lines, item.importance, item.essential, item.heads, repeat, reminder)
         self.entries.append(entry)

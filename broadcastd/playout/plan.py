@@ -66,16 +66,16 @@ class Planner:
             entitled = entry.essential or (entry is dropped[-1] and self._on_air(entry))
             if not entitled and self._fills(stops):
                 break
-            lines = self.order.lines[entry.lines.start : entry.lines.stop]
-            places = [(line.number, stop) for line in lines for stop in line.stops]
-            if entry.repeat and not self._on_air(entry):
-                places = places[-1:]
-            fitting = bisect_left(
-                places, True, key=lambda stop, n=entry.number: not self._fits(stops | {n: stop})
-            )
-            if fitting and self._fits(more := stops | {entry.number: places[fitting - 1]}):
-                stops = more
+            stops = self._with_most_of(entry, stops)
         return stops
+
+    def _with_most_of(self, entry: Entry, stops: dict[int, Stop]) -> dict[int, Stop]:
+        lines = self.order.lines[entry.lines.start : entry.lines.stop]
+        options = [stops | {entry.number: (line.number, n)} for line in lines for n in line.stops]
+        if entry.repeat and not self._on_air(entry):
+            options = options[-1:]
+        fitting = bisect_left(options, True, key=lambda option: not self._fits(option))
+        return options[fitting - 1] if fitting else stops
 
     def _on_air(self, entry: Entry) -> bool:
         return self.position.begun is not None and self.position.begun.entry == entry.number

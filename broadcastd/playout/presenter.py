@@ -1,5 +1,6 @@
 """Reads a programme a clause at a time, asking the pacer before each one."""
 
+import math
 from collections import deque
 
 from broadcastd.dsp.audio import SAMPLE_RATE
@@ -11,6 +12,8 @@ from broadcastd.playout.position import Position
 from broadcastd.playout.segment import Segment
 from broadcastd.playout.selection import Passage, load_of
 
+_HAIR = SAMPLE_RATE // 200
+
 
 class Presenter:
     """Times are frames of the output."""
@@ -18,7 +21,7 @@ class Presenter:
     def __init__(self, order: RunningOrder, position: Position) -> None:
         self.order = order
         self.position = position
-        self.quiet_since = -float("inf")
+        self.quiet_since = -math.inf  # then the next clause needs no pause before it
         self.outlook = Planned()
         self._plan: deque[Passage] = deque()
         self._load = Load()
@@ -35,7 +38,9 @@ class Presenter:
         plan = Planner(self.order, self.position, seconds, quiet).plan()
         self._plan, self._load = deque(plan), load_of(plan, 0)
         load, rate = load_of(plan, quiet), self.position.rate
-        early = not fills(load, seconds, rate, self.order)
+        early = (
+            not fills(load, seconds, rate, self.order) if plan else self.quiet_since < end - _HAIR
+        )
         # Drawling is no use to a programme, such as an apology, that cannot fill half its time.
         self._unhurried = not fills(load, seconds / 2, rate, self.order) and seconds > 60
         self.outlook = outlook(self.order, self.position, plan, early=early)
@@ -57,8 +62,9 @@ class Presenter:
         self._advance(glided(rate, target, step.speech, settings))
         if not self._plan:  # the last pause lands the last sound on the end
             after_value = number and line.sentence.clauses[number - 1].value
-            most = step.most if after_value else max(step.most, longest_pause(settings) - quiet)
-            if end - frames - now <= (most + 0.005) * SAMPLE_RATE:
+            most = line.loads[number].most if after_value else longest_pause(settings)
+            most = max(step.most, most - quiet) if quiet < math.inf else most
+            if end - frames - now <= most * SAMPLE_RATE + _HAIR:
                 onset = max(now, end - frames)
         segment = Segment(
             now,

@@ -49,6 +49,7 @@ class SimulatedPlayer(Player):
     def advance(self) -> None:
         """Catch up with the clock."""
         time = self._time
+        self._pump()
         self._tick()
         while self._jobs:
             time.elapsed = min(time.leader.monotonic(), time.elapsed + self._stride())

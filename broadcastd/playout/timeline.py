@@ -65,8 +65,7 @@ class Timeline:
         filled = self._filler is not None and seconds > airing.fill_after_pause_seconds
         if filled or seconds > airing.pacing.rename_after_seconds:
             presenter.position = presenter.position.named_again(presenter.order)
-        if filled:
-            presenter.quiet_since = self.head
+        presenter.quiet_since = self.head if filled else -math.inf
         self._paused_at = None
         presenter.replan(self.head, self.end)
 
@@ -110,7 +109,8 @@ class Timeline:
         else:
             return piece
         gain = ((silent - np.arange(first, first + len(piece))) / fade).clip(0, 1)
-        return (piece * gain).astype(np.int16)
+        faded: Pcm = (piece * gain).astype(np.int16)
+        return faded
 
     def _rewind(self, frame: int, *, at_once: bool) -> None:
         presenter = self.presenter

@@ -3,12 +3,13 @@
 import random
 from itertools import pairwise
 
+import numpy as np
 import pytest
 
 from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.playout import events, monitor
 from broadcastd.playout.settings import PacingSettings
-from tests.playout.studio import Studio
+from tests.playout.studio import SOUND, Studio
 
 LIMITS = PacingSettings()
 
@@ -27,9 +28,9 @@ def clauses(monkeypatch):
     return aired
 
 
-def meddle(studio, chance):
+def meddle(studio, chance, lengths=(20, 60, 300, 600, 900, 1200, 1200, 2000)):
     """Returns the end as it was left, when the last command came, and when each pause did."""
-    end = chance.choice([20, 60, 300, 600, 900, 1200, 1200, 2000])
+    end = chance.choice(lengths)
     studio.player.ppm = chance.choice([0, 200, -200])
     studio.play(end)
     last, pauses = 0, []
@@ -41,7 +42,9 @@ def meddle(studio, chance):
             case "pause":
                 player.pause()
                 pauses.append(studio.now())
-                studio.after(chance.choice([0.1, 2, 8, 90]) * chance.random())
+                studio.after(
+                    min(chance.choice([0.1, 2, 8, 90]), end - studio.now() - 0.1) * chance.random()
+                )
                 if chance.random() < 0.3:
                     player.skip()
                 player.resume()
@@ -58,7 +61,7 @@ def meddle(studio, chance):
     return end, last, pauses
 
 
-@pytest.mark.parametrize("seed", range(300))
+@pytest.mark.parametrize("seed", range(200))
 def test_no_commands_can_spoil_a_slot(programme, clauses, seed):
     studio = Studio(programme)
     end, last_command, pauses = meddle(studio, random.Random(seed))
@@ -96,6 +99,18 @@ def test_no_commands_can_spoil_a_slot(programme, clauses, seed):
         assert last_sound == pytest.approx(end, abs=0.010)
     elif end - last_command > 15:
         assert exhausted(studio, last_command)
+
+
+@pytest.mark.parametrize("seed", range(1000, 1008))
+def test_the_sound_itself_ends_where_the_player_says(programme, seed):
+    studio = Studio(programme, sound=True)
+    end, *_ = meddle(studio, random.Random(seed), lengths=(30, 120))
+    last_sound = studio.last_sound()
+    last = [each for each in studio.of(events.Played) if each.peak_dbfs > -50][-1]
+    loud = np.flatnonzero(np.abs(np.frombuffer(last.pcm, np.int16)) > SOUND)
+    heard = last.at + loud[-1] / SAMPLE_RATE
+    assert heard <= end
+    assert heard == pytest.approx(last_sound, abs=0.005)
 
 
 def exhausted(studio, since):

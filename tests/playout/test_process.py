@@ -1,0 +1,153 @@
+"""The real player process, on the real clock, through real PortAudio."""
+
+import asyncio
+import subprocess
+import sys
+import time
+from contextlib import asynccontextmanager
+
+import numpy as np
+import psutil
+import pytest
+import soundfile
+
+from broadcastd.playout import events
+from broadcastd.playout.process import ProcessPlayer, probe
+from broadcastd.playout.settings import Output
+from tests.pulse import sink  # noqa: F401
+
+pytestmark = pytest.mark.realtime
+
+
+@pytest.fixture
+def card(sink, monkeypatch):  # noqa: F811
+    for name, value in sink.env.items():
+        monkeypatch.setenv(name, value)
+    return sink
+
+
+class Listener(list):
+    def of(self, kind):
+        return [event for event in self if isinstance(event, kind)]
+
+    async def until(self, kind, count=1):
+        async with asyncio.timeout(20):
+            while len(self.of(kind)) < count:
+                await asyncio.sleep(0.01)
+        return self.of(kind)[count - 1]
+
+
+@asynccontextmanager
+async def on_air(programme, seconds, output):
+    told = Listener()
+    player = ProcessPlayer(told.append)
+    try:
+        start = time.time() + 2
+        player.play(events.Airing(programme.folder, start, start + seconds, output))
+        await told.until(events.Speaking)
+        yield player, told
+        await told.until(events.Finished)
+    finally:
+        player.close()
+
+
+def booths(parent=None):
+    children = psutil.Process(parent).children()
+    return [each for each in children if "broadcastd.playout.booth" in each.cmdline()]
+
+
+def test_the_slot_and_a_pause_are_heard_on_time_on_the_chosen_channel(card, brief):
+    async def run():
+        async with on_air(brief, 6, Output("pulse", channels=(2,))) as (player, _):
+            await asyncio.sleep(0.1)
+            player.pause()
+            moments = player.airing, time.time()
+            await asyncio.sleep(1.5)
+            player.resume()
+        return moments
+
+    with card.listen() as heard:
+        airing, paused = asyncio.run(run())
+        time.sleep(0.3)
+    assert not heard.channels[:, 0].any()
+    sounds = heard.sounds(channel=1)
+    assert sounds[0][0] == pytest.approx(airing.start, abs=0.5)
+    assert not any(start < paused + 1.4 and end > paused + 0.5 for start, end in sounds)
+    assert sounds[-1][1] == pytest.approx(airing.end, abs=0.5)
+
+
+def test_a_hung_card_gives_way_to_the_backup_and_a_killed_player_is_replaced(card, brief, tmp_path):
+    async def run():
+        output = Output("pulse", f"file:{tmp_path}/backup.wav")
+        async with on_air(brief, 9, output) as (player, told):
+            card.freeze()
+            await told.until(events.Started, 2)
+            await asyncio.sleep(0.5)
+            for booth in booths():
+                booth.kill()
+            end = player.airing.end
+        return told, end
+
+    told, end = asyncio.run(run())
+    assert [fault.code for fault in told.of(events.Fault)] == ["device_hung", "player_died"]
+    assert told[-1].last_sound == pytest.approx(end, abs=0.5)
+    recorded, _ = soundfile.read(tmp_path / "backup.wav", dtype="int16")
+    after_hang = Listener(told[told.index(told.of(events.Started)[1]) :])
+    played = sum(each.frames for each in after_hang.of(events.Played))
+    assert len(recorded) == pytest.approx(played, abs=24000)  # both runs, end to end
+    assert np.abs(recorded[-4800:]).max() > 1000
+    assert not booths()
+
+
+def test_a_player_process_that_hangs_whole_is_replaced(brief, tmp_path):
+    async def run():
+        async with on_air(brief, 60, Output(f"file:{tmp_path}/air.wav")) as (player, told):
+            for booth in booths():
+                booth.suspend()
+            await told.until(events.Started, 2)
+            player.stop()
+        return told
+
+    told = asyncio.run(run())
+    assert [fault.code for fault in told.of(events.Fault)] == ["device_hung"]
+    assert told[-1].stopped
+    assert not booths()
+
+
+def test_the_player_dies_with_the_daemon(brief, tmp_path):
+    daemon = f"""if True:
+        import asyncio, pathlib, time
+        from broadcastd.playout import events, process, settings
+        async def run():
+            player = process.ProcessPlayer(lambda event: print("on air", flush=True))
+            folder, output = pathlib.Path("{brief.folder}"), settings.Output("file:{tmp_path}/a.wav")
+            player.play(events.Airing(folder, time.time(), time.time() + 60, output))
+            await asyncio.sleep(60)
+        asyncio.run(run())"""
+    with subprocess.Popen([sys.executable, "-c", daemon], stdout=subprocess.PIPE) as process:
+        process.stdout.readline()
+        (booth,) = booths(process.pid)
+        process.kill()
+    time.sleep(0.5)
+    assert not booth.is_running() or booth.status() == psutil.STATUS_ZOMBIE
+
+
+def test_an_output_that_cannot_be_used_is_explained(card, tmp_path):
+    assert probe(Output("PULS")) is None
+    assert "'pulse'" in probe(Output("USB Audio")).message
+    assert "no channel 99" in probe(Output("pulse", channels=(99,))).message
+    assert "Cannot write" in probe(Output(f"file:{tmp_path}/no/air.wav")).message
+
+
+def test_devices_lists_the_card(card):
+    command = [sys.executable, "-m", "broadcastd", "devices"]
+    assert " pulse " in subprocess.run(command, capture_output=True, text=True, check=True).stdout
+
+
+def test_without_portaudio_the_message_says_what_to_install(cli, monkeypatch, tmp_path):
+    (tmp_path / "sounddevice.py").write_text("raise OSError('PortAudio library not found')")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.delitem(sys.modules, "sounddevice", raising=False)
+    result = cli("devices")
+    assert result.exit_code == 1
+    assert "apt install libportaudio2" in result.stderr
