@@ -68,6 +68,11 @@ class _Request(BaseHTTPRequestHandler):
             else:
                 self.answer(200, body, {"ETag": tag})
 
+    do_POST = do_GET
+
+    def body(self):
+        return self.rfile.read(int(self.headers["Content-Length"]))
+
     def answer(self, status, body=b"", headers=()):
         self.server.agency.requests.append((self.name, status))
         self.send_response(status)

@@ -16,6 +16,7 @@ _MAX_LOAD_BYTES = 2**20 + 1  # one more than the daemon reads, so that it can sa
 _SIGNED = {"ignore_unknown_options": True}  # -30 is a time, not an option
 _PLAIN = {
     "status": "Show what is on air, what comes next, and any alarms.",
+    "health": "Like status, but fail if the daemon has stalled or no frames go out.",
     "pause": "Fall silent. The slot's clock runs on.",
     "skip": "Go to the next sentence that makes sense without this one.",
     "stop": "Leave the air.",

@@ -29,7 +29,7 @@ from broadcastd.station.transmission import Outcome, Transmission
 
 log = structlog.get_logger()
 
-_QUESTIONS = ("status", "script", "slots", "as-run")  # they change nothing, so are not logged
+_QUESTIONS = ("status", "health", "script", "slots", "as-run")  # these are not logged
 Action = Callable[[Any], Awaitable[Json | None] | Json | None]
 
 
@@ -38,6 +38,7 @@ class Commands:
         self._station, self._context = station, station.context
         self._actions: dict[str, tuple[type[Request], Action]] = {
             "status": (Request, lambda _: None),
+            "health": (Request, self._health),
             "play": (Play, self._play),
             "pause": (Request, lambda _: self._on_air().pause()),
             "skip": (Request, lambda _: self._on_air().skip()),
@@ -103,6 +104,10 @@ class Commands:
         if slot := self._station.timetable.upcoming:
             return slot
         raise Refusal("no_slot", "No slot is scheduled. Add [[slots]] to the settings.")
+
+    def _health(self, _: Request) -> None:
+        if not self._station.healthy:
+            raise Refusal("unhealthy", "The daemon has stalled, or no frames go out. See `status`.")
 
     def _play(self, request: Play) -> None:
         air = self._station.deck.air

@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable
+from itertools import takewhile
 from pathlib import Path
 
 from broadcastd.playout import events
@@ -68,8 +69,7 @@ class Deck:
         if transmission is self.air and why is Outcome.STOPPED:
             self._memory.update(on_air=None)
         transmission.cut_off = why
-        if transmission is self._queue[0]:
-            self._player.stop()
+        self._stop_what_is_cut_off()
 
     def close(self) -> None:
         """What was on air stays in the station's memory, for the next start to rejoin."""
@@ -98,5 +98,11 @@ class Deck:
         self._queue.popleft()
         if (error := first.conclude(finished.last_sound)) is not None:
             self.end_error = error
-        if self._queue and self._queue[0].cut_off:
-            self._player.stop()  # it was withdrawn while it waited its turn
+        self._stop_what_is_cut_off()
+
+    def _stop_what_is_cut_off(self) -> None:
+        """The player takes orders for one airing at a time, so a later one waits its turn."""
+        for transmission in takewhile(lambda each: each.cut_off, self._queue):
+            if not transmission.stopping:
+                transmission.stopping = True
+                self._player.stop()

@@ -1,4 +1,4 @@
-"""Keeps a programme, an apology and a fill ready. The last good one of each stays until replaced."""
+"""Keeps a programme, an apology and a fill ready: the last good one of each."""
 
 import asyncio
 import shutil

@@ -44,6 +44,7 @@ class Transmission:
         self.stopgap = False  # it gives way as soon as the bulletin is ready
         self.damaged = False
         self.cut_off: Outcome | None = None  # why it is being taken off before its end
+        self.stopping = False  # and the player has been told
 
     @property
     def is_apology(self) -> bool:
@@ -88,7 +89,7 @@ class Transmission:
         self._remember()
 
     def follow_clock(self, step: float) -> None:
-        """The end is by the wall clock. If that has gone back out of the slot, the slot goes too."""
+        """The end is by the wall clock, unless that has gone back to before the start."""
         self.note("clock_step", seconds=round(step, 3))
         if self._context.clock.now() < self.slot.starts_at - self.airing.output.delay_seconds:
             self.slot = self.slot.moved_to(self.slot.starts_at + step)

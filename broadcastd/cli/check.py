@@ -1,0 +1,30 @@
+"""`check`: before the slot, is everything fit to go on air?"""
+
+from dataclasses import asdict
+from datetime import datetime
+
+import click
+
+from broadcastd.cli.options import config_option, current_settings, json_option
+from broadcastd.cli.output import print_json
+from broadcastd.cli.replies import printable
+from broadcastd.errors import BroadcastError
+
+
+@click.command("check")
+@json_option
+@config_option
+def command(as_json: bool) -> None:
+    """Check that settings, feed, voice, device, disk and clock are fit to go on air."""
+    from broadcastd.station.fitness import findings
+
+    settings, found = current_settings(), []
+    for finding in findings(settings, datetime.now(settings.zone)):
+        found.append(finding)
+        if not as_json:
+            click.echo(printable(f"{finding.result:8} {finding.name:9} {finding.message}"))
+    failed = [finding.name for finding in found if finding.result == "failed"]
+    if as_json:
+        print_json({"ok": not failed, "checks": [asdict(finding) for finding in found]})
+    if failed:
+        raise BroadcastError(f"Not fit to go on air: put right the {' and the '.join(failed)}.")

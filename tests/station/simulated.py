@@ -1,0 +1,252 @@
+"""The whole station on a simulated clock. Only the sound card and the voice are toys."""
+
+import asyncio
+import base64
+import selectors
+import tempfile
+from contextlib import suppress
+from datetime import datetime
+from functools import lru_cache
+from pathlib import Path
+
+from broadcastd.bulletin.parse import parse
+from broadcastd.dsp.audio import SAMPLE_RATE
+from broadcastd.playout import programme
+from broadcastd.playout.simulation import SimulatedPlayer
+from broadcastd.playout.writer import writing
+from broadcastd.script.compose import apology, compose
+from broadcastd.station.asrun import log_path, read_log
+from broadcastd.station.clock import Clock
+from broadcastd.station.daemon import Daemon, Launch
+from broadcastd.station.orders import Report, Work
+from broadcastd.station.settings import load_settings
+from broadcastd.station.station import Equipment
+from broadcastd.station.worker import Worker
+from tests.bulletins import repertoire
+
+FRAMES_A_MORA = SAMPLE_RATE // 7
+
+
+class SimulatedClock(Clock):
+    def __init__(self, start):
+        self.elapsed, self.origin = 0.0, start
+
+    def now(self):
+        return self.origin + self.elapsed
+
+    def monotonic(self):
+        return self.elapsed
+
+
+class _Leaping(selectors.SelectSelector):
+    def __init__(self, clock):
+        super().__init__()
+        self._clock = clock
+
+    def select(self, timeout=None):
+        self._clock.elapsed += timeout + 1e-7 if timeout else 0  # past any rounding of the sum
+        return []
+
+
+class LeapingLoop(asyncio.SelectorEventLoop):
+    """Leaps to its next timer instead of sleeping, and has no threads to wait for."""
+
+    def __init__(self, clock):
+        super().__init__(_Leaping(clock))
+        self.time = clock.monotonic
+
+    def run_in_executor(self, executor, work, *args):
+        done = self.create_future()
+        try:
+            done.set_result(work(*args))
+        except Exception as error:
+            done.set_exception(error)
+        return done
+
+
+class ToyVoice:
+    """What the workers can do. The script is the real one; its audio is a hole in a file."""
+
+    def __init__(self):
+        self.seconds = 0.5  # for a bulletin
+        self.build_seconds = 0  # still needed for the default voice
+        self.refusal = None
+        self.deaths = 0
+
+
+class ToyWorker(Worker):
+    alive = True
+
+    def __init__(self, voice):
+        super().__init__()
+        self._voice = voice
+
+    async def _exchange(self, order, progress):
+        voice = self._voice
+        if voice.deaths:
+            voice.deaths -= 1
+            raise BrokenPipeError
+        if order.work is Work.VOICE:
+            progress("Reading, 0%")
+            await asyncio.sleep(voice.build_seconds)
+            voice.build_seconds = 0
+            return Report()
+        await asyncio.sleep(voice.seconds if order.work is Work.BULLETIN else 0.1)
+        if voice.refusal and order.work is Work.BULLETIN:
+            return Report(error=voice.refusal)
+        spoken = order.work is Work.BULLETIN
+        script = _script(order.source, order.moment) if spoken else apology(repertoire())
+        order.shelf.mkdir(parents=True, exist_ok=True)
+        folder = Path(tempfile.mkdtemp(prefix="broadcastd-", dir=order.shelf))
+        _write(script, folder, "standin" if voice.build_seconds else "template")
+        return Report(folder=folder, voice_missing=bool(voice.build_seconds))
+
+
+@lru_cache(maxsize=8)
+def _script(text, moment):
+    return compose(parse(text), repertoire(), moment)
+
+
+def _write(script, folder, engine):
+    def sentence(said):
+        clauses = tuple(
+            programme.Clause(0, FRAMES_A_MORA * len(p.kana), 0, n in said.values, n in said.cuts)
+            for n, p in enumerate(said.phrases)
+        )
+        info = {"section": said.section, "text": said.text, "engine": engine}
+        return programme.Sentence(clauses, info, said.needs)
+
+    def item(said):
+        sentences = tuple(map(sentence, said.sentences))
+        reminder = said.reminder and sentence(said.reminder)
+        return programme.Item(said.importance, sentences, said.essential, said.heads, reminder)
+
+    with writing(folder) as writer:
+        writer.frames = 60 * SAMPLE_RATE
+        writer.finish(
+            list(map(item, script.items)),
+            abridged_closing=script.abridged_closing and item(script.abridged_closing),
+            repeat_notice=script.repeat_notice and sentence(script.repeat_notice),
+            info={
+                "observed_at": script.observed_at and script.observed_at.isoformat(),
+                "freshness": script.freshness,
+                "practice": script.practice,
+            },
+        )
+    with (folder / programme.AUDIO_FILE).open("r+b") as audio:
+        audio.truncate(2 * writer.frames)
+
+
+class Studio:
+    """A station, seen as its operator sees it. Times are ISO 8601, or HH:MM:SS of that day."""
+
+    def __init__(self, folder, start, step=1.0):
+        self.folder, self.state, self.feed = folder, folder / "state", folder / "feed.txt"
+        self.clock = SimulatedClock(datetime.fromisoformat(start).timestamp())
+        self.loop, self.voice = LeapingLoop(self.clock), ToyVoice()
+        self.config, self.missing = folder / "station.toml", set()
+        self._step, self._tasks = step, []
+
+    def configure(self, settings):
+        head = 'state_dir = "state"\nfeed.url = "feed.txt"\n'
+        self.config.write_text(head + settings)
+
+    def start(self, settings=None, **how):
+        if settings is not None:
+            self.configure(settings)
+        self.loop.run_until_complete(self._start(how))
+        return self
+
+    def crash(self):
+        """As with kill -9: nothing more is written."""
+        self.station.context.clerk.write = lambda *_: None
+        self.stop()
+
+    def stop(self):
+        for task in self._tasks:
+            task.cancel()
+            with suppress(asyncio.CancelledError):
+                self.loop.run_until_complete(task)
+        self._tasks = []
+
+    def close(self):
+        self.stop()
+        self.loop.run_until_complete(asyncio.sleep(0))
+        self.loop.close()
+
+    def after(self, seconds):
+        self.loop.run_until_complete(asyncio.sleep(seconds))
+        return self
+
+    def until(self, time):
+        return self.after(self.moment(time) - self.clock.now())
+
+    def moment(self, time):
+        day = self.station.context.local().isoformat()
+        return datetime.fromisoformat(
+            time if "T" in time else day[:11] + time + day[-6:]
+        ).timestamp()
+
+    def step_clock(self, seconds):
+        self.loop.run_until_complete(self._catch_up())
+        self.clock.origin += seconds
+        return self
+
+    def ask(self, command, **values):
+        self.loop.run_until_complete(self._catch_up())
+        return self.loop.run_until_complete(self.commands.handle({"command": command} | values))
+
+    def do(self, command, **values):
+        reply = self.ask(command, **values)
+        assert reply["ok"], reply
+        return reply.get("status") or reply[command]
+
+    def refusal(self, command, **values):
+        return self.ask(command, **values)["error"]["code"]
+
+    def load(self, saved):
+        return self.ask("load", base64=base64.b64encode(saved).decode())
+
+    @property
+    def status(self):
+        return self.do("status")
+
+    @property
+    def alarms(self):
+        return {alarm["code"]: alarm["message"] for alarm in self.status["alarms"]}
+
+    @property
+    def outcomes(self):
+        return [slot["outcome"] for slot in reversed(self.do("slots"))]
+
+    def as_run(self, event, slot=None):
+        """Of the latest slot, with times as numbers."""
+        events = read_log(log_path(self.state, slot or self.do("slots")[0]["id"]))
+        return [
+            each | {key: self.moment(each[key]) for key in ("at", "end") if key in each}
+            for each in events
+            if each["event"] == event
+        ]
+
+    async def _start(self, how):
+        def read():
+            return load_settings(self.config)
+
+        equipment = Equipment(self._open_player, lambda: ToyWorker(self.voice), lambda _: None)
+        daemon = Daemon(Launch(read(), read, **how), self.clock, equipment)
+        self.station, self.commands = daemon.station, daemon.commands
+        self._tasks = [asyncio.create_task(job) for job in (self._turn(), self.station.run())]
+        await asyncio.sleep(0)
+
+    def _open_player(self, on_event):
+        self.player = SimulatedPlayer(on_event, self.clock)
+        self.player.missing = self.missing
+        return self.player
+
+    async def _catch_up(self):
+        self.player.advance()
+
+    async def _turn(self):
+        while True:
+            await asyncio.sleep(self._step)
+            self.player.advance()
