@@ -68,7 +68,7 @@ def _sufficiency(arcs: Sequence[tuple[int, Arc]], demands: Demands) -> LinearCon
 
 def _paths(flow: dict[Arc, int]) -> Iterator[list[Form]]:
     """Each sentence takes the first arc that has not had its share (IV-E)."""
-    leaving = defaultdict(list)
+    leaving: dict[int, list[Arc]] = defaultdict(list)
     for arc, count in reversed(flow.items()):
         leaving[arc.source] += [arc] * count
     while leaving[START]:

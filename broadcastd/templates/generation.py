@@ -77,7 +77,7 @@ class _Unsaid:
     def _best(self, form: Form, count: int) -> list[Phrase]:
         """Units that few other forms could say come first."""
         choices = self._choices[form]
-        chosen = []
+        chosen: list[Phrase] = []
         useful = choices
         while len(chosen) < count and (useful := [c for c in useful if c.units & self._missing]):
             choice = max(useful, key=self._worth)

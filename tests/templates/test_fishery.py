@@ -25,7 +25,7 @@ def engines(announcer, text):
 
 def test_the_template_engine_speaks_the_sample(announcer):
     days = [json.loads(path.read_bytes()) for path in shared("bulletins/expected").glob("*.json")]
-    sentences = [sentence for day in days for item in day["fishery"] for sentence in item]
+    sentences = [sentence for day in days for sentence in day["fishery"]]
     assert len(sentences) == 471
     assert [text for text in sentences if engines(announcer, text) != {"template"}] == []
 

@@ -40,6 +40,7 @@ MEASURES = np.dtype(
 class Targets(NamedTuple):
     """A row for each phone, as in MEASURES."""
 
+    style: int
     context: Contexts
     cluster: NDArray[np.int32]
     pitch: Floats
@@ -78,16 +79,20 @@ class Prosody:
             write_document(folder / "prosody.json", FORMAT, VERSION, {"trees": list(self.trees)})
 
     def targets(self, context: Contexts, style: int) -> Targets:
-        spectra = self.trees["spectrum"]
-        cluster = spectra.leaves(context)
+        cluster = self.trees["spectrum"].leaves(context)
         return Targets(
+            style,
             context,
             cluster,
             _likeliest_contour(*self._gaussians("pitch", context, style)),
             self._gaussians("length", context, style)[0][:, 0],
-            spectra.mean[cluster].reshape(len(context), -1, CEPSTRA),
-            spectra.variance[cluster].reshape(len(context), -1, CEPSTRA),
+            *self.spectra(cluster),
         )
+
+    def spectra(self, clusters: NDArray[np.int32]) -> tuple[Floats, Floats]:
+        """The mean and the variance of each cluster, in the shape of MEASURES' spectrum."""
+        tree, shape = self.trees["spectrum"], (len(clusters), *MEASURES["spectrum"].shape)
+        return tree.mean[clusters].reshape(shape), tree.variance[clusters].reshape(shape)
 
     def _gaussians(self, stream: str, context: Contexts, style: int) -> tuple[Floats, Floats]:
         tree = self.trees[stream]
