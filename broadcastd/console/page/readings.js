@@ -7,7 +7,7 @@ const FLOOR_DBFS = -60;
 const SOON_SECONDS = 60;
 
 export function showReadings(status) {
-  const state = status ? (status.filling ? "fill" : status.state) : "lost";
+  const state = lampFor(status);
   document.body.dataset.state = state;
   write("lamp", say(`state.${state}`));
   document.title = `${status?.alarms.length ? "▲ " : ""}${say(`state.${state}`)} · broadcastd`;
@@ -22,9 +22,22 @@ export function showReadings(status) {
   showCountdown("to-start", status?.next_slot, status?.now);
   write("start", status ? nextSlot(status) : "");
   showDigits("rate", state === "on_air" && status.rate && `×${status.rate.toFixed(2)}`, "×-.--");
-  write("left-out", status?.dropped.length ? say("leftOut", status.dropped.length) : "");
+  write("left-out", status ? outlook(status) : "");
   showLevel(status?.level_dbfs ?? -Infinity);
   showAlarms({ alarms: status?.alarms ?? [], language });
+}
+
+/** The lamp is solid red only while the programme itself goes out. */
+function lampFor(status) {
+  if (!status) return "lost";
+  if (status.ends_at && !status.device && status.alarms.some(({ code }) => code === "device")) return "silent";
+  if (status.filling) return "fill";
+  return status.apology && status.state === "on_air" ? "apology" : status.state;
+}
+
+function outlook({ dropped, ends_early: early }) {
+  if (dropped.length) return say("leftOut", dropped.length);
+  return early ? say("endsEarly") : "";
 }
 
 const toMinute = (time) => `${dayOf(time)} ${timeOf(time).slice(0, 5)}`;

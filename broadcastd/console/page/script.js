@@ -35,7 +35,7 @@ const showRows = onChange(({ programme }) => {
 });
 
 const markRows = onChange(({ sentence, dropped, cut }) => {
-  onAir = sentence?.index ?? null;
+  onAir = sentence ? (sentence.index ?? onAir) : null; // a reminder has no row of its own
   if (onAir !== null && byId("follow").checked) chosen = null;
   [...list.children].forEach((item, index) => {
     item.ariaCurrent = index === onAir ? "true" : null;
@@ -50,7 +50,7 @@ const markRows = onChange(({ sentence, dropped, cut }) => {
 
 function row(sentence, index, all) {
   const tag = (kind, text, title = "") => element("span", { className: `tag ${kind}`, title }, text);
-  const { engine, mismatch, guessed = [] } = sentence;
+  const { engine, mismatch, withheld, guessed = [] } = sentence;
   const body = element(
     "div",
     {},
@@ -60,6 +60,7 @@ function row(sentence, index, all) {
     tag("warning if-cut", say("cut")),
     tag("if-repeat", say("repeat")),
     !USUAL_ENGINES.includes(engine) && tag("engine", say("fallback", engine), mismatch ?? ""),
+    withheld && tag("warning", say("withheld")),
     ...guessed.map(({ text, kana }) => tag("warning guess", say("guessed", `${text} → ${kana}`))),
   );
   const button = element("button", { className: "listen", ariaPressed: "false" });
