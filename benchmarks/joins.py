@@ -40,6 +40,7 @@ class Join(NamedTuple):
     after: int
     ours: Jump
     unbroken: tuple[Jump, Jump]  # the same boundary in each of the two takes
+    mismatch: Jump  # between the two takes at the boundary itself: nothing, if they were one
 
 
 def joins(voice: Voice, phrases: Iterable[Phrase], choose: Choice | None = None) -> list[Join]:
@@ -56,8 +57,12 @@ def joins(voice: Voice, phrases: Iterable[Phrase], choose: Choice | None = None)
     found = []
     for before, after in pairs:
         end, start = int(voice.words["end"][before]), int(voice.words["start"][after])
-        unbroken = jump(_across(voice, end, end)), jump(_across(voice, start, start))
-        found.append(Join(before, after, jump(_across(voice, end, start)), unbroken))
+        ours, first, second = (
+            frames_of(_across(voice, *cut)) for cut in ((end, start), (end, end), (start, start))
+        )
+        jumps = [_jump(frames[_BEFORE], frames[_AFTER]) for frames in (ours, first, second)]
+        mismatch = _jump(first[_SIDE], second[_SIDE])
+        found.append(Join(before, after, jumps[0], (jumps[1], jumps[2]), mismatch))
     return found
 
 
@@ -73,9 +78,7 @@ def percentile(found: Sequence[Join], rank: float = 50) -> tuple[Jump, Jump]:
     return Jump(*np.nanpercentile(ours, rank, 0)), Jump(*np.nanpercentile(unbroken, rank, 0))
 
 
-def jump(audio: Audio) -> Jump:
-    """Across the middle of sound from `_across`."""
-    before, after = frames_of(audio)[[_BEFORE, _AFTER]]
+def _jump(before: np.void, after: np.void) -> Jump:
     # The cepstra are an orthonormal transform of the natural logarithms of 26 bands' power.
     spectrum = 10 / np.log(10) * np.linalg.norm(before["mfcc"] - after["mfcc"]) / np.sqrt(26)
     voiced = before["pitch"] > 0 and after["pitch"] > 0
@@ -99,7 +102,11 @@ def draw_worst(voice: Voice, found: Sequence[Join], path: Path) -> None:
     for axes, join in zip(figure.subplots(4, 4).flat, worst(0) + worst(1), strict=False):
         end, start = int(voice.words["end"][join.before]), int(voice.words["start"][join.after])
         axes.specgram(
-            _across(voice, end, start, 25 * HOP), 1200, SAMPLE_RATE, noverlap=1100, vmin=-115
+            _across(voice, end, start, 25 * HOP),
+            NFFT=1200,
+            Fs=SAMPLE_RATE,
+            noverlap=1100,
+            vmin=-115,
         )
         sounds = [
             "".join(voice.phones["symbol"][first : first + count])
@@ -140,6 +147,13 @@ def main(arguments: Sequence[str] = ()) -> None:
         "ratio",
     )
     report.table(f"Joins in the sample's fishery sentences ({voice.speaker})", header, rows)
+    # A jump is mostly the change from one phone to the next, which hides the choice of units.
+    rows = [
+        (name, *np.nanpercentile([join.mismatch for join in found], (50, 95), 0).T.ravel())
+        for name, found in trials.items()
+    ]
+    header = ("Units", "Spectrum, dB", "95th percentile", "Pitch, semitones", "95th percentile")
+    report.table("Median mismatch between the two takes that meet at a join", header, rows)
     if picture:
         draw_worst(voice, trials["chosen"], picture)
 

@@ -16,10 +16,11 @@ from broadcastd.synthesis.search import Costs, cheapest_path
 from broadcastd.voice.keys import Rows, unit_keys
 from broadcastd.voice.store import Voice
 
-CANDIDATES = 12  # of each unit; 度 has hundreds of recordings
+CANDIDATES = 10  # of each unit; 度 has hundreds of recordings
 
 # Costs are in units of lost correlation.
 _A_JOIN = 0.2  # however well it correlates, an unbroken recording is better
+_A_SEMITONE = 0.3
 _ODDNESS = 0.15
 
 
@@ -49,19 +50,33 @@ class TemplateEngine:
         return [int(rows[choice]) for rows, choice in zip(short, path, strict=True)]
 
     def _shortlists(self, candidates: Sequence[Rows]) -> list[Rows]:
-        """Those recorded amid the most words of this very phrase; of equals, the least odd."""
-        runs = zip(candidates, _runs(candidates, -1), _runs(candidates[::-1], 1)[::-1], strict=True)
-        oddness = self._voice.words["oddness"]
-        return [
-            rows[np.argsort(oddness[rows] - before - after, kind="stable")[:CANDIDATES]]
-            for rows, before, after in runs
+        """Those recorded amid the most words of this very phrase, at a pitch that suits them."""
+        words = self._voice.words
+        before, after = _runs(candidates, -1), _runs(candidates[::-1], 1)[::-1]
+        costs = [
+            _ODDNESS * words["oddness"][rows] - _A_JOIN * (before[at] + after[at])
+            for at, rows in enumerate(candidates)
         ]
+        for at, (first, second) in enumerate(pairwise(candidates)):
+            ends, starts = words["pitch"][first, 1], words["pitch"][second, 0]
+            costs[at] += _A_SEMITONE * _to_nearest(ends, starts)
+            costs[at + 1] += _A_SEMITONE * _to_nearest(starts, ends)
+        ranked = (cost.argsort(kind="stable")[:CANDIDATES] for cost in costs)
+        return [rows[best] for rows, best in zip(candidates, ranked, strict=True)]
 
     def _joins(self, before: Rows, after: Rows) -> Costs:
-        voice = self._voice
-        unbroken = voice.words["end"][before][:, None] == voice.words["start"][after]
+        voice, words = self._voice, self._voice.words
+        unbroken = words["end"][before][:, None] == words["start"][after]
         correlation = correlations(word_pieces(voice, before), word_pieces(voice, after))
-        return np.where(unbroken, 0, _A_JOIN + 1 - correlation)
+        # Correlation is deaf to the pitch on the two sides of a k or an s.
+        step = np.abs(words["pitch"][before, 1][:, None] - words["pitch"][after, 0])
+        return np.where(unbroken, 0, _A_JOIN + 1 - correlation + _A_SEMITONE * step)
+
+
+def _to_nearest(values: Costs, others: Costs) -> Costs:
+    ordered = np.sort(others)
+    above = ordered.searchsorted(values).clip(max=len(ordered) - 1)
+    return np.asarray(np.minimum(abs(ordered[above] - values), abs(ordered[above - 1] - values)))
 
 
 def _runs(candidates: Sequence[Rows], step: int) -> list[Rows]:

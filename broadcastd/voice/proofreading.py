@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Self
 
 import numpy as np
@@ -12,7 +13,7 @@ from broadcastd.japanese.words import Phrase
 from broadcastd.voice.alignment import Aligner, Alignment
 from broadcastd.voice.faults import Fault, Kind
 from broadcastd.voice.rivals import omissions, wrong_numbers
-from broadcastd.voice.tables import Table
+from broadcastd.voice.tables import PAUSE, Table
 
 # A misfit is the log-likelihood that a frame loses by saying the line, averaged over a window.
 _SYLLABLE, _WORD = 12, 30  # windows, in frames
@@ -38,7 +39,8 @@ class Proofreader:
 
     def fault(self, frames: Table, phrases: Sequence[Phrase], alignment: Alignment) -> Fault | None:
         spans = _spans(alignment)
-        alien = [_misfit(alignment.fit[span], _WORD) > self.alien for span in spans]
+        known = self._judgeable(alignment)
+        alien = [_misfit(known[span], _WORD) > self.alien for span in spans]
         if sum(alien) > max(2, len(phrases) / 2):
             return Fault(Kind.MISREAD, "It says another line. Check its name, or record it again.")
         extra = _unexplained(frames, alignment)
@@ -52,6 +54,14 @@ class Proofreader:
             if extra[span].sum() >= _EXTRA_FRAMES:
                 return _misread(f"There is an extra word or a noise at 「{phrase.text}」")
         return None
+
+    def _judgeable(self, alignment: Alignment) -> Floats:
+        """The fit, less the rare sounds: キョ fits badly for one who has heard only キュ."""
+        phones, fit = alignment.phones, alignment.fit.copy()
+        for at, pair in enumerate(pairwise(phones["symbol"].tolist())):
+            if pair not in self.aligner.familiar and phones["right"][at] != PAUSE:
+                fit[phones["start"][at] // HOP : phones["end"][at + 1] // HOP] = 0
+        return fit
 
     def _slip(self, frames: Table, phrase: Phrase, alien: bool) -> str | None:
         rivals = [*wrong_numbers(phrase), *omissions(phrase)]

@@ -5,8 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.ndimage import median_filter
 
 from broadcastd.dsp.features import FRAME_RATE, HOP
+from broadcastd.dsp.pitch import semitones
 from broadcastd.japanese.words import Break
 from broadcastd.voice.examination import Aligned
 from broadcastd.voice.keys import phrase_key, unit_keys
@@ -15,6 +17,7 @@ from broadcastd.voice.tables import PAUSE, PHRASE, WORD, Table
 _ROOM_TONE = FRAME_RATE // 10  # frames kept before and after a take's speech
 _USUAL_LENGTH = 0.2  # in natural logarithms: a word a fifth too long or short is one point odd
 _USUAL_FIT = 2.0
+_PITCH_FRAMES = 7
 
 
 class Placed(NamedTuple):
@@ -58,6 +61,7 @@ def tabulate(takes: Sequence[Aligned], styles: Sequence[str]) -> dict[str, Table
     ]
     kept = zip(takes, places, strict=True)
     frames = np.concatenate([take.analysis.frames[at.first : at.stop] for take, at in kept])
+    words["pitch"] = _pitch_at(np.column_stack([words["start"], words["end"]]), frames)
     return {"frames": frames, "phrases": phrases, "words": words, "phones": phones}
 
 
@@ -82,6 +86,15 @@ def _grouped(parts: Table, owner: str, row: np.dtype[np.void], first: str, count
     wholes["start"], wholes["end"] = parts["start"][firsts], parts["end"][firsts + counts - 1]
     wholes["style"] = parts["style"][firsts]
     return wholes
+
+
+def _pitch_at(samples: NDArray[np.int64], frames: Table) -> NDArray[np.float64]:
+    voiced = np.flatnonzero(frames["pitch"])
+    if not len(voiced):
+        return np.zeros(samples.shape)
+    # Pitch leaps for a frame or two beside a consonant, and nobody hears that as intonation.
+    contour = median_filter(semitones(frames["pitch"][voiced]), _PITCH_FRAMES)
+    return np.asarray(np.interp(samples / HOP, voiced + 0.5, contour))
 
 
 def _oddness(words: Table, phones: Table) -> NDArray[np.float64]:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Self
 
 import numpy as np
@@ -23,6 +24,7 @@ Utterance = tuple[Table, Sequence[Phrase]]  # frames, and what they should say
 _GAUSSIANS = (1, 1, 1, 1, 1, 1, 2, 2, 4, 6)  # in each round of training
 _TRAINING_FRAMES = 15 * 60 * FRAME_RATE  # one speaker's phones are known well enough by then
 _ENOUGH_OF_A_PHONE = 25
+_ENOUGH_OF_A_PAIR = 8
 _BATCH_FRAMES = 30_000
 _SILENT_DB = 25  # under the loud frames of the take, for the flat start
 _SILENT_FRAMES = 15
@@ -37,6 +39,7 @@ class Alignment:
 @dataclass(frozen=True)
 class Aligner:
     acoustics: Acoustics
+    familiar: frozenset[tuple[str, str]]  # pairs of phones that it heard often enough to judge
 
     @classmethod
     def train(cls, utterances: Sequence[Utterance], progress: Progress = unreported) -> Self | None:
@@ -57,7 +60,8 @@ class Aligner:
                 paths = (path for path, _ in _decode(acoustics, observed, transcripts))
                 states = [t.states[path] for t, path in zip(transcripts, paths, strict=True)]
             progress("Learning the speaker", done, len(_GAUSSIANS))
-        return cls(acoustics)
+        pairs = Counter(pair for t in transcripts for pair in pairwise(t.phones["symbol"].tolist()))
+        return cls(acoustics, frozenset(p for p, n in pairs.items() if n >= _ENOUGH_OF_A_PAIR))
 
     def align(self, utterances: Sequence[Utterance]) -> list[Alignment | None]:
         """None where the sound is too short for its text. Many at once are faster."""
