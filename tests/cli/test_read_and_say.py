@@ -50,7 +50,7 @@ def test_read_shows_guessed_readings_and_bad_rows(read):
     ("arguments", "cause"),
     [
         (("read", "absent.txt"), "No such file"),
-        (("read", __file__), "not a bulletin|Part"),
+        (("read", "LICENSE"), "not a bulletin"),
         (("render", "practice", "-o", "absent/x.wav"), "folder does not exist"),
         (("render", "practice", "-o", "x.wav", "--duration", "nan"), "cannot last"),
         (("read", "practice", "--voice", "absent"), "is not a voice"),
@@ -59,13 +59,14 @@ def test_read_shows_guessed_readings_and_bad_rows(read):
 def test_bad_input_gets_one_line(cli, arguments, cause):
     result = cli(*arguments)
     assert (result.exit_code, result.stdout, result.stderr.count("\n")) == (1, "", 1)
-    assert any(words in result.stderr for words in cause.split("|"))
+    assert cause in result.stderr
 
 
 def test_say_speaks_a_place_as_on_air(say, tmp_path):
     assert json.loads(say(PLACE).stdout) == {
         "text": PLACE,
-        "kana": "ナハデワ、キタノカゼ、フーリョクヨン、ハレ、ジューヘクトパスカル、ニジューキュード。",
+        "kana": "ナハデワ、キタノカゼ、フーリョクヨン、ハレ、"
+        "ジューヘクトパスカル、ニジューキュード。",
         "engine": "compilation",
     }
     assert 4 < soundfile.info(tmp_path / "said.wav").duration < 9

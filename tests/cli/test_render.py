@@ -60,7 +60,7 @@ def test_a_short_slot_drops_the_least_important_and_keeps_its_typhoons(rendered,
     assert all(words in said for words in ("8月24日", "省略しました", "気象庁の発表を編集"))
 
 
-@pytest.mark.parametrize(("lufs", "peak"), [(None, None), (-16, -3)])
+@pytest.mark.parametrize(("lufs", "peak"), [(None, None), (-18, -4)])
 def test_the_programme_has_the_stations_loudness_and_peak(rendered, tmp_path, lufs, peak):
     settings = tmp_path / "station.toml"
     settings.write_text(f"[audio]\nloudness_lufs = {lufs}\ntrue_peak_dbtp = {peak}" if lufs else "")
