@@ -36,7 +36,7 @@ class Trial:
         self.studio.start(SETTINGS)
 
     def slot(self) -> tuple[str, float | None]:
-        """Live through the next slot. The result is its outcome, and how late its last sound was."""
+        """Live through the next slot, to its outcome and its end error."""
         studio, chance = self.studio, self.random
         start = studio.moment(studio.status["next_slot"])
         if chance.random() < 0.3 or not self.done:

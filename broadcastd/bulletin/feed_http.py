@@ -127,14 +127,14 @@ def _links(page: _Copy) -> list[str]:
         text = page.body.decode("cp932", "replace")
     if not is_page(text) and "<a " not in text.lower():
         return []
-    links = {}
+    links = set()
     for anchor in parse_page(text).iter("a"):
         with suppress(httpx.InvalidURL, ValueError):
             link = page.url.join(anchor.get("href", "").strip()).copy_with(fragment=None)
             if link.path.lower().endswith(".txt") and _same_site(page.url, link):
-                links[str(link)] = None
+                links.add(str(link))
     refuse_over(MAX_LINKS, len(links), f"links to .txt files at {_shown(str(page.url))}")
-    return list(links)
+    return sorted(links)
 
 
 def _same_site(url: httpx.URL, other: httpx.URL) -> bool:

@@ -6,6 +6,7 @@ from typing import Any
 
 Json = dict[str, Any]
 
+_WARNINGS_SHOWN = 3  # the log has them all
 _VOICES = {
     "building": "being built; meanwhile the stand-in reads directly",
     "standin": "unusable; the stand-in reads directly",
@@ -51,7 +52,8 @@ def facts(status: Json) -> list[tuple[str, str]]:
         "console": status["console"],
     }
     alarms = [("ALARM", f"{alarm['code']}: {alarm['message']}") for alarm in status["alarms"]]
-    return [(name, value) for name, value in rows.items() if value] + alarms
+    warnings = [("warning", warning) for warning in status["warnings"][:_WARNINGS_SHOWN]]
+    return [(name, value) for name, value in rows.items() if value] + warnings + alarms
 
 
 def printable(text: str) -> str:

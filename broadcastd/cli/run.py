@@ -61,7 +61,6 @@ def _with_some_output(read: Callable[[], Settings], settings: Settings) -> Calla
     if fault is None:
         return read
     recording = settings.state_dir / "practice.wav"
-    recording.unlink(missing_ok=True)
     warn(f"{fault.message} Meanwhile the practice plays into {recording}.")
 
     def read_with_file() -> Settings:

@@ -26,13 +26,6 @@ class Clerk:
         self._backlog.add(job)
         job.add_done_callback(lambda _: self._finished(what, job))
 
-    def save(self, what: str, path: Path, content: str) -> None:
-        def work() -> None:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            write_atomically(path, content)
-
-        self.write(what, work)
-
     async def flush(self, timeout: float) -> None:
         if self._backlog:
             await asyncio.wait(self._backlog, timeout=timeout)
@@ -56,3 +49,8 @@ class Clerk:
             f"Cannot write {' or '.join(sorted(self._failing))}: {cause}. "
             "Make room in state_dir; the programme stays on air.",
         )
+
+
+def save(path: Path, content: str) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    write_atomically(path, content)

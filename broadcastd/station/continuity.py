@@ -148,7 +148,10 @@ class Continuity:
             self._deck.begin(successor)
 
     def _miss(self, slot: Slot, now: float) -> None:
+        known = self._timetable.is_accounted_for(slot)
         self._timetable.strike(slot, now)
+        if known:
+            return
         as_run = AsRun(self._context, slot.id)
         as_run.open(slot)
         as_run.close(slot, Outcome.MISSED)

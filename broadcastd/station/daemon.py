@@ -45,7 +45,7 @@ class Daemon:
         self.station = Station(Context(launch.settings, clock, launch.practice), equipment)
         self.station.continuity.eager = launch.now
         self.commands = Commands(self.station, self.reload)
-        self._signals: asyncio.Queue[int] = asyncio.Queue()
+        self._signals: asyncio.Queue[signal.Signals] = asyncio.Queue()
 
     async def run(self, serve_more: Callable[[AsyncExitStack], Awaitable[None]]) -> None:
         """Until SIGTERM or SIGINT. `serve_more` adds what the layers above have to serve."""

@@ -52,7 +52,7 @@ class Deck:
             fill,
             settings.fill.after_pause_seconds,
             settings.alarms.silence_seconds,
-            rejoin and rejoin.bookmark,
+            rejoin.bookmark if rejoin else None,
             paused=bool(rejoin and rejoin.paused),
         )
         cued = Transmission(self._context, self._memory, self._player, slot, edition, airing)

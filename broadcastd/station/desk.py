@@ -2,6 +2,7 @@
 
 import asyncio
 import zlib
+from functools import partial
 from pathlib import Path
 
 import structlog
@@ -15,6 +16,7 @@ from broadcastd.bulletin.parts import when
 from broadcastd.bulletin.practice import practice_bulletin
 from broadcastd.errors import BroadcastError
 from broadcastd.station.alarms import Code
+from broadcastd.station.clerk import save
 from broadcastd.station.context import Bell, Context
 from broadcastd.station.protocol import Refusal
 
@@ -31,6 +33,7 @@ class Desk:
         self._feed: Feed | None = None
         self._bell, self._one_look = Bell(), asyncio.Lock()
         self._failures = 0
+        self._fault: str | None = None
         self.has_looked = False
         self.fed: Bulletin | None = None
         self.by_hand: Bulletin | None = None
@@ -60,8 +63,9 @@ class Desk:
         self.has_looked = True
         self._failures = self._failures + 1 if fault else 0
         self._context.tally["feed_failures" if fault else "feed_successes"] += 1
-        if fault:
+        if fault and fault != self._fault:
             log.warning("feed failed", cause=fault)
+        self._fault = fault
         lasting = self._failures >= FAILURES_BEFORE_ALARM or self.bulletin is None
         self._context.alarms.set(Code.FEED, fault if lasting else None)
         self._context.news.ring()
@@ -116,7 +120,8 @@ class Desk:
         log.info("bulletin", observed_at=bulletin.observed_at.isoformat(), origin=origin)
         checksum = zlib.crc32(bulletin.text.encode())
         for name in (origin, f"{bulletin.observed_at:%Y%m%d-%H}-{origin}-{checksum:08x}"):
-            self._context.clerk.save("the bulletin", self._folder / f"{name}.txt", bulletin.text)
+            write = partial(save, self._folder / f"{name}.txt", bulletin.text)
+            self._context.clerk.write("the bulletin", write)
 
 
 def _kept(path: Path) -> Bulletin | None:

@@ -63,7 +63,7 @@ def findings(settings: Settings, now: datetime) -> Iterator[Finding]:
 
 def _next_slot(settings: Settings, now: datetime) -> datetime | None:
     slot = next(slots_from(now.timestamp(), settings.slots, settings.zone), None)
-    return slot and datetime.fromtimestamp(slot.starts_at, settings.zone)
+    return datetime.fromtimestamp(slot.starts_at, settings.zone) if slot else None
 
 
 def _schedule(settings: Settings, now: datetime) -> str:

@@ -7,6 +7,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from broadcastd.playout.events import Bookmark
 from broadcastd.station.alarms import Code
+from broadcastd.station.clerk import save
 from broadcastd.station.context import Context
 from broadcastd.station.orders import Work
 from broadcastd.station.schedule import Slot
@@ -28,6 +29,7 @@ class OnAir(_Stored):
 class State(_Stored):
     version: Literal[1] = 1
     accounted_until: float | None = None  # slots that ended before this are not missed
+    schedule: str = ""  # the settings by which that was reckoned
     done: tuple[Slot, ...] = ()
     moved: tuple[Slot, ...] = ()
     cancelled: tuple[Slot, ...] = ()
@@ -41,7 +43,7 @@ class Memory:
         # Its own file, so that a rehearsal neither uses up a real slot nor is rejoined by one.
         name = "practice.json" if context.practice else "state.json"
         self._path = context.settings.state_dir / name
-        self.state = State()
+        self.state = self._saved = State()
         try:
             self.state = State.model_validate_json(self._path.read_bytes())
         except (FileNotFoundError, NotADirectoryError):
@@ -56,4 +58,10 @@ class Memory:
     def update(self, **changes: Any) -> None:
         if (state := self.state.model_copy(update=changes)) != self.state:
             self.state = state
-            self._clerk.save("the state", self._path, state.model_dump_json())
+            self._clerk.write("the state", self._save)
+
+    def _save(self) -> None:
+        """In the clerk's thread. Changes that came close together are written once."""
+        if (state := self.state) is not self._saved:
+            save(self._path, state.model_dump_json())
+            self._saved = state

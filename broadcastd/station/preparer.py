@@ -63,6 +63,9 @@ class Preparer:
         self._bulletin, self._moment = bulletin, moment
         if bulletin and _wording(bulletin, moment) != _wording(*before):
             self._owe(Work.BULLETIN)
+        elif before[0] and not bulletin:  # too old, or unloaded with none to go back to
+            self.ready.pop(Work.BULLETIN, None)
+            self._owe(Work.BULLETIN)
 
     def start_afresh(self) -> None:
         """The voice or the settings have changed."""
@@ -153,7 +156,7 @@ class Preparer:
         if on_air or self._voice.state != "ready":
             await self._voice.worker.dismiss()
         elif not self._voice.worker.alive and (order := self._order(Work.WARM_UP)):
-            await self._voice.worker.ask(order)
+            await self._voice.warm_up(order)
 
 
 def _wording(bulletin: Bulletin | None, moment: datetime) -> object:

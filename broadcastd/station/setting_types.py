@@ -157,7 +157,7 @@ def known_keys(kind: Any, prefix: str = "") -> Iterator[str]:
         for name, field in kind.model_fields.items():
             yield prefix + name
             yield from known_keys(field.annotation, f"{prefix}{name}.")
-    elif is_dataclass(kind):
+    elif isinstance(kind, type) and is_dataclass(kind):
         yield from (prefix + each.name for each in fields(kind))
     else:
         for inner in get_args(kind):

@@ -1,6 +1,8 @@
 """Every setting of a station, with its default and its limits."""
 
 from datetime import time, timedelta
+from itertools import pairwise
+from operator import itemgetter
 from pathlib import Path
 from typing import Annotated, Literal, Self
 from zoneinfo import ZoneInfo
@@ -14,6 +16,7 @@ from broadcastd.station import places
 from broadcastd.station.setting_types import (
     Address,
     Device,
+    HostAndPort,
     LocalPath,
     Number,
     Section,
@@ -38,7 +41,7 @@ Duration = Annotated[Number, Field(ge=1, le=LONGEST_SLOT)]
 class FeedSettings(Section):
     url: Source | None = None
     poll_seconds: Seconds = 300
-    max_age_hours: Number = Field(60, gt=0, le=1e6)
+    max_age_hours: Number = Field(default=60, gt=0, le=1e6)
 
     def allows(self, age: timedelta) -> bool:
         return age <= timedelta(hours=self.max_age_hours)
@@ -65,9 +68,9 @@ class AudioSettings(Section):
     device: Device | None = None
     backup_device: Device | None = None
     channels: tuple[Annotated[int, Field(ge=1, le=256, strict=True)], ...] = ()  # none: 1 and 2
-    delay_seconds: Number = Field(0, ge=0, le=30)
-    loudness_lufs: Number = Field(-23, ge=-40, le=-10)
-    true_peak_dbtp: Number = Field(-1, ge=-20, le=0)
+    delay_seconds: Number = Field(default=0, ge=0, le=30)
+    loudness_lufs: Number = Field(default=-23, ge=-40, le=-10)
+    true_peak_dbtp: Number = Field(default=-1, ge=-20, le=0)
 
     @property
     def output(self) -> Output:
@@ -84,8 +87,8 @@ class ControlSettings(Section):
 
 
 class ConsoleSettings(Section):
-    listen: Address = Field("127.0.0.1:8642", validate_default=True)  # type: ignore[assignment]
-    token: str | None = Field(None, min_length=16, repr=False)
+    listen: Address = HostAndPort("127.0.0.1", 8642)
+    token: str | None = Field(default=None, min_length=16, repr=False)
     hosts: tuple[str, ...] = ()  # further names by which browsers reach it
 
     @model_validator(mode="after")
@@ -99,11 +102,11 @@ class ConsoleSettings(Section):
 
 
 class MetricsSettings(Section):
-    listen: Address = Field("127.0.0.1:9642", validate_default=True)  # type: ignore[assignment]
+    listen: Address = HostAndPort("127.0.0.1", 9642)
 
 
 class AlarmSettings(Section):
-    webhook: Url | None = Field(None, repr=False)
+    webhook: Url | None = Field(default=None, repr=False)
     silence_seconds: Seconds = 10
     warn_before_seconds: Seconds = 3600
 
@@ -111,19 +114,19 @@ class AlarmSettings(Section):
 class HookSettings(Section):
     on_start: Shell | None = None
     on_end: Shell | None = None
-    lead_seconds: Number = Field(0, ge=0, le=60)
+    lead_seconds: Number = Field(default=0, ge=0, le=60)
     timeout_seconds: Seconds = 10
 
 
 class RecordSettings(Section):
-    aircheck_days: Number = Field(30, gt=0, le=36500)
-    as_run_days: Number = Field(400, gt=0, le=36500)
+    aircheck_days: Number = Field(default=30, gt=0, le=36500)
+    as_run_days: Number = Field(default=400, gt=0, le=36500)
 
 
 class SlotSettings(Section):
     start: TimeOfDay
     duration: Duration = DEFAULT_DURATION
-    days: tuple[Day, ...] = Field(DAYS, min_length=1)
+    days: tuple[Day, ...] = Field(default=DAYS, min_length=1)
 
 
 class Settings(Section):
@@ -140,7 +143,7 @@ class Settings(Section):
     alarms: AlarmSettings = AlarmSettings()
     hooks: HookSettings = HookSettings()
     records: RecordSettings = RecordSettings()
-    slots: tuple[SlotSettings, ...] = Field((), max_length=1000)
+    slots: tuple[SlotSettings, ...] = Field(default=(), max_length=1000)
 
     @property
     def zone(self) -> ZoneInfo:
@@ -153,17 +156,18 @@ class Settings(Section):
     @field_validator("slots")
     @classmethod
     def _apart(cls, slots: tuple[SlotSettings, ...]) -> tuple[SlotSettings, ...]:
-        week = sorted(
-            (DAYS.index(day) * _DAY_SECONDS + _since_midnight(slot.start), slot.duration, day, n)
-            for n, slot in enumerate(slots)
+        week = [
+            (DAYS.index(day) * _DAY_SECONDS + _since_midnight(slot.start), day, slot)
+            for slot in slots
             for day in set(slot.days)
-        )
-        following = [*week[1:], *((at + 7 * _DAY_SECONDS, *rest) for at, *rest in week[:1])]
-        for (start, duration, day, n), (later, *_, m) in zip(week, following, strict=True):
-            if start + duration > later:
+        ]
+        week.sort(key=itemgetter(0))
+        week += [(start + 7 * _DAY_SECONDS, day, slot) for start, day, slot in week[:1]]
+        for (start, day, slot), (later, _, following) in pairwise(week):
+            if start + slot.duration > later:
                 raise ValueError(
-                    f"the slot at {slots[n].start} on {day} overlaps the one at "
-                    f"{slots[int(m)].start}; move or shorten one of them"
+                    f"the slot at {slot.start} on {day} overlaps the one at {following.start}; "
+                    "move or shorten one of them"
                 )
         return slots
 

@@ -3,6 +3,7 @@
 from broadcastd.playout.events import Planned
 from broadcastd.station.protocol import Json
 from broadcastd.station.station import Station
+from broadcastd.station.witness import SILENT_DBFS
 
 
 def status_of(station: Station) -> Json:
@@ -22,7 +23,7 @@ def status_of(station: Station) -> Json:
         "slot": air and air.slot.id,
         "sentence": heard and heard.sentence,
         "rate": heard and round(heard.rate, 3),
-        "level_dbfs": heard and round(heard.level_dbfs, 1),
+        "level_dbfs": round(heard.level_dbfs, 1) if heard else SILENT_DBFS,
         "ends_at": air and context.iso(air.slot.ends_at),
         "next_slot": upcoming and context.iso(upcoming.starts_at),
         "apology": bool(air and air.is_apology),
@@ -34,6 +35,7 @@ def status_of(station: Station) -> Json:
         "underruns": heard.underruns if heard else 0,
         "device": heard and heard.device,
         "voice": {"state": station.voice.state, "progress": station.voice.progress},
+        "warnings": list(edition.warnings) if edition else [],
         "console": station.console_url,
         "alarms": [alarm.as_json() for alarm in context.alarms.active.values()],
     }

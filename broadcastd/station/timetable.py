@@ -16,13 +16,16 @@ class Timetable:
     def __init__(self, settings: Settings, memory: Memory, now: float) -> None:
         self._memory = memory
         self._settings = settings
-        self._since = max(memory.state.accounted_until or now, now - LOOK_BACK_SECONDS)
+        # Slots that were added while the daemon was down have not been missed.
+        unchanged = memory.state.schedule == _outline(settings)
+        self._accounted = (memory.state.accounted_until if unchanged else None) or now
+        self._since = max(self._accounted, now - LOOK_BACK_SECONDS)
         self.upcoming: Slot | None = None  # the first that is still owed; it may be overdue
         self.rewind(now)
 
     def configure(self, settings: Settings, now: float) -> None:
         self._settings = settings
-        self._since = now
+        self._since = self._accounted = now
         self.rewind(now)
 
     def rewind(self, now: float) -> None:
@@ -41,6 +44,8 @@ class Timetable:
         state = self._memory.state
         if slot.scheduled:
             self._since = max(self._since, min(now, slot.starts_at))
+            is_past = slot.ends_at <= now
+            self._accounted = max(self._accounted, slot.ends_at) if is_past else slot.ends_at
         recent = (s for s in state.done if s.ends_at > self._since - CORRECTION_SECONDS)
         self._update(
             done=(*(s for s in recent if s.id != slot.id), slot)[-1000:],
@@ -53,6 +58,10 @@ class Timetable:
         state = self._memory.state
         done = tuple(s for s in state.done if s.id != slot.id)
         self._update(done=done, moved=(*state.moved, slot))
+
+    def is_accounted_for(self, slot: Slot) -> bool:
+        """It only seems to be owed, because the clock has been far back."""
+        return slot.ends_at <= self._accounted
 
     def is_done(self, slot_id: str) -> bool:
         return any(slot.id == slot_id for slot in self._memory.state.done)
@@ -82,11 +91,13 @@ class Timetable:
 
     def restore(self, now: float) -> None:
         """Undo every cancellation and move. What they made us pass by stays passed."""
-        self._since = now
+        self._since = self._accounted = now
         self._update(cancelled=(), moved=())
 
     def _update(self, **changes: tuple[Slot, ...]) -> None:
-        self._memory.update(accounted_until=self._since, **changes)
+        self._memory.update(
+            accounted_until=self._accounted, schedule=_outline(self._settings), **changes
+        )
         self.upcoming = next(self._owed(), None)
 
     def _owed(self) -> Iterator[Slot]:
@@ -98,6 +109,10 @@ class Timetable:
             sorted(state.moved, key=_start),
             key=_start,
         )
+
+
+def _outline(settings: Settings) -> str:
+    return repr((settings.timezone, settings.slots))
 
 
 def _start(slot: Slot) -> float:

@@ -100,7 +100,7 @@ class Transmission:
 
     def conclude(self, last_sound: float | None) -> float | None:
         """Close its records. The result is the end error, if it ran to its end."""
-        self.heard.aircheck.flush()
+        self.heard.close()
         if not self.begun or self.cut_off is Outcome.REPLACED:
             return None
         self._context.alarms.clear(Code.SILENCE)

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Callable
+from pathlib import Path
 
 import structlog
 
@@ -22,6 +23,7 @@ class VoiceKeeper:
         self.worker, self._builder = hire(), hire()
         self._wanted: Order | None = None
         self._bell = Bell()
+        self._too_heavy: set[Path | None] = set()
         self.state = "ready"  # or building, or standin if there is no voice to use
         self.progress: str | None = None
 
@@ -37,6 +39,11 @@ class VoiceKeeper:
                 self._give_up(f"The stand-in reads, since the voice cannot. {report.error}")
                 return second
         return report
+
+    async def warm_up(self, order: Order) -> None:
+        """Unless that needs a speech model, which no idle worker may keep."""
+        if order.voice not in self._too_heavy and (await self.worker.ask(order)).heavy:
+            self._too_heavy.add(order.voice)
 
     def build_if_wanted(self) -> None:
         """Called once the programmes are made, which must not wait for a core."""

@@ -14,7 +14,7 @@ SILENT_DBFS = -96.0
 class Witness:
     def __init__(self, context: Context, slot: Slot) -> None:
         self._context = context
-        self.as_run, self.aircheck = AsRun(context, slot.id), Aircheck(context, slot)
+        self.as_run, self._aircheck = AsRun(context, slot.id), Aircheck(context, slot)
         self.sentence: Json | None = None
         self.planned = events.Planned()
         self.device: str | None = None
@@ -22,6 +22,14 @@ class Witness:
         self.filling = False
         self.underruns = 0
         self.last_frames = context.clock.monotonic()
+        self._unfinished: events.Speaking | None = None
+
+    def close(self) -> None:
+        """A shutdown cuts a sentence off before the player can report it."""
+        if said := self._unfinished:
+            now = self._context.clock.now()
+            self._cue(events.Cue(said.index, said.info, said.at, now, said.repeat, cut=True))
+        self._aircheck.flush()
 
     def hear(self, event: events.Event) -> None:
         match event:
@@ -30,6 +38,7 @@ class Witness:
             case events.Started():
                 self._started(event)
             case events.Speaking(index=index, info=info, repeat=repeat):
+                self._unfinished = event
                 self.sentence = {"index": index, "text": info.get("text", ""), "repeat": repeat}
             case events.Cue():
                 self._cue(event)
@@ -51,7 +60,7 @@ class Witness:
         self.rate, self.level_dbfs = played.rate, played.peak_dbfs
         self.last_frames = self._context.clock.monotonic()
         self._context.tally["frames_played"] += played.frames
-        self.aircheck.record(played)
+        self._aircheck.record(played)
         if played.filling != self.filling:
             self.filling = played.filling
             self.sentence = None if played.filling else self.sentence
@@ -73,6 +82,8 @@ class Witness:
             self._context.tally["sentences_dropped"] += 1
             self.as_run.note("dropped", self._context.clock.now(), **facts)
             return
+        if self._unfinished and self._unfinished.info == cue.info:
+            self._unfinished = None
         self._context.tally["sentences_aired"] += 1
         marks = {name: True for name in ("repeat", "cut") if getattr(cue, name)}
         self.as_run.note("sentence", cue.start, end=self._context.iso(cue.end), **facts, **marks)

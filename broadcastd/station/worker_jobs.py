@@ -14,6 +14,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from broadcastd.bulletin.parse import parse
+from broadcastd.bulletin.practice import practice_bulletin
 from broadcastd.errors import BroadcastError
 from broadcastd.playout.fill import prepare_fill
 from broadcastd.script.compose import apology, compose
@@ -31,19 +32,42 @@ Send = Callable[[Report], None]
 
 def carry_out(order: Order, send: Send) -> Report:
     if order.work is Work.VOICE:
-        with suppress(OSError):
-            os.nice(19)
-        build_default_voice(order.repertoire, lambda *step: send(_progress(*step)))
+        _build_voice(order.repertoire, send)
         return Report()
     if order.work is Work.FILL:
         return Report(folder=_shelved(order, lambda folder: _make_fill(order, folder)))
     voice = None if order.standin else order.voice or default_voice_path(order.repertoire)
-    missing = voice is not None and order.voice is None and not voice.exists()
-    announcer = _announcer(None if missing else voice, order.repertoire)
+    try:
+        announcer, missing = _announcer(voice, order.repertoire), False
+    except BroadcastError:
+        if order.voice or order.standin:
+            raise
+        announcer, missing = _announcer(None, order.repertoire), True
     if order.work is Work.WARM_UP:
+        _warm_up(announcer)
         return Report(voice_missing=missing)
     folder = _shelved(order, lambda folder: _speak(order, announcer, folder))
     return Report(folder=folder, voice_missing=missing)
+
+
+def _build_voice(repertoire: Path, send: Send) -> None:
+    """One that is damaged is built again."""
+    with suppress(OSError):
+        os.nice(19)
+    path = default_voice_path(repertoire)
+    if path.exists():
+        try:
+            Announcer.open(path)
+        except BroadcastError:
+            shutil.rmtree(path)
+    Announcer.open(build_default_voice(repertoire, lambda *step: send(_progress(*step))))
+
+
+def _warm_up(announcer: Announcer) -> None:
+    """Engines and their indices are made on first use."""
+    bulletin = practice_bulletin()
+    for sentence in compose(bulletin, announcer.repertoire, bulletin.observed_at).sentences:
+        announcer.router.choose(sentence.phrases[0])
 
 
 @lru_cache(maxsize=1)

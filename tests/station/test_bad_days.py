@@ -115,6 +115,13 @@ def test_unload_goes_back_to_the_feed(studio):
     assert "風力3" in script(studio.after(5))
 
 
+def test_a_bulletin_that_was_unloaded_does_not_air_for_want_of_another(studio):
+    studio.feed.unlink()
+    studio.start("").after(5).load(bulletin(NOON))
+    studio.after(5).do("unload")
+    assert studio.after(1).status["state"] == "waiting"
+
+
 @pytest.mark.parametrize(
     ("saved", "cause"),
     [

@@ -64,6 +64,18 @@ def test_a_slot_that_passed_while_the_daemon_was_down_raises_an_alarm(studio, do
     assert studio.outcomes == [outcome]
 
 
+def test_slots_that_were_added_while_the_daemon_was_down_are_not_missed(studio):
+    studio.start("").after(5).stop()
+    assert studio.after(900).start(FOUR).after(5).alarms == {}
+
+
+def test_a_boot_with_a_wrong_clock_does_not_turn_aired_slots_into_missed_ones(studio):
+    studio.start(FOUR).until("16:11:00").stop()
+    studio.clock.origin -= 10**8
+    studio.start().after(5).step_clock(10**8).after(5)
+    assert studio.outcomes == ["aired"]
+
+
 @pytest.mark.parametrize("fault", ["hang", "crash"])
 def test_a_hung_card_or_dead_player_is_replaced(studio, fault):
     getattr(studio.start(FOUR).until("16:01:00").player, fault)()

@@ -40,13 +40,13 @@ def sounds_between(sounds, start, end):
 
 def test_a_scheduled_slot_with_a_pause_and_a_skip_is_heard_on_time(daemon):
     with daemon.sink.listen() as heard:
-        start, end = daemon.schedule(duration=30)
+        start, end = daemon.schedule(duration=28)
         sleep_until(start + 2)
         paused = epoch(daemon.do("pause")["now"])
         sleep_until(paused + 2)
         resumed = epoch(daemon.do("play")["now"])
-        sleep_until(resumed + 1)
-        skipped = daemon.do("skip")["sentence"]
+        skipped = daemon.wait_for(lambda status: "石垣島" in status["sentence"]["text"])["sentence"]
+        daemon.do("skip")
         sleep_until(end + 1)
     sounds = heard.sounds()
     assert (sounds[0][0], sounds[-1][1]) == (near(start), near(end))
@@ -59,7 +59,7 @@ def test_a_scheduled_slot_with_a_pause_and_a_skip_is_heard_on_time(daemon):
     assert [each.get("cut") for each in said if each["index"] == skipped["index"]][-1]
     assert all(sounds_between(sounds, epoch(each["at"]), epoch(each["end"])) for each in said)
     aircheck, rate = soundfile.read(daemon.do("slots")[0]["aircheck"], dtype="int16")
-    assert len(aircheck) / rate == near(30)
+    assert len(aircheck) / rate == near(28)
     energy = [np.square(pcm, dtype=float).sum() for pcm in (aircheck, heard.pcm)]
     assert energy[0] == pytest.approx(energy[1], rel=0.1)
 
@@ -67,9 +67,7 @@ def test_a_scheduled_slot_with_a_pause_and_a_skip_is_heard_on_time(daemon):
 def test_after_kill_9_the_slot_is_rejoined_and_ends_on_time(daemon):
     with daemon.sink.listen() as heard:
         daemon.do("play", duration=600)
-        daemon.wait_for(lambda status: status["sentence"])
-        daemon.do("skip")
-        cut = daemon.wait_for(lambda status: status["sentence"]["index"] > 0)["sentence"]
+        cut = daemon.wait_for(lambda s: s["sentence"] and s["sentence"]["index"] == 2)["sentence"]
         time.sleep(0.5)
         children = daemon.family()[1:]
         daemon.stop(signal.SIGKILL)
@@ -78,10 +76,10 @@ def test_after_kill_9_the_slot_is_rejoined_and_ends_on_time(daemon):
         assert daemon.wait_for(lambda status: status["sentence"])["sentence"] == cut
         rejoined = time.time()
         end = epoch(daemon.do("status")["ends_at"])
-        end = epoch(daemon.do("end-at", time=rejoined + 9 - end)["ends_at"])
+        end = epoch(daemon.do("end-at", time=rejoined + 11 - end)["ends_at"])
         sleep_until(end + 1)
     assert sounds_between(heard.sounds(), rejoined, rejoined + 2)
-    assert heard.sounds()[-1][1] < end + 0.5
+    assert heard.sounds()[-1][1] == near(end)
     assert [each["rejoined"] for each in daemon.as_run("slot")] == [False, True]
     assert daemon.finished()["outcome"] == "aired"
 

@@ -109,7 +109,7 @@ def test_without_a_card_a_rehearsal_plays_into_a_file_and_a_real_slot_does_not(t
         daemon.stop()
         assert not list(daemon.state.glob("*.wav"))
         daemon.start("--practice", "--now")
-        status = daemon.wait_for(lambda status: (status["level_dbfs"] or -96) > -40)
+        status = daemon.wait_for(lambda status: status["level_dbfs"] > -40)
     assert status["practice"]
     assert f"plays into {daemon.state}/practice.wav" in daemon.log
     assert soundfile.read(daemon.state / "practice.wav")[0].any()
