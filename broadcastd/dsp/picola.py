@@ -17,7 +17,8 @@ SLOWEST, FASTEST = 0.5, 2.0
 
 _LOWEST_HZ, _HIGHEST_HZ = 65, 400  # of a higher voice, two periods are taken for one
 _SEARCH_RATE = 8000
-_SILENT = 1e-9  # mean square
+_OCTAVE_COST = 0.15  # two periods correlate as well as one, but splice more coarsely
+_SILENT = 1e-12  # mean square
 
 
 class Picola:
@@ -27,6 +28,8 @@ class Picola:
         self._step = max(1, sample_rate // _SEARCH_RATE)
         self._shortest = max(2, sample_rate // _HIGHEST_HZ // self._step)  # in steps
         self._longest = max(4, sample_rate // _LOWEST_HZ // self._step)
+        octaves = np.log2(np.arange(self._shortest, self._longest + 1) / self._shortest)
+        self._favour = (1 - _OCTAVE_COST * octaves).astype(np.float32)
         self._reach = 2 * (self._longest + 2) * self._step
         self._held: Audio | None = None
         self._owed = 0.0  # output due for all input so far, less what was given: no drift
@@ -80,25 +83,28 @@ class Picola:
     def _period_finder(self, audio: Audio) -> Callable[[int], int]:
         """The lag of the best normalised correlation: sought coarsely, then to the sample."""
         step, shortest, window = self._step, self._shortest, self._longest
+        favour = self._favour
         mono = audio if audio.ndim == 1 else audio.mean(axis=1)
         coarse = mono[: len(mono) // step * step].reshape(-1, step) @ np.ones(step, np.float32)
         running = np.cumsum(np.square(coarse), dtype=np.float64)
         floor = _SILENT * window * step**2
         norms = np.sqrt((running[window:] - running[:-window] + floor).astype(np.float32))
+        span = window * step
         silent = math.sqrt(2 * floor)
 
         def period_at(at: int) -> int:
             here = at // step
             if norms[here] < silent:
-                return window * step
+                return span
             later = coarse[here + shortest : here + 2 * window]
             merit = np.correlate(later, coarse[here : here + window])
+            merit *= favour
             merit /= norms[here + shortest - 1 : here + window]
             period = (shortest + int(merit.argmax())) * step
             if step == 1:
                 return period
-            near = mono[at + period - step // 2 : at + 2 * period + step // 2]
-            return period - step // 2 + int(np.correlate(near, mono[at : at + period]).argmax())
+            near = mono[at + period - step // 2 : at + period + span + step // 2]
+            return period - step // 2 + int(np.correlate(near, mono[at : at + span]).argmax())
 
         return period_at
 

@@ -25,10 +25,12 @@ class Position(NamedTuple):
         passed = range(self.line, line.number)
         return Position(line.number, 0, line, self.missed.union(passed), self.rate)
 
-    def skipped(self, coming: Line | None) -> "Position":
+    def skipped(self, order: RunningOrder, coming: Line | None) -> "Position":
         """Without the sentence on air; or without the coming one, if that is skipped already."""
         line = self.begun if self.begun and self.begun.number not in self.missed else coming
-        return self._replace(missed=self.missed | {line.number}) if line else self
+        if line is None or order.entries[line.entry].essential:
+            return self
+        return self._replace(missed=self.missed | {line.number})
 
     def without_skipped_value(self) -> "Position":
         """In a pause no value is on air, so a skipped sentence has none to finish."""

@@ -72,7 +72,7 @@ class Timeline:
     def skip(self, frame: int) -> None:
         presenter = self.presenter
         self.move_end(frame, self.end)
-        presenter.position = presenter.position.skipped(presenter.coming)
+        presenter.position = presenter.position.skipped(presenter.order, presenter.coming)
         if self._paused_at is not None:
             presenter.position = presenter.position.without_skipped_value()
         presenter.replan(self.head, self.end)

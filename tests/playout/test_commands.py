@@ -86,6 +86,15 @@ def test_a_second_skip_takes_the_next_sentence(studio):
     assert [info["text"] for info in studio.dropped()] == ["place 4.0"]
 
 
+def test_the_date_and_the_credit_cannot_be_skipped(studio):
+    studio.play(1200)
+    for text in ("opening", "closing"):
+        studio.until(text, 0.1).skip()
+        studio.player.skip()
+    assert studio.last_sound() == pytest.approx(1200, abs=0.010)
+    assert not any(cue.cut or cue.dropped for cue in studio.of(events.Cue))
+
+
 def test_skip_in_a_pause_resumes_at_the_next_sentence(studio):
     studio.play(1200)
     studio.until("place 3.0", 0.3).pause()

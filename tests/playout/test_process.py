@@ -120,7 +120,8 @@ def test_the_player_dies_with_the_daemon(brief, tmp_path):
         from broadcastd.playout import events, process, settings
         async def run():
             player = process.ProcessPlayer(lambda event: print("on air", flush=True))
-            folder, output = pathlib.Path("{brief.folder}"), settings.Output("file:{tmp_path}/a.wav")
+            folder = pathlib.Path("{brief.folder}")
+            output = settings.Output("file:{tmp_path}/air.wav")
             player.play(events.Airing(folder, time.time(), time.time() + 60, output))
             await asyncio.sleep(60)
         asyncio.run(run())"""

@@ -1,0 +1,107 @@
+import numpy as np
+import pytest
+import soundfile
+import soxr
+
+from broadcastd.dsp.audio import SAMPLE_RATE
+from broadcastd.dsp.picola import Picola, stretch
+from tests.dsp.pitch_shift import median_shift, shift_at_like_moments
+from tests.shared import SPEECH, require
+
+
+def vowel(hertz, seconds=2.0, sample_rate=SAMPLE_RATE):
+    phase = 2 * np.pi * hertz * np.arange(round(seconds * sample_rate)) / sample_rate
+    return (0.2 * sum(np.sin(n * phase) / n for n in range(1, 6))).astype(np.float32)
+
+
+def steepest(audio):
+    return np.abs(np.diff(audio)).max()
+
+
+@pytest.mark.parametrize("rate", [0.7, 0.85, 1.2, 1.4])
+def test_real_speech_keeps_its_pitch_and_takes_the_asked_length(rate):
+    require(SPEECH, "the reference material ../shared/speech is absent")
+    medians = []
+    for path in SPEECH:
+        speech, sample_rate = soundfile.read(path, dtype="float32")
+        stretched = stretch(speech, rate, sample_rate)
+        assert len(stretched) == pytest.approx(len(speech) / rate, abs=1)
+        assert abs(shift_at_like_moments(speech, stretched, sample_rate)) < 0.01, path.name
+        medians.append(median_shift(speech, stretched, sample_rate))
+    assert abs(np.mean(medians)) < 0.01
+
+
+@pytest.mark.parametrize("hertz", [70, 123, 260, 480])
+@pytest.mark.parametrize("rate", [0.5, 0.833, 1.25, 2])
+def test_a_steady_vowel_comes_out_as_the_same_vowel(hertz, rate):
+    stretched = stretch(vowel(hertz), rate)[:-4800]
+    spectrum = np.abs(np.fft.rfft(stretched * np.hanning(len(stretched)))) ** 2
+    harmonic = np.fft.rfftfreq(len(stretched), 1 / SAMPLE_RATE) / hertz
+    between = np.abs(harmonic - harmonic.round()) > 0.05
+    assert spectrum[between].sum() < spectrum.sum() / 1000
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_rate_that_changes_at_every_block_neither_clicks_nor_drifts(seed):
+    chance, audio, picola = np.random.default_rng(seed), vowel(137, 20), Picola()
+    blocks = np.split(audio, np.sort(chance.integers(len(audio), size=1500)))
+    pieces, due, given = [], 0.0, 0
+    for block in blocks:
+        rate = chance.uniform(0.7, 1.4)
+        pieces.append(picola.process(block, rate))
+        due, given = due + len(block) / rate, given + len(pieces[-1])
+        assert -0.02 < (due - given) / SAMPLE_RATE < 0.07  # what it holds back
+    output = np.concatenate([*pieces, picola.flush()])
+    assert len(output) == pytest.approx(due, abs=1)
+    assert steepest(output) < 1.1 * steepest(audio)
+
+
+def test_rate_one_changes_nothing():
+    assert np.array_equal(stretch(vowel(100), 1), vowel(100))
+
+
+@pytest.mark.parametrize("frames", [0, 1, 2, 50, 1000, 1600, 3000])
+@pytest.mark.parametrize("rate", [0.5, 0.9, 1.3, 2])
+def test_scraps_and_silence_take_the_asked_length(frames, rate):
+    for audio in vowel(100)[:frames], np.zeros(frames, np.float32):
+        assert len(stretch(audio, rate)) == pytest.approx(frames / rate, abs=0.5)
+
+
+@pytest.mark.parametrize(
+    ("sample_rate", "subtype", "channels"),
+    [(8000, "PCM_16", 1), (44100, "PCM_24", 2), (96000, "FLOAT", 1)],
+)
+@pytest.mark.parametrize(("option", "seconds"), [("--rate=3.2", 0.625), ("--duration=2.5", 2.5)])
+def test_the_command_keeps_a_files_format(
+    cli, tmp_path, sample_rate, subtype, channels, option, seconds
+):
+    source, output = tmp_path / "in.wav", tmp_path / "out.wav"
+    audio = soxr.resample(vowel(150), SAMPLE_RATE, sample_rate)
+    soundfile.write(source, np.tile(audio[:, None], channels), sample_rate, subtype)
+    assert cli("stretch", source, output, option).exit_code == 0
+    info = soundfile.info(output)
+    assert (info.samplerate, info.subtype, info.channels) == (sample_rate, subtype, channels)
+    assert info.duration == pytest.approx(seconds, abs=0.001)
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "status", "cause"),
+    [
+        ("in.wav", [], 2, "either --rate or --duration"),
+        ("in.wav", ["--rate=1", "--duration=1"], 2, "either --rate or --duration"),
+        ("in.wav", ["--rate=0"], 1, "from 0.25 to 4"),
+        ("in.wav", ["--rate=nan"], 1, "from 0.25 to 4"),
+        ("in.wav", ["--duration=0"], 1, "from 0.50 to 8.00 s"),
+        ("none.wav", ["--rate=1.2"], 1, "No such file"),
+        ("text.wav", ["--rate=1.2"], 1, "as audio"),
+        ("empty.wav", ["--rate=1.2"], 1, "holds no audio"),
+    ],
+)
+def test_the_command_explains_bad_input(cli, tmp_path, name, options, status, cause):
+    soundfile.write(tmp_path / "in.wav", vowel(150), SAMPLE_RATE)
+    soundfile.write(tmp_path / "empty.wav", np.zeros(0), SAMPLE_RATE)
+    (tmp_path / "text.wav").write_text("no sound")
+    result = cli("stretch", tmp_path / name, tmp_path / "out.wav", *options)
+    assert result.exit_code == status
+    assert cause in result.stderr
+    assert not (tmp_path / "out.wav").exists()
