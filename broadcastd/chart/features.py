@@ -27,9 +27,11 @@ class Kind(StrEnum):
     STATIONARY_FRONT = auto()
     ISOBAR = auto()
     FOG_AREA = auto()
+    POOR_VISIBILITY_AREA = auto()
     WIND_AREA = auto()
     ICING_AREA = auto()
     SEA_ICE_AREA = auto()
+    POINT = auto()  # given in a sentence that could not be drawn as a whole
 
 
 @dataclass(frozen=True, slots=True)

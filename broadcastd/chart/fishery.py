@@ -15,7 +15,7 @@ from broadcastd.chart.features import (
     NamedSea,
     Reach,
 )
-from broadcastd.chart.fronts import read_fronts
+from broadcastd.chart.fronts import FrontReader
 from broadcastd.chart.gazetteer import gazetteer
 from broadcastd.chart.terms import Term, Terms
 from broadcastd.chart.winds import becomes, is_forecast_radius, read_wind, read_winds_around
@@ -28,12 +28,13 @@ _SYSTEMS = {
 }
 _HAZARDS = {
     "霧": Kind.FOG_AREA,
+    "(雪|ふぶき|黄砂)のため": Kind.POOR_VISIBILITY_AREA,
     "着氷": Kind.ICING_AREA,
     "流氷|海氷": Kind.SEA_ICE_AREA,
     "風": Kind.WIND_AREA,
 }
 _FORECAST_TIME = re.compile(r"\d+日(?:正午|午[前後]\d+時)")
-_LATER_TIME = re.compile(r"(?:正午|午[前後]\d+時)現在")
+_LATER_TIME = re.compile(r"(?:正午|午[前後]\d+時)(?:現在|(?=には))")
 
 
 class ItemReader:
@@ -42,6 +43,7 @@ class ItemReader:
     def __init__(self) -> None:
         self._centre: Position | None = None
         self._forecast: Position | None = None
+        self._fronts = FrontReader()
 
     def read(self, terms: Terms) -> list[Feature]:
         if "等圧線" in terms.sentence:
@@ -49,14 +51,14 @@ class ItemReader:
         if "囲まれた" in terms.sentence or (terms.named("sea") and not terms.positions):
             return list(_warnings(terms))
         features = list(self._spots(terms))
-        features += read_fronts(terms, self._centre)
+        features += self._fronts.read(terms, self._centre)
         if centre := self._subject(terms):
             features += read_winds_around(terms, centre)
         return features
 
     def pass_over(self, sentence: str) -> None:
         """An unread sentence may name another point, and no circle is better than a wrong one."""
-        self._forecast = None
+        self._forecast, self._fronts = None, FrontReader()
         if re.search("hPa|ヘクトパスカル", sentence):
             self._centre = None
 
@@ -74,9 +76,12 @@ class ItemReader:
             if term.position is None:
                 continue
             rest = Terms(terms.sentence, terms.terms[index + 1 :])
-            if term.after.removeprefix("付近").startswith(("を中心", "に達する見込み")):
+            if (
+                term.after.removeprefix("付近").startswith(("を中心", "に達"))
+                and "見込み" in term.after
+            ):
                 yield from self._expected(terms, term, rest, term.position)
-            elif re.match("(?:付近)?に(?:は|あ)", term.after):
+            elif re.match("(?:付近)?に(?!達|のび|戻)", term.after):
                 centre = _centre(terms, rest, term.position)
                 self._centre, self._forecast = centre.position, None
                 yield centre

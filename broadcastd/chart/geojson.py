@@ -10,7 +10,7 @@ from broadcastd.chart.features import Area, Chart, Circle, Feature, Line, NamedS
 
 VERSION = 1
 CREDIT = "出典：気象庁「漁業気象通報放送原稿」を加工して作成"
-PRACTICE_CREDIT = "訓練用の架空の値です。実際の気象ではありません。"
+PRACTICE_CREDIT = "練習用の架空の値です。実際の気象ではありません。"
 
 _Vertex = tuple[float, float]  # degrees east from 0 to 360, and north
 _EAST, _WEST = -1, 1  # the hemispheres, as the sign of (degrees east - 180)

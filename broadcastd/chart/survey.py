@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from broadcastd.bulletin.model import Bulletin, Ship, Station
 from broadcastd.chart.earth import Position
-from broadcastd.chart.features import Chart, Feature, Kind, NamedSea, Report, positions
+from broadcastd.chart.features import Chart, Feature, Kind, NamedSea, Report, Spot, positions
 from broadcastd.chart.fishery import ItemReader
 from broadcastd.chart.gazetteer import gazetteer
 from broadcastd.chart.terms import Terms, terms_of
@@ -41,17 +41,17 @@ def _fishery(sentences: Iterable[str], grammar: Grammar) -> Iterator[Feature | s
             yield sentence
             continue
         features = reader.read(terms)
+        shown = {point for feature in features for point in positions(feature)}
+        loose = [point for point in dict.fromkeys(terms.positions) if point not in shown]
         yield from features
-        if not _all_shown(terms, features):
+        yield from (Spot(Kind.POINT, sentence, point) for point in loose)
+        if loose or not features or not (terms.positions or _all_seas_shown(terms, features)):
             yield sentence
 
 
-def _all_shown(terms: Terms, features: list[Feature]) -> bool:
-    points = {point for feature in features for point in positions(feature)}
-    if terms.positions:
-        return points.issuperset(terms.positions)
+def _all_seas_shown(terms: Terms, features: list[Feature]) -> bool:
     seas = {feature.name for feature in features if isinstance(feature, NamedSea)}
-    return bool(features) and all(sea.text in seas for sea in terms.named("sea"))
+    return all(sea.text in seas for sea in terms.named("sea"))
 
 
 def _rows(bulletin: Bulletin, repertoire: Repertoire) -> list[tuple[Station | Ship, str]]:

@@ -35,6 +35,7 @@ STORM = Shading("暴風", ink.RED, ink.RED, 0.22)
 STORM_EXPECTED = Shading("暴風", ink.RED, ink.RED, 0, (5, 3))
 FORECAST = Shading("予報円", ink.BLACK, ink.BLACK, 0, (2.5, 2.2))
 FOG = Shading("≡ 濃霧", ink.GREY, ink.GREY, 0.13, (1, 2.5))
+POOR_VISIBILITY = Shading("視程不良", ink.GREY, ink.GREY, 0.13, (1, 2.5))
 SEA_ICE = Shading("◇ 海氷", ink.TEAL, ink.TEAL, 0.1, (1, 2.5))
 ICING = Shading("▽ 着氷", ink.TEAL, ink.TEAL, 0.1, (1, 2.5))
 
@@ -105,6 +106,7 @@ def _shading(kind: Kind, wind: Wind | None) -> Shading:
         Kind.STORM_CIRCLE: STORM_EXPECTED if expected else STORM,
         Kind.FORECAST_CIRCLE: FORECAST,
         Kind.FOG_AREA: FOG,
+        Kind.POOR_VISIBILITY_AREA: POOR_VISIBILITY,
         Kind.ICING_AREA: ICING,
         Kind.SEA_ICE_AREA: SEA_ICE,
     }[kind]

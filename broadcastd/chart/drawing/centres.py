@@ -12,7 +12,7 @@ from broadcastd.chart.drawing.panel import Panel, Turn
 from broadcastd.chart.drawing.pen import Pen, Words
 from broadcastd.chart.drawing.plane import XY, Box, heading, left_of, ring
 from broadcastd.chart.earth import BEARINGS
-from broadcastd.chart.features import CentralWind, Centre, Forecast, Kind
+from broadcastd.chart.features import CentralWind, Centre, Forecast, Kind, Spot
 
 _MARKS = {
     Kind.HIGH: ("高", ink.BLUE),
@@ -76,6 +76,15 @@ def draw_forecast(panel: Panel, forecast: Forecast, winds: Sequence[CentralWind]
     texts = [when, forecast.becomes, *_wind_lines(panel, winds)]
     lines = [Words(text, 7.5) for text in texts if text]
     panel.label(Turn.WARNING, beside(at, *lines, bearing=90, gap=9, reach=200))
+
+
+def draw_point(panel: Panel, spot: Spot) -> None:
+    """Its sentence is listed under the chart."""
+    at = panel.projection.point(spot.position)
+    stroke_centre(panel.pen, at, ink.GREY, None)
+    panel.clutter.add_box(Box.around(at, 9, 9))
+    panel.trace(spot, [ring(at, 12)])
+    panel.label(Turn.WARNING, beside(at, Words("欄外参照", 7.5, ink.GREY)))
 
 
 def _wind_lines(panel: Panel, winds: Sequence[CentralWind]) -> list[str]:

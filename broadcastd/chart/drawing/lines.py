@@ -7,7 +7,16 @@ from broadcastd.chart.drawing.ink import Layer
 from broadcastd.chart.drawing.labels import SYMBOL, on
 from broadcastd.chart.drawing.panel import Panel, Turn
 from broadcastd.chart.drawing.pen import Pen, Words
-from broadcastd.chart.drawing.plane import XY, along, distances, heading, left_of, smooth, unit
+from broadcastd.chart.drawing.plane import (
+    XY,
+    along,
+    distances,
+    every,
+    heading,
+    left_of,
+    smooth,
+    unit,
+)
 from broadcastd.chart.features import Front, Isobar, Kind
 
 _PIP = 4.2  # half the width of a triangle or a half disc
@@ -27,7 +36,8 @@ def draw_isobar(panel: Panel, isobar: Isobar) -> None:
     panel.stroke(curve, ink.BLACK, 1.1)
     panel.trace(isobar, [curve])
     closed = isobar.points[0] == isobar.points[-1]
-    for end in (0,) if closed or distances(curve)[-1] < 200 else (0, -1):
+    shown = panel.box.holds(every(1, curve)).sum()  # points of its length
+    for end in (0,) if closed or shown < 250 else (0, -1):
         panel.label(Turn.WARNING, on(curve, Words(str(isobar.pressure_hpa), 9), best=curve[end]))
 
 

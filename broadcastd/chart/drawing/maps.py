@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from broadcastd.chart.drawing import ink
 from broadcastd.chart.drawing.areas import draw_area, draw_circle, draw_named_sea
 from broadcastd.chart.drawing.basemap import draw_basemap
-from broadcastd.chart.drawing.centres import draw_centre, draw_forecast
+from broadcastd.chart.drawing.centres import draw_centre, draw_forecast, draw_point
 from broadcastd.chart.drawing.ink import Layer
 from broadcastd.chart.drawing.lines import draw_front, draw_isobar
 from broadcastd.chart.drawing.panel import Panel
@@ -26,6 +26,7 @@ from broadcastd.chart.features import (
     Forecast,
     Front,
     Isobar,
+    Kind,
     NamedSea,
     Report,
     Spot,
@@ -100,6 +101,8 @@ def _draw(panel: Panel, feature: Feature, winds: dict[Position, list[CentralWind
             draw_isobar(panel, feature)
         case Area():
             draw_area(panel, feature)
+        case Spot(kind=Kind.POINT):
+            draw_point(panel, feature)
 
 
 def _frame_of(small: Panel, on: Panel) -> XY:

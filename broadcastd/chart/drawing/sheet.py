@@ -87,7 +87,7 @@ def _titles(pen: Pen, chart: Chart, main: Box, japan: Box) -> None:
     english = Words(f"Surface chart, {at.astimezone(UTC):%Y-%m-%d %H:%M} UTC", 10, ink.GREY)
     pen.write(english, np.array([main.left + title.width + 16, top - 3]), "left")
     if chart.practice:
-        pen.write(Words("訓練用 PRACTICE", 19, ink.RED), np.array([main.right, top]), "right")
+        pen.write(Words("練習用 PRACTICE", 19, ink.RED), np.array([main.right, top]), "right")
     pen.write(Words("日本付近の拡大図", 11), np.array([japan.left, top - 3]), "left")
     credit = f"{PRACTICE_CREDIT if chart.practice else CREDIT}　　海岸線：Natural Earth"
     pen.write(Words(credit, 8, ink.GREY), np.array([main.left, main.bottom - 22]), "left")

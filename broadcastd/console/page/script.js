@@ -81,7 +81,7 @@ function choose(index) {
 }
 
 function scrollToAir() {
-  const item = list.children[onAir];
+  const item = list.children[onAir ?? 0];
   if (!item || !byId("follow").checked) return;
   const room = Math.max(0, list.clientHeight - item.offsetHeight);
   list.scrollTo({ top: item.offsetTop - room / 3 });

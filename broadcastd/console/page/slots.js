@@ -57,6 +57,8 @@ async function record(slot) {
   if (error) return [element("p", { className: "empty" }, say(`error.${error.code}`))];
   const src = `api/airchecks/${encodeURIComponent(slot.id)}`;
   const audio = slot.aircheck && element("audio", { src, controls: true, preload: "metadata" });
+  // A sentence is logged when it is over, and belongs where it began.
+  events.sort((a, b) => Date.parse(a.at) - Date.parse(b.at));
   const lines = events.map((event) => {
     const seconds = (Date.parse(event.at) - Date.parse(slot.starts_at)) / 1000;
     const hear = () => {
