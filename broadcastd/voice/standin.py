@@ -25,13 +25,14 @@ class Manner:
 # Mei has one manner of speaking, so her styles differ in pitch and pace only.
 STYLES = {
     "neutral": Manner(semitones=0, pace=1),
-    "good-news": Manner(semitones=2.5, pace=1.08),
-    "bad-news": Manner(semitones=-2.5, pace=0.9),
+    "good-news": Manner(semitones=2.5, pace=1.2),
+    "bad-news": Manner(semitones=-2.5, pace=0.8),
 }
 
 _UTTERANCE_MORAS = 160  # Open JTalk's labels count to 199, and long input has crashed it
 _SCALE = 2**-16  # its samples pass the 16-bit range now and then; this leaves 6 dB to spare
 _PARTICLE = re.compile("[ぁ-ゖ]{1,2}")
+_UNSPOKEN_END = Phrase((Word("以上です", "イジョーデス", 1),), Break.STOP)
 
 
 class StandIn:
@@ -56,9 +57,12 @@ class StandIn:
 
     def labels(self, phrases: Sequence[Phrase]) -> list[str]:
         """Full-context labels. Open JTalk never sees our text, so it cannot read it otherwise."""
+        if phrases[-1].end is not Break.STOP:
+            # Open JTalk ends any input as a sentence, where a last particle rises as if asking.
+            labels = self.labels([*phrases, _UNSPOKEN_END])
+            return labels[: max(at for at, label in enumerate(labels) if "-pau+" in label) + 1]
         morphemes = [morpheme for phrase in phrases for morpheme in _morphemes(phrase)]
-        labels: list[str] = open_jtalk().make_label(morphemes)
-        return labels
+        return list(open_jtalk().make_label(morphemes))
 
 
 def utterances(phrases: Sequence[Phrase]) -> Iterator[list[Phrase]]:
