@@ -8,17 +8,21 @@ schedule: T(2-r)/(r-1) or T(2r-1)/(1-r) of them, for a period T and a steady rat
 import math
 from collections.abc import Callable
 from functools import cache
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from broadcastd.dsp.audio import SAMPLE_RATE, Audio
+
+Samples = NDArray[Any]  # floats or integers, which come out as they went in: most are only copied
 
 SLOWEST, FASTEST = 0.5, 2.0
 
 _LOWEST_HZ, _HIGHEST_HZ = 65, 400  # of a higher voice, two periods are taken for one
-_SEARCH_RATE = 8000
+_SEARCH_RATE = 4000
 _OCTAVE_COST = 0.15  # two periods correlate as well as one, but splice more coarsely
-_SILENT = 1e-12  # mean square
+_SILENT = 1e-12  # mean square; with nothing to hear, the longest splice saves work
 
 
 class Picola:
@@ -31,10 +35,10 @@ class Picola:
         octaves = np.log2(np.arange(self._shortest, self._longest + 1) / self._shortest)
         self._favour = (1 - _OCTAVE_COST * octaves).astype(np.float32)
         self._reach = 2 * (self._longest + 2) * self._step
-        self._held: Audio | None = None
+        self._held: Samples | None = None
         self._owed = 0.0  # output due for all input so far, less what was given: no drift
 
-    def process(self, block: Audio, rate: float) -> Audio:
+    def process(self, block: Samples, rate: float) -> Samples:
         """A rate above 1 is faster. About 30 ms are held back, until `flush`."""
         if not SLOWEST <= rate <= FASTEST:
             raise ValueError(f"the rate should be from {SLOWEST} to {FASTEST}, not {rate}")
@@ -49,16 +53,17 @@ class Picola:
         self._owed -= len(output)
         return output
 
-    def flush(self) -> Audio:
+    def flush(self) -> Samples:
         """The rest, with one last splice that makes the whole length exact."""
         rest = np.zeros(0, np.float32) if self._held is None else self._held
         frames = max(0, round(self._owed))
         self._held, self._owed = None, 0.0
-        return _fitted(rest, frames)
+        return _fitted(rest.astype(np.float32), frames).astype(rest.dtype)
 
-    def _spliced(self, audio: Audio, stop: int, rate: float) -> tuple[Audio, int]:
+    def _spliced(self, audio: Samples, stop: int, rate: float) -> tuple[Samples, int]:
         """The output for the audio up to about `stop`, and where the pointer is left."""
-        period_at = self._period_finder(audio)
+        floats = audio.astype(np.float32, copy=False)
+        period_at = self._period_finder(floats)
         gain = 1 - 1 / rate  # how far each copied sample puts the output ahead of schedule
         # Splicing only when half a short period off keeps a rate that wavers around 1 untouched.
         slack = math.copysign(self._shortest * self._step / 2, gain)
@@ -67,7 +72,7 @@ class Picola:
         while (run := max(0, int((slack - ahead) / gain))) < stop - at:
             at += run
             period = period_at(at)
-            first, second = audio[at : at + period], audio[at + period : at + 2 * period]
+            first, second = floats[at : at + period], floats[at + period : at + 2 * period]
             if rate > 1:
                 pieces += audio[copied:at], _crossfade(first, second)
                 at += 2 * period
@@ -78,7 +83,7 @@ class Picola:
                 ahead += run * gain + 2 * period - period / rate
             copied = at
         at = max(at, stop)
-        return np.concatenate([*pieces, audio[copied:at]]), at
+        return np.concatenate([*pieces, audio[copied:at]], dtype=audio.dtype, casting="unsafe"), at
 
     def _period_finder(self, audio: Audio) -> Callable[[int], int]:
         """The lag of the best normalised correlation: sought coarsely, then to the sample."""
@@ -109,7 +114,7 @@ class Picola:
         return period_at
 
 
-def stretch(audio: Audio, rate: float, sample_rate: int = SAMPLE_RATE) -> Audio:
+def stretch(audio: Samples, rate: float, sample_rate: int = SAMPLE_RATE) -> Samples:
     """All at once, to `len(audio) / rate` samples."""
     picola = Picola(sample_rate)
     return np.concatenate([picola.process(audio, rate), picola.flush()])

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from broadcastd.dsp.audio import SAMPLE_RATE, Pcm, to_audio, to_pcm
+from broadcastd.dsp.audio import SAMPLE_RATE, Pcm
 from broadcastd.dsp.picola import Picola
 from broadcastd.playout.order import Line
 from broadcastd.playout.pacer import glided, speaking_time
@@ -55,10 +55,10 @@ class Segment:
         assert self.clause
         start, frames, tail, *_ = self.clause
         source = audio[start : start + frames + tail]
-        if self.rate == self.target == 1:
+        if self.rate == self.target == 1 or not frames:
             self.pcm = source
             return
-        speech, picola, pieces = to_audio(source[:frames]), Picola(), []
+        speech, picola, pieces = source[:frames], Picola(), []
         gliding = abs(self.target - self.rate) / settings.glide_per_second * SAMPLE_RATE
         rate = self.rate
         for block in np.split(speech, range(_GLIDE_BLOCK, int(min(gliding, frames)), _GLIDE_BLOCK)):
@@ -67,5 +67,4 @@ class Segment:
                 slow, fast = sorted((self.rate, self.target))
                 pieces.append(picola.process(block, min(max(mean, slow), fast)))
                 rate = glided(rate, self.target, seconds, settings)
-        stretched = to_pcm(np.concatenate([*pieces, picola.flush()]))
-        self.pcm = np.concatenate([stretched, source[frames:]])
+        self.pcm = np.concatenate([*pieces, picola.flush(), source[frames:]])

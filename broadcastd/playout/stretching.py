@@ -7,12 +7,11 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from broadcastd.dsp.audio import Audio, to_audio, to_pcm
-from broadcastd.dsp.picola import FASTEST, Picola
+from broadcastd.dsp.picola import FASTEST, Picola, Samples
 from broadcastd.errors import BroadcastError
 from broadcastd.playout.soundfiles import creating, reading
 
-_BLOCK = 1 << 17  # frames; it stays in the processor's cache
+_BLOCK = 1 << 16  # frames; it stays in the processor's cache
 
 
 def seconds_of(source: Path) -> float:
@@ -30,17 +29,16 @@ def stretch_file(source: Path, output: Path, rate: float) -> None:
             blocks = _stretched(blocks, rate ** (1 / passes), file.samplerate)
         with creating(output, file.samplerate, file.channels, file.subtype) as stretched:
             for block in blocks:
-                stretched.write(to_pcm(block) if stretched.subtype == "PCM_16" else block)
+                stretched.write(block)
 
 
-def _blocks(file: soundfile.SoundFile) -> Iterator[Audio]:
-    """NumPy converts 16 bits several times faster than libsndfile does."""
+def _blocks(file: soundfile.SoundFile) -> Iterator[Samples]:
     narrow = file.subtype == "PCM_16"
     while len(block := file.read(_BLOCK, "int16" if narrow else "float32")):
-        yield to_audio(block) if narrow else np.nan_to_num(block, posinf=0, neginf=0)
+        yield block if narrow else np.nan_to_num(block, posinf=0, neginf=0)
 
 
-def _stretched(blocks: Iterable[Audio], rate: float, sample_rate: int) -> Iterator[Audio]:
+def _stretched(blocks: Iterable[Samples], rate: float, sample_rate: int) -> Iterator[Samples]:
     picola = Picola(sample_rate)
     for block in blocks:
         yield picola.process(block, rate)

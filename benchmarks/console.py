@@ -1,0 +1,55 @@
+"""Ten consoles in Chromium, and charts being drawn, while a slot goes out through PortAudio."""
+
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from benchmarks import report
+from benchmarks.on_air import cpu_seconds
+from tests.console.browser import chromium
+from tests.pulse import null_sink
+from tests.station.real import Daemon
+
+PAGES = 10
+
+
+def main(duration: int = 120) -> None:
+    settings = f"""
+        voice.path = "{report.voice()}"
+        audio.device = "pulse"
+        console.listen = "127.0.0.1:0"
+    """
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        null_sink() as sink,
+        Daemon(Path(folder), settings, "--practice", env=sink.env) as daemon,
+        chromium() as browser,
+    ):
+        url = daemon.ready()["console"]
+        daemon.do("play", duration=duration)
+        daemon.wait_for(lambda status: status["sentence"])
+        opened = time.time()
+        pages = [browser.new_page() for _ in range(PAGES)]  # the first asks for the chart
+        for page in pages:
+            page.goto(url)
+        for page in pages:
+            page.wait_for_selector("#sheet", timeout=duration * 1000)
+        shown, charts = time.time(), 1
+        cpu = cpu_seconds(daemon.family()[:1])
+        while daemon.do("status")["state"] == "on_air":
+            chart = ["-m", "broadcastd", "chart", "practice", "-o", f"{folder}/chart.png"]
+            subprocess.run([sys.executable, *chart], check=True)
+            charts += 1
+        load = (cpu_seconds(daemon.family()[:1]) - cpu) / (time.time() - shown)
+        error, (slot,) = daemon.finished()["end_error"], daemon.do("slots")
+        faults = len(daemon.as_run("fault"))
+    header = ["Charts drawn", "All pages show one after, s", "Underruns", "Faults"]
+    row = [charts, shown - opened, slot["underruns"], faults, 1000 * error, 100 * load]
+    title = f"{PAGES} consoles open during a slot of {duration} s"
+    report.table(title, [*header, "End error, ms", "Daemon's CPU, % of a core"], [row])
+
+
+if __name__ == "__main__":
+    main()
