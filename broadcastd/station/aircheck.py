@@ -39,7 +39,7 @@ class Aircheck:
     def flush(self) -> None:
         if pcm := bytes(self._waiting):
             offset, self._waiting = self._offset, bytearray()
-            self._clerk.write("the aircheck", lambda: _append(self._path, pcm, offset))
+            self._clerk.write(lambda: _append(self._path, pcm, offset))
 
     @property
     def _end(self) -> int:

@@ -35,7 +35,7 @@ class AsRun:
 
     def note(self, event: str, at: float, **facts: object) -> None:
         line = json.dumps({"at": self._context.iso(at), "event": event} | facts, ensure_ascii=False)
-        self._context.clerk.write("the as-run log", lambda: _append(self._path, line))
+        self._context.clerk.write(lambda: _append(self._path, line))
 
 
 def log_path(state_dir: Path, slot_id: str) -> Path:

@@ -2,7 +2,6 @@
 
 import asyncio
 import zlib
-from functools import partial
 from pathlib import Path
 
 import structlog
@@ -85,7 +84,7 @@ class Desk:
         self.by_hand = None
         if not self._context.practice:
             path = self._folder / "by-hand.txt"
-            self._context.clerk.write("the bulletin", lambda: path.unlink(missing_ok=True))
+            self._context.clerk.keep("by-hand", lambda: path.unlink(missing_ok=True))
 
     async def _look(self) -> str | None:
         now, url = self._context.local(), self._context.settings.feed.url
@@ -119,9 +118,13 @@ class Desk:
     def _keep(self, bulletin: Bulletin, origin: str) -> None:
         log.info("bulletin", observed_at=bulletin.observed_at.isoformat(), origin=origin)
         checksum = zlib.crc32(bulletin.text.encode())
-        for name in (origin, f"{bulletin.observed_at:%Y%m%d-%H}-{origin}-{checksum:08x}"):
-            write = partial(save, self._folder / f"{name}.txt", bulletin.text)
-            self._context.clerk.write("the bulletin", write)
+        dated = f"{bulletin.observed_at:%Y%m%d-%H}-{origin}-{checksum:08x}"
+
+        def write() -> None:
+            for name in (origin, dated):
+                save(self._folder / f"{name}.txt", bulletin.text)
+
+        self._context.clerk.keep(origin, write)
 
 
 def _kept(path: Path) -> Bulletin | None:

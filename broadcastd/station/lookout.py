@@ -69,7 +69,7 @@ class Lookout:
     def _prune(self) -> None:
         if Code.CLOCK not in self._context.alarms.active:  # a wrong date would take everything
             settings, now = self._context.settings, self._context.local()
-            self._context.clerk.write("to the records", lambda: records.prune(settings, now))
+            self._context.clerk.write(lambda: records.prune(settings, now))
 
     async def _try_output(self) -> None:
         slot, now = self._timetable.upcoming, self._context.clock.now()

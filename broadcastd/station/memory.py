@@ -58,7 +58,7 @@ class Memory:
     def update(self, **changes: Any) -> None:
         if (state := self.state.model_copy(update=changes)) != self.state:
             self.state = state
-            self._clerk.write("the state", self._save)
+            self._clerk.keep("state", self._save)
 
     def _save(self) -> None:
         """In the clerk's thread. Changes that came close together are written once."""

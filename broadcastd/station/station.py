@@ -81,14 +81,14 @@ class Station:
                     lambda: self.voice.run(built=self.preparer.start_afresh),
                     self._lookout.run,
                     self.context.alarms.deliver,
+                    self.context.clerk.retry,
                 ):
                     tasks.create_task(_kept_up(duty))
         finally:
             self.deck.close()
             self._hooks.hand_to(None)
-            await asyncio.gather(self._hooks.flush(), self.context.clerk.flush(timeout=5))
+            await asyncio.gather(self._hooks.flush(), self.context.clerk.close())
             hooks.cancel()
-            self.context.clerk.close()
 
     def configure(self, settings: Settings) -> None:
         """What is on air goes on as it began."""

@@ -13,6 +13,10 @@ from tests.agency import bulletin
 FOUR = '[[slots]]\nstart = "16:00:00"\nduration = 600\n'
 
 
+def _full(*_):
+    raise OSError(errno.ENOSPC, "No space left on device")
+
+
 def ends_on_time(studio, end="16:10:00"):
     studio.after(studio.moment(end) + 5 - studio.clock.now())
     last = studio.as_run("sentence")[-1]["end"]
@@ -114,17 +118,25 @@ def test_a_dead_worker_is_replaced(studio):
 
 
 def test_a_full_disk_raises_an_alarm_and_the_slot_airs(studio, monkeypatch):
-    def full(*_):
-        raise OSError(errno.ENOSPC, "No space left on device")
-
     studio.start(FOUR).after(10)
-    monkeypatch.setattr(clerk, "write_atomically", full)
-    monkeypatch.setattr(asrun, "_append", full)
+    monkeypatch.setattr(clerk, "write_atomically", _full)
+    monkeypatch.setattr(asrun, "_append", _full)
     assert studio.until("16:05:00").status["state"] == "on_air"
     assert "No space left" in studio.alarms["disk"]
     monkeypatch.undo()
     assert ends_on_time(studio)
     assert studio.alarms == {}
+
+
+def test_what_a_full_disk_refused_is_saved_once_there_is_room(studio, monkeypatch):
+    studio.start(FOUR).after(10)
+    monkeypatch.setattr(clerk, "write_atomically", _full)
+    studio.do("cancel-next")
+    assert "disk" in studio.after(40).alarms
+    monkeypatch.undo()
+    assert studio.after(25).alarms == {}
+    studio.crash()
+    assert studio.start().status["next_slot"].startswith("2031-03-11")
 
 
 @pytest.mark.parametrize("damage", [b"", b"\0" * 99, b'{"version": 2}', b'{"done": [{"id": 1}]}'])

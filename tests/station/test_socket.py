@@ -53,7 +53,7 @@ async def serving(folder):
         yield connect
         for writer in writers:
             writer.transport.abort()
-    daemon.station.context.clerk.close()
+    await daemon.station.context.clerk.close()
 
 
 async def reply(client, line):
