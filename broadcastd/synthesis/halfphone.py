@@ -21,15 +21,15 @@ from broadcastd.voice.prosody.sounds import CONSONANT, UNLIKENESS
 from broadcastd.voice.store import Voice
 
 NORM = 2  # p: one bad place is worse than many fair ones
-PRESELECTED = 16  # for each half of a phone, and for the whole
+PRESELECTED = 32  # for each half of a phone, and for the whole
 
-_PITCH = 0.25  # a semitone
-_LENGTH = 1.0
+_PITCH = 0.3  # a semitone
+_LENGTH = 1.5
 _CENTROID = 0.5
-_PITCH_JUMP = 0.3  # a semitone
-_ENVIRONMENT = 1.0
-_SPECTRAL_JUMP = 0.5
-_FOREIGN_STYLE = 0.5
+_PITCH_JUMP = 0.5  # a semitone
+_ENVIRONMENT = 1.5
+_SPECTRAL_JUMP = 0.9
+_FOREIGN_STYLE = 0.9
 
 
 class Halves(NamedTuple):

@@ -28,10 +28,10 @@ _PITCH = 0.3  # w1, a semitone
 _LENGTH = 1.5  # w2
 _A_JOIN = 0.3  # a
 _PITCH_JUMP = 0.3  # w3, a semitone
-_SPECTRAL_JUMP = 0.5  # w4
-_FOREIGN_STYLE = 0.7
-_WRONG_NEIGHBOUR = 2.0
-_WORST_PHONEME = 1.5  # a recording with a phoneme further from its target does not make it usable
+_SPECTRAL_JUMP = 1.0  # w4
+_FOREIGN_STYLE = 0.5
+_WRONG_NEIGHBOUR = 4.0
+_WORST_PHONEME = 0.7  # a sequence is usable only if a recording has every phoneme this near
 
 
 class Candidates(NamedTuple):

@@ -1,0 +1,26 @@
+"""The length of the recording script, beside the two baselines of the paper."""
+
+from benchmarks import report
+from broadcastd.data import VOICES
+from broadcastd.script.recording import recording_script
+from broadcastd.script.repertoire import Repertoire
+
+
+def main() -> None:
+    repertoire = Repertoire.load(VOICES)
+    ours = recording_script(repertoire)
+    scripts = {"unified": ours, "--no-unify": recording_script(repertoire, unify=False)}
+    for count in (ours.sentences, 1085, 10_000):
+        scripts[f"--random {count}"] = recording_script(repertoire, random=count)
+    report.table(
+        "The recording script, with the phrases for compilation and the supplement",
+        ("Script", "Whole sentences", "Lines", "Minutes, estimated", "Units covered, %"),
+        [
+            (name, each.sentences, len(each.lines), each.minutes, f"{100 * each.coverage:.1f}")
+            for name, each in scripts.items()
+        ],
+    )
+
+
+if __name__ == "__main__":
+    main()
