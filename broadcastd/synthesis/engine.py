@@ -6,7 +6,7 @@ from broadcastd.dsp.audio import Audio
 from broadcastd.japanese.words import Phrase
 
 # Best first. The order of the two that can say anything follows from the speech benchmark.
-ENGINES = ("compilation", "template", "splice", "sequence", "halfphone", "standin")
+ENGINES = ("compilation", "template", "splice", "halfphone", "sequence", "standin")
 
 
 class Engine(Protocol):
