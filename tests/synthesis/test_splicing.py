@@ -1,6 +1,7 @@
 """The steps of Arai's method, and the prosody model that guides all three fallbacks."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -59,19 +60,17 @@ def test_a_plosive_is_joined_in_its_closure(corpus):
 
 
 def test_power_does_not_jump_at_a_joint_between_a_loud_and_a_soft_vowel(corpus):
-    rows = corpus.recordings(NUMBERS["a"])
-    rows = rows[corpus.end[rows] - corpus.start[rows] > 10 * HOP]
-    by_power = rows[corpus.voice.phones["power"][rows].argsort()]
+    rows = corpus.recordings(NUMBERS["a"])[:600]
     steps = []
-    for soft, loud in zip(by_power[:20], by_power[-20:], strict=True):
-        leave, enter = joint(corpus, soft, loud)
-        at = MARGIN + leave - corpus.start[soft]
-        audio = spliced(corpus, [(soft, loud)]).audio
-        before = level(audio[at - HOP : at])
-        unmatched = level(corpus.voice.sound(enter, enter + HOP))
-        steps.append((level(audio[at : at + HOP]) - before, unmatched - before))
-    matched, unmatched = np.median(steps, axis=0)
-    assert abs(matched) < unmatched - 3
+    for first, second in pairwise(rows[corpus.end[rows] - corpus.start[rows] > 6 * HOP]):
+        leave, enter = joint(corpus, first, second)
+        before, after = (level(corpus.voice.sound(at - HOP, at + HOP)) for at in (leave, enter))
+        if 4 < abs(after - before) < 7:
+            at = MARGIN + leave - corpus.start[first]
+            audio = spliced(corpus, [(first, second)]).audio
+            steps.append(abs(level(audio[at : at + HOP]) - level(audio[at - HOP : at])))
+    assert len(steps) > 10
+    assert np.median(steps) < 2
 
 
 @pytest.mark.parametrize("factor", [0.5, 2])
