@@ -68,7 +68,8 @@ class Picola:
         # Splicing only when half a short period off keeps a rate that wavers around 1 untouched.
         slack = math.copysign(self._shortest * self._step / 2, gain)
         ahead = len(audio) / rate - self._owed
-        pieces, at, copied = [], 0, 0
+        pieces: list[Samples] = []
+        at = copied = 0
         while (run := max(0, int((slack - ahead) / gain))) < stop - at:
             at += run
             period = period_at(at)
@@ -83,7 +84,8 @@ class Picola:
                 ahead += run * gain + 2 * period - period / rate
             copied = at
         at = max(at, stop)
-        return np.concatenate([*pieces, audio[copied:at]], dtype=audio.dtype, casting="unsafe"), at
+        pieces.append(audio[copied:at])
+        return np.concatenate(pieces, dtype=audio.dtype, casting="unsafe"), at
 
     def _period_finder(self, audio: Audio) -> Callable[[int], int]:
         """The lag of the best normalised correlation: sought coarsely, then to the sample."""

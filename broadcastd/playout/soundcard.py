@@ -16,8 +16,8 @@ from broadcastd.playout.deck import AHEAD
 from broadcastd.playout.devices import find_device, portaudio
 from broadcastd.playout.ring import Ring
 
-_LATENCY_SECONDS = 0.14  # rides out a busy machine, yet a pause is heard within a quarter second
-_BLOCK = SAMPLE_RATE * 35 // 1000
+_LATENCY_SECONDS = 0.12  # rides out a busy machine, yet a pause is heard within a quarter second
+_BLOCK = SAMPLE_RATE * 30 // 1000
 _READINGS = 15  # of the card's delay, which wavers; their median is steady
 
 

@@ -22,6 +22,7 @@ from broadcastd.playout.programme import (
 )
 
 _WINDOW = SAMPLE_RATE // 200
+_LONGEST_LEAD = 6  # windows; a slot starts on the second with sound, not with a breath
 _LONGEST_TAIL = 10  # windows; the shortest pause holds them
 _FAINT = amplitude(-66) ** 2 * _WINDOW
 # Just over the -50 dBFS that counts as sound, so that stretching cannot push the end under it.
@@ -41,8 +42,10 @@ class ProgrammeWriter:
         windows = audio[: len(audio) // _WINDOW * _WINDOW].reshape(-1, _WINDOW)
         energy = np.einsum("ij,ij->i", windows, windows)
         faint, sound = np.flatnonzero(energy > _FAINT), np.flatnonzero(energy > _SOUND)
-        first, last = (int(faint[0]), int(sound[-1]) + 1) if len(sound) else (0, len(energy))
-        stop = min(int(faint[-1]) + 1, last + _LONGEST_TAIL) if len(sound) else last
+        first, last, stop = 0, len(energy), len(energy)
+        if len(sound):
+            first, last = max(int(faint[0]), int(sound[0]) - _LONGEST_LEAD), int(sound[-1]) + 1
+            stop = min(int(faint[-1]) + 1, last + _LONGEST_TAIL)
         start, frames = self.frames, (last - first) * _WINDOW
         self.append(audio[first * _WINDOW : stop * _WINDOW])
         return Clause(start, frames, self.frames - start - frames, value, cut)

@@ -76,6 +76,23 @@ def test_the_slot_and_a_pause_are_heard_on_time_on_the_chosen_channel(card, brie
     assert sounds[-1][1] == pytest.approx(airing.end, abs=0.5)
 
 
+def test_a_player_that_was_held_up_reports_the_underrun_and_still_ends_on_time(card, brief):
+    async def run():
+        async with on_air(brief, 6, Output("pulse")) as (player, told):
+            (booth,) = booths()
+            booth.suspend()
+            await asyncio.sleep(0.8)
+            booth.resume()
+            end = player.airing.end
+        return told, end
+
+    with card.listen() as heard:
+        told, end = asyncio.run(run())
+        time.sleep(0.3)
+    assert told.of(events.Underrun)
+    assert heard.sounds()[-1][1] == pytest.approx(end, abs=0.5)
+
+
 def test_a_hung_card_gives_way_to_the_backup_and_a_killed_player_is_replaced(card, brief, tmp_path):
     async def run():
         output = Output("pulse", f"file:{tmp_path}/backup.wav")
