@@ -19,7 +19,9 @@ from broadcastd.templates.matching import NoMatch
 def survey(bulletin: Bulletin, repertoire: Repertoire) -> Chart:
     """Every sentence of the bulletin gives a feature or is listed as unplotted."""
     rows = _rows(bulletin, repertoire)
-    items = [[_report(row, sentence) or sentence] for row, sentence in rows]
+    items: list[list[Feature | str]] = [
+        [_report(row, sentence) or sentence] for row, sentence in rows
+    ]
     items += [list(_fishery(item, repertoire.grammar)) for item in bulletin.items]
     found = [(number, each) for number, item in enumerate(items) for each in item]
     return Chart(
@@ -69,7 +71,9 @@ def _report(row: Station | Ship, sentence: str) -> Report | None:
         kind, name, position = Kind.SHIP, row.area or "", Position(row.latitude, row.longitude)
     else:
         return None
-    return position and Report(
+    if position is None:
+        return None
+    return Report(
         kind,
         sentence,
         position,

@@ -41,7 +41,7 @@ async def _listen(runner: web.AppRunner, settings: ConsoleSettings) -> None:
     try:
         await web.TCPSite(runner, *settings.listen).start()
     except OSError as error:
-        cause = os.strerror(error.errno) if (error.errno or 0) > 0 else error.strerror
+        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
         raise BroadcastError(
             f"The console cannot listen on {settings.listen}: {cause}. Change console.listen."
         ) from error

@@ -55,7 +55,6 @@ def draw_maps(
 
     _draw_systems(main, features)
     _draw_systems(japan, [f for f in features if _concerns(japan, f)])
-    japan.outlines.clear()  # the main map is where a system is pointed out
     for report in (feature for feature in features if isinstance(feature, Report)):
         enlarged = japan_box.holds(japan.projection.point(report.position), 16)
         if enlarged:
@@ -64,7 +63,7 @@ def draw_maps(
         label_report(japan if enlarged else main, report)
     main.write_labels()
     japan.write_labels()
-    return {**main.outlines, **japan.outlines}
+    return japan.outlines() | main.outlines()  # a system is pointed out on the main map
 
 
 def _concerns(panel: Panel, feature: Feature) -> bool:

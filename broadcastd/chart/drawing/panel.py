@@ -13,8 +13,9 @@ from broadcastd.chart.drawing.labels import FAINT, LINE, Clutter, Label
 from broadcastd.chart.drawing.pen import Pen
 from broadcastd.chart.drawing.plane import XY, Box
 from broadcastd.chart.drawing.projection import Projection
-from broadcastd.chart.features import Feature
+from broadcastd.chart.features import Feature, Line
 
+_FRAME = 5  # points
 _NEAR = 13  # points; a label farther than this from what it names gets a leader
 
 
@@ -35,7 +36,8 @@ class Panel:
         self.projection = projection
         self.pen = Pen(figure, box)
         self.clutter = Clutter(box)
-        self.outlines: dict[int, list[XY]] = defaultdict(list)  # where each item is drawn
+        self._lines: dict[int, list[XY]] = defaultdict(list)  # where each item is drawn
+        self._extents: dict[int, list[XY]] = defaultdict(list)
         self._labels: list[tuple[Turn, Label]] = []
 
     def stroke(self, line: XY, colour: str, width: float, dashes: tuple[float, ...] = ()) -> None:
@@ -43,7 +45,16 @@ class Panel:
         self.clutter.add_line(line, LINE)
 
     def trace(self, feature: Feature, lines: Sequence[XY]) -> None:
-        self.outlines[feature.item].extend(lines)
+        (self._lines if isinstance(feature, Line) else self._extents)[feature.item].extend(lines)
+
+    def outlines(self) -> dict[int, list[XY]]:
+        """Each item's lines, and a frame round the rest: a ring would pass for a circle of wind."""
+        outlines = {item: [*lines] for item, lines in self._lines.items()}
+        for item, extents in self._extents.items():
+            points = np.vstack(extents)
+            low, high = points.min(axis=0) - _FRAME, points.max(axis=0) + _FRAME
+            outlines.setdefault(item, []).append(Box(*low, *(high - low)).outline)
+        return outlines
 
     def label(self, turn: Turn, label: Label) -> None:
         self._labels.append((turn, label))
@@ -51,11 +62,10 @@ class Panel:
     def write_labels(self) -> None:
         for turn, label in sorted(self._labels, key=lambda entry: entry[0]):
             if box := self.clutter.place(label):
-                self._write(label, box, backed=turn is not Turn.NAME)
+                self._write(label, box, backing=0.6 if turn is Turn.NAME else 0.8)
 
-    def _write(self, label: Label, box: Box, backed: bool) -> None:
-        if backed:
-            self.pen.fill([box.outline], ink.WHITE, Layer.LINE, alpha=0.78)
+    def _write(self, label: Label, box: Box, backing: float) -> None:
+        self.pen.fill([box.outline], ink.WHITE, Layer.LINE, alpha=backing)  # pales a line under it
         top = box.top
         for line in label.lines:
             self.pen.write(line, np.array([box.middle[0], top - line.height / 2]))

@@ -34,7 +34,8 @@ class Projection:
         return cls(meridian, scale, box.middle - scale * (low + high) / 2)
 
     def degrees(self, east: ArrayLike, north: ArrayLike) -> XY:
-        return self.scale * _conic(*np.broadcast_arrays(east, north), self.meridian) + self.offset
+        east, north = np.broadcast_arrays(east, north)
+        return self.scale * _conic(east, north, self.meridian) + self.offset
 
     def point(self, position: Position) -> XY:
         return self.degrees(position.east, position.latitude)

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import UTC
 from io import BytesIO
+from typing import Any
 
 import matplotlib
 import matplotlib_fontja  # noqa: F401 (importing it registers its font, IPAexGothic)
@@ -24,7 +25,7 @@ from broadcastd.chart.geojson import CREDIT, PRACTICE_CREDIT
 WIDTH, HEIGHT = 1190, 800  # points; as wide as A3, and taller by any notes
 _LEFT = 34
 _NOTE_SIZE, _NOTE_PITCH, _MAX_NOTE_LINES = 9.5, 14, 200
-_STYLE = {
+_STYLE: dict[Any, Any] = {
     "font.family": "sans-serif",
     # The first draws and measures. The others are for whoever opens the SVG without it.
     "font.sans-serif": ["IPAexGothic", "Noto Sans CJK JP", "Hiragino Sans", "Yu Gothic", "Meiryo"],
