@@ -1,4 +1,4 @@
-"""A voice from only those lines of the script that the speech benchmark's sentences need.
+"""A voice from only those parts of the script that the speech benchmark's sentences need.
 
     python -m benchmarks.subset TAKES VOICE [--speaker kokoro]
 
@@ -22,6 +22,7 @@ from broadcastd.script.recording import recording_script
 from broadcastd.script.repertoire import Repertoire
 from broadcastd.templates.duration import seconds_of
 from broadcastd.templates.matching import NoMatch
+from broadcastd.templates.parts import parts
 from broadcastd.templates.units import Unit, units
 from broadcastd.voice.build import build_voice
 from broadcastd.voice.speakers import read_missing
@@ -55,19 +56,22 @@ def trial_sentences(repertoire: Repertoire, script: Sequence[Line]) -> list[str]
     return Random(0).sample(fit, SENTENCES)
 
 
-def needed_lines(repertoire: Repertoire) -> list[Line]:
+def needed_lines(repertoire: Repertoire, have: Sequence[Line]) -> list[Line]:
+    """A greedy cover by lines of the script, each less its clauses that bring nothing new."""
     script = recording_script(repertoire).lines
     texts = trial_sentences(repertoire, script)
     wanted = _units([phrase for text in texts for phrase in repertoire.read(text)])
+    wanted -= _units([phrase for line in have for phrase in line.phrases])
     offers = {line: _units(line.phrases) & wanted for line in script}
-    seconds = {line: seconds_of(line.phrases) for line in script}
     chosen = []
     while wanted:
-        chosen.append(max(offers, key=lambda line: len(offers[line] & wanted) / seconds[line]))
-        wanted -= offers[chosen[-1]]
-    for line in chosen.copy():
-        if offers[line] <= set().union(*(offers[other] for other in chosen if other is not line)):
-            chosen.remove(line)
+        line = max(offers, key=lambda line: len(offers[line] & wanted))
+        needed = [at for at, phrase in enumerate(line.phrases) if _units([phrase]) & wanted]
+        for part in parts(line.phrases, needed):
+            chosen.append(
+                Line.of(line.phrases[part.start : part.stop], line.continues or part.start > 0)
+            )
+        wanted -= offers[line]
     return chosen
 
 
@@ -82,9 +86,10 @@ def main() -> None:
     parser.add_argument("--speaker", default="kokoro")
     parser.add_argument("--workers", type=int)
     asked = parser.parse_args()
-    lines = needed_lines(Repertoire.load(VOICES))
+    takes = Takes.begin(asked.takes, asked.speaker, synthetic=True)
+    lines = needed_lines(Repertoire.load(VOICES), takes.lines())
     print(f"{len(lines)} lines, {sum(seconds_of(each.phrases) for each in lines) / 60:.0f} minutes")
-    takes = Takes.begin(asked.takes, asked.speaker, synthetic=True).expecting(lines)
+    takes = takes.expecting(lines)
     with progress_bars() as progress, Workers(progress, asked.workers) as workers:
         read_missing(takes, workers)
         for problem in build_voice(takes, asked.voice, VOICES, workers):

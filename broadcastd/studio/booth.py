@@ -18,6 +18,10 @@ _LATENCY_SECONDS = 0.2  # nobody monitors through us, so it can ride out a busy 
 _STALL_SECONDS = 3
 
 
+class MicrophoneLost(BroadcastError):
+    """PortAudio may now hang in anything, even as the process exits."""
+
+
 class Booth:
     """The microphone is open throughout, for the meter."""
 
@@ -50,14 +54,14 @@ class Booth:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._sounddevice.stop()
-        if not self._stalled:  # PortAudio can hang on a card that has gone
+        if not self._stalled:
+            self._sounddevice.stop()
             self._stream.close()
 
     def level(self) -> float:
         """The recent peak, in dB of full scale."""
         if self._stalled:
-            raise BroadcastError(
+            raise MicrophoneLost(
                 f"The microphone {self.name} has stopped. The takes so far are saved:"
                 " connect it and run the command again."
             )

@@ -40,6 +40,7 @@ _HOT_DB, _CLIPPING_DB = -9, -2
 
 def prompt(session: Session) -> None:
     """Until every line is recorded, or the announcer quits."""
+    _mute_libraries()
     with _single_keys(), Live(console=Console(), screen=True, auto_refresh=False) as live:
         while not session.finished:
             session.tick()
@@ -47,6 +48,12 @@ def prompt(session: Session) -> None:
             for action in filter(None, map(_KEYS.get, _pressed())):
                 session.notice = ""
                 action(session)
+
+
+def _mute_libraries() -> None:
+    """ALSA and PortAudio would print over the line, and without end once a card has gone."""
+    sys.stderr = os.fdopen(os.dup(2), "w", buffering=1)
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
 
 
 @contextmanager

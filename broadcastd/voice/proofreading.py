@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Self
 
 import numpy as np
@@ -13,16 +12,21 @@ from broadcastd.japanese.words import Phrase
 from broadcastd.voice.alignment import Aligner, Alignment
 from broadcastd.voice.faults import Fault, Kind
 from broadcastd.voice.rivals import omissions, wrong_numbers
-from broadcastd.voice.tables import PAUSE, Table
+from broadcastd.voice.tables import Table
 
 # A misfit is the log-likelihood that a frame loses by saying the line, averaged over a window.
 _SYLLABLE, _WORD = 12, 30  # windows, in frames
 _DOUBTFUL = 6.0  # over a syllable: about a tenth of good phrases, and they get a second hearing
 _CONVINCING = 40.0  # by which a slip must beat the line, in log-likelihood
-_ALIEN = 16.0  # over a word; more for a speaker whose good takes fit loosely
-_ALIEN_TIMES_USUAL = 5.0
+_WORST_FRAME = 25.0
+_ALIEN = 11.5  # over a word; more for a speaker whose good takes fit loosely
+_ALIEN_TIMES_USUAL = 4.0
 _AROUND = 15  # frames of the pauses that count with a phrase
 _EXTRA_FRAMES = 15  # of voice, at a speaking level, that belong to no word of the line
+
+_ANOTHER_LINE = Fault(
+    Kind.MISREAD, "It says another line, or only part of this one. Rename it or record it again."
+)
 
 
 @dataclass(frozen=True)
@@ -33,21 +37,20 @@ class Proofreader:
     @classmethod
     def of(cls, aligner: Aligner, alignments: Iterable[Alignment]) -> Self:
         """From takes that are mostly good."""
-        misfits = [_misfit(a.fit[span], _WORD) for a in alignments for span in _spans(a)]
+        misfits = [_word_misfit(a.fit[span]) for a in alignments for span in _spans(a)]
         usual = float(np.percentile(misfits or [0], 75))
         return cls(aligner, max(_ALIEN, _ALIEN_TIMES_USUAL * usual))
 
     def fault(self, frames: Table, phrases: Sequence[Phrase], alignment: Alignment) -> Fault | None:
         spans = _spans(alignment)
-        known = self._judgeable(alignment)
-        alien = [_misfit(known[span], _WORD) > self.alien for span in spans]
+        alien = [_word_misfit(alignment.fit[span]) > self.alien for span in spans]
         if sum(alien) > max(2, len(phrases) / 2):
-            return Fault(Kind.MISREAD, "It says another line. Check its name, or record it again.")
+            return _ANOTHER_LINE
         extra = _unexplained(frames, alignment)
         for phrase, span, is_alien in zip(phrases, spans, alien, strict=True):
             if _misfit(alignment.fit[span], _SYLLABLE) < _DOUBTFUL:
                 continue
-            if slip := self._slip(frames[span], phrase, is_alien):
+            if slip := self._slip(frames[span], phrase):
                 return _misread(f"In 「{phrase.text}」, it sounds as if {slip}")
             if is_alien:
                 return _misread(f"Something else is said in place of 「{phrase.text}」")
@@ -55,15 +58,7 @@ class Proofreader:
                 return _misread(f"There is an extra word or a noise at 「{phrase.text}」")
         return None
 
-    def _judgeable(self, alignment: Alignment) -> Floats:
-        """The fit, less the rare sounds: キョ fits badly for one who has heard only キュ."""
-        phones, fit = alignment.phones, alignment.fit.copy()
-        for at, pair in enumerate(pairwise(phones["symbol"].tolist())):
-            if pair not in self.aligner.familiar and phones["right"][at] != PAUSE:
-                fit[phones["start"][at] // HOP : phones["end"][at + 1] // HOP] = 0
-        return fit
-
-    def _slip(self, frames: Table, phrase: Phrase, alien: bool) -> str | None:
+    def _slip(self, frames: Table, phrase: Phrase) -> str | None:
         rivals = [*wrong_numbers(phrase), *omissions(phrase)]
         if not rivals:
             return None
@@ -72,11 +67,11 @@ class Proofreader:
         best = int(np.argmax(scores))
         if scores[best] < own + _CONVINCING:
             return None
-        if alien:  # the best of many wrong guesses is not worth telling
-            (heard,) = self.aligner.align([(frames, readings[best + 1])])
-            if not heard or _misfit(heard.fit, _WORD) > self.alien:
-                return None
-        return rivals[best].slip
+        # The best of many wrong guesses is not worth telling: it must account for all the sound.
+        (heard,) = self.aligner.align([(frames, readings[best + 1])])
+        if not heard or _word_misfit(heard.fit) > self.alien:
+            return None
+        return rivals[best].slip if _unexplained(frames, heard).sum() < _SYLLABLE / 2 else None
 
 
 def _misread(what: str) -> Fault:
@@ -95,6 +90,11 @@ def _spans(alignment: Alignment) -> list[slice]:
 
 def _misfit(fit: Floats, window: int) -> float:
     return -float(np.convolve(fit, np.ones(window) / window).min())
+
+
+def _word_misfit(fit: Floats) -> float:
+    """One rare sound can fit very badly in a good take. A wrong word fits badly throughout."""
+    return _misfit(np.maximum(fit, -_WORST_FRAME), _WORD)
 
 
 def _unexplained(frames: Table, alignment: Alignment) -> Floats:

@@ -1,3 +1,4 @@
+import os
 import sys
 from pathlib import Path
 
@@ -8,7 +9,7 @@ from broadcastd.cli.output import progress_bars
 from broadcastd.cli.voice.options import style_options, takes_argument
 from broadcastd.errors import BroadcastError
 from broadcastd.script.repertoire import Repertoire
-from broadcastd.studio.booth import Booth
+from broadcastd.studio.booth import Booth, MicrophoneLost
 from broadcastd.studio.inspector import Inspector
 from broadcastd.studio.prompter import prompt
 from broadcastd.studio.session import Session
@@ -55,8 +56,12 @@ def command(
     }
     if wanted:
         session = Session(takes, lines, wanted, booth, Inspector(takes, examination.proofreader))
-        with booth:
-            prompt(session)
+        try:
+            with booth:
+                prompt(session)
+        except MicrophoneLost as error:
+            click.echo(f"Error: {error}", err=True)
+            os._exit(1)
         wanted = session.wanted
     following = "Run this command again to go on." if wanted else "Next, run `voice build`."
     click.echo(f"{len(lines) - len(wanted)} of {len(lines)} lines are recorded. {following}")

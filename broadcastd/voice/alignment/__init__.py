@@ -1,4 +1,4 @@
-"""Forced alignment: an HMM of one speaker, trained from a flat start on the takes themselves."""
+"""Forced alignment: an HMM of one speaker, trained on the takes themselves alone."""
 
 from broadcastd.voice.alignment.aligner import Aligner, Alignment, Utterance
 

@@ -1,9 +1,9 @@
 """Training the aligner, and aligning with it."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import Self
 
 import numpy as np
@@ -14,20 +14,18 @@ from broadcastd.japanese.kana import phonemes
 from broadcastd.japanese.words import Phrase
 from broadcastd.voice.alignment.acoustics import Acoustics, observations
 from broadcastd.voice.alignment.boundaries import timed_phones
-from broadcastd.voice.alignment.transcript import SILENCE, Transcript, transcribe
+from broadcastd.voice.alignment.manners import expected
+from broadcastd.voice.alignment.transcript import PHONE_STATES, Transcript, transcribe
 from broadcastd.voice.alignment.trellis import Path, best_paths
 from broadcastd.voice.tables import Table
 from broadcastd.voice.workers import Progress, unreported
 
 Utterance = tuple[Table, Sequence[Phrase]]  # frames, and what they should say
 
-_GAUSSIANS = (1, 1, 1, 1, 1, 1, 2, 2, 4, 6)  # in each round of training
+_GAUSSIANS = (1, 1, 1, 2, 2, 4, 6)  # in each round of training
 _TRAINING_FRAMES = 15 * 60 * FRAME_RATE  # one speaker's phones are known well enough by then
-_ENOUGH_OF_A_PHONE = 25
-_ENOUGH_OF_A_PAIR = 8
-_BATCH_FRAMES = 30_000
-_SILENT_DB = 25  # under the loud frames of the take, for the flat start
-_SILENT_FRAMES = 15
+_ENOUGH_OF_A_PAIR = 4
+_BATCH = 32  # takes
 
 
 @dataclass(frozen=True)
@@ -39,29 +37,28 @@ class Alignment:
 @dataclass(frozen=True)
 class Aligner:
     acoustics: Acoustics
-    familiar: frozenset[tuple[str, str]]  # pairs of phones that it heard often enough to judge
 
     @classmethod
     def train(cls, utterances: Sequence[Utterance], progress: Progress = unreported) -> Self | None:
-        """By Viterbi training, from phones spread evenly over whatever is not silent.
+        """By Viterbi training, from an alignment by voicing and level alone.
 
         None if no utterance is long enough for its text.
         """
         lesson = _lesson(utterances)
         if not lesson:
             return None
-        observed = [observations(frames) for frames, _ in lesson]
         transcripts = [transcript for _, transcript in lesson]
-        states = [_flat_start(*take) for take in lesson]
+        known = [expected(frames) for frames, _ in lesson]
+        observed = [observations(frames) for frames, _ in lesson]
         everything = np.concatenate(observed)
+        states = [_evened(text, path) for text, path, _ in _decode(known, transcripts)]
         for done, gaussians in enumerate(_GAUSSIANS, start=1):
             acoustics = Acoustics.fitted(everything, np.concatenate(states), gaussians)
             if done < len(_GAUSSIANS):
-                paths = (path for path, _ in _decode(acoustics, observed, transcripts))
-                states = [t.states[path] for t, path in zip(transcripts, paths, strict=True)]
+                both = map(np.add, map(acoustics.likelihoods, observed), known)
+                states = [text.states[path] for text, path, _ in _decode(both, transcripts)]
             progress("Learning the speaker", done, len(_GAUSSIANS))
-        pairs = Counter(pair for t in transcripts for pair in pairwise(t.phones["symbol"].tolist()))
-        return cls(acoustics, frozenset(p for p, n in pairs.items() if n >= _ENOUGH_OF_A_PAIR))
+        return cls(acoustics)
 
     def align(self, utterances: Sequence[Utterance]) -> list[Alignment | None]:
         """None where the sound is too short for its text. Many at once are faster."""
@@ -70,11 +67,11 @@ class Aligner:
         frames = [frames for frames, _ in utterances]
         possible = [i for i, text in enumerate(transcripts) if text.shortest <= len(frames[i])]
         possible.sort(key=lambda i: len(frames[i]))
-        observed = [observations(frames[i]) for i in possible]
-        decoded = _decode(self.acoustics, observed, [transcripts[i] for i in possible])
-        for i, (path, likelihoods) in zip(possible, decoded, strict=True):
-            fit = _along(path, transcripts[i], likelihoods) - likelihoods.max(axis=1)
-            alignments[i] = Alignment(timed_phones(transcripts[i], path, frames[i], fit), fit)
+        heard = (self.acoustics.likelihoods(observations(frames[i])) for i in possible)
+        decoded = _decode(heard, [transcripts[i] for i in possible])
+        for i, (text, path, likelihoods) in zip(possible, decoded, strict=True):
+            fit = _along(path, text, likelihoods) - likelihoods.max(axis=1)
+            alignments[i] = Alignment(timed_phones(text, path, frames[i], fit), fit)
         return alignments
 
     def scores(self, frames: Table, readings: Sequence[Sequence[Phrase]]) -> list[float]:
@@ -96,43 +93,40 @@ def _along(path: Path, transcript: Transcript, likelihoods: Floats) -> Floats:
 
 
 def _decode(
-    acoustics: Acoustics, observed: Sequence[Floats], transcripts: Sequence[Transcript]
-) -> Iterator[tuple[Path, Floats]]:
-    batches = np.cumsum([len(take) for take in observed]) // _BATCH_FRAMES
-    for batch in np.unique(batches):
-        takes = np.flatnonzero(batches == batch)
-        likelihoods = [acoustics.likelihoods(observed[take]) for take in takes]
-        paths = best_paths(likelihoods, [transcripts[take] for take in takes])
-        yield from zip(paths, likelihoods, strict=True)
+    likelihoods: Iterable[Floats], transcripts: Iterable[Transcript]
+) -> Iterator[tuple[Transcript, Path, Floats]]:
+    takes = zip(likelihoods, transcripts, strict=True)
+    while batch := list(islice(takes, _BATCH)):
+        frames, texts = zip(*batch, strict=True)
+        yield from zip(texts, best_paths(frames, texts), frames, strict=True)
 
 
 def _lesson(utterances: Sequence[Utterance]) -> list[tuple[Table, Transcript]]:
-    """Takes from all over the script, and besides them any that holds a rare phone."""
-    lesson = []
-    heard: Counter[str] = Counter()
-    length = 0
+    """Takes that hold a rare pair of phones, and then any, from all over the script."""
+    heard: Counter[tuple[str, str]] = Counter()
+    rare, common = [], []
     for index in np.random.default_rng(0).permutation(len(utterances)):
         frames, phrases = utterances[index]
-        sounds = [sound for phrase in phrases for sound in phonemes(phrase.kana)]
-        if length < _TRAINING_FRAMES or min(heard[s] for s in sounds) < _ENOUGH_OF_A_PHONE:
-            transcript = transcribe(phrases)
-            if transcript.shortest <= len(frames):
-                lesson.append((frames, transcript))
-                heard.update(sounds)
-                length += len(frames)
+        sounds = [phonemes(phrase.kana) for phrase in phrases]
+        if PHONE_STATES * sum(map(len, sounds)) > len(frames):
+            continue
+        pairs = [pair for phrase in sounds for pair in pairwise(phrase)]
+        if any(heard[pair] < _ENOUGH_OF_A_PAIR for pair in pairs):
+            heard.update(pairs)
+            rare.append((frames, phrases))
+        else:
+            common.append((frames, phrases))
+    room = _TRAINING_FRAMES - sum(len(frames) for frames, _ in rare)
+    more = np.cumsum([len(frames) for frames, _ in common]).searchsorted(room)
+    lesson = [(frames, transcribe(phrases)) for frames, phrases in (*rare, *common[:more])]
     return sorted(lesson, key=lambda take: len(take[0]))
 
 
-def _flat_start(frames: Table, transcript: Transcript) -> NDArray[np.intp]:
-    power = frames["power"]
-    quiet, loud = np.percentile(power, (2, 95))
-    sounding = power > min(max(loud - _SILENT_DB, quiet + 6), loud - 10)
-    # Short gaps are the closures of consonants.
-    edges = np.flatnonzero(sounding)
-    gaps = np.diff(edges) <= _SILENT_FRAMES
-    for start, end in zip(edges[:-1][gaps], edges[1:][gaps], strict=True):
-        sounding[start:end] = True
-    spoken = transcript.states[transcript.states != SILENCE]
-    states = np.full(len(frames), SILENCE)
-    states[sounding] = spoken[np.arange(sounding.sum()) * len(spoken) // sounding.sum()]
+def _evened(transcript: Transcript, path: Path) -> NDArray[np.intp]:
+    """The states of each phone share its frames equally."""
+    states, owners = transcript.states[path], transcript.owners[path]
+    spoken = np.flatnonzero(owners >= 0)
+    first, stop = (owners[spoken].searchsorted(owners[spoken], side) for side in ("left", "right"))
+    thirds = PHONE_STATES * (np.arange(len(spoken)) - first) // (stop - first)
+    states[spoken] += thirds - states[spoken] % PHONE_STATES
     return states

@@ -1,0 +1,15 @@
+import shutil
+
+import numpy as np
+
+from benchmarks.alignment import errors_ms
+from broadcastd.voice.examination import examine
+from broadcastd.voice.workers import Workers
+from tests.shared import require
+
+
+def test_nine_boundaries_in_ten_are_within_25_ms_of_the_true_ones(good_takes):
+    require(shutil.which("hts_engine"), "needs htsengine for the true times")
+    aligned = examine(good_takes, Workers()).aligned
+    assert len(aligned) == len(good_takes.takes)
+    assert np.mean(np.concatenate([errors_ms(take) for take in aligned]) <= 25) >= 0.9
