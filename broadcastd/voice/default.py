@@ -14,7 +14,7 @@ import platformdirs
 from broadcastd.voice.store import MANIFEST, VERSION, repertoire_files
 from broadcastd.voice.workers import Progress, unreported
 
-_VOICES_KEPT = 2  # a daemon may still be on air with the one before
+_VOICES_KEPT = 3  # a daemon may still be on air with an earlier one
 
 
 def default_voice_path(repertoire: Path) -> Path:
