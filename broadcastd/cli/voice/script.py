@@ -79,9 +79,9 @@ def command(
     for line in script.lines:
         click.echo(f"{line.id}  {wording(line)}")
     click.echo(
-        f"{len(script.lines)} lines, about {script.minutes:.0f} minutes of speech."
-        f" The templates need {script.sentences} whole sentences,"
-        f" which cover {script.coverage:.1%} of their units.",
+        f"Lines to record: {len(script.lines)}. Minutes of speech: {script.minutes:.1f}."
+        f" Whole sentences of the templates: {script.sentences}."
+        f" Their units covered: {script.coverage:.1%}.",
         err=True,
     )
 
