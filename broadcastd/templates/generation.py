@@ -31,7 +31,7 @@ def covering_sentences(
 
 def random_sentences(templates: Sequence[Template], random: Random) -> Iterator[Sentence]:
     """The paper's baseline (V): a template, a path through it and its elements, all by chance."""
-    while True:
+    while templates:
         template, junction, phrases = random.choice(templates), START, []
         while junction != END:
             _, junction, form = random.choice(template.leaving[junction])

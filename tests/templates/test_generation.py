@@ -55,6 +55,10 @@ def test_as_many_random_sentences_leave_units_out(figure_2):
     assert 0.5 < by_chance.coverage < 0.8
 
 
+def test_a_repertoire_with_no_template_has_nothing_to_record(repertoire_of):
+    assert {recording_script(repertoire_of(""), random=n).lines for n in (None, 3)} == {()}
+
+
 def test_similarity_is_the_papers_first_equation():
     assert similarity(Edits(hits=5, substitutions=2, deletions=1, insertions=3)) == 0.25
 
