@@ -10,7 +10,7 @@ import os
 import platform
 import sys
 
-USUAL = ("correction", "stretch", "ctl", "on_air", "recovery", "free", "build", "scale")
+USUAL = ("correction", "stretch", "ctl", "on_air", "recovery", "console", "free", "build", "scale")
 
 
 def main() -> None:

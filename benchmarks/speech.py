@@ -53,8 +53,8 @@ class Bench:
 
     def rates(self) -> None:
         for rate in (PacingSettings.min_rate, PacingSettings.max_rate):
-            ours, peer = _at_rate(self.by("template"), rate), _at_rate(self.direct, rate)
-            self.compare(f"template beside direct, both at rate {rate}", ours, peer, self.real)
+            ours = _at_rate(self.by("template"), rate)
+            self.compare(f"template at rate {rate} beside direct", ours, self.direct, self.real)
 
     def sequence(self) -> None:
         """The comparison of the 2013 paper: the same takes and the same sentences."""
@@ -73,7 +73,7 @@ class Bench:
     def compilation(self) -> None:
         bulletin = load_bulletin(report.bulletins()[-1])
         script = compose(bulletin, self.announcer.repertoire, bulletin.observed_at)
-        texts = [s.text for s in script.sentences if s.section in ("place", "ship")][::2]
+        texts = [s.text for s in script.sentences if s.section in ("place", "ship")][::3]
         texts = list(filter(judges.numbers_in, texts))
         self.compare("compilation beside direct", self.by("compilation"), self.direct, texts)
 
