@@ -28,15 +28,13 @@ def main(duration: int = 120) -> None:
         chromium() as browser,
     ):
         url = daemon.ready()["console"]
-        daemon.do("play", duration=duration)
-        daemon.wait_for(lambda status: status["sentence"])
-        opened = time.time()
-        pages = [browser.new_page() for _ in range(PAGES)]  # the first asks for the chart
+        pages = [browser.new_page() for _ in range(PAGES)]
         for page in pages:
             page.goto(url)
         for page in pages:
-            page.wait_for_selector("#sheet", timeout=duration * 1000)
-        shown, charts = time.time(), 1
+            page.wait_for_selector("#sheet", timeout=600_000)
+        daemon.do("play", duration=duration)
+        shown, charts = time.time(), 0
         cpu = cpu_seconds(daemon.family()[:1])
         while daemon.do("status")["state"] == "on_air":
             chart = ["-m", "broadcastd", "chart", "practice", "-o", f"{folder}/chart.png"]
@@ -45,8 +43,8 @@ def main(duration: int = 120) -> None:
         load = (cpu_seconds(daemon.family()[:1]) - cpu) / (time.time() - shown)
         error, (slot,) = daemon.finished()["end_error"], daemon.do("slots")
         faults = len(daemon.as_run("fault"))
-    header = ["Charts drawn", "All pages show one after, s", "Underruns", "Faults"]
-    row = [charts, shown - opened, slot["underruns"], faults, 1000 * error, 100 * load]
+    header = ["Charts drawn", "Underruns", "Faults"]
+    row = [charts, slot["underruns"], faults, 1000 * error, 100 * load]
     title = f"{PAGES} consoles open during a slot of {duration} s"
     report.table(title, [*header, "End error, ms", "Daemon's CPU, % of a core"], [row])
 

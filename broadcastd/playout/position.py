@@ -13,7 +13,7 @@ class Position(NamedTuple):
     missed: frozenset[int] = frozenset()  # lines that were dropped, cut or skipped
     rate: float | None = None
     broken: bool = False  # a pause cut the next clause short, so it is owed in full
-    remind: bool = False  # the item must be named again
+    remind: int | None = None  # the item must be named again, from this clause of its reminder
 
     def inside(self, line: Line) -> bool:
         return line is self.begun and line.number == self.line
@@ -45,7 +45,7 @@ class Position(NamedTuple):
         if not entry or position.line not in entry.lines:
             return position
         if entry.reminder:
-            return position._replace(remind=True)
+            return position._replace(remind=0)
         first = entry.lines.start if order.lines[position.line].needs else position.line
         return Position(
             first, 0, order.lines[first], self.missed, self.rate

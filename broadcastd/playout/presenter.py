@@ -104,7 +104,9 @@ class Presenter:
         if number < stop:
             self._plan.appendleft(Passage(line, number, stop))
         if line.number < 0:
-            self.position = self.position._replace(rate=rate, remind=number < stop)
+            self.position = self.position._replace(
+                rate=rate, remind=number if number < stop else None
+            )
             return
         missed = self.position.reaching(line).missed
         if number < len(line.loads):

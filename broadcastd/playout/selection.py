@@ -83,10 +83,14 @@ def _passage(line: Line, position: Position, limit: Stop | None, gone: set[int])
 
 
 def _with_reminder(order: RunningOrder, at: Position, passages: list[Passage]) -> list[Passage]:
-    if not (at.remind and at.begun and passages):
+    """It is begun only if its item goes on, but once begun it is not left inside a value."""
+    entry = at.begun and order.entries[at.begun.entry]
+    if at.remind is None or not entry or not entry.reminder:
         return passages
-    line, first, _ = passages[0]
-    entry = order.entries[at.begun.entry]
-    if entry.reminder and line.entry == entry.number and (first or line.number > entry.lines.start):
-        return [Passage(entry.reminder, 0, len(entry.reminder.loads)), *passages]
-    return passages
+    goes_on = any(
+        line.entry == entry.number and (first or line.number > entry.lines.start)
+        for line, first, _ in passages[:1]
+    )
+    stops = entry.reminder.stops
+    stop = stops[-1] if goes_on else next(n for n in (0, *stops) if n >= at.remind)
+    return [Passage(entry.reminder, at.remind, stop), *passages] if at.remind < stop else passages

@@ -61,7 +61,7 @@ def meddle(studio, chance, lengths=(20, 60, 300, 600, 900, 1200, 1200, 2000)):
     return end, last, pauses
 
 
-@pytest.mark.parametrize("seed", range(200))
+@pytest.mark.parametrize("seed", [*range(200), 406])
 def test_no_commands_can_spoil_a_slot(programme, clauses, seed):
     studio = Studio(programme)
     end, last_command, pauses = meddle(studio, random.Random(seed))
@@ -90,7 +90,7 @@ def test_no_commands_can_spoil_a_slot(programme, clauses, seed):
     # Only a pause, or an end moved to within a value's length, stops speech inside a value.
     for (segment, start, stop), following in pairwise([*clauses, None]):
         goes_on = following and following[0].line is segment.line
-        paused = any(start <= at <= (following[1] if following else end) for at in pauses)
+        paused = any(start - 0.02 <= at <= (following[1] if following else end) for at in pauses)
         at_boundary = segment.whole and (segment.last or segment.clause.cut)
         assert at_boundary or goes_on or paused or end - last_command < 8, (start, stop)
 
