@@ -15,6 +15,7 @@ from tests.agency import Agency
 from tests.pulse import null_sink
 from tests.station.real import Daemon, epoch, sleep_until
 
+LONGEST_PAUSE = 4.1  # seconds; the pacer makes none over 4
 BUSY = "import time\nend = time.time() + {}\nwhile time.time() < end: pass"
 
 
@@ -71,12 +72,12 @@ def whole_slot(duration: int, busy: bool) -> list[object]:
             memory.append(megabytes(daemon.family()))
         load = (cpu_seconds(daemon.family()) - cpu) / (time.time() - since)
         sleep_until(end + 2)
-        sounds, (slot,) = heard.sounds(), daemon.do("slots")
+        sounds, (slot,) = heard.sounds(min_gap=LONGEST_PAUSE), daemon.do("slots")
         return [
             "cores busy" if busy else "as is",
             *(1000 * error for error in (sounds[0][0] - start, sounds[-1][1] - end)),
             1000 * slot["end_error"],
-            *(slot["underruns"], len(daemon.as_run("fault")), slot["dropped"]),
+            *(slot["underruns"], len(daemon.as_run("fault")), len(sounds) - 1),
             daemon.log.partition("on air")[2].count("bulletin ready"),
             *(100 * load, max(memory)),
         ]
@@ -113,7 +114,7 @@ def main(duration: int = 1200, loads: tuple[bool, ...] = (False, True)) -> None:
     timing = ["Start heard, ms", "End heard, ms"]
     header = [*timing, "Slowest answer, ms", "Slowest pause heard, ms", "Underruns"]
     report.table("A slot with pauses and a skip", header, [operated_slot()])
-    header = ["Machine", *timing, "End in the as-run log, ms", "Underruns", "Faults", "Dropped"]
+    header = ["Machine", *timing, "End in the as-run log, ms", "Underruns", "Faults", "Silences"]
     header += ["Bulletins prepared on air", "CPU, % of a core", "Peak PSS, MB"]
     report.table(f"A slot of {duration} s", header, (whole_slot(duration, b) for b in loads))
 

@@ -116,10 +116,13 @@ class Continuity:
         monotonic = self._context.clock.monotonic()
         self._waiting_since = monotonic if self._waiting_since is None else self._waiting_since
         waited = monotonic - self._waiting_since
-        if edition := self._fit_for(max(now, slot.starts_at)):
-            self._deck.cue(slot, edition, self._preparer.fill)
-        elif self._is_on_its_way() and waited < GRACE_SECONDS:
+        edition = self._fit_for(max(now, slot.starts_at))
+        # A slot that is joined late anyway gives a newer bulletin a moment to arrive.
+        grace = GRACE_SECONDS if not edition else PREROLL_SECONDS if now > slot.starts_at else 0
+        if self._is_on_its_way() and waited < grace:
             return
+        if edition:
+            self._deck.cue(slot, edition, self._preparer.fill)
         elif edition := self._stopgap():
             owed = self._is_on_its_way() or Code.PREPARATION in self._context.alarms.active
             self._deck.cue(slot, edition, self._preparer.fill).stopgap = owed
@@ -136,11 +139,12 @@ class Continuity:
 
     def _mend(self, air: Transmission, now: float) -> None:
         """Put the bulletin in a stopgap's place, or anything in that of a damaged programme."""
-        if air.damaged:
-            self._preparer.discard(air.edition.folder)
-        if not (air.damaged or air.stopgap) or air.paused or self._deck.cued:
+        for folder in air.damaged:
+            self._preparer.discard(folder)
+        damaged = air.edition.folder in air.damaged
+        if not (damaged or air.stopgap) or air.paused or self._deck.cued:
             return
-        edition = self._fit_for(now) or (self._stopgap() if air.damaged else None)
+        edition = self._fit_for(now) or (self._stopgap() if damaged else None)
         if edition and air.slot.ends_at - now > WORTHWHILE_SECONDS:
             self._deck.take_off(air, Outcome.REPLACED)
             successor = self._deck.cue(air.slot, edition, self._preparer.fill)

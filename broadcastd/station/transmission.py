@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from enum import StrEnum, auto
+from pathlib import Path
 
 import structlog
 
@@ -42,7 +43,7 @@ class Transmission:
         self.paused, self._bookmark = airing.paused, airing.rejoin
         self.begun = False
         self.stopgap = False  # it gives way as soon as the bulletin is ready
-        self.damaged = False
+        self.damaged: set[Path] = set()  # programmes that the player could not open
         self.cut_off: Outcome | None = None  # why it is being taken off before its end
         self.stopping = False  # and the player has been told
 
@@ -68,7 +69,9 @@ class Transmission:
             self._bookmark = event.bookmark
             self._remember()
         elif isinstance(event, events.Fault) and event.code == "bad_programme":
-            self.damaged = True
+            self.damaged.add(self.airing.programme)
+        elif isinstance(event, events.Fault) and event.code == "bad_fill" and self.airing.fill:
+            self.damaged.add(self.airing.fill)
 
     def pause(self) -> None:
         self.paused = True

@@ -9,6 +9,7 @@ from broadcastd.station.protocol import Json
 from broadcastd.station.schedule import Slot
 
 SILENT_DBFS = -96.0
+_DAMAGE = {"bad_programme": Code.PREPARATION, "bad_fill": Code.FILL}
 
 
 class Witness:
@@ -50,11 +51,15 @@ class Witness:
                 self.underruns += 1
                 self._context.tally["underruns"] += 1
                 self.as_run.note("underrun", at)
-            case events.Fault(at=at, code=code, message=message):
-                self.device, self.level_dbfs = None, SILENT_DBFS
-                self._context.tally["output_faults"] += 1
-                self.as_run.note("fault", at, code=code, message=message)
-                self._context.alarms.sound(Code.DEVICE, message)
+            case events.Fault():
+                self._fault(event)
+
+    def _fault(self, fault: events.Fault) -> None:
+        self.as_run.note("fault", fault.at, code=fault.code, message=fault.message)
+        self._context.alarms.sound(_DAMAGE.get(fault.code, Code.DEVICE), fault.message)
+        if fault.code not in _DAMAGE:
+            self.device, self.level_dbfs = None, SILENT_DBFS
+            self._context.tally["output_faults"] += 1
 
     def _played(self, played: events.Played) -> None:
         self.rate, self.level_dbfs = played.rate, played.peak_dbfs

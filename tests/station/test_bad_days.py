@@ -74,6 +74,17 @@ def test_fill_covers_an_overlong_pause_and_silence_raises_an_alarm(studio):
     assert not studio.after(15).status["filling"]
 
 
+def test_a_damaged_fill_does_not_cost_the_programme(studio):
+    (apology,) = (
+        folder
+        for folder in (studio.start(FOUR).after(10).state / "programmes").iterdir()
+        if folder.name != studio.status["programme"]
+    )
+    (apology / "audio.pcm").write_bytes(b"")
+    assert studio.until("16:03:00").outcomes == ["aired"]
+    assert (len(studio.as_run("slot")), studio.alarms, apology.exists()) == (1, {}, False)
+
+
 def test_fill_covers_an_early_end(studio):
     studio.start('[[slots]]\nstart = "16:00:00"\nduration = 3000').until("16:49:00")
     assert (studio.status["filling"], studio.status["ends_early"]) == (True, True)

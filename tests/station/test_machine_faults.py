@@ -45,6 +45,14 @@ def test_a_start_in_mid_slot_joins_late(studio):
     assert ends_on_time(studio)
 
 
+def test_a_start_in_mid_slot_airs_the_bulletin_that_came_while_it_was_down(studio):
+    studio.start(FOUR).after(10).stop()
+    later = datetime.fromisoformat("2031-03-10T15:00:00+09:00")
+    studio.feed.write_bytes(bulletin(later))
+    status = studio.after(300).start().after(3).status
+    assert (status["state"], status["bulletin"]) == ("on_air", later.isoformat())
+
+
 def test_the_apology_holds_the_air_until_a_slow_programme_is_ready(studio):
     studio.clock.origin += 300
     studio.voice.seconds = 50
