@@ -1,5 +1,7 @@
 """Finds each label the nearest place where it covers no other, and as little else as it can."""
 
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -65,6 +67,14 @@ class Clutter:
 
     def add_box(self, box: Box, cost: float = SYMBOL) -> None:
         self._under(box.middle, np.array([box.width, box.height]))[:] += cost
+
+    @contextmanager
+    def avoiding(self, boxes: Sequence[Box]) -> Iterator[None]:
+        for box in boxes:
+            self.add_box(box, LINE)
+        yield
+        for box in boxes:
+            self.add_box(box, -LINE)
 
     def place(self, label: Label) -> Box | None:
         """Take the cheapest place; None if there is none that leaves other labels clear."""

@@ -38,6 +38,7 @@ class Panel:
         self.clutter = Clutter(box)
         self._lines: dict[int, list[XY]] = defaultdict(list)  # where each item is drawn
         self._extents: dict[int, list[XY]] = defaultdict(list)
+        self._reserved: list[Box] = []
         self._labels: list[tuple[Turn, Label]] = []
 
     def stroke(self, line: XY, colour: str, width: float, dashes: tuple[float, ...] = ()) -> None:
@@ -59,10 +60,17 @@ class Panel:
     def label(self, turn: Turn, label: Label) -> None:
         self._labels.append((turn, label))
 
+    def reserve(self, box: Box) -> None:
+        """Room for a station's figures, which the large labels leave if they can."""
+        self._reserved.append(box)
+
     def write_labels(self) -> None:
-        for turn, label in sorted(self._labels, key=lambda entry: entry[0]):
-            if box := self.clutter.place(label):
-                self._write(label, box, backing=0.6 if turn is Turn.NAME else 0.8)
+        for turn in Turn:
+            kept = self._reserved if turn is Turn.CENTRE else []
+            with self.clutter.avoiding(kept):
+                for label in (label for its_turn, label in self._labels if its_turn is turn):
+                    if box := self.clutter.place(label):
+                        self._write(label, box, backing=0.6 if turn is Turn.NAME else 0.8)
 
     def _write(self, label: Label, box: Box, backing: float) -> None:
         self.pen.fill([box.outline], ink.WHITE, Layer.LINE, alpha=backing)  # pales a line under it

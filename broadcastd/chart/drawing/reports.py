@@ -35,6 +35,7 @@ def draw_report(panel: Panel, report: Report, radius: float = RADIUS) -> None:
 def label_report(panel: Panel, report: Report) -> None:
     """Temperature at the upper left, pressure at the upper right, the name below."""
     at = panel.projection.point(report.position)
+    panel.reserve(Box.around(at, 38, 30))
     panel.trace(report, [ring(at, 17)])
     if report.temperature_c is not None:
         degrees = str(report.temperature_c).replace("-", "−")
