@@ -1,3 +1,16 @@
-from broadcastd.cli import main
+"""The `broadcastd` command."""
 
-main(prog_name="broadcastd")
+import sys
+
+from broadcastd.station.shortcut import quick_status
+
+
+def main() -> None:
+    if not quick_status(sys.argv[1:]):
+        from broadcastd import cli
+
+        cli.main(prog_name="broadcastd")
+
+
+if __name__ == "__main__":
+    main()

@@ -7,8 +7,8 @@ import click
 
 from broadcastd.cli.options import config_option, current_settings, json_option
 from broadcastd.cli.output import print_json
-from broadcastd.cli.replies import printable
 from broadcastd.errors import BroadcastError
+from broadcastd.station.replies import printable
 
 
 @click.command("check")

@@ -8,7 +8,7 @@ from contextlib import asynccontextmanager, suppress
 import structlog
 from structlog.typing import EventDict
 
-from broadcastd.cli.replies import facts, printable
+from broadcastd.station.replies import facts, printable
 from broadcastd.station.station import Station
 from broadcastd.station.status import status_of
 
