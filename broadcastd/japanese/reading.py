@@ -24,6 +24,7 @@ _TOKEN = re.compile(
 )
 _RANGE = re.compile(r"(?<=\S)\s*[~〜]\s*(?=[-−]?[0-9])")
 _SPACED_NUMBER = re.compile(rf"(?<![0-9])([{DASHES}]) +(?=[0-9])")
+_ABOUT = re.compile("(?<=[東西南北])約$")  # 西約50キロ: no compound, though it looks like one
 _KANJI = re.compile("[一-鿿々]")
 
 
@@ -68,7 +69,11 @@ def _read(clause: str, lexicon: Lexicon) -> Words:
     words: Words = ()
     start = 0
     for numeral in NUMERAL.finditer(clause):
-        words += _read_between_numbers(clause[start : numeral.start()], lexicon, first=not words)
+        before = clause[start : numeral.start()]
+        if (about := _ABOUT.search(before)) and lexicon.get(about[0]):
+            words += _read_between_numbers(before[: about.start()], lexicon, first=not words)
+            before = about[0]
+        words += _read_between_numbers(before, lexicon, first=not words)
         words += numeral_words(numeral)
         start = numeral.end()
     return words + _read_between_numbers(clause[start:], lexicon, first=not words)

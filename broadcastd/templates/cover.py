@@ -1,7 +1,8 @@
 """Few phrases that hold every unit of consecutive variables (Segi et al. 2013, IV-C)."""
 
+from bisect import bisect, insort
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import NamedTuple, TypeVar
 
 from broadcastd.japanese.accent import accent_phrases, nucleus
@@ -21,21 +22,33 @@ def sequential_greedy(offers: Sequence[frozenset[_Item]]) -> list[int]:
     nothing is added.
     """
     missing = set[_Item]().union(*offers)
-    ceilings = dict(enumerate(map(len, offers)))  # an offer never adds more than it last would
+    # Offers by the most that they could add, which is what they would have added when last seen.
+    waiting: dict[int, list[int]] = defaultdict(list)
+    for index, offer in enumerate(offers):
+        waiting[len(offer)].append(index)
     taken = []
     while missing:
-        most = 0
-        for index, ceiling in list(ceilings.items()):
-            if ceiling <= most:
-                continue
-            ceilings[index] = gain = len(offers[index] & missing)
+        most, index = 0, -1
+        while rivals := list(_next_of_each(waiting, after=index, above=most)):
+            index, ceiling, position = min(rivals)
+            del waiting[ceiling][position]
+            gain = len(offers[index] & missing)
             if gain > most:
                 most = gain
                 taken.append(index)
                 missing -= offers[index]
-            elif not gain:
-                del ceilings[index]
+            elif gain:
+                insort(waiting[gain], index)
     return taken
+
+
+def _next_of_each(
+    waiting: dict[int, list[int]], after: int, above: int
+) -> Iterator[tuple[int, int, int]]:
+    """The next offer under each ceiling that could still beat the pass, and where it waits."""
+    for ceiling, indices in waiting.items():
+        if ceiling > above and (position := bisect(indices, after)) < len(indices):
+            yield indices[position], ceiling, position
 
 
 class Choice(NamedTuple):

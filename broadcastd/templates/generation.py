@@ -1,5 +1,6 @@
 """The sentences to record, so that a voice has every unit (Segi et al. 2013, IV-D and IV-E)."""
 
+import heapq
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from random import Random
@@ -78,11 +79,17 @@ class _Unsaid:
         """Units that few other forms could say come first."""
         choices = self._choices[form]
         chosen: list[Phrase] = []
-        useful = choices
-        while len(chosen) < count and (useful := [c for c in useful if c.units & self._missing]):
-            choice = max(useful, key=self._worth)
-            self._missing -= choice.units
-            chosen.append(choice.phrase)
+        # Worth only falls, so a choice is weighed again only when it comes to the top.
+        queue = sorted((-self._worth(choice), index) for index, choice in enumerate(choices))
+        while queue and len(chosen) < count:
+            promised, index = heapq.heappop(queue)
+            if not (worth := self._worth(choices[index])):
+                continue
+            if worth < -promised:
+                heapq.heappush(queue, (-worth, index))
+                continue
+            self._missing -= choices[index].units
+            chosen.append(choices[index].phrase)
         spare = range(count - len(chosen))
         return chosen + [choices[turn * len(choices) // len(spare)].phrase for turn in spare]
 

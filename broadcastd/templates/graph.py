@@ -25,6 +25,14 @@ class Form:
     slots: tuple[Slot, ...]
     end: Break
 
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        """Kept, since the script generator looks forms up millions of times."""
+        return hash((self.slots, self.end))
+
     @cached_property
     def node(self) -> str:
         """Forms that open with the same variable are one node, and share its recordings.
@@ -69,3 +77,14 @@ class Template:
         for arc in self.arcs:
             order.add(arc.target, arc.source)
         return list(order.static_order())
+
+    def minimal(self) -> "Template":
+        """The same sentences, with one junction for all from which the same can follow."""
+        same = {END: END}
+        by_future: dict[frozenset[tuple[Form, int]], int] = {}
+        for junction in reversed(self.junctions()):
+            if junction != END:
+                future = frozenset((arc.form, same[arc.target]) for arc in self.leaving[junction])
+                same[junction] = by_future.setdefault(future, junction)
+        arcs = (Arc(same[source], same[target], form) for source, target, form in self.arcs)
+        return Template(self.name, tuple(dict.fromkeys(arcs)))

@@ -84,6 +84,7 @@ class Matcher:
         self._unlisted = unlisted
         self._furthest = 0
         self._expected: dict[Variable | str, None] = {}
+        self._found: dict[tuple[int, int], tuple[Element, ...]] = {}  # many forms open alike
 
     def path(self, templates: Sequence[Template]) -> tuple[Template, list[Fit]]:
         """The way through a template with the least unlisted text; of equals, the first."""
@@ -131,11 +132,13 @@ class Matcher:
     ) -> dict[int, tuple[Element, ...]]:
         longer: dict[int, tuple[Element, ...]] = {}
         for at, before in ways.items():
-            element = None
-            for element in variable.elements_at(self._text, at, self._unlisted):
+            if (found := self._found.get((id(variable), at))) is None:
+                found = tuple(variable.elements_at(self._text, at, self._unlisted))
+                self._found[id(variable), at] = found
+                if not found:
+                    self._miss(at, variable)
+            for element in found:
                 longer.setdefault(at + len(element.text), (*before, element))
-            if element is None:
-                self._miss(at, variable)
         return longer
 
     def _miss(self, at: int, expected: Variable | str) -> None:

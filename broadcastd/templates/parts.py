@@ -1,6 +1,7 @@
 """Divides a sentence into takes. The paper records every sentence whole, however long."""
 
 from collections.abc import Container, Sequence
+from itertools import accumulate
 
 from broadcastd.errors import BroadcastError
 from broadcastd.japanese.words import Break, Phrase
@@ -14,6 +15,7 @@ _CUT_SECONDS = {Break.MARK: 2.0, Break.COMMA: 0.5, Break.STOP: 0.0}
 
 def parts(sentence: Sequence[Phrase], needed: Container[int]) -> list[range]:
     """The parts, none too long for a take, that hold the needed phrases in the least time."""
+    elapsed = [0, *accumulate(seconds_of([phrase]) for phrase in sentence)]
     best: list[tuple[float, list[range]]] = [(0.0, [])]
     for stop in range(1, len(sentence) + 1):
         ways = []
@@ -22,7 +24,7 @@ def parts(sentence: Sequence[Phrase], needed: Container[int]) -> list[range]:
             cost += _CUT_SECONDS[sentence[stop - 1].end]
             if not any(at in needed for at in part):
                 ways.append((cost, before))
-            elif (seconds := seconds_of(sentence[start:stop])) <= LONGEST_SECONDS:
+            elif (seconds := elapsed[stop] - elapsed[start]) <= LONGEST_SECONDS:
                 ways.append((cost + seconds, [*before, part]))
         if not ways:
             raise BroadcastError(

@@ -26,16 +26,18 @@ def similarity(edits: Edits) -> float:
 
 def unified(templates: Iterable[Template], threshold: float = THRESHOLD) -> list[Template]:
     """Each in turn joins the unified template that it is most like, or begins a new one."""
-    merged: list[Template] = []
-    for template in templates:
-        alignments = [_aligned(_columns(other), _columns(template)) for other in merged]
+    merged: list[tuple[Template, list[_Column]]] = []
+    for template in map(Template.minimal, templates):
+        columns = _columns(template)
+        alignments = [_aligned(others, columns) for _, others in merged]
         scores = [similarity(_edits(pairs)) for pairs in alignments]
         if scores and max(scores) > threshold:
             nearest = scores.index(max(scores))
-            merged[nearest] = _merged(merged[nearest], template, alignments[nearest])
+            both = _merged(merged[nearest][0], template, alignments[nearest])
+            merged[nearest] = both, _columns(both)
         else:
-            merged.append(template)
-    return merged
+            merged.append((template, columns))
+    return [template for template, _ in merged]
 
 
 def _columns(template: Template) -> list[_Column]:
@@ -90,13 +92,15 @@ def _merged(old: Template, new: Template, pairs: Sequence[_Pair]) -> Template:
         source, target = (at if at in (START, END) else at + offset for at in arc[:2])
         return Arc(source, target, arc.form)
 
-    crossings = [
-        crossing
-        for old_column, new_column in pairs
-        for theirs in map(moved, new_column)
-        for ours in old_column
-        if ours.form == theirs.form
-        for crossing in (ours._replace(target=theirs.target), theirs._replace(target=ours.target))
-    ]
-    arcs = dict.fromkeys((*old.arcs, *map(moved, new.arcs), *crossings))
-    return Template(f"{old.name}+{new.name}", tuple(arcs))
+    crossings: list[Arc] = []
+    for old_column, new_column in pairs:
+        # With the first alone: crossing with each would square the arcs at every merger.
+        firsts = {arc.form: arc for arc in reversed(old_column)}
+        for theirs in map(moved, new_column):
+            if ours := firsts.get(theirs.form):
+                crossings += (
+                    ours._replace(target=theirs.target),
+                    theirs._replace(target=ours.target),
+                )
+    arcs = (*old.arcs, *map(moved, new.arcs), *crossings)
+    return Template(f"{old.name}+{new.name}", arcs).minimal()

@@ -64,21 +64,8 @@ def test_one_more_sea_costs_at_most_five_lines(script, tmp_path):
     assert more.coverage == 1
 
 
-@pytest.fixture(scope="module")
-def templates(repertoire):
-    return repertoire.grammar.unrolled()
-
-
-@pytest.fixture(scope="module")
-def engine(default_voice):
-    return TemplateEngine(Voice.open(default_voice))
-
-
-@settings(max_examples=300, deadline=None)
-@given(st.randoms(use_true_random=False))
-def test_any_sentence_is_matched_has_its_units_and_says_its_numbers(
-    repertoire, templates, engine, random
-):
+def drawn(templates, random):
+    """A sentence as the agency would write it, and its numbers."""
     template, junction = random.choice(templates), START
     text, numbers = "", []
     while junction != END:
@@ -86,8 +73,21 @@ def test_any_sentence_is_matched_has_its_units_and_says_its_numbers(
         elements = [random.choice(slot.variable.elements) for slot in form.slots]
         numbers += [element.number for element in elements if element.number is not None]
         text += "".join(e.text for e in elements) + form.end.value * (form.end is not Break.MARK)
+    return text, numbers
 
-    match = repertoire.grammar.match(text)
-    assert all(map(engine.can_speak, match.phrases))
-    assert [value.number for value in match.values if value.number is not None] == numbers
-    assert [number for phrase in match.phrases for number in numbers_heard(phrase)] == numbers
+
+def test_any_sentence_is_matched_has_its_units_and_says_its_numbers(default_voice):
+    voice = Voice.open(default_voice)
+    engine, grammar = TemplateEngine(voice), Repertoire.load(voice.repertoire).grammar
+    templates = grammar.unrolled()
+
+    @settings(max_examples=300, deadline=None)
+    @given(st.randoms(use_true_random=True).map(lambda random: drawn(templates, random)))
+    def holds(sentence):
+        text, numbers = sentence
+        match = grammar.match(text)
+        assert [phrase.text for phrase in match.phrases if not engine.can_speak(phrase)] == []
+        assert [value.number for value in match.values if value.number is not None] == numbers
+        assert [number for phrase in match.phrases for number in numbers_heard(phrase)] == numbers
+
+    holds()

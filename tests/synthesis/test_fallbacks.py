@@ -9,9 +9,9 @@ import pytest
 import soundfile
 
 from benchmarks.free import sentences
+from benchmarks.postscript import without_its_template
 from benchmarks.styles import manner, manners_of_takes
 from broadcastd.dsp.audio import SAMPLE_RATE
-from broadcastd.script.repertoire import Repertoire
 from broadcastd.synthesis.announcer import Announcer
 from broadcastd.synthesis.corpus import Corpus
 from broadcastd.synthesis.division import divide
@@ -132,15 +132,13 @@ def test_an_unlisted_name_or_number_is_spliced_into_its_template(announcer, text
     assert announcer.say(text).warnings == ()
 
 
-def test_the_postscript_needs_no_stand_in_without_its_template(announcer, own_voice):
+def test_the_postscript_needs_no_stand_in_without_its_template(default_voice, tmp_path):
     day = json.loads(shared("bulletins/expected/20260921-12.json").read_bytes())
     (postscript,) = (sentence for sentence in day["fishery"] if "現在" in sentence)
-    path = own_voice / "repertoire/templates/2-systems.txt"
-    statements = path.read_text().split("\n\n")
-    path.write_text("\n\n".join(each for each in statements if "latest:" not in each))
-    without = Announcer(Repertoire.load(path.parents[1]), announcer.router)
+    without = Announcer.open(without_its_template(default_voice, tmp_path))
     assert not all(phrase.node for phrase in without.read(postscript))
     assert without.say(postscript).engine in ENGINES
+    assert not any(word.guessed for phrase in without.read(postscript) for word in phrase.words)
 
 
 def add_word(cli, voice, word="遠州灘", kana="エンシュ'ーナダ", variable="sea", *more):

@@ -1,6 +1,8 @@
 from itertools import product
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from broadcastd.errors import BroadcastError
 from broadcastd.japanese.words import Break, Phrase, Word, text_of
@@ -73,6 +75,26 @@ def test_templates_are_unified_only_above_the_threshold(repertoire_of):
 def test_a_pass_of_the_greedy_cover_takes_each_offer_that_beats_the_last():
     offers = [frozenset(each) for each in ("a", "b", "bcd", "ae", "f")]
     assert sequential_greedy(offers) == [0, 2, 3, 4]
+
+
+@given(st.lists(st.frozensets(st.integers(0, 15), max_size=5), max_size=20))
+def test_the_greedy_cover_takes_what_the_papers_four_steps_take(offers):
+    missing, taken = set().union(*offers), []
+    while missing:
+        most = 0
+        for index, offer in enumerate(offers):
+            if len(offer & missing) > most:
+                most = len(offer & missing)
+                taken.append(index)
+                missing -= offer
+    assert sequential_greedy(offers) == taken
+
+
+def test_templates_that_differ_in_one_phrase_unify_to_one_more_arc_each(repertoire_of):
+    words = "\n".join(f"{kana} {kana}" for kana in SYLLABLES)
+    source = "\n".join(f"t{at}: {kana}|カ|<ケ|>コ" for at, kana in enumerate(SYLLABLES[3:]))
+    (template,) = unified(repertoire_of(source, words).grammar.unrolled())
+    assert len(template.arcs) <= len(SYLLABLES[3:]) + 5
 
 
 def test_a_few_hundred_numbers_hold_every_unit_of_9999(repertoire_of):
