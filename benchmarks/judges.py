@@ -5,13 +5,16 @@ They need the `bench` extra. Verdicts are cached by the sound itself, since Whis
 
 import hashlib
 import json
+import math
 import re
 import shutil
 import subprocess
 import unicodedata
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import cache
 from importlib import resources
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -30,6 +33,7 @@ from broadcastd.japanese.reading import read_words
 RATE = 16_000
 WHISPER = CACHE / "whisper-small"
 _WINDOW = int(9.01 * RATE)  # what DNSMOS was trained on
+_BATCH = 12
 _KANJI_DIGITS = "〇一二三四五六七八九"
 _KANJI_PLACES = {"十": 10, "百": 100, "千": 1000}
 
@@ -44,6 +48,22 @@ def transcribe(audio: Audio, rate: int = SAMPLE_RATE) -> str:
     if len(audio) > 30 * rate:
         raise ValueError("Whisper hears 30 s at a time")
     return str(_cached("whisper", audio, rate, _whisper))
+
+
+def transcribe_many(sounds: Sequence[Audio]) -> list[str]:
+    """The same, in under half the time: in batches, and padded to 16 s or more instead of 30."""
+    paths = [_verdict_path("whisper-batched", audio, SAMPLE_RATE) for audio in sounds]
+    waiting = defaultdict(list)
+    for path, audio in zip(paths, sounds, strict=True):
+        if not path.exists():
+            seconds = max(16, 2 * math.ceil(len(audio) / SAMPLE_RATE / 2 + 0.25))
+            waiting[seconds].append((path, soxr.resample(audio, SAMPLE_RATE, RATE)))
+    for seconds, clips in waiting.items():
+        for first in range(0, len(clips), _BATCH):
+            names, batch = zip(*clips[first : first + _BATCH], strict=True)
+            for path, heard in zip(names, _whisper_batch(batch, seconds), strict=True):
+                write_atomically(path, json.dumps(heard, ensure_ascii=False))
+    return [json.loads(path.read_bytes()) for path in paths]
 
 
 def numbers_heard(text: str, heard: str) -> float:
@@ -101,13 +121,17 @@ def _from_kanji(number: str) -> int:
 
 
 def _cached(judge: str, audio: Audio, rate: int, verdict: Callable[[Audio], Any]) -> Any:
-    audio = np.ascontiguousarray(audio, np.float32)
-    path = CACHE / judge / f"{hashlib.sha256(audio.data).hexdigest()[:24]}-{rate}.json"
+    path = _verdict_path(judge, audio, rate)
     if not path.exists():
-        path.parent.mkdir(parents=True, exist_ok=True)
-        clip = soxr.resample(audio, rate, RATE).clip(-1, 1)
+        clip = soxr.resample(np.float32(audio), rate, RATE).clip(-1, 1)
         write_atomically(path, json.dumps(verdict(clip), ensure_ascii=False))
     return json.loads(path.read_bytes())
+
+
+def _verdict_path(judge: str, audio: Audio, rate: int) -> Path:
+    digest = hashlib.sha256(np.ascontiguousarray(audio, np.float32).data).hexdigest()
+    (CACHE / judge).mkdir(parents=True, exist_ok=True)
+    return CACHE / judge / f"{digest[:24]}-{rate}.json"
 
 
 def _p808(clip: Audio) -> float:
@@ -136,6 +160,20 @@ def _whisper(clip: Audio) -> str:
         clip, language="ja", beam_size=1, temperature=0, without_timestamps=True, max_new_tokens=220
     )
     return "".join(segment.text for segment in segments)
+
+
+def _whisper_batch(clips: Sequence[Audio], seconds: int) -> list[str]:
+    from faster_whisper.tokenizer import Tokenizer
+
+    if seconds > 30:
+        raise ValueError("Whisper hears 30 s at a time")
+    model = _whisper_model()
+    tokens = Tokenizer(model.hf_tokenizer, multilingual=True, task="transcribe", language="ja")
+    padded = (np.pad(clip, (0, seconds * RATE - len(clip))) for clip in clips)
+    features = np.stack([model.feature_extractor(clip)[:, : 100 * seconds] for clip in padded])
+    prompts = [[*tokens.sot_sequence, tokens.no_timestamps]] * len(clips)
+    results = model.model.generate(model.encode(features), prompts, beam_size=1, max_length=300)
+    return [tokens.decode(result.sequences_ids[0]) for result in results]
 
 
 @cache

@@ -110,9 +110,8 @@ class Bench:
 
     def _judged(self, reader: Reader, texts: Sequence[str]) -> tuple[list[float], ...]:
         numbers, kana, quality = [], [], []
-        for text in texts:
-            audio = reader(text)
-            heard = judges.transcribe(audio)
+        sounds = list(map(reader, texts))
+        for text, audio, heard in zip(texts, sounds, judges.transcribe_many(sounds), strict=True):
             if judges.numbers_in(text):
                 numbers.append(100 * judges.numbers_heard(text, heard))
             kana.append(100 * judges.kana_error(kana_of(self.announcer.read(text)), heard))
