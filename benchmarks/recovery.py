@@ -27,7 +27,9 @@ def main() -> None:
             daemon.wait_for(lambda status: status["level_dbfs"] > -30)
             with sink.listen() as heard:
                 since = fault()
-                time.sleep(5)
+                time.sleep(1)
+                daemon.wait_for(lambda status: status["level_dbfs"] > -30)
+                time.sleep(0.5)
             return next(a for a, _ in heard.sounds() if a > since + 0.1) - since
 
         daemon.do("play")

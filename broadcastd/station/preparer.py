@@ -21,6 +21,7 @@ from broadcastd.station.voice_keeper import VoiceKeeper
 
 log = structlog.get_logger()
 
+REJOIN_SECONDS = 3
 ROUND_SECONDS = 30  # between tries of what has failed, and looks at the worker
 
 
@@ -82,6 +83,8 @@ class Preparer:
         self._bell.ring()
 
     async def run(self) -> None:
+        if self._on_air():  # a slot is being rejoined, and its player needs the cores first
+            await asyncio.sleep(REJOIN_SECONDS)
         while True:
             while self._owed:
                 if self._stale_voice:

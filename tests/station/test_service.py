@@ -14,6 +14,7 @@ import pytest
 import soundfile
 
 from broadcastd.data import VOICES
+from broadcastd.station.shortcut import quick_status
 from tests.agency import Agency, bulletin, hours_ago
 from tests.shared import require
 from tests.station.real import Daemon, eventually
@@ -34,7 +35,7 @@ def settings(tmp_path, default_voice):
     return f'feed.url = "feed.txt"\nvoice.path = "{default_voice}"\n'
 
 
-def test_a_day_in_the_rack(tmp_path, settings, cli):
+def test_a_day_in_the_rack(tmp_path, settings, cli, capsys):
     systemd, port = socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM), free_port()
     systemd.bind(f"\0{tmp_path.name}-{port}")
     systemd.settimeout(60)
@@ -57,6 +58,11 @@ def test_a_day_in_the_rack(tmp_path, settings, cli):
 
         second = subprocess.run(daemon.process.args, capture_output=True, text=True, timeout=60)
         assert (second.returncode, "already running" in second.stderr) == (1, True)
+
+        for options in ([], ["--json"]):  # by the shortcut, and by the full command
+            words = ["ctl", "--config", str(daemon.config), *options, "status"]
+            assert quick_status(words)
+            assert capsys.readouterr().out[:40] == cli(*words).stdout[:40]
 
         daemon.config.write_text("timezon = 'UTC'\nstate_dir = 'state'")
         daemon.process.send_signal(signal.SIGHUP)
