@@ -10,7 +10,6 @@ from collections.abc import Callable
 from multiprocessing.connection import Pipe
 from pathlib import Path
 
-import broadcastd
 from broadcastd.playout.card import SystemClock, hung
 from broadcastd.playout.events import Airing, Command, Event, Fault
 from broadcastd.playout.orders import Failure, Order
@@ -27,7 +26,7 @@ class _Booth:
 
     def __init__(self) -> None:
         self.connection, theirs = Pipe()
-        root = str(Path(broadcastd.__file__).parents[1])
+        root = str(Path(__file__).parents[2])
         path = os.pathsep.join(filter(None, [os.environ.get("PYTHONPATH"), root]))
         with theirs:
             self.process = subprocess.Popen(

@@ -169,3 +169,10 @@ def test_without_portaudio_the_message_says_what_to_install(cli, monkeypatch, tm
     result = cli("devices")
     assert result.exit_code == 1
     assert "apt install libportaudio2" in result.stderr
+
+
+def test_the_player_loads_no_heavy_library():
+    code = "import sys, broadcastd.playout.booth; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
+    assert "numpy" in loaded.split()
+    assert not {"scipy", "pydantic", "soundfile", "asyncio", "structlog"} & set(loaded.split())
