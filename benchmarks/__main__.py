@@ -10,7 +10,18 @@ import os
 import platform
 import sys
 
-USUAL = ("correction", "stretch", "ctl", "on_air", "recovery", "console", "free", "build", "scale")
+USUAL = (
+    "correction",
+    "stretch",
+    "ctl",
+    "on_air",
+    "recovery",
+    "console",
+    "free",
+    "postscript",
+    "build",
+    "scale",
+)
 
 
 def main() -> None:
