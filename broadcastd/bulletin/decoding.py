@@ -57,7 +57,7 @@ def is_page(text: str) -> bool:
 def parse_page(text: str) -> etree._Element:
     parser = etree.HTMLParser(encoding="utf-8", remove_comments=True)
     root = etree.fromstring(text.encode(errors="replace"), parser)
-    if any(error.level_name == "FATAL" for error in parser.error_log):  # type: ignore[attr-defined]
+    if any(error.level_name == "FATAL" for error in parser.error_log):
         raise BroadcastError("The page is nested too deeply to read. Save it as plain text.")
     return etree.Element("html") if root is None else root
 

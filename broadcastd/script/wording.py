@@ -99,7 +99,7 @@ def _check(key: str, entry: object, shipped: Mapping[str, Any]) -> None:
         raise BroadcastError("Give true or false." if isinstance(model, bool) else "Give a text.")
     elif isinstance(entry, str):
         # A placeholder that went missing would take a value off the air.
-        wanted = sorted(_PLACEHOLDER.findall(model))
+        wanted = sorted(_PLACEHOLDER.findall(str(model)))
         if sorted(_PLACEHOLDER.findall(entry)) != wanted:
             names = " and ".join(f"[{name}]" for name in wanted) or "no placeholder"
             raise BroadcastError(f"It must hold {names}, as in {model}")

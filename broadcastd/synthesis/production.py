@@ -40,8 +40,11 @@ def produce(
     with writing(folder) as writer:
         session = _Session(router, writer, styles or {}, loudness_lufs, true_peak_dbtp)
         items = [session.item(item) for item in script.items]
-        closing = script.abridged_closing and session.item(script.abridged_closing)
-        notice = script.repeat_notice and session.sentence(script.repeat_notice, Kind.ANNOUNCEMENT)
+        closing = notice = None
+        if script.abridged_closing:
+            closing = session.item(script.abridged_closing)
+        if script.repeat_notice:
+            notice = session.sentence(script.repeat_notice, Kind.ANNOUNCEMENT)
         info = {
             "observed_at": script.observed_at and script.observed_at.isoformat(),
             "freshness": script.freshness.value,
@@ -79,7 +82,7 @@ class _Session:
             tuple(self.sentence(sentence, item.kind) for sentence in item.sentences),
             item.essential,
             item.heads,
-            item.reminder and self.sentence(item.reminder, item.kind),
+            self.sentence(item.reminder, item.kind) if item.reminder else None,
         )
 
     def sentence(self, sentence: Sentence, kind: Kind) -> programme.Sentence:
