@@ -96,8 +96,9 @@ def _around(source: Audio | Pcm, middle: int, half: int) -> Audio:
 def _span(source: Audio | Pcm, start: int, end: int) -> Audio:
     """Silent beyond the ends of the source."""
     inside = source[max(start, 0) : max(end, 0)]
-    audio = to_audio(np.asarray(inside, np.int16)) if source.dtype == np.int16 else inside
+    is_pcm = source.dtype == np.int16
+    audio = to_audio(np.asarray(inside, np.int16)) if is_pcm else np.asarray(inside, np.float32)
     if len(audio) < end - start:
         before = min(max(-start, 0), end - start)
         audio = np.pad(audio, (before, end - start - before - len(audio)))
-    return np.asarray(audio, np.float32)
+    return audio

@@ -53,9 +53,9 @@ def _accented(phrase: Phrase) -> str:
 
 
 def _ruby(line: Line) -> str:
-    phrases = (
-        f"<ruby>{escape(phrase.text)}<rt>{escape(_accented(phrase))}</rt></ruby>"
-        + ("<b>|</b>" if phrase.end is Break.MARK else phrase.end.value)
+    return "…" * line.continues + " ".join(
+        f"<span><ruby>{escape(phrase.text)}"
+        f"{'<b>|</b>' if phrase.end is Break.MARK else phrase.end.value}"
+        f"<rt>{escape(_accented(phrase))}</rt></ruby></span>"
         for phrase in line.phrases
     )
-    return "…" * line.continues + " ".join(f"<span>{phrase}</span>" for phrase in phrases)
