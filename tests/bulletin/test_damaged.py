@@ -42,7 +42,7 @@ def test_what_is_no_whole_bulletin_is_refused_with_the_cause(raw, cause):
 @pytest.mark.parametrize(
     ("row", "quantity"),
     [
-        ("那覇 北 風力 15 くもり 08hPa 26度", Quantity.WIND),
+        ("那覇 北 風力 13 くもり 08hPa 26度", Quantity.WIND),
         ("那覇 北南 風力 5 くもり 08hPa 26度", Quantity.WIND),
         ("那覇 北 風力 5 くもの 08hPa 26度", Quantity.WEATHER),
         ("那覇 北 風力 5 くもり 108hPa 26度", Quantity.PRESSURE),
@@ -58,6 +58,14 @@ def test_an_impossible_value_costs_only_itself(row, quantity):
     assert script_of(bulletin.text).items[3].sentences[0].text.count("判読できません") == 1
 
 
+def test_the_extremes_of_nature_are_still_values():
+    text = with_row("那覇", "那覇 北 風力 12 雨 870hPa -55度").replace("北緯  29度", "北緯  90度")
+    bulletin = parse(text.replace("東経  125度", "西経  180度"))
+    naha, ship = bulletin.stations[1], bulletin.ships[1]
+    assert (naha.wind_force, naha.pressure_hpa, naha.temperature_c) == (12, 870, -55)
+    assert (ship.latitude, ship.longitude, bulletin.problems) == (90, -180, ())
+
+
 def test_an_unreadable_row_is_named_and_the_rest_still_airs():
     text = with_row("名瀬", "名瀬 ??????")
     bulletin = parse(text)
@@ -67,7 +75,7 @@ def test_an_unreadable_row_is_named_and_the_rest_still_airs():
 
 
 def test_a_ship_off_the_earth_gives_no_values():
-    bulletin = parse(TEXT.replace("北緯  29度", "北緯  95度"))
+    bulletin = parse(TEXT.replace("北緯  29度", "北緯  91度"))
     assert (bulletin.ships[1].latitude, bulletin.ships[1].wind_force) == (None, None)
     assert "impossible position" in bulletin.problems[0].message
 
