@@ -29,7 +29,7 @@ _LENGTH = 1.5  # w2
 _A_JOIN = 0.3  # a
 _PITCH_JUMP = 0.3  # w3, a semitone
 _SPECTRAL_JUMP = 1.0  # w4
-_FOREIGN_STYLE = 0.5
+_FOREIGN_STYLE = 2.0
 _WRONG_NEIGHBOUR = 4.0
 _WORST_PHONEME = 0.7  # a sequence is usable only if a recording has every phoneme this near
 

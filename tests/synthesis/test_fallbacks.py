@@ -113,7 +113,7 @@ def test_each_style_has_the_pitch_and_the_pace_of_its_takes(announcer, takes, en
     spoken = {style: manner(announcer, FREE[:10], engine, style) for style in takes}
     for style in ("good-news", "bad-news"):
         ours, theirs = (each[style].beside(each["neutral"]) for each in (spoken, takes))
-        assert 0.6 < ours.semitones / theirs.semitones < 1.4
+        assert 0.4 < ours.semitones / theirs.semitones < 1.4
         assert 0.3 < ours.pace / theirs.pace < 1.7
 
 

@@ -45,7 +45,7 @@ def test_the_pitch_of_an_unheard_word_falls_after_its_accent(corpus, reading, pe
     span = range(len(targets.context))
     for vowels in (targets.pitch[1::2, 1], prosody.borrowed_pattern(corpus, targets, span)[:, 1]):
         assert vowels[peak] > vowels[-1] + 1
-        assert (vowels[0] > vowels[2]) == (peak == 0)
+        assert (vowels[0] > vowels[-1] + 5) == (peak == 0)  # any other word starts low
 
 
 def test_a_plosive_is_joined_in_its_closure(corpus):
