@@ -3,11 +3,14 @@
 import os
 import tempfile
 import time
+from pathlib import Path
 from unittest import mock
 
 from benchmarks import report
 from broadcastd.data import VOICES
 from broadcastd.voice.default import build_default_voice
+from broadcastd.voice.store import Voice
+from broadcastd.voice.takes import Takes
 
 READING = "Reading the script"
 
@@ -22,6 +25,7 @@ def main() -> None:
         began = time.perf_counter()
         voice = build_default_voice(VOICES, note)
         whole = time.perf_counter() - began
+        read, kept = len(Takes.open(Path(cache, "takes")).takes), len(Voice.open(voice).take_ids)
         megabytes = sum(path.stat().st_size for path in voice.rglob("*")) / 1e6
     starts = [began, *ended.values()]
     steps = {step: end - start for (step, end), start in zip(ended.items(), starts, strict=False)}
@@ -31,6 +35,7 @@ def main() -> None:
     ]
     title = f"First build of the default voice ({os.cpu_count()} cores, {megabytes:.0f} MB)"
     report.table(title, ("Step", "Seconds", "Times the reading"), rows)
+    print(f"\n{kept} of {read} takes passed the check.")
 
 
 if __name__ == "__main__":

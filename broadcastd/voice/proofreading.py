@@ -21,8 +21,8 @@ _CONVINCING = 40.0  # by which a slip must beat the line, in log-likelihood
 _WORST_FRAME = 25.0
 _ALIEN = 11.5  # over a word; more for a speaker whose good takes fit loosely
 _ALIEN_TIMES_USUAL = 4.0
-_AROUND = 15  # frames of the pauses that count with a phrase
-_EXTRA_FRAMES = 15  # of voice, at a speaking level, that belong to no word of the line
+_AROUND = 25  # frames of the pauses that count with a phrase
+_EXTRA_FRAMES = 10  # of voice, at a speaking level, that belong to no word of the line
 
 _ANOTHER_LINE = Fault(
     Kind.MISREAD, "It says another line, or only part of this one. Rename it or record it again."
@@ -93,8 +93,10 @@ def _misfit(fit: Floats, window: int) -> float:
 
 
 def _word_misfit(fit: Floats) -> float:
-    """One rare sound can fit very badly in a good take. A wrong word fits badly throughout."""
-    return _misfit(np.maximum(fit, -_WORST_FRAME), _WORD)
+    """One rare sound can fit very badly in a good take. A wrong word fits badly throughout,
+    or else, like 南 for 北, is short and fits far worse still.
+    """
+    return max(_misfit(np.maximum(fit, -_WORST_FRAME), _WORD), _misfit(fit, _SYLLABLE) / 3)
 
 
 def _unexplained(frames: Table, alignment: Alignment) -> Floats:

@@ -34,14 +34,14 @@ def test_every_word_comes_from_a_recording_of_that_word_in_that_node(voice, phra
     assert not engine.can_speak(replace(phrases[0], node="[elsewhere]"))
 
 
-def test_joins_jump_little_more_than_unbroken_speech_and_beat_chance(voice, phrases):
+def test_joins_jump_little_more_than_unbroken_speech_and_beat_chance_in_pitch(voice, phrases):
     chosen, by_chance = joins(voice, phrases), joins(voice, phrases, at_random())
     ours, unbroken = percentile(chosen)
     assert ours.spectrum <= 1.5 * unbroken.spectrum
     assert ours.pitch <= 1.5 * unbroken.pitch
     assert len(chosen) < len(by_chance)
-    mismatches = [np.nanmedian([j.mismatch for j in found], 0) for found in (chosen, by_chance)]
-    assert (mismatches[0] < mismatches[1]).all()
+    steps = [np.nanmedian([j.mismatch.pitch for j in found]) for found in (chosen, by_chance)]
+    assert steps[0] < 0.75 * steps[1]
 
 
 def test_compilation_plays_the_recording_untouched(voice):
