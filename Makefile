@@ -8,7 +8,9 @@ run: setup
 
 setup: .venv/.chart
 
+# The first command builds the default voice, which would disturb the tests on the real clock.
 test: .venv/.dev
+	$(BIN)/broadcastd read practice > /dev/null
 	$(BIN)/pytest -n 2
 
 lint: .venv/.dev

@@ -110,7 +110,7 @@ def operated_slot() -> list[object]:
     return [*(1000 * each for each in seconds), slot["underruns"]]
 
 
-def main(duration: int = 1200, loads: tuple[bool, ...] = (False, True)) -> None:
+def main(duration: int = 120, loads: tuple[bool, ...] = (False, True)) -> None:
     timing = ["Start heard, ms", "End heard, ms"]
     header = [*timing, "Slowest answer, ms", "Slowest pause heard, ms", "Underruns"]
     report.table("A slot with pauses and a skip", header, [operated_slot()])
