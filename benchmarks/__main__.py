@@ -12,6 +12,7 @@ import sys
 
 USUAL = (
     "correction",
+    "slots",
     "stretch",
     "ctl",
     "on_air",

@@ -16,6 +16,7 @@ from broadcastd.synthesis.notes import describe
 from broadcastd.synthesis.router import Router, weakest
 
 _NEUTRAL = "neutral"
+_PAUSES_LU = 0.2  # a programme has more pauses than a take, and a meter reads that much lower
 _STRETCH_HEADROOM_DB = 0.2  # a cross-fade can peak a little higher between its samples
 # The classes of item that a station can give a style to; any other is "fishery".
 _CLASSES = {
@@ -72,7 +73,7 @@ class _Session:
         ]
         self._router, self._writer = router, writer
         self._styles = {name: style for name, style in styles.items() if style in router.styles}
-        self._gain = np.float32(amplitude(loudness_lufs - REFERENCE_LUFS))
+        self._gain = np.float32(amplitude(loudness_lufs - REFERENCE_LUFS + _PAUSES_LU))
         self._ceiling = true_peak_dbtp - _STRETCH_HEADROOM_DB
         self._stored: dict[tuple[Phrase, str], tuple[programme.Clause, str]] = {}
 
@@ -103,6 +104,6 @@ class _Session:
         if (phrase, style) not in self._stored:
             audio, engine, faults = self._router.speak(phrase, style)
             self.warnings += faults
-            audio = limited(audio if self._gain == 1 else audio * self._gain, self._ceiling)
+            audio = limited(audio * self._gain, self._ceiling)
             self._stored[phrase, style] = self._writer.clause(audio), engine
         return self._stored[phrase, style]
