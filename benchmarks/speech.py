@@ -16,6 +16,7 @@ import numpy as np
 
 from benchmarks import joins, judges, report
 from benchmarks.subset import trial_sentences
+from benchmarks.untidy import in_the_room
 from broadcastd.bulletin.source import load_bulletin
 from broadcastd.dsp.audio import Audio
 from broadcastd.dsp.loudness import levelled
@@ -123,6 +124,10 @@ def _at_rate(reader: Reader, rate: float) -> Reader:
     return lambda text: stretch(reader(text), rate)
 
 
+def _in_the_room(reader: Reader) -> Reader:
+    return lambda text: in_the_room(reader(text), np.random.default_rng(0))
+
+
 def main(arguments: Sequence[str] = ()) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("trials", nargs="*", metavar="TRIAL", help=", ".join(TRIALS))
@@ -139,6 +144,9 @@ def main(arguments: Sequence[str] = ()) -> None:
         texts = [text for text in bench.real if text in other.real]
         title = f"template beside that of {asked.against.name}"
         bench.compare(title, bench.by("template"), other.by("template"), texts)
+        # What the room alone costs, with no untidy take to align or select from.
+        ours, peer = bench.by("template"), _in_the_room(other.by("template"))
+        bench.compare(f"{title}, heard in the untidy room", ours, peer, texts)
     for trial in asked.trials or (() if asked.against else TRIALS):
         getattr(bench, trial)()
 

@@ -42,10 +42,14 @@ def untidy(audio: Audio, phones: Table, chance: Generator) -> Audio:
         audio = _hesitating(audio, phones, chance)
     audio = stretch(audio, chance.uniform(0.85, 1.15))
     audio = np.pad(audio, (chance.uniform(0.2, 1.5, 2) * SAMPLE_RATE).astype(int))
-    audio = levelled(signal.oaconvolve(audio, _room())[: len(audio)])
-    audio = audio + room_noise(len(audio), SNR_DB, chance)
+    audio = in_the_room(audio, chance)
     audio = soxr.resample(audio, SAMPLE_RATE, RATE) * amplitude(chance.uniform(-9, 3))
     return np.column_stack([audio, 0.9 * audio])
+
+
+def in_the_room(audio: Audio, chance: Generator) -> Audio:
+    audio = levelled(signal.oaconvolve(audio, _room())[: len(audio)])
+    return audio + room_noise(len(audio), SNR_DB, chance)
 
 
 def room_noise(length: int, snr_db: float, chance: Generator) -> Audio:

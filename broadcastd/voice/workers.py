@@ -75,9 +75,8 @@ def _cores() -> int:
 
 
 def _become_worker() -> None:
-    import numpy  # noqa: F401 (only a library that is loaded can be limited)
-
-    threadpool_limits(1)
+    threadpool_limits(1)  # for the libraries that are loaded
+    os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"  # and those to come
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to act on
     threading.Thread(target=_die_with_parent, daemon=True).start()
 
