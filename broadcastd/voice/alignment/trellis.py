@@ -31,7 +31,7 @@ def _longest_first(likelihoods: list[Floats], transcripts: list[Transcript]) -> 
     costs = np.concatenate([transcript.costs for transcript in transcripts])
     costs[firsts] = np.inf  # no way leads from one take into the next
     pauses = np.setdiff1d(np.flatnonzero(states == SILENCE), [firsts, ends - 1])
-    emissions = np.concatenate(likelihoods)
+    emissions = np.ascontiguousarray(np.concatenate(likelihoods))  # or each `take` copies it all
     cells = states + np.repeat(lengths.cumsum() - lengths, sizes) * emissions.shape[1]
     running = np.searchsorted(-lengths, -np.arange(lengths[0]))
 
