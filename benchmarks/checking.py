@@ -17,11 +17,11 @@ import numpy as np
 
 from benchmarks import report
 from benchmarks.alignment import standin_takes
-from benchmarks.spoiling import WAYS, WRONG_DIGIT, can_spoil, spoiled
 from broadcastd.voice.checking import check
 from broadcastd.voice.examination import examine
 from broadcastd.voice.takes import NEUTRAL, Take, Takes
 from broadcastd.voice.workers import Workers
+from tests.support.spoiling import WAYS, WRONG_DIGIT, can_spoil, spoiled
 
 GOOD = "good"
 # The ways, how many takes to spoil in all, and the share of a folder that is spoiled at a time.

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from benchmarks import report
 from benchmarks.on_air import cpu_seconds
-from tests.console.browser import chromium
-from tests.pulse import null_sink
-from tests.station.real import Daemon
+from tests.support.browser import chromium
+from tests.support.daemon import Daemon
+from tests.support.pulse import null_sink
 
 PAGES = 10
 

@@ -7,10 +7,10 @@ from statistics import fmean
 from tempfile import TemporaryDirectory
 
 from benchmarks import judges, report
-from benchmarks.restricted import restricted
 from broadcastd.japanese.kana import moras
 from broadcastd.synthesis.announcer import Announcer
 from broadcastd.synthesis.router import Router
+from tests.support.restricted import restricted
 
 NAMES = 30
 # The rest of the sentence sets the scene for Whisper, and is not scored.

@@ -11,9 +11,9 @@ from pathlib import Path
 import psutil
 
 from benchmarks import report
-from tests.agency import Agency
-from tests.pulse import null_sink
-from tests.station.real import Daemon, epoch, sleep_until
+from tests.support.agency import Agency
+from tests.support.daemon import Daemon, epoch, sleep_until
+from tests.support.pulse import null_sink
 
 LONGEST_PAUSE = 4.1  # seconds; the pacer makes none over 4
 BUSY = "import time\nend = time.time() + {}\nwhile time.time() < end: pass"

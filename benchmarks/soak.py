@@ -19,8 +19,8 @@ from benchmarks import report
 from broadcastd.bulletin.model import JST
 from broadcastd.bulletin.parse import parse
 from broadcastd.bulletin.practice import practice_bulletin
-from tests.agency import bulletin
-from tests.station.simulated import Studio
+from tests.support.agency import bulletin
+from tests.support.simulated import Studio
 
 SETTINGS = 'audio = {device = "USB", backup_device = "HDA"}\n' + "".join(
     f'[[slots]]\nstart = "{hour:02}:{minute}:00"\n' for hour in range(24) for minute in (10, 40)

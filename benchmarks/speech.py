@@ -16,7 +16,6 @@ import numpy as np
 
 from benchmarks import joins, judges, report
 from benchmarks.subset import trial_sentences
-from benchmarks.untidy import in_the_room
 from broadcastd.bulletin.source import load_bulletin
 from broadcastd.dsp.audio import Audio
 from broadcastd.dsp.loudness import levelled
@@ -28,6 +27,7 @@ from broadcastd.script.line import Line
 from broadcastd.script.recording import recording_script
 from broadcastd.synthesis.announcer import Announcer
 from broadcastd.voice.speakers import speaker_named
+from tests.support.untidy import in_the_room
 
 TRIALS = ("template", "joins", "rates", "sequence", "free", "compilation")
 FREE_SENTENCES = Path(__file__).with_name("free_sentences.txt")

@@ -15,7 +15,7 @@ import soxr
 from benchmarks import report
 from benchmarks.judges import dnsmos, paired
 from broadcastd.dsp.audio import SAMPLE_RATE
-from tests.dsp.pitch_shift import median_shift, shift_at_like_moments
+from tests.support.pitch_shift import median_shift, shift_at_like_moments
 
 OURS = "broadcastd"
 TOOLS: dict[str, Callable[[Path, Path, float], list]] = {

@@ -6,8 +6,8 @@ import tempfile
 from pathlib import Path
 
 from benchmarks import report
-from tests.console.browser import chromium
-from tests.station.real import Daemon
+from tests.support.browser import chromium
+from tests.support.daemon import Daemon
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
 

@@ -8,7 +8,7 @@ from broadcastd.bulletin.decoding import decode
 from broadcastd.bulletin.model import Quantity
 from broadcastd.bulletin.parse import parse
 from broadcastd.errors import BroadcastError
-from tests.bulletins import TEXT, script_of, with_fishery, with_row
+from tests.support.bulletins import TEXT, script_of, with_fishery, with_row
 
 ORIGINAL = parse(TEXT)
 LOW = "黄海の北緯35度、東経123度には、1004hPaの低気圧があって、東へ30キロで進んでいます。"

@@ -8,7 +8,7 @@ import pytest
 from broadcastd.bulletin.feed import Feed, fetch_bulletin
 from broadcastd.bulletin.model import JST
 from broadcastd.errors import BroadcastError
-from tests.agency import FISHERY, Agency, bulletin, hours_ago, parts
+from tests.support.agency import FISHERY, Agency, bulletin, hours_ago, parts
 
 TODAY = datetime(2031, 3, 10, 12, tzinfo=JST)
 YESTERDAY, TOMORROW = TODAY - timedelta(days=1), TODAY + timedelta(days=1)

@@ -7,9 +7,9 @@ import pytest
 from broadcastd.bulletin.source import load_bulletin
 from broadcastd.script.compose import compose
 from broadcastd.script.stock import stock_phrases
-from tests.bulletins import repertoire
-from tests.shared import BULLETINS, shared
-from tests.spoken import says_in_order
+from tests.support.bulletins import repertoire
+from tests.support.shared import BULLETINS, shared
+from tests.support.spoken import says_in_order
 
 every_bulletin = pytest.mark.parametrize("name", [path.stem for path in BULLETINS] or ["absent"])
 

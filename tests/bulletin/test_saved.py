@@ -12,7 +12,7 @@ from broadcastd.bulletin.decoding import decode
 from broadcastd.bulletin.parse import parse
 from broadcastd.bulletin.practice import practice_bulletin
 from broadcastd.bulletin.source import load_bulletin
-from tests.shared import shared
+from tests.support.shared import shared
 
 _NARROW = {unicodedata.normalize("NFKC", chr(c)): chr(c) for c in range(0xFF66, 0xFFA0)}
 

@@ -5,7 +5,7 @@ import re
 from broadcastd.bulletin.practice import practice_bulletin
 from broadcastd.chart.geojson import feature_collection
 from broadcastd.chart.survey import survey
-from tests.bulletins import repertoire
+from tests.support.bulletins import repertoire
 
 _POINT = re.compile(
     r"(北緯|南緯)(\d+)度(?:(\d+)分)?、?(東経|西経)(\d+)度(?:(\d+)分)?"

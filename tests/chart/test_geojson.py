@@ -12,9 +12,9 @@ from broadcastd.chart.survey import survey
 from broadcastd.japanese.words import text_of
 from broadcastd.templates.generation import random_sentences
 from broadcastd.templates.matching import NoMatch
-from tests.bulletins import repertoire
 from tests.chart.charts import chart_of, coordinates_in, features_of, vertices, vertices_for
-from tests.shared import BULLETINS, shared
+from tests.support.bulletins import repertoire
+from tests.support.shared import BULLETINS, shared
 
 TYPHOON = (
     "日本の南の北緯22度30分、東経133度15分には、945hPaの台風第7号があって、"

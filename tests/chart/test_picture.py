@@ -13,9 +13,9 @@ from broadcastd.chart.drawing.sheet import draw_sheet
 from broadcastd.chart.drawing.symbols import wind_arrow
 from broadcastd.chart.features import Centre, Isobar
 from broadcastd.chart.survey import survey
-from tests.bulletins import repertoire
 from tests.chart.charts import chart_of
-from tests.shared import shared
+from tests.support.bulletins import repertoire
+from tests.support.shared import shared
 
 
 def texts(svg):

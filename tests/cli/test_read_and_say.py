@@ -5,7 +5,7 @@ import sys
 import pytest
 import soundfile
 
-from tests.bulletins import TEXT, with_fishery, with_row
+from tests.support.bulletins import TEXT, with_fishery, with_row
 
 PLACE = "那覇では、北の風、風力4、晴れ、10ヘクトパスカル、29度。"
 

@@ -10,7 +10,7 @@ from broadcastd.bulletin.source import load_bulletin
 from broadcastd.dsp.loudness import loudness, true_peak
 from broadcastd.script.fishery import kind_of
 from broadcastd.script.model import Kind
-from tests.shared import shared
+from tests.support.shared import shared
 
 
 @pytest.fixture

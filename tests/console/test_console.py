@@ -12,10 +12,10 @@ from playwright.sync_api import expect
 from broadcastd.console.server import PAGE
 from broadcastd.station.alarms import Code
 from broadcastd.station.transmission import Outcome
-from tests.agency import FISHERY, Agency, bulletin, hours_ago
-from tests.console.browser import CHROMIUM, chromium, free_port
-from tests.shared import require
-from tests.station.real import Daemon, epoch
+from tests.support.agency import FISHERY, Agency, bulletin, hours_ago
+from tests.support.browser import CHROMIUM, chromium, free_port
+from tests.support.daemon import Daemon, epoch
+from tests.support.shared import require
 
 pytestmark = pytest.mark.realtime
 expect.set_options(timeout=30_000)

@@ -5,7 +5,7 @@ import soxr
 
 from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.dsp.loudness import levelled, limited, loudness, true_peak
-from tests.shared import shared
+from tests.support.shared import shared
 
 
 @pytest.fixture

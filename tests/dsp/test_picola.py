@@ -5,8 +5,8 @@ import soxr
 
 from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.dsp.picola import Picola, stretch
-from tests.dsp.pitch_shift import median_shift, shift_at_like_moments
-from tests.shared import SPEECH, require
+from tests.support.pitch_shift import median_shift, shift_at_like_moments
+from tests.support.shared import SPEECH, require
 
 
 def vowel(hertz, seconds=2.0, sample_rate=SAMPLE_RATE):

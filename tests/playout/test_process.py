@@ -14,7 +14,7 @@ import soundfile
 from broadcastd.playout import events
 from broadcastd.playout.process import ProcessPlayer, probe
 from broadcastd.playout.settings import Output
-from tests.pulse import sink  # noqa: F401
+from tests.support.pulse import sink  # noqa: F401
 
 pytestmark = pytest.mark.realtime
 

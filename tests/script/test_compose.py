@@ -8,7 +8,7 @@ from broadcastd.bulletin.practice import practice_bulletin
 from broadcastd.japanese.words import text_of
 from broadcastd.script.compose import apology, compose
 from broadcastd.script.stock import from_stock, stock_phrases
-from tests.bulletins import TEXT, repertoire, script_of, with_row
+from tests.support.bulletins import TEXT, repertoire, script_of, with_row
 
 NOON = parse(TEXT).observed_at
 

@@ -2,7 +2,7 @@ import pytest
 
 from broadcastd.script.fishery import kind_of
 from broadcastd.script.model import Kind
-from tests.bulletins import TEXT, script_of, with_fishery
+from tests.support.bulletins import TEXT, script_of, with_fishery
 
 LOW = "黄海の北緯35度、東経123度には、1004hPaの低気圧があって、東へ30キロで進んでいます。"
 GALE = "中心から半径400キロの円内では、15から18メートルの強い風が吹いています。"

@@ -7,7 +7,7 @@ from broadcastd.data import VOICES
 from broadcastd.errors import BroadcastError
 from broadcastd.script.compose import compose
 from broadcastd.script.repertoire import Repertoire
-from tests.bulletins import TEXT
+from tests.support.bulletins import TEXT
 
 
 @pytest.fixture

@@ -3,8 +3,8 @@ from datetime import datetime
 import pytest
 import structlog
 
-from tests.agency import bulletin
-from tests.station.simulated import Studio
+from tests.support.agency import bulletin
+from tests.support.simulated import Studio
 
 
 @pytest.fixture

@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 
 import pytest
 
-from tests.agency import FISHERY, bulletin
+from tests.support.agency import FISHERY, bulletin
 
 FOUR = '[[slots]]\nstart = "16:00:00"\nduration = 120\n'
 NOON = datetime.fromisoformat("2031-03-10T12:00:00+09:00")

@@ -9,7 +9,7 @@ import pytest
 
 from broadcastd.station.setting_types import known_keys
 from broadcastd.station.settings import Settings, load_settings
-from tests.agency import bulletin, hours_ago
+from tests.support.agency import bulletin, hours_ago
 
 ROOT = Path(__file__).parents[2]
 SLOT = '[[slots]]\nstart = "{}"\ndays = ["{}"]\n'

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from broadcastd.station import asrun, clerk
-from tests.agency import bulletin
+from tests.support.agency import bulletin
 
 FOUR = '[[slots]]\nstart = "16:00:00"\nduration = 600\n'
 

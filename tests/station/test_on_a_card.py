@@ -8,9 +8,9 @@ import psutil
 import pytest
 import soundfile
 
-from tests.agency import Agency, bulletin, hours_ago
-from tests.pulse import sink  # noqa: F401
-from tests.station.real import Daemon, epoch, eventually, sleep_until
+from tests.support.agency import Agency, bulletin, hours_ago
+from tests.support.daemon import Daemon, epoch, eventually, sleep_until
+from tests.support.pulse import sink  # noqa: F401
 
 pytestmark = pytest.mark.realtime
 

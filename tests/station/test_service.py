@@ -15,9 +15,9 @@ import soundfile
 
 from broadcastd.data import VOICES
 from broadcastd.station.shortcut import quick_status
-from tests.agency import Agency, bulletin, hours_ago
-from tests.shared import require
-from tests.station.real import Daemon, eventually
+from tests.support.agency import Agency, bulletin, hours_ago
+from tests.support.daemon import Daemon, eventually
+from tests.support.shared import require
 
 pytestmark = pytest.mark.realtime
 

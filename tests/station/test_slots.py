@@ -4,7 +4,7 @@ from datetime import datetime
 
 import pytest
 
-from tests.agency import bulletin
+from tests.support.agency import bulletin
 
 FOUR = '[[slots]]\nstart = "16:00:00"\nduration = 120\n'
 TWO_SLOTS = FOUR + '[[slots]]\nstart = "16:05:00"\nduration = 60\n'

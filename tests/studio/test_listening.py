@@ -8,7 +8,7 @@ from playwright.sync_api import sync_playwright
 from broadcastd.errors import BroadcastError
 from broadcastd.studio.listening.making import key_path, make_test
 from broadcastd.studio.listening.scoring import score
-from tests.shared import require
+from tests.support.shared import require
 
 
 def beep(*_):

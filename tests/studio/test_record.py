@@ -19,8 +19,8 @@ from broadcastd.voice.sound import load_sound, save_sound
 from broadcastd.voice.standin import StandIn
 from broadcastd.voice.takes import Takes
 from broadcastd.voice.workers import Workers
-from tests.pulse import sink  # noqa: F401
-from tests.shared import require
+from tests.support.pulse import sink  # noqa: F401
+from tests.support.shared import require
 from tests.voice.buoys import buoys, good_takes, write_station  # noqa: F401
 
 SIDES = {"templates/buoys.txt": "side: [side]です", "lexicon/buoys.txt": "です +デ'ス"}

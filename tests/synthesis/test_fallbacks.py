@@ -21,7 +21,7 @@ from broadcastd.synthesis.splice import kept
 from broadcastd.templates.duration import seconds_of
 from broadcastd.voice.prosody.contexts import Factor
 from broadcastd.voice.prosody.sounds import CONSONANT
-from tests.shared import shared
+from tests.support.shared import shared
 
 FREE = sentences()
 ENGINES = ("sequence", "halfphone")

@@ -6,8 +6,8 @@ from broadcastd.script.compose import apology, compose
 from broadcastd.synthesis.announcer import Announcer
 from broadcastd.synthesis.notes import preview
 from broadcastd.synthesis.production import produce
-from tests.bulletins import script_of, with_fishery
-from tests.shared import BULLETINS, shared
+from tests.support.bulletins import script_of, with_fishery
+from tests.support.shared import BULLETINS, shared
 
 TYPHOON = "台風第3号の接近で、海は大しけとなっています。"
 

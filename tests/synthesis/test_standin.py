@@ -6,7 +6,7 @@ from broadcastd.japanese.kana import MORA_PHONEMES, phonemes
 from broadcastd.japanese.words import Phrase, Word
 from broadcastd.script.stock import stock_phrases
 from broadcastd.voice.standin import StandIn
-from tests.bulletins import TEXT, repertoire, script_of
+from tests.support.bulletins import TEXT, repertoire, script_of
 
 
 def spoken(phrases):

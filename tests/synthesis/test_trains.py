@@ -5,7 +5,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from benchmarks.restricted import restricted
 from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.dsp.features import cepstra, for_analysis
 from broadcastd.dsp.pitch import pitch, semitones
@@ -25,6 +24,7 @@ from broadcastd.voice.standin import StandIn
 from broadcastd.voice.store import Voice
 from broadcastd.voice.takes import Takes
 from broadcastd.voice.workers import Workers
+from tests.support.restricted import restricted
 
 TRAINS = Path(__file__).parents[2] / "docs" / "trains"
 SOURCES = {

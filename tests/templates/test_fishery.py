@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from broadcastd.errors import BroadcastError
 from broadcastd.japanese.words import kana_of
 from broadcastd.synthesis.announcer import Announcer
-from tests.shared import shared
+from tests.support.shared import shared
 
 UNSEEN = Path(__file__).with_name("unseen.txt").read_text().splitlines()[1:]
 

@@ -6,7 +6,6 @@ import pytest
 import soundfile
 import soxr
 
-from benchmarks.untidy import make_untidy
 from broadcastd.dsp.audio import REFERENCE_LUFS, SAMPLE_RATE, amplitude
 from broadcastd.dsp.loudness import loudness
 from broadcastd.errors import BroadcastError
@@ -17,6 +16,7 @@ from broadcastd.voice.standin import STYLES
 from broadcastd.voice.store import Voice
 from broadcastd.voice.takes import Takes
 from broadcastd.voice.workers import Workers
+from tests.support.untidy import make_untidy
 from tests.voice.buoys import FILES, write_station
 
 SENTENCE = "西のブイは、北緯47度、東経138度にあります。"

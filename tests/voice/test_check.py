@@ -4,13 +4,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.spoiling import WAYS, WORD_LEFT_OUT, WRONG_DIGIT, spoiled
-from benchmarks.untidy import room_noise
 from broadcastd.japanese.numbers import number_words
 from broadcastd.japanese.words import Phrase, Word
 from broadcastd.voice.rivals import wrong_numbers
 from broadcastd.voice.sound import load_sound, save_sound
 from broadcastd.voice.standin import StandIn
+from tests.support.spoiling import WAYS, WORD_LEFT_OUT, WRONG_DIGIT, spoiled
+from tests.support.untidy import room_noise
 
 KINDS = {
     "cut off": ("cut-off", "misread"),  # the second if the cut falls in a pause

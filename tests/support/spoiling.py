@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 from numpy.random import Generator
 
-from benchmarks.untidy import room_noise
 from broadcastd.dsp.audio import Audio, amplitude
 from broadcastd.dsp.loudness import levelled
 from broadcastd.japanese.words import Phrase
@@ -16,6 +15,7 @@ from broadcastd.voice.rivals import omissions, wrong_numbers
 from broadcastd.voice.sound import load_sound, save_sound
 from broadcastd.voice.speakers import speaker_named
 from broadcastd.voice.takes import Take, Takes
+from tests.support.untidy import room_noise
 
 WRONG_DIGIT, WORD_LEFT_OUT = "wrong digit", "word left out"
 WAYS = (

@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from tests.shared import require
+from tests.support.shared import require
 
 RATE = 48_000
 SOUND = 32768 * 10 ** (-50 / 20)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-SHARED = Path(__file__).resolve().parents[2] / "shared"
+SHARED = Path(__file__).resolve().parents[3] / "shared"
 BULLETINS = sorted((SHARED / "bulletins").glob("*.txt"))
 SPEECH = sorted((SHARED / "speech").glob("*.wav"))
 

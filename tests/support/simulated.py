@@ -22,7 +22,7 @@ from broadcastd.station.orders import Report, Work
 from broadcastd.station.settings import load_settings
 from broadcastd.station.station import Equipment
 from broadcastd.station.worker import Worker
-from tests.bulletins import repertoire
+from tests.support.bulletins import repertoire
 
 FRAMES_A_MORA = SAMPLE_RATE // 7
 

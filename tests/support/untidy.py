@@ -1,6 +1,6 @@
 """A voice from clean takes that were made as untidy as a real booth's.
 
-    python -m benchmarks.untidy CLEAN_TAKES TAKES VOICE
+    python -m tests.support.untidy CLEAN_TAKES TAKES VOICE
 
 Each take gets room noise 30 dB down, reverberation, its own pace (within 15%) and level (within
 6 dB), room tone at both ends, and 44.1 kHz stereo. One in three gets a stray pause between words.
