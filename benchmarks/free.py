@@ -1,18 +1,13 @@
 """How fast the engines that can say anything speak sentences that fit no template."""
 
 from functools import partial
-from pathlib import Path
 
 from benchmarks import report
 from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.japanese.words import Phrase
 from broadcastd.synthesis.announcer import Announcer
 from broadcastd.synthesis.router import Router
-
-
-def sentences() -> list[str]:
-    lines = Path(__file__).with_name("free_sentences.txt").read_text(encoding="utf-8").splitlines()
-    return [line for line in lines if not line.startswith("#")]
+from tests.support.free_sentences import sentences
 
 
 def main() -> None:

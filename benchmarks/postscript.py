@@ -1,6 +1,5 @@
 """How soon the bulletin with a postscript is ready, with its template and without."""
 
-import shutil
 import subprocess
 import sys
 from functools import partial
@@ -8,7 +7,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks import report
-from broadcastd.voice.store import REPERTOIRE
+from tests.support.postscript import without_its_template
 
 BULLETIN = "20260921-12.txt"
 
@@ -24,17 +23,6 @@ announcer, bulletin = Announcer.open(Path(sys.argv[1])), load_bulletin(sys.argv[
 script = compose(bulletin, announcer.repertoire, bulletin.observed_at)
 produce(script, announcer.router, Path(sys.argv[3]))
 """
-
-
-def without_its_template(voice: Path, folder: Path) -> Path:
-    shutil.copytree(voice / REPERTOIRE, folder / REPERTOIRE)
-    for path in voice.resolve().iterdir():
-        if path.name != REPERTOIRE:
-            (folder / path.name).symlink_to(path)
-    path = folder / REPERTOIRE / "templates" / "2-systems.txt"
-    statements = path.read_text().split("\n\n")
-    path.write_text("\n\n".join(each for each in statements if "latest:" not in each))
-    return folder
 
 
 def main() -> None:

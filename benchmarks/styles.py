@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks import report
-from benchmarks.free import sentences
 from broadcastd.dsp.audio import SAMPLE_RATE, Audio
 from broadcastd.dsp.features import for_analysis
 from broadcastd.dsp.pitch import pitch, semitones
@@ -15,6 +14,7 @@ from broadcastd.japanese.kana import moras
 from broadcastd.japanese.words import Break, Phrase
 from broadcastd.synthesis.announcer import Announcer
 from broadcastd.voice.store import Voice
+from tests.support.free_sentences import sentences
 
 
 class Manner(NamedTuple):

@@ -8,8 +8,6 @@ import numpy as np
 import pytest
 import soundfile
 
-from benchmarks.free import sentences
-from benchmarks.postscript import without_its_template
 from benchmarks.styles import manner, manners_of_takes
 from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.synthesis.announcer import Announcer
@@ -21,6 +19,8 @@ from broadcastd.synthesis.splice import kept
 from broadcastd.templates.duration import seconds_of
 from broadcastd.voice.prosody.contexts import Factor
 from broadcastd.voice.prosody.sounds import CONSONANT
+from tests.support.free_sentences import sentences
+from tests.support.postscript import without_its_template
 from tests.support.shared import shared
 
 FREE = sentences()

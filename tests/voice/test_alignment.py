@@ -2,10 +2,10 @@ import shutil
 
 import numpy as np
 
-from benchmarks.alignment import errors_ms
 from broadcastd.voice.examination import examine
 from broadcastd.voice.workers import Workers
 from tests.support.shared import require
+from tests.support.true_boundaries import errors_ms
 
 
 def test_nine_boundaries_in_ten_are_within_25_ms_of_the_true_ones(good_takes):
