@@ -27,10 +27,10 @@ from broadcastd.script.line import Line
 from broadcastd.script.recording import recording_script
 from broadcastd.synthesis.announcer import Announcer
 from broadcastd.voice.speakers import speaker_named
+from tests.support.free_sentences import sentences as free_sentences
 from tests.support.untidy import in_the_room
 
 TRIALS = ("template", "joins", "rates", "sequence", "free", "compilation")
-FREE_SENTENCES = Path(__file__).with_name("free_sentences.txt")
 
 Reader = Callable[[str], Audio]
 
@@ -64,8 +64,7 @@ class Bench:
         )
 
     def free(self) -> None:
-        lines = FREE_SENTENCES.read_text(encoding="utf-8").splitlines()
-        texts = [line for line in lines if line and not line.startswith("#")]
+        texts = free_sentences()
         for engine in ("sequence", "halfphone"):
             self.compare(
                 f"{engine} beside direct, no template", self.by(engine), self.direct, texts
