@@ -17,7 +17,7 @@ import numpy as np
 
 from benchmarks import report
 from benchmarks.alignment import standin_takes
-from broadcastd.voice.checking import check
+from broadcastd.voice.checks.folder import check
 from broadcastd.voice.examination import examine
 from broadcastd.voice.takes import NEUTRAL, Take, Takes
 from broadcastd.voice.workers import Workers

@@ -20,9 +20,9 @@ from broadcastd.dsp.join import Piece, joined
 from broadcastd.japanese.words import Phrase
 from broadcastd.script.repertoire import Repertoire
 from broadcastd.synthesis.template import TemplateEngine
-from broadcastd.voice.analysis import frames_of
 from broadcastd.voice.keys import Rows
 from broadcastd.voice.store import Voice
+from broadcastd.voice.takes.analysis import frames_of
 
 Choice = Callable[[Sequence[Rows]], list[int]]
 

@@ -9,7 +9,7 @@ from broadcastd.dsp.audio import REFERENCE_LUFS, amplitude
 from broadcastd.dsp.loudness import limited
 from broadcastd.synthesis.announcer import Announcer
 from broadcastd.synthesis.engine import ENGINES
-from broadcastd.voice.sound import save_sound
+from broadcastd.voice.takes.sound import save_sound
 
 
 @click.command("say")

@@ -16,7 +16,7 @@ from rich.live import Live
 from rich.panel import Panel
 from rich.text import Text
 
-from broadcastd.studio.inspector import FIRST_LESSON
+from broadcastd.studio.live_check import FIRST_LESSON
 from broadcastd.studio.session import Session
 from broadcastd.studio.sheet import reading, wording
 

@@ -6,12 +6,12 @@ from collections.abc import Mapping, Sequence
 
 from broadcastd.dsp.audio import Audio
 from broadcastd.errors import BroadcastError
-from broadcastd.studio.booth import Booth
-from broadcastd.studio.inspector import Inspector
-from broadcastd.voice.faults import TOO_SHORT, Fault, Kind
+from broadcastd.studio.live_check import Inspector
+from broadcastd.studio.microphone import Booth
+from broadcastd.voice.checks.faults import TOO_SHORT, Fault, Kind
 from broadcastd.voice.overruling import overrule
-from broadcastd.voice.sound import load_sound, save_sound
 from broadcastd.voice.takes import Take, Takes
+from broadcastd.voice.takes.sound import load_sound, save_sound
 
 REPLACED = "replaced"  # a folder within the takes, for the recording before each retake
 LONGEST_SECONDS = 60

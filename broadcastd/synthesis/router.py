@@ -9,7 +9,7 @@ from broadcastd.errors import BroadcastError
 from broadcastd.japanese.words import Phrase
 from broadcastd.synthesis.engine import ENGINES, Engine
 from broadcastd.synthesis.standin import StandInEngine
-from broadcastd.voice.standin import STYLES
+from broadcastd.voice.speakers.standin import STYLES
 from broadcastd.voice.store import Voice
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from broadcastd.dsp.audio import SAMPLE_RATE, Audio, amplitude
 from broadcastd.dsp.loudness import levelled
 from broadcastd.japanese.words import Phrase
-from broadcastd.voice.standin import STYLES, StandIn
+from broadcastd.voice.speakers.standin import STYLES, StandIn
 
 _AUDIBLE = amplitude(-56)  # under Mei's faintest consonant, over the murmur of her silences
 _MARGIN = SAMPLE_RATE // 100

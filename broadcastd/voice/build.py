@@ -12,11 +12,10 @@ from broadcastd.dsp.features import HOP
 from broadcastd.dsp.loudness import limited
 from broadcastd.errors import BroadcastError
 from broadcastd.files import replacing
-from broadcastd.voice.analysis import centred
-from broadcastd.voice.checking import Problem, check
+from broadcastd.voice.checks.folder import Problem, check
+from broadcastd.voice.documents import phrase_to_json, write_document
 from broadcastd.voice.examination import Aligned, examine
 from broadcastd.voice.prosody.training import add_prosody
-from broadcastd.voice.sound import load_sound
 from broadcastd.voice.store import (
     FORMAT,
     MANIFEST,
@@ -26,9 +25,10 @@ from broadcastd.voice.store import (
     Voice,
     repertoire_files,
 )
-from broadcastd.voice.stored import phrase_to_json, write_document
 from broadcastd.voice.tabulation import Placed, placed, tabulate
 from broadcastd.voice.takes import NEUTRAL, Takes
+from broadcastd.voice.takes.analysis import centred
+from broadcastd.voice.takes.sound import load_sound
 from broadcastd.voice.workers import Workers
 
 

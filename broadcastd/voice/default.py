@@ -41,7 +41,7 @@ def _build(folder: Path, path: Path, progress: Progress) -> None:
     from broadcastd.voice.build import build_voice
     from broadcastd.voice.planning import planned
     from broadcastd.voice.speakers import read_missing
-    from broadcastd.voice.standin import STYLES, StandIn
+    from broadcastd.voice.speakers.standin import STYLES, StandIn
     from broadcastd.voice.takes import Takes
     from broadcastd.voice.workers import Workers
 

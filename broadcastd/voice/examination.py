@@ -6,12 +6,12 @@ from pathlib import Path
 
 from broadcastd.errors import BroadcastError
 from broadcastd.voice.alignment import Aligner, Alignment
-from broadcastd.voice.analysis import Analysis, analyse
-from broadcastd.voice.faults import FAINTEST_LUFS
-from broadcastd.voice.proofreading import Proofreader
-from broadcastd.voice.sound import load_unconverted
+from broadcastd.voice.checks.faults import FAINTEST_LUFS
+from broadcastd.voice.checks.words import Proofreader
 from broadcastd.voice.tables import Table
 from broadcastd.voice.takes import Take, Takes
+from broadcastd.voice.takes.analysis import Analysis, analyse
+from broadcastd.voice.takes.sound import load_unconverted
 from broadcastd.voice.workers import Workers, batches
 
 

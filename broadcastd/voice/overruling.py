@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from broadcastd.errors import BroadcastError
-from broadcastd.voice.stored import read_document, refusing_damage, write_document
+from broadcastd.voice.documents import read_document, refusing_damage, write_document
 from broadcastd.voice.takes import Takes
 
 _FILE = "accepted.json"

@@ -12,8 +12,8 @@ from broadcastd.dsp.audio import Audio, Pcm, to_audio
 from broadcastd.dsp.features import HOP
 from broadcastd.errors import BroadcastError
 from broadcastd.japanese.words import Phrase
+from broadcastd.voice.documents import Json, phrase_from_json, read_document, refusing_damage
 from broadcastd.voice.keys import Index, Rows
-from broadcastd.voice.stored import Json, phrase_from_json, read_document, refusing_damage
 from broadcastd.voice.tables import TABLES, Table
 
 MANIFEST = "voice.json"

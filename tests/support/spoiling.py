@@ -11,10 +11,10 @@ from broadcastd.dsp.audio import Audio, amplitude
 from broadcastd.dsp.loudness import levelled
 from broadcastd.japanese.words import Phrase
 from broadcastd.script.line import Line
-from broadcastd.voice.rivals import omissions, wrong_numbers
-from broadcastd.voice.sound import load_sound, save_sound
+from broadcastd.voice.checks.slips import omissions, wrong_numbers
 from broadcastd.voice.speakers import speaker_named
 from broadcastd.voice.takes import Take, Takes
+from broadcastd.voice.takes.sound import load_sound, save_sound
 from tests.support.untidy import room_noise
 
 WRONG_DIGIT, WORD_LEFT_OUT = "wrong digit", "word left out"

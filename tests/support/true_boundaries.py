@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.japanese.words import Phrase
 from broadcastd.voice.examination import Aligned
-from broadcastd.voice.standin import StandIn, utterances
+from broadcastd.voice.speakers.standin import StandIn, utterances
 
 _TICKS_A_SECOND = 10**7
 

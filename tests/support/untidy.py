@@ -25,9 +25,9 @@ from broadcastd.dsp.loudness import levelled
 from broadcastd.dsp.picola import stretch
 from broadcastd.voice.build import build_voice
 from broadcastd.voice.examination import Aligned, examine
-from broadcastd.voice.sound import load_sound
 from broadcastd.voice.tables import PAUSE, Table
 from broadcastd.voice.takes import NEUTRAL, Takes
+from broadcastd.voice.takes.sound import load_sound
 from broadcastd.voice.workers import Workers
 
 RATE = 44_100

@@ -20,7 +20,7 @@ from broadcastd.synthesis.splice import SpliceEngine, prosody
 from broadcastd.synthesis.splice.selection import select
 from broadcastd.voice.build import build_voice
 from broadcastd.voice.speakers import read_missing
-from broadcastd.voice.standin import StandIn
+from broadcastd.voice.speakers.standin import StandIn
 from broadcastd.voice.store import Voice
 from broadcastd.voice.takes import Takes
 from broadcastd.voice.workers import Workers

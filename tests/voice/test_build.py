@@ -11,10 +11,10 @@ from broadcastd.dsp.loudness import loudness
 from broadcastd.errors import BroadcastError
 from broadcastd.synthesis.announcer import Announcer
 from broadcastd.voice import build, default
-from broadcastd.voice.sound import load_sound
-from broadcastd.voice.standin import STYLES
+from broadcastd.voice.speakers.standin import STYLES
 from broadcastd.voice.store import Voice
 from broadcastd.voice.takes import Takes
+from broadcastd.voice.takes.sound import load_sound
 from broadcastd.voice.workers import Workers
 from tests.support.untidy import make_untidy
 from tests.voice.buoys import FILES, write_station
@@ -122,7 +122,7 @@ def test_a_voice_from_a_later_version_asks_for_an_upgrade(voice, tmp_path):
 
 def test_after_an_edit_the_default_voice_reads_only_the_new_lines(takes, tmp_path, monkeypatch):
     monkeypatch.setenv("CACHE_DIRECTORY", str(tmp_path))  # where `takes` already is
-    monkeypatch.setattr("broadcastd.voice.standin.STYLES", {"neutral": STYLES["neutral"]})
+    monkeypatch.setattr("broadcastd.voice.speakers.standin.STYLES", {"neutral": STYLES["neutral"]})
     write_station(tmp_path)
     before = default.default_voice_path(tmp_path / "buoys")
     write_station(tmp_path, **{"lists/side.txt": FILES["lists/side.txt"] + "沖 オキ\n"})

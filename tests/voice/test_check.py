@@ -6,9 +6,9 @@ import pytest
 
 from broadcastd.japanese.numbers import number_words
 from broadcastd.japanese.words import Phrase, Word
-from broadcastd.voice.rivals import wrong_numbers
-from broadcastd.voice.sound import load_sound, save_sound
-from broadcastd.voice.standin import StandIn
+from broadcastd.voice.checks.slips import wrong_numbers
+from broadcastd.voice.speakers.standin import StandIn
+from broadcastd.voice.takes.sound import load_sound, save_sound
 from tests.support.spoiling import WAYS, WORD_LEFT_OUT, WRONG_DIGIT, spoiled
 from tests.support.untidy import room_noise
 

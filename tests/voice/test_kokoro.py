@@ -4,7 +4,7 @@ import pytest
 
 from broadcastd.japanese.numbers import number_words
 from broadcastd.japanese.words import Break, Phrase
-from broadcastd.voice import kokoro
+from broadcastd.voice.speakers import kokoro
 
 
 @pytest.mark.parametrize(

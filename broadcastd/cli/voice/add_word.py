@@ -5,8 +5,8 @@ import click
 from broadcastd.cli.options import config_option
 from broadcastd.synthesis.splice import kept
 from broadcastd.synthesis.splice.adding import NewWord
-from broadcastd.voice.sound import save_sound
 from broadcastd.voice.store import Voice
+from broadcastd.voice.takes.sound import save_sound
 
 
 @click.command("add-word")

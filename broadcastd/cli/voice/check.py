@@ -6,7 +6,7 @@ import click
 from broadcastd.cli.options import config_option, json_option
 from broadcastd.cli.output import print_json, progress_bars
 from broadcastd.cli.voice.options import accept_option, problem_lines, takes_argument
-from broadcastd.voice.checking import check
+from broadcastd.voice.checks.folder import check
 from broadcastd.voice.examination import examine
 from broadcastd.voice.overruling import overrule
 from broadcastd.voice.takes import Takes

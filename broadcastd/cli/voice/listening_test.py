@@ -9,7 +9,7 @@ from broadcastd.errors import BroadcastError
 from broadcastd.studio.listening import making
 from broadcastd.studio.listening.scoring import Mean, score
 from broadcastd.synthesis.announcer import Announcer
-from broadcastd.voice.sound import load_sound
+from broadcastd.voice.takes.sound import load_sound
 
 _PAIR = ("template", "sequence")  # the paper's method, and the one that it was compared with
 _RATED = (*_PAIR, "halfphone", "standin")

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 
 import click
 
-from broadcastd.voice.faults import Kind
+from broadcastd.voice.checks.faults import Kind
 from broadcastd.voice.takes import NEUTRAL
 
 if TYPE_CHECKING:
-    from broadcastd.voice.checking import Problem
+    from broadcastd.voice.checks.folder import Problem
 
 _MISSING_SHOWN = 10
 

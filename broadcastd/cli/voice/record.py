@@ -9,13 +9,13 @@ from broadcastd.cli.output import progress_bars
 from broadcastd.cli.voice.options import style_options, takes_argument
 from broadcastd.errors import BroadcastError
 from broadcastd.script.repertoire import Repertoire
-from broadcastd.studio.booth import Booth, MicrophoneLost
-from broadcastd.studio.inspector import Inspector
+from broadcastd.studio.live_check import Inspector
+from broadcastd.studio.microphone import Booth, MicrophoneLost
 from broadcastd.studio.prompter import prompt
 from broadcastd.studio.session import Session
-from broadcastd.voice.checking import check
+from broadcastd.voice.checks.faults import Fault, Kind
+from broadcastd.voice.checks.folder import check
 from broadcastd.voice.examination import examine
-from broadcastd.voice.faults import Fault, Kind
 from broadcastd.voice.planning import planned
 from broadcastd.voice.takes import Takes
 from broadcastd.voice.workers import Workers

@@ -13,7 +13,7 @@ from broadcastd.errors import BroadcastError
 from broadcastd.files import replacing, write_atomically
 from broadcastd.studio.listening.scoring import Clip, Key
 from broadcastd.synthesis.announcer import Announcer
-from broadcastd.voice.sound import save_sound
+from broadcastd.voice.takes.sound import save_sound
 
 _PAGE = Path(__file__).with_name("page")
 _LONGEST_SENTENCE = 110  # characters: about 25 s, which a listener can still hold in mind

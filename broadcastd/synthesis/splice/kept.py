@@ -7,8 +7,8 @@ import numpy as np
 
 from broadcastd.dsp.audio import Audio, to_audio, to_pcm
 from broadcastd.files import replacing
+from broadcastd.voice.documents import refusing_damage
 from broadcastd.voice.store import Voice
-from broadcastd.voice.stored import refusing_damage
 
 FOLDER = "spliced"
 

@@ -14,10 +14,10 @@ from numpy.typing import NDArray
 
 from broadcastd.dsp.features import CEPSTRA, Floats
 from broadcastd.files import replacing
+from broadcastd.voice.documents import read_document, refusing_damage, write_document
 from broadcastd.voice.prosody.contexts import Contexts, Factor
 from broadcastd.voice.prosody.trees import Tree
 from broadcastd.voice.store import Voice
-from broadcastd.voice.stored import read_document, refusing_damage, write_document
 from broadcastd.voice.tables import Table
 
 FOLDER = "prosody"

@@ -4,11 +4,11 @@ import threading
 
 from broadcastd.dsp.audio import Audio
 from broadcastd.script.line import Line
-from broadcastd.voice.analysis import analyse
+from broadcastd.voice.checks.faults import TOO_SHORT, Fault, sound_fault
+from broadcastd.voice.checks.words import Proofreader
 from broadcastd.voice.examination import examine
-from broadcastd.voice.faults import TOO_SHORT, Fault, sound_fault
-from broadcastd.voice.proofreading import Proofreader
 from broadcastd.voice.takes import Takes
+from broadcastd.voice.takes.analysis import analyse
 from broadcastd.voice.workers import Workers
 
 FIRST_LESSON = 30  # takes; with fewer, the speaker's own sounds would pass for mistakes

@@ -10,7 +10,7 @@ import numpy as np
 from broadcastd.dsp.audio import SAMPLE_RATE, Audio
 from broadcastd.errors import BroadcastError
 from broadcastd.playout.devices import find_device, portaudio
-from broadcastd.voice.sound import at_our_rate, mono
+from broadcastd.voice.takes.sound import at_our_rate, mono
 
 ROOM_SECONDS = 0.3  # kept from before the first key and after the second
 _BLOCKS_A_SECOND = 20

@@ -9,7 +9,7 @@ from broadcastd.dsp.audio import REFERENCE_LUFS
 from broadcastd.dsp.features import FRAME_RATE
 from broadcastd.japanese.kana import moras
 from broadcastd.script.line import Line
-from broadcastd.voice.analysis import Analysis
+from broadcastd.voice.takes.analysis import Analysis
 
 FAINTEST_LUFS = -55.0
 LEAST_SNR = 22.0  # dB

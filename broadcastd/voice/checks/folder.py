@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import chain
 
+from broadcastd.voice.checks.faults import TOO_SHORT, Fault, Kind, sound_fault
+from broadcastd.voice.checks.words import Proofreader
 from broadcastd.voice.examination import Aligned, Examination
-from broadcastd.voice.faults import TOO_SHORT, Fault, Kind, sound_fault
 from broadcastd.voice.overruling import overruled
-from broadcastd.voice.proofreading import Proofreader
 from broadcastd.voice.takes import Take
 from broadcastd.voice.workers import Workers, batches
 

@@ -9,8 +9,8 @@ from broadcastd.dsp.audio import REFERENCE_LUFS, SAMPLE_RATE, Audio, amplitude
 from broadcastd.dsp.features import cepstra, for_analysis, power
 from broadcastd.dsp.loudness import loudness
 from broadcastd.dsp.pitch import pitch
-from broadcastd.voice.sound import at_our_rate
 from broadcastd.voice.tables import FRAME, Table
+from broadcastd.voice.takes.sound import at_our_rate
 
 _FLAT = 0.999  # of the peak
 

@@ -9,7 +9,7 @@ from typing import Self
 
 from broadcastd.errors import BroadcastError
 from broadcastd.script.line import Line
-from broadcastd.voice.stored import (
+from broadcastd.voice.documents import (
     Json,
     phrase_from_json,
     phrase_to_json,

@@ -10,8 +10,8 @@ from broadcastd.dsp.audio import REFERENCE_LUFS
 from broadcastd.dsp.features import HOP, Floats
 from broadcastd.japanese.words import Phrase
 from broadcastd.voice.alignment import Aligner, Alignment
-from broadcastd.voice.faults import Fault, Kind
-from broadcastd.voice.rivals import omissions, wrong_numbers
+from broadcastd.voice.checks.faults import Fault, Kind
+from broadcastd.voice.checks.slips import omissions, wrong_numbers
 from broadcastd.voice.tables import Table
 
 # A misfit is the log-likelihood that a frame loses by saying the line, averaged over a window.

@@ -8,8 +8,8 @@ from typing import Protocol
 from broadcastd.dsp.audio import Audio
 from broadcastd.errors import BroadcastError
 from broadcastd.japanese.words import Phrase
-from broadcastd.voice.sound import save_sound
 from broadcastd.voice.takes import NEUTRAL, Take, Takes
+from broadcastd.voice.takes.sound import save_sound
 from broadcastd.voice.workers import Workers
 
 # Each is imported only when asked for: Kokoro is an optional extra.
