@@ -14,8 +14,8 @@ BULLETIN = "20260921-12.txt"
 _PREPARE = """
 import sys
 from pathlib import Path
-from broadcastd.bulletin.source import load_bulletin
-from broadcastd.script.compose import compose
+from broadcastd.programmes.weather_report.bulletin.source import load_bulletin
+from broadcastd.programmes.weather_report.script.compose import compose
 from broadcastd.synthesis.announcer import Announcer
 from broadcastd.synthesis.production import produce
 

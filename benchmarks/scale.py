@@ -13,16 +13,16 @@ from pathlib import Path
 
 from benchmarks import report
 from benchmarks.alignment import standin_takes
-from broadcastd.bulletin.parse import parse
-from broadcastd.bulletin.practice import practice_bulletin
 from broadcastd.data import VOICES
 from broadcastd.playout.render import render
-from broadcastd.script.compose import compose
-from broadcastd.script.recording import recording_script
+from broadcastd.programmes.weather_report.bulletin.parse import parse
+from broadcastd.programmes.weather_report.bulletin.practice import practice_bulletin
+from broadcastd.programmes.weather_report.script.compose import compose
 from broadcastd.script.repertoire import Repertoire
 from broadcastd.synthesis.announcer import Announcer
 from broadcastd.synthesis.production import produce
 from broadcastd.voice.build import build_voice
+from broadcastd.voice.script.recording import recording_script
 from broadcastd.voice.workers import Workers
 
 _SYLLABLES = "アカサタナハマヤラワ"

@@ -2,8 +2,8 @@
 
 from benchmarks import report
 from broadcastd.data import VOICES
-from broadcastd.script.recording import recording_script
 from broadcastd.script.repertoire import Repertoire
+from broadcastd.voice.script.recording import recording_script
 
 
 def main() -> None:

@@ -16,9 +16,9 @@ import psutil
 import structlog
 
 from benchmarks import report
-from broadcastd.bulletin.model import JST
-from broadcastd.bulletin.parse import parse
-from broadcastd.bulletin.practice import practice_bulletin
+from broadcastd.programmes.weather_report.bulletin.model import JST
+from broadcastd.programmes.weather_report.bulletin.parse import parse
+from broadcastd.programmes.weather_report.bulletin.practice import practice_bulletin
 from tests.support.agency import bulletin
 from tests.support.simulated import Studio
 

@@ -16,16 +16,16 @@ import numpy as np
 
 from benchmarks import joins, judges, report
 from benchmarks.subset import trial_sentences
-from broadcastd.bulletin.source import load_bulletin
 from broadcastd.dsp.audio import Audio
 from broadcastd.dsp.loudness import levelled
 from broadcastd.dsp.picola import stretch
 from broadcastd.japanese.words import kana_of
 from broadcastd.playout.settings import PacingSettings
-from broadcastd.script.compose import compose
-from broadcastd.script.line import Line
-from broadcastd.script.recording import recording_script
+from broadcastd.programmes.weather_report.bulletin.source import load_bulletin
+from broadcastd.programmes.weather_report.script.compose import compose
 from broadcastd.synthesis.announcer import Announcer
+from broadcastd.voice.script.line import Line
+from broadcastd.voice.script.recording import recording_script
 from broadcastd.voice.speakers import speaker_named
 from tests.support.free_sentences import sentences as free_sentences
 from tests.support.untidy import in_the_room

@@ -13,18 +13,18 @@ from pathlib import Path
 from random import Random
 
 from benchmarks.report import bulletins
-from broadcastd.bulletin.source import load_bulletin
 from broadcastd.cli.output import progress_bars
 from broadcastd.data import VOICES
 from broadcastd.japanese.words import Phrase, kana_of
-from broadcastd.script.line import Line
-from broadcastd.script.recording import recording_script
+from broadcastd.programmes.weather_report.bulletin.source import load_bulletin
 from broadcastd.script.repertoire import Repertoire
 from broadcastd.templates.duration import seconds_of
 from broadcastd.templates.matching import NoMatch
 from broadcastd.templates.parts import parts
 from broadcastd.templates.units import Unit, units
 from broadcastd.voice.build import build_voice
+from broadcastd.voice.script.line import Line
+from broadcastd.voice.script.recording import recording_script
 from broadcastd.voice.speakers import read_missing
 from broadcastd.voice.takes import Takes
 from broadcastd.voice.workers import Workers

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 from broadcastd.errors import BroadcastError
 
 if TYPE_CHECKING:
-    from broadcastd.bulletin.model import Bulletin, Ship, Station
-    from broadcastd.bulletin.source import load_bulletin
     from broadcastd.dsp.picola import stretch
+    from broadcastd.programmes.weather_report.bulletin.model import Bulletin, Ship, Station
+    from broadcastd.programmes.weather_report.bulletin.source import load_bulletin
 
 __all__ = ["BroadcastError", "Bulletin", "Ship", "Station", "load_bulletin", "stretch"]
 

@@ -1,6 +1,7 @@
-"""Cut the chart's coastlines out of Natural Earth. Needs shapely; see docs/chart.md.
+r"""Cut the chart's coastlines out of Natural Earth. Needs shapely; see docs/chart.md.
 
-python tools/derive_land.py package/land-50m.json > broadcastd/chart/land.txt
+python tools/derive_land.py package/land-50m.json \
+    > broadcastd/programmes/weather_report/chart/land.txt
 """
 
 import json

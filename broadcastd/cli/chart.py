@@ -19,11 +19,11 @@ def command(source: str, output: Path) -> None:
     SOURCE is a bulletin file, a folder, a URL, - or the word practice.
     The output's name chooses the format: .svg, .png, .pdf or .geojson.
     """
-    from broadcastd.bulletin.source import load_bulletin
-    from broadcastd.chart.extra import require_matplotlib
-    from broadcastd.chart.geojson import feature_collection
-    from broadcastd.chart.survey import survey
     from broadcastd.files import write_atomically
+    from broadcastd.programmes.weather_report.bulletin.source import load_bulletin
+    from broadcastd.programmes.weather_report.chart.extra import require_matplotlib
+    from broadcastd.programmes.weather_report.chart.geojson import feature_collection
+    from broadcastd.programmes.weather_report.chart.survey import survey
     from broadcastd.script.repertoire import Repertoire
 
     form = output.suffix.lower().removeprefix(".")
@@ -39,7 +39,7 @@ def command(source: str, output: Path) -> None:
     if form == "geojson":
         write_atomically(output, json.dumps(feature_collection(chart), ensure_ascii=False) + "\n")
     else:
-        from broadcastd.chart.drawing.sheet import draw_sheet
+        from broadcastd.programmes.weather_report.chart.drawing.sheet import draw_sheet
 
         write_atomically(output, draw_sheet(chart).render(form))
     for problem in bulletin.problems:

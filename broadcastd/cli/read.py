@@ -8,7 +8,7 @@ import click
 from broadcastd.cli import options
 from broadcastd.cli.output import print_json, warn
 from broadcastd.cli.speaking import load_with_warnings, open_announcer, time_of_broadcast
-from broadcastd.script.compose import compose
+from broadcastd.programmes.weather_report.script.compose import compose
 from broadcastd.synthesis.announcer import voice_change
 from broadcastd.synthesis.notes import preview
 

@@ -13,7 +13,7 @@ from broadcastd.errors import BroadcastError
 from broadcastd.files import check_destination, write_atomically
 from broadcastd.playout.events import Cue
 from broadcastd.playout.render import render
-from broadcastd.script.compose import compose
+from broadcastd.programmes.weather_report.script.compose import compose
 from broadcastd.station.settings import DEFAULT_DURATION, LONGEST_SLOT
 from broadcastd.synthesis.production import produce
 

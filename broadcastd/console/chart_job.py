@@ -7,17 +7,17 @@ from contextlib import redirect_stdout, suppress
 from pathlib import Path
 from typing import Any
 
-from broadcastd.chart.extra import NoMatplotlib, require_matplotlib
 from broadcastd.errors import BroadcastError
+from broadcastd.programmes.weather_report.chart.extra import NoMatplotlib, require_matplotlib
 
 NICENESS = 10
 
 
 def draw(source: str, repertoire: Path) -> dict[str, Any]:
     require_matplotlib()
-    from broadcastd.bulletin.source import load_bulletin
-    from broadcastd.chart.drawing.sheet import WIDTH, draw_sheet
-    from broadcastd.chart.survey import survey
+    from broadcastd.programmes.weather_report.bulletin.source import load_bulletin
+    from broadcastd.programmes.weather_report.chart.drawing.sheet import WIDTH, draw_sheet
+    from broadcastd.programmes.weather_report.chart.survey import survey
     from broadcastd.script.repertoire import Repertoire
 
     chart = survey(load_bulletin(source), Repertoire.load(repertoire))

@@ -1,1 +1,1 @@
-"""What is said on air: wording, readings and importance. Knows no audio."""
+"""What is said on air, for any kind of programme: the Script and the repertoire."""

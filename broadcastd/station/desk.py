@@ -6,14 +6,14 @@ from pathlib import Path
 
 import structlog
 
-from broadcastd.bulletin.decoding import decode
-from broadcastd.bulletin.feed import Feed
-from broadcastd.bulletin.feed_choice import refuse_future
-from broadcastd.bulletin.model import Bulletin
-from broadcastd.bulletin.parse import parse
-from broadcastd.bulletin.parts import when
-from broadcastd.bulletin.practice import practice_bulletin
 from broadcastd.errors import BroadcastError
+from broadcastd.programmes.weather_report.bulletin.decoding import decode
+from broadcastd.programmes.weather_report.bulletin.model import Bulletin
+from broadcastd.programmes.weather_report.bulletin.parse import parse
+from broadcastd.programmes.weather_report.bulletin.parts import when
+from broadcastd.programmes.weather_report.bulletin.practice import practice_bulletin
+from broadcastd.programmes.weather_report.feed.feed import Feed
+from broadcastd.programmes.weather_report.feed.feed_choice import refuse_future
 from broadcastd.station.alarms import Code
 from broadcastd.station.clerk import save
 from broadcastd.station.context import Bell, Context

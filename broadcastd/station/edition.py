@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Self
 
 from broadcastd.playout.programme import Programme
-from broadcastd.script.freshness import freshness
+from broadcastd.programmes.weather_report.script.freshness import freshness
 from broadcastd.script.model import Freshness
 from broadcastd.station.protocol import Json
 from broadcastd.station.settings import FeedSettings

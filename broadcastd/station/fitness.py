@@ -13,14 +13,14 @@ from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Literal
 
-from broadcastd.bulletin.feed import Feed
-from broadcastd.bulletin.parts import when
 from broadcastd.errors import BroadcastError
 from broadcastd.playout.fill import prepare_fill
 from broadcastd.playout.process import probe
 from broadcastd.playout.settings import Output
-from broadcastd.script.compose import apology
-from broadcastd.script.freshness import FORECAST_SPAN
+from broadcastd.programmes.weather_report.bulletin.parts import when
+from broadcastd.programmes.weather_report.feed.feed import Feed
+from broadcastd.programmes.weather_report.script.compose import apology
+from broadcastd.programmes.weather_report.script.freshness import FORECAST_SPAN
 from broadcastd.station import asrun
 from broadcastd.station.client import replies
 from broadcastd.station.schedule import slot_id, slots_from

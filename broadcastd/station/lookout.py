@@ -3,10 +3,10 @@
 import asyncio
 from collections.abc import Callable
 
-from broadcastd.bulletin.parts import when
 from broadcastd.playout.events import Fault
 from broadcastd.playout.settings import Output
-from broadcastd.script.freshness import FORECAST_SPAN
+from broadcastd.programmes.weather_report.bulletin.parts import when
+from broadcastd.programmes.weather_report.script.freshness import FORECAST_SPAN
 from broadcastd.station import records
 from broadcastd.station.alarms import Code
 from broadcastd.station.context import Context

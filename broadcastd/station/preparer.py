@@ -9,9 +9,9 @@ from pathlib import Path
 
 import structlog
 
-from broadcastd.bulletin.model import Bulletin
 from broadcastd.errors import BroadcastError
-from broadcastd.script.freshness import freshness
+from broadcastd.programmes.weather_report.bulletin.model import Bulletin
+from broadcastd.programmes.weather_report.script.freshness import freshness
 from broadcastd.station.alarms import Code
 from broadcastd.station.context import Bell, Context
 from broadcastd.station.edition import Edition

@@ -13,11 +13,11 @@ from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 
-from broadcastd.bulletin.parse import parse
-from broadcastd.bulletin.practice import practice_bulletin
 from broadcastd.errors import BroadcastError
 from broadcastd.playout.fill import prepare_fill
-from broadcastd.script.compose import apology, compose
+from broadcastd.programmes.weather_report.bulletin.parse import parse
+from broadcastd.programmes.weather_report.bulletin.practice import practice_bulletin
+from broadcastd.programmes.weather_report.script.compose import apology, compose
 from broadcastd.station.edition import BULLETIN_FILE
 from broadcastd.station.orders import Order, Report, Work
 from broadcastd.synthesis.announcer import Announcer

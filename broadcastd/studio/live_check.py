@@ -3,10 +3,10 @@
 import threading
 
 from broadcastd.dsp.audio import Audio
-from broadcastd.script.line import Line
 from broadcastd.voice.checks.faults import TOO_SHORT, Fault, sound_fault
 from broadcastd.voice.checks.words import Proofreader
 from broadcastd.voice.examination import examine
+from broadcastd.voice.script.line import Line
 from broadcastd.voice.takes import Takes
 from broadcastd.voice.takes.analysis import analyse
 from broadcastd.voice.workers import Workers

@@ -9,7 +9,7 @@ from importlib import resources
 from broadcastd.japanese.accent import accent_phrases, nucleus
 from broadcastd.japanese.notation import format_reading
 from broadcastd.japanese.words import Break, Phrase, Word
-from broadcastd.script.line import Line
+from broadcastd.voice.script.line import Line
 from broadcastd.voice.takes import Take
 
 _FORMULA_STARTS = tuple("=+-@\t\r")

@@ -9,8 +9,8 @@ import numpy as np
 from broadcastd.data import VOICES
 from broadcastd.dsp.audio import SAMPLE_RATE, Audio
 from broadcastd.japanese.words import Break, Phrase, kana_of
+from broadcastd.programmes.weather_report.script.stock import from_stock
 from broadcastd.script.repertoire import Repertoire
-from broadcastd.script.stock import from_stock
 from broadcastd.synthesis.router import Router, weakest
 from broadcastd.voice.store import Voice
 

@@ -1,9 +1,9 @@
 """Which lines a folder of takes should hold."""
 
-from broadcastd.script.line import Line
-from broadcastd.script.recording import recording_script
 from broadcastd.script.repertoire import Repertoire
-from broadcastd.script.supplement import style_lines
+from broadcastd.voice.script.line import Line
+from broadcastd.voice.script.recording import recording_script
+from broadcastd.voice.script.supplement import style_lines
 from broadcastd.voice.takes import NEUTRAL, Takes
 
 

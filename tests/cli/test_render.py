@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 import soundfile
 
-from broadcastd.bulletin.source import load_bulletin
 from broadcastd.dsp.loudness import loudness, true_peak
-from broadcastd.script.fishery import kind_of
+from broadcastd.programmes.weather_report.bulletin.source import load_bulletin
+from broadcastd.programmes.weather_report.script.fishery import kind_of
 from broadcastd.script.model import Kind
 from tests.support.shared import shared
 

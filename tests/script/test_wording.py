@@ -2,10 +2,10 @@ import shutil
 
 import pytest
 
-from broadcastd.bulletin.parse import parse
 from broadcastd.data import VOICES
 from broadcastd.errors import BroadcastError
-from broadcastd.script.compose import compose
+from broadcastd.programmes.weather_report.bulletin.parse import parse
+from broadcastd.programmes.weather_report.script.compose import compose
 from broadcastd.script.repertoire import Repertoire
 from tests.support.bulletins import TEXT
 

@@ -3,8 +3,8 @@ import csv
 import lxml.html
 
 from broadcastd.japanese.words import Break, Phrase, Word
-from broadcastd.script.line import Line
 from broadcastd.studio.sheet import page, spreadsheet
+from broadcastd.voice.script.line import Line
 from broadcastd.voice.takes import Take, Takes
 from tests.voice.buoys import write_station
 

@@ -7,8 +7,8 @@ from contextlib import suppress
 from datetime import datetime, timedelta
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
-from broadcastd.bulletin.model import JST
-from broadcastd.bulletin.vocabulary import STATIONS, SUMMIT
+from broadcastd.programmes.weather_report.bulletin.model import JST
+from broadcastd.programmes.weather_report.bulletin.vocabulary import STATIONS, SUMMIT
 
 FISHERY = (
     "日本の東の北緯３６度、東経１５１度には、９９４ｈＰａの低気圧があって、"

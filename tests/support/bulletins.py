@@ -3,10 +3,10 @@
 import unicodedata
 from functools import cache
 
-from broadcastd.bulletin.parse import parse
-from broadcastd.bulletin.practice import practice_bulletin
 from broadcastd.data import VOICES
-from broadcastd.script.compose import compose
+from broadcastd.programmes.weather_report.bulletin.parse import parse
+from broadcastd.programmes.weather_report.bulletin.practice import practice_bulletin
+from broadcastd.programmes.weather_report.script.compose import compose
 from broadcastd.script.repertoire import Repertoire
 
 # Without its practice mark, and with narrow digits so that tests are easy to write.

@@ -12,8 +12,8 @@ from datetime import datetime
 
 import psutil
 
-from broadcastd.bulletin.model import JST
 from broadcastd.errors import BroadcastError
+from broadcastd.programmes.weather_report.bulletin.model import JST
 from broadcastd.station.client import replies
 from broadcastd.station.places import find_socket
 

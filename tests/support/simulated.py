@@ -9,12 +9,12 @@ from datetime import datetime
 from functools import lru_cache
 from pathlib import Path
 
-from broadcastd.bulletin.parse import parse
 from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.playout import programme
 from broadcastd.playout.simulation import SimulatedPlayer
 from broadcastd.playout.writer import writing
-from broadcastd.script.compose import apology, compose
+from broadcastd.programmes.weather_report.bulletin.parse import parse
+from broadcastd.programmes.weather_report.script.compose import apology, compose
 from broadcastd.station.asrun import log_path, read_log
 from broadcastd.station.clock import Clock
 from broadcastd.station.daemon import Daemon, Launch

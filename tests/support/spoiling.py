@@ -10,8 +10,8 @@ from numpy.random import Generator
 from broadcastd.dsp.audio import Audio, amplitude
 from broadcastd.dsp.loudness import levelled
 from broadcastd.japanese.words import Phrase
-from broadcastd.script.line import Line
 from broadcastd.voice.checks.slips import omissions, wrong_numbers
+from broadcastd.voice.script.line import Line
 from broadcastd.voice.speakers import speaker_named
 from broadcastd.voice.takes import Take, Takes
 from broadcastd.voice.takes.sound import load_sound, save_sound

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from broadcastd.bulletin.source import load_bulletin
-from broadcastd.script.compose import apology, compose
+from broadcastd.programmes.weather_report.bulletin.source import load_bulletin
+from broadcastd.programmes.weather_report.script.compose import apology, compose
 from broadcastd.synthesis.announcer import Announcer
 from broadcastd.synthesis.notes import preview
 from broadcastd.synthesis.production import produce

@@ -4,7 +4,7 @@ import pytest
 
 from broadcastd.japanese.kana import MORA_PHONEMES, phonemes
 from broadcastd.japanese.words import Phrase, Word
-from broadcastd.script.stock import stock_phrases
+from broadcastd.programmes.weather_report.script.stock import stock_phrases
 from broadcastd.voice.speakers.standin import StandIn
 from tests.support.bulletins import TEXT, repertoire, script_of
 

@@ -6,8 +6,8 @@ import pytest
 
 from benchmarks.joins import at_random, joins, percentile
 from broadcastd.dsp.join import EDGE
+from broadcastd.programmes.weather_report.script.stock import stock_phrases
 from broadcastd.script.repertoire import Repertoire
-from broadcastd.script.stock import stock_phrases
 from broadcastd.synthesis.compilation import CompilationEngine
 from broadcastd.synthesis.template import TemplateEngine
 from broadcastd.templates.generation import random_sentences

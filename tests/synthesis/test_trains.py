@@ -11,14 +11,14 @@ from broadcastd.dsp.pitch import pitch, semitones
 from broadcastd.japanese.kana import phonemes
 from broadcastd.japanese.notation import parse_words
 from broadcastd.japanese.words import Phrase
-from broadcastd.script.line import Line
-from broadcastd.script.recording import recording_script
 from broadcastd.script.repertoire import Repertoire
 from broadcastd.synthesis.announcer import Announcer
 from broadcastd.synthesis.corpus import Corpus, distances
 from broadcastd.synthesis.splice import SpliceEngine, prosody
 from broadcastd.synthesis.splice.selection import select
 from broadcastd.voice.build import build_voice
+from broadcastd.voice.script.line import Line
+from broadcastd.voice.script.recording import recording_script
 from broadcastd.voice.speakers import read_missing
 from broadcastd.voice.speakers.standin import StandIn
 from broadcastd.voice.store import Voice

@@ -6,13 +6,13 @@ from hypothesis import strategies as st
 
 from broadcastd.errors import BroadcastError
 from broadcastd.japanese.words import Break, Phrase, Word, text_of
-from broadcastd.script.recording import recording_script
 from broadcastd.templates.cover import Inventory, sequential_greedy
 from broadcastd.templates.duration import seconds_of
 from broadcastd.templates.generation import covering_sentences
 from broadcastd.templates.parts import LONGEST_SECONDS, parts
 from broadcastd.templates.unification import Edits, similarity, unified
 from broadcastd.templates.units import units
+from broadcastd.voice.script.recording import recording_script
 
 SYLLABLES = "カケコサセソタテトナニヌネノマミムメモラ"
 WORDS = "低気圧は テーキアツワ\n台風になる タイフーニナル\nに +ニ\n"

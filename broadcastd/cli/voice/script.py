@@ -6,10 +6,10 @@ from broadcastd.cli.options import config_option, current_settings, json_option
 from broadcastd.cli.output import print_json
 from broadcastd.cli.voice.options import style_options
 from broadcastd.files import write_atomically
-from broadcastd.script.recording import recording_script
 from broadcastd.script.repertoire import Repertoire
 from broadcastd.studio.sheet import page, spreadsheet, wording
 from broadcastd.voice.planning import planned
+from broadcastd.voice.script.recording import recording_script
 from broadcastd.voice.takes import NEUTRAL, Takes
 
 

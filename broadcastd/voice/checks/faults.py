@@ -8,7 +8,7 @@ import numpy as np
 from broadcastd.dsp.audio import REFERENCE_LUFS
 from broadcastd.dsp.features import FRAME_RATE
 from broadcastd.japanese.kana import moras
-from broadcastd.script.line import Line
+from broadcastd.voice.script.line import Line
 from broadcastd.voice.takes.analysis import Analysis
 
 FAINTEST_LUFS = -55.0

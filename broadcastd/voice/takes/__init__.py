@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Self
 
 from broadcastd.errors import BroadcastError
-from broadcastd.script.line import Line
 from broadcastd.voice.documents import (
     Json,
     phrase_from_json,
@@ -17,6 +16,7 @@ from broadcastd.voice.documents import (
     refusing_damage,
     write_document,
 )
+from broadcastd.voice.script.line import Line
 
 NEUTRAL = "neutral"
 ANNOUNCER = "announcer"  # the speaker's name when a person reads

@@ -1,0 +1,1 @@
+"""One folder for each kind of programme: from bytes to a Script. Knows no audio."""

@@ -1,0 +1,93 @@
+"""The two parts of a bulletin, found and dated by their own headers."""
+
+import re
+from dataclasses import dataclass
+from datetime import datetime
+
+from broadcastd.errors import BroadcastError
+from broadcastd.programmes.weather_report.bulletin.decoding import TITLE, NotABulletin
+from broadcastd.programmes.weather_report.bulletin.limits import MAX_CHARACTERS, refuse_over
+from broadcastd.programmes.weather_report.bulletin.model import JST
+from broadcastd.programmes.weather_report.bulletin.passage import Passage
+
+_ERAS = {"令和": 2018, "平成": 1988}  # the year before the first
+_STAMP = (
+    r"(?:(?:(?P<era>令和|平成)(?P<era_year>元|\d{1,2})|(?P<year>\d{4}))年)?"
+    r"(?P<month>\d{1,2})月(?P<day>\d{1,2})日(?:\([日月火水木金土]\))?"
+    r"(?:正午|(?P<half>午前|午後)?(?P<hour>\d{1,2})時(?:00分)?)"
+)
+_HEADER = re.compile(rf"{TITLE}(?:放送原稿)?\(?その(?P<number>[12])\)?(?:{_STAMP})?")
+_PAGE_HEADER = re.compile(rf"\({_STAMP}\)")
+_END_OF_PART_1 = re.compile(rf"(?:{_STAMP})?その1終わ?り")
+_SUBSTANCE = re.compile(r"風力|漁業気象です|[北南]緯|hPa|では、")
+
+
+@dataclass(frozen=True, slots=True)
+class Part:
+    number: int
+    observed_at: datetime
+    body: Passage
+
+
+def find_parts(text: str) -> list[Part]:
+    refuse_over(MAX_CHARACTERS, len(text), "characters")
+    whole = Passage.of(text)
+    headers = list(_HEADER.finditer(whole.text))
+    if not headers:
+        raise NotABulletin(
+            "It is not a bulletin: no line reads 漁業気象通報放送原稿 その１ and a date. "
+            "Give the agency's text."
+        )
+    ends = [header.start() for header in headers[1:]] + [len(whole.text)]
+    parts = []
+    for header, end in zip(headers, ends, strict=True):
+        body = whole[header.end() : end]
+        # A mail's subject or a page's heading may repeat the header with only a greeting under it.
+        if _SUBSTANCE.search(body.text) or end == len(whole.text):
+            parts.append(Part(int(header["number"]), _date(header, whole), body))
+    return parts
+
+
+def content(part: Part) -> Passage:
+    """The body without page headers or end marker, all of which must agree with its date."""
+    body = part.body
+    stamps = list(_PAGE_HEADER.finditer(body.text))
+    end = _END_OF_PART_1.search(body.text) if part.number == 1 else None
+    if part.number == 1 and end is None:
+        raise BroadcastError(
+            "Part 1 stops before its last line, その１終わり. Fetch or save the whole bulletin."
+        )
+    for stamp in [*stamps, end] if end and end["month"] else stamps:
+        if (date := _date(stamp, body, part.observed_at.year)) != part.observed_at:
+            raise BroadcastError(
+                f"Line {body.origins[stamp.start()].line} is dated {when(date)}, in a bulletin of "
+                f"{when(part.observed_at)}. Two bulletins are mixed: fetch or save it again."
+            )
+    return body[: end.start() if end else None].sub(_PAGE_HEADER, "")
+
+
+def when(moment: datetime) -> str:
+    return f"{moment:%Y-%m-%d %H:%M}"
+
+
+def _date(stamp: re.Match[str], source: Passage, default_year: int = 0) -> datetime:
+    year = int(stamp["year"] or default_year)
+    if stamp["era"]:
+        year = _ERAS[stamp["era"]] + int(stamp["era_year"].replace("元", "1"))
+    try:
+        if not 1900 < year < 2200:
+            raise ValueError(year)
+        return datetime(year, int(stamp["month"]), int(stamp["day"]), _hour(stamp), tzinfo=JST)
+    except ValueError:
+        written = source[stamp.start() :]
+        raise BroadcastError(
+            f"Line {written.line} has no possible date and hour: {written.excerpt(26)}. "
+            "Write them like ２０３０年１月５日正午, or 午後６時."
+        ) from None
+
+
+def _hour(stamp: re.Match[str]) -> int:
+    hour = int(stamp["hour"] or 12)
+    if stamp["half"] and hour > 11:
+        raise ValueError("午前12時 and 午後12時 are each used for both noon and midnight")
+    return hour + 12 * (stamp["half"] == "午後")

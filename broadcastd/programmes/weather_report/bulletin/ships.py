@@ -1,0 +1,85 @@
+"""The reports from ships: the second half of part 1."""
+
+import re
+
+from broadcastd.programmes.weather_report.bulletin import limits
+from broadcastd.programmes.weather_report.bulletin.fields import (
+    MAX_ROW_CHARACTERS,
+    NAME,
+    WIND,
+    Fields,
+    unavailable,
+)
+from broadcastd.programmes.weather_report.bulletin.model import Problem, Quantity, Ship
+from broadcastd.programmes.weather_report.bulletin.passage import Passage
+
+_LINK = re.compile(r"(次に.{0,24}?)?船舶の報告(をお知らせします|です|はありません)。?")
+_LANDMARK = re.compile(r"(?P<latitude>[北南]緯)|hPa|気圧\)?不明")
+_AREA = re.compile(rf"((?:{NAME}|の|はるか){{2,20}}?)の?[北南]緯")
+_ROW = re.compile(
+    r".*?(?P<north>[北南])緯(?P<latitude>\d{1,3})度[、,]?(?P<east>[東西])経(?P<longitude>\d{1,3})度"
+    rf"{WIND}\(?天気\)?(?P<weather>\D*?)\(?気圧\)?(?P<pressure>.{{1,9}})"
+)
+
+
+def split_off_ships(part: Passage) -> tuple[Passage, Passage]:
+    """The places and the ships."""
+    if link := _LINK.search(part.text):
+        return part[: link.start()], part[link.end() :].sub(_LINK, "")
+    first = re.search("[北南]緯", part.text)
+    border = part.line_start(first.start()) if first else len(part.text)
+    return part[:border], part[border:]
+
+
+def read_ships(section: Passage, problems: list[Problem]) -> tuple[Ship, ...]:
+    rows = _rows(section)
+    limits.refuse_over(limits.MAX_ROWS, len(rows), "rows of ships")
+    ships = []
+    for row in rows:
+        if re.search("緯|経|風力|天気|気圧", row.text):
+            ships.append(_ship(row, problems))
+        else:
+            problems.append(Problem(line=row.line, message=f"{row.excerpt()} is no row; left out."))
+    return tuple(ships)
+
+
+def _rows(section: Passage) -> list[Passage]:
+    """A row ends with its pressure or, if that is damaged, above the line of the next latitude."""
+    borders = []
+    is_open = False
+    for landmark in _LANDMARK.finditer(section.text):
+        if not landmark["latitude"]:
+            borders.append(landmark.end())
+        elif is_open:
+            borders.append(section.line_start(landmark.start()))
+        limits.refuse_over(limits.MAX_ROWS, len(borders), "rows of ships")
+        is_open = bool(landmark["latitude"])
+    return section.split(borders)
+
+
+def _ship(row: Passage, problems: list[Problem]) -> Ship:
+    named = _AREA.match(row.text)
+    area = named[1] if named else None
+    subject = f"the ship in {area}" if area else "a ship"
+    values = _ROW.fullmatch(row.text) if len(row.text) < MAX_ROW_CHARACTERS else None
+    if values is None or not _is_on_earth(values):
+        fault = "has an impossible position" if values else "cannot be read"
+        problems.append(unavailable(row, f"the row of {subject}, {row.excerpt()}, {fault}"))
+        return Ship(area=area, unreadable=tuple(q for q in Quantity if q != Quantity.TEMPERATURE))
+    if area is None:
+        message = f"the sea area in {row.excerpt()} cannot be read; only the position is given."
+        problems.append(Problem(line=row.line, message=message))
+    fields = Fields(row, subject, problems)
+    fields.wind(values)
+    fields.weather(values["weather"])
+    fields.pressure(values["pressure"])
+    return Ship(
+        area=area,
+        latitude=int(values["latitude"]) * (1 if values["north"] == "北" else -1),
+        longitude=int(values["longitude"]) * (1 if values["east"] == "東" else -1),
+        **fields.values,
+    )
+
+
+def _is_on_earth(row: re.Match[str]) -> bool:
+    return int(row["latitude"]) in limits.LATITUDE and int(row["longitude"]) in limits.LONGITUDE

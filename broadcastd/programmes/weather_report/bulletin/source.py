@@ -1,0 +1,41 @@
+"""A bulletin from wherever the user says: a file, a folder, a URL, standard input or `practice`."""
+
+import sys
+from pathlib import Path
+from typing import BinaryIO
+
+from broadcastd.errors import BroadcastError
+from broadcastd.programmes.weather_report.bulletin.decoding import decode
+from broadcastd.programmes.weather_report.bulletin.limits import MAX_BYTES
+from broadcastd.programmes.weather_report.bulletin.model import Bulletin
+from broadcastd.programmes.weather_report.bulletin.parse import parse
+from broadcastd.programmes.weather_report.bulletin.practice import practice_bulletin
+
+
+def load_bulletin(source: str | Path) -> Bulletin:
+    """Of a folder or an index page, the newest."""
+    if source == "practice":
+        return practice_bulletin()
+    if source == "-":
+        return _read(sys.stdin.buffer, "Standard input")
+    if "://" in str(source) or Path(source).is_dir():
+        from broadcastd.programmes.weather_report.feed.feed import (
+            fetch_bulletin,  # httpx is slow to import
+        )
+
+        return fetch_bulletin(str(source))
+    try:
+        with Path(source).open("rb") as file:
+            return _read(file, str(source))
+    except OSError as error:
+        raise BroadcastError(
+            f"Cannot read {source}: {error.strerror}. "
+            "Give a bulletin's file, folder or URL, or the word practice."
+        ) from error
+
+
+def _read(file: BinaryIO, name: str) -> Bulletin:
+    try:
+        return parse(decode(file.read(MAX_BYTES + 1)))
+    except BroadcastError as error:
+        raise BroadcastError(f"{name}: {error}") from error

@@ -1,0 +1,1 @@
+"""From a bulletin to what is said about it."""

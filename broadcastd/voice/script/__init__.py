@@ -1,0 +1,1 @@
+"""The recording script: what an announcer reads to make a voice."""
