@@ -16,8 +16,8 @@ if TYPE_CHECKING:
 __all__ = ["BroadcastError", "Bulletin", "Ship", "Station", "load_bulletin", "stretch"]
 
 _HOMES = {
-    **dict.fromkeys(("Bulletin", "Ship", "Station"), "bulletin.model"),
-    "load_bulletin": "bulletin.source",
+    **dict.fromkeys(("Bulletin", "Ship", "Station"), "programmes.weather_report.bulletin.model"),
+    "load_bulletin": "programmes.weather_report.bulletin.source",
     "stretch": "dsp.picola",
 }
 
