@@ -6,7 +6,7 @@ from pathlib import Path
 
 from benchmarks import report
 from benchmarks.on_air import station
-from broadcastd.station.places import find_socket
+from broadcastd.config.paths import find_socket
 
 
 def seconds(*command: object) -> float:

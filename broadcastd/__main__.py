@@ -2,7 +2,7 @@
 
 import sys
 
-from broadcastd.station.shortcut import quick_status
+from broadcastd.daemon.control.shortcut import quick_status
 
 
 def main() -> None:

@@ -7,8 +7,8 @@ import click
 
 from broadcastd.cli.options import config_option, current_settings, json_option
 from broadcastd.cli.output import print_json
+from broadcastd.daemon.control.replies import printable
 from broadcastd.errors import BroadcastError
-from broadcastd.station.replies import printable
 
 
 @click.command("check")
@@ -16,7 +16,7 @@ from broadcastd.station.replies import printable
 @config_option
 def command(as_json: bool) -> None:
     """Check that settings, feed, voice, device, disk and clock are fit to go on air."""
-    from broadcastd.station.fitness import findings
+    from broadcastd.daemon.health.checks import findings
 
     settings, found = current_settings(), []
     for finding in findings(settings, datetime.now(settings.zone)):

@@ -7,10 +7,10 @@ from typing import IO, Any
 import click
 
 from broadcastd.cli.options import config_option, config_path
+from broadcastd.config.paths import find_socket
+from broadcastd.daemon.control.client import replies
+from broadcastd.daemon.control.replies import described
 from broadcastd.errors import BroadcastError
-from broadcastd.station.client import replies
-from broadcastd.station.places import find_socket
-from broadcastd.station.replies import described
 
 _MAX_LOAD_BYTES = 2**20 + 1  # one more than the daemon reads, so that it can say so
 _SIGNED = {"ignore_unknown_options": True}  # -30 is a time, not an option

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import click
 
 if TYPE_CHECKING:
-    from broadcastd.station.settings import Settings
+    from broadcastd.config.settings import Settings
 
 _CONFIG = "broadcastd.config"
 
@@ -50,6 +50,6 @@ def config_path() -> Path | None:
 
 
 def current_settings() -> "Settings":
-    from broadcastd.station.settings import load_settings  # pydantic would slow `ctl` down
+    from broadcastd.config.settings import load_settings  # pydantic would slow `ctl` down
 
     return load_settings(config_path())

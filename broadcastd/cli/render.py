@@ -9,12 +9,12 @@ import click
 from broadcastd.cli import options
 from broadcastd.cli.output import warn
 from broadcastd.cli.speaking import load_with_warnings, open_announcer, time_of_broadcast
+from broadcastd.config.settings import DEFAULT_DURATION, LONGEST_SLOT
 from broadcastd.errors import BroadcastError
 from broadcastd.files import check_destination, write_atomically
 from broadcastd.playout.events import Cue
 from broadcastd.playout.render import render
 from broadcastd.programmes.weather_report.script.compose import compose
-from broadcastd.station.settings import DEFAULT_DURATION, LONGEST_SLOT
 from broadcastd.synthesis.production import produce
 
 _ON_TIME = 0.05  # seconds

@@ -12,14 +12,14 @@ import structlog
 from broadcastd.cli.options import config_option, config_path
 from broadcastd.cli.output import warn
 from broadcastd.cli.terminal import show_status, start_logging
+from broadcastd.clock import Clock
+from broadcastd.config.settings import ConsoleSettings, Settings, load_settings
+from broadcastd.daemon.health.alarms import Code
+from broadcastd.daemon.lock import sole_instance
+from broadcastd.daemon.service import Daemon, Launch
+from broadcastd.daemon.station import Equipment
 from broadcastd.errors import BroadcastError
 from broadcastd.playout.process import probe
-from broadcastd.station.alarms import Code
-from broadcastd.station.clock import Clock
-from broadcastd.station.daemon import Daemon, Launch
-from broadcastd.station.lock import sole_instance
-from broadcastd.station.settings import ConsoleSettings, Settings, load_settings
-from broadcastd.station.station import Equipment
 
 log = structlog.get_logger()
 
@@ -98,6 +98,6 @@ async def _serve_console(daemon: Daemon, stack: AsyncExitStack) -> None:
 async def _serve_metrics(daemon: Daemon, stack: AsyncExitStack) -> None:
     if settings := daemon.station.context.settings.metrics:
         await asyncio.to_thread(importlib.import_module, "aiohttp.web")
-        from broadcastd.station.metrics import serve_metrics
+        from broadcastd.daemon.health.metrics import serve_metrics
 
         await stack.enter_async_context(serve_metrics(daemon.station, settings))

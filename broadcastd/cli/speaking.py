@@ -4,9 +4,9 @@ from datetime import datetime, time
 from pathlib import Path
 
 from broadcastd.cli.output import progress_bars, warn
+from broadcastd.config.settings import Settings
 from broadcastd.programmes.weather_report.bulletin.model import Bulletin
 from broadcastd.programmes.weather_report.bulletin.source import load_bulletin
-from broadcastd.station.settings import Settings
 from broadcastd.synthesis.announcer import Announcer
 
 _USUAL_SLOT = time(16)

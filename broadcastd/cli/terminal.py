@@ -8,9 +8,9 @@ from contextlib import asynccontextmanager, suppress
 import structlog
 from structlog.typing import EventDict
 
-from broadcastd.station.replies import facts, printable
-from broadcastd.station.station import Station
-from broadcastd.station.status import status_of
+from broadcastd.daemon.control.replies import facts, printable
+from broadcastd.daemon.control.status import status_of
+from broadcastd.daemon.station import Station
 
 REDRAW_SECONDS = 0.5
 

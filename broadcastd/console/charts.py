@@ -10,7 +10,7 @@ import structlog
 from aiohttp import web
 
 from broadcastd.console.replies import Station, look_up
-from broadcastd.station.protocol import Json, Refusal
+from broadcastd.daemon.control.protocol import Json, Refusal
 
 log = structlog.get_logger()
 

@@ -8,9 +8,9 @@ from urllib.parse import urlsplit
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
+from broadcastd.config.settings import ConsoleSettings
 from broadcastd.console.replies import read_object
-from broadcastd.station.protocol import Refusal
-from broadcastd.station.settings import ConsoleSettings
+from broadcastd.daemon.control.protocol import Refusal
 
 SIGN_IN = "/api/session"
 _COOKIE = "broadcastd"

@@ -8,10 +8,10 @@ from pathlib import Path
 from aiohttp import web
 
 from broadcastd.console.replies import Station, look_up
+from broadcastd.daemon.control.protocol import Refusal
 from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.errors import BroadcastError
 from broadcastd.playout.programme import Programme
-from broadcastd.station.protocol import Refusal
 
 _BREATH, _AFTER_VALUE = 0.15, 0.4  # seconds; on air the pacer chooses
 

@@ -8,7 +8,7 @@ from contextlib import aclosing, suppress
 from aiohttp import WSCloseCode, web
 
 from broadcastd.console.replies import Station
-from broadcastd.station.protocol import Json, Refusal
+from broadcastd.daemon.control.protocol import Json, Refusal
 
 BEAT_SECONDS = 0.2  # moves the level meter; a page that misses several knows the daemon is lost
 MAX_PAGES = 100

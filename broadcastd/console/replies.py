@@ -7,7 +7,7 @@ from typing import Any, Protocol
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
-from broadcastd.station.protocol import Json, Refusal
+from broadcastd.daemon.control.protocol import Json, Refusal
 
 _STATUSES = {
     "token_needed": 401,

@@ -7,14 +7,14 @@ from pathlib import Path
 
 from aiohttp import web
 
+from broadcastd.config.settings import ConsoleSettings
 from broadcastd.console.charts import Charts
 from broadcastd.console.guard import SIGN_IN, Guard, add_headers
 from broadcastd.console.listening import Listening
 from broadcastd.console.live import Live
 from broadcastd.console.replies import Station, read_object, refusing
+from broadcastd.daemon.control.protocol import Refusal
 from broadcastd.errors import BroadcastError
-from broadcastd.station.protocol import Refusal
-from broadcastd.station.settings import ConsoleSettings
 
 PAGE = Path(__file__).with_name("page")
 MAX_REQUEST_BYTES = 4096

@@ -10,8 +10,8 @@ import pytest
 from playwright.sync_api import expect
 
 from broadcastd.console.server import PAGE
-from broadcastd.station.alarms import Code
-from broadcastd.station.transmission import Outcome
+from broadcastd.daemon.health.alarms import Code
+from broadcastd.daemon.scheduling.transmission import Outcome
 from tests.support.agency import FISHERY, Agency, bulletin, hours_ago
 from tests.support.browser import CHROMIUM, chromium, free_port
 from tests.support.daemon import Daemon, epoch

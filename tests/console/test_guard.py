@@ -5,9 +5,9 @@ import asyncio
 import httpx
 import pytest
 
+from broadcastd.config.settings import ConsoleSettings
 from broadcastd.console.server import serve_console
 from broadcastd.errors import BroadcastError
-from broadcastd.station.settings import ConsoleSettings
 
 
 class Idle:

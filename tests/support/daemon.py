@@ -12,10 +12,10 @@ from datetime import datetime
 
 import psutil
 
+from broadcastd.config.paths import find_socket
+from broadcastd.daemon.control.client import replies
 from broadcastd.errors import BroadcastError
 from broadcastd.programmes.weather_report.bulletin.model import JST
-from broadcastd.station.client import replies
-from broadcastd.station.places import find_socket
 
 
 def epoch(iso):

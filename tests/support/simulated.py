@@ -9,19 +9,19 @@ from datetime import datetime
 from functools import lru_cache
 from pathlib import Path
 
+from broadcastd.clock import Clock
+from broadcastd.config.settings import load_settings
+from broadcastd.daemon.preparation.jobs import Worker
+from broadcastd.daemon.preparation.orders import Report, Work
+from broadcastd.daemon.records.as_run import log_path, read_log
+from broadcastd.daemon.service import Daemon, Launch
+from broadcastd.daemon.station import Equipment
 from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.playout import programme
 from broadcastd.playout.simulation import SimulatedPlayer
 from broadcastd.playout.writer import writing
 from broadcastd.programmes.weather_report.bulletin.parse import parse
 from broadcastd.programmes.weather_report.script.compose import apology, compose
-from broadcastd.station.asrun import log_path, read_log
-from broadcastd.station.clock import Clock
-from broadcastd.station.daemon import Daemon, Launch
-from broadcastd.station.orders import Report, Work
-from broadcastd.station.settings import load_settings
-from broadcastd.station.station import Equipment
-from broadcastd.station.worker import Worker
 from tests.support.bulletins import repertoire
 
 FRAMES_A_MORA = SAMPLE_RATE // 7

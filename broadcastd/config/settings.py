@@ -1,0 +1,187 @@
+"""Every setting of a station, with its default and its limits."""
+
+from datetime import time, timedelta
+from itertools import pairwise
+from operator import itemgetter
+from pathlib import Path
+from typing import Annotated, Literal, Self
+from zoneinfo import ZoneInfo
+
+from pydantic import Field, ValidationError, field_validator, model_validator
+
+from broadcastd.config import paths
+from broadcastd.config.values import (
+    Address,
+    Device,
+    HostAndPort,
+    LocalPath,
+    Number,
+    Section,
+    Shell,
+    Source,
+    TimeOfDay,
+    Url,
+    Zone,
+    explain,
+)
+from broadcastd.data import VOICES
+from broadcastd.errors import BroadcastError
+from broadcastd.playout.settings import Output, PacingSettings
+
+Day = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
+DAYS: tuple[Day, ...] = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+LONGEST_SLOT = 6 * 3600
+DEFAULT_DURATION = 1200.0
+_DAY_SECONDS = 24 * 3600
+
+Seconds = Annotated[Number, Field(gt=0, le=_DAY_SECONDS)]
+Duration = Annotated[Number, Field(ge=1, le=LONGEST_SLOT)]
+
+
+class FeedSettings(Section):
+    url: Source | None = None
+    poll_seconds: Seconds = 300
+    max_age_hours: Number = Field(default=60, gt=0, le=1e6)
+
+    def allows(self, age: timedelta) -> bool:
+        return age <= timedelta(hours=self.max_age_hours)
+
+
+class StyleSettings(Section):
+    """The speaking style of each class of item."""
+
+    announcement: str = "neutral"
+    place: str = "neutral"
+    ship: str = "neutral"
+    fishery: str = "neutral"
+    warning: str = "neutral"
+    typhoon: str = "neutral"
+
+
+class VoiceSettings(Section):
+    path: LocalPath | None = None
+    repertoire: LocalPath = VOICES
+    styles: StyleSettings = StyleSettings()
+
+
+class AudioSettings(Section):
+    device: Device | None = None
+    backup_device: Device | None = None
+    channels: tuple[Annotated[int, Field(ge=1, le=256, strict=True)], ...] = ()  # none: 1 and 2
+    delay_seconds: Number = Field(default=0, ge=0, le=30)
+    loudness_lufs: Number = Field(default=-23, ge=-40, le=-10)
+    true_peak_dbtp: Number = Field(default=-1, ge=-20, le=0)
+
+    @property
+    def output(self) -> Output:
+        return Output(self.device, self.backup_device, self.channels, self.delay_seconds)
+
+
+class FillSettings(Section):
+    path: LocalPath | None = None
+    after_pause_seconds: Seconds = 30
+
+
+class ControlSettings(Section):
+    socket: LocalPath | None = None
+
+
+class ConsoleSettings(Section):
+    listen: Address = HostAndPort("127.0.0.1", 8642)
+    token: str | None = Field(default=None, min_length=16, repr=False)
+    hosts: tuple[str, ...] = ()  # further names by which browsers reach it
+
+    @model_validator(mode="after")
+    def _guarded(self) -> Self:
+        if self.token is None and not self.listen.is_loopback:
+            raise ValueError(
+                "whoever reaches it controls the transmitter, so any address but loopback "
+                "needs console.token"
+            )
+        return self
+
+
+class MetricsSettings(Section):
+    listen: Address = HostAndPort("127.0.0.1", 9642)
+
+
+class AlarmSettings(Section):
+    webhook: Url | None = Field(default=None, repr=False)
+    silence_seconds: Seconds = 10
+    warn_before_seconds: Seconds = 3600
+
+
+class HookSettings(Section):
+    on_start: Shell | None = None
+    on_end: Shell | None = None
+    lead_seconds: Number = Field(default=0, ge=0, le=60)
+    timeout_seconds: Seconds = 10
+
+
+class RecordSettings(Section):
+    aircheck_days: Number = Field(default=30, gt=0, le=36500)
+    as_run_days: Number = Field(default=400, gt=0, le=36500)
+
+
+class SlotSettings(Section):
+    start: TimeOfDay
+    duration: Duration = DEFAULT_DURATION
+    days: tuple[Day, ...] = Field(default=DAYS, min_length=1)
+
+
+class Settings(Section):
+    timezone: Zone = "Asia/Tokyo"
+    state_dir: LocalPath = Field(default_factory=paths.default_state_dir)
+    feed: FeedSettings = FeedSettings()
+    voice: VoiceSettings = VoiceSettings()
+    audio: AudioSettings = AudioSettings()
+    pacing: PacingSettings = PacingSettings()
+    fill: FillSettings = FillSettings()
+    control: ControlSettings = ControlSettings()
+    console: ConsoleSettings | None = None
+    metrics: MetricsSettings | None = None
+    alarms: AlarmSettings = AlarmSettings()
+    hooks: HookSettings = HookSettings()
+    records: RecordSettings = RecordSettings()
+    slots: tuple[SlotSettings, ...] = Field(default=(), max_length=1000)
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.timezone)
+
+    @property
+    def socket(self) -> Path:
+        return self.control.socket or paths.socket_in(self.state_dir)
+
+    @field_validator("slots")
+    @classmethod
+    def _apart(cls, slots: tuple[SlotSettings, ...]) -> tuple[SlotSettings, ...]:
+        week = [
+            (DAYS.index(day) * _DAY_SECONDS + _since_midnight(slot.start), day, slot)
+            for slot in slots
+            for day in set(slot.days)
+        ]
+        week.sort(key=itemgetter(0))
+        week += [(start + 7 * _DAY_SECONDS, day, slot) for start, day, slot in week[:1]]
+        for (start, day, slot), (later, _, following) in pairwise(week):
+            if start + slot.duration > later:
+                raise ValueError(
+                    f"the slot at {slot.start} on {day} overlaps the one at {following.start}; "
+                    "move or shorten one of them"
+                )
+        return slots
+
+
+def _since_midnight(at: time) -> int:
+    return at.hour * 3600 + at.minute * 60 + at.second
+
+
+def load_settings(path: Path | None) -> Settings:
+    """The settings in the file, or the defaults if there is none."""
+    if path is None:
+        return Settings()
+    try:
+        folder = path.absolute().parent
+        return Settings.model_validate(paths.read_toml(path), context=folder)
+    except ValidationError as error:
+        raise BroadcastError(f"{path}: {explain(error, Settings)}") from error

@@ -1,0 +1,164 @@
+"""The kinds of value that settings take, and what a user is told about a wrong one."""
+
+import difflib
+import ipaddress
+import re
+import unicodedata
+import zoneinfo
+from collections.abc import Iterable, Iterator
+from dataclasses import fields, is_dataclass
+from datetime import time
+from pathlib import Path
+from typing import Annotated, Any, NamedTuple, get_args
+from urllib.parse import urlsplit
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainValidator,
+    ValidationError,
+    ValidationInfo,
+)
+
+from broadcastd.config.paths import beside
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+class HostAndPort(NamedTuple):
+    host: str
+    port: int
+
+    @property
+    def is_loopback(self) -> bool:
+        try:
+            return ipaddress.ip_address(self.host).is_loopback
+        except ValueError:
+            return self.host == "localhost"
+
+    def __str__(self) -> str:
+        return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
+
+
+def did_you_mean(word: str, known: Iterable[str], cutoff: float = 0.6) -> str:
+    nearest = difflib.get_close_matches(word, list(known), n=1, cutoff=cutoff)
+    return f"; did you mean {nearest[0]}?" if nearest else ""
+
+
+def _text(value: object) -> str:
+    if not isinstance(value, str | Path) or not str(value).strip() or "\0" in str(value):
+        raise ValueError("it should be text in quotes, and not empty")
+    return str(value).strip()
+
+
+def _path(value: object, info: ValidationInfo) -> Path:
+    return beside(info.context or Path.cwd(), _text(value))
+
+
+def _url(value: object) -> str:
+    parts = urlsplit(url := _text(value))
+    if parts.scheme not in ("http", "https") or not parts.hostname or parts.port == 0:
+        raise ValueError("it should be a URL that starts with http:// or https://")
+    return url
+
+
+def _source(value: object, info: ValidationInfo) -> str:
+    text = _text(value).removeprefix("file://")
+    if text in ("practice", "-"):
+        raise ValueError("it should be a URL, a file or a folder; to rehearse, use run --practice")
+    return _url(text) if "://" in text else str(_path(text, info))
+
+
+def _device(value: object, info: ValidationInfo) -> str:
+    name = _text(value)
+    return f"file:{_path(name.removeprefix('file:'), info)}" if name.startswith("file:") else name
+
+
+def _zone(name: str) -> str:
+    try:
+        zoneinfo.ZoneInfo(name)
+    except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
+        hint = did_you_mean(name, zoneinfo.available_timezones()) or "; name one like Asia/Tokyo"
+        raise ValueError(f"there is no such time zone{hint}") from None
+    return name
+
+
+def time_of_day(value: object) -> time:
+    text = unicodedata.normalize("NFKC", str(value)).strip()
+    if found := re.fullmatch(r"([01]?[0-9]|2[0-3]):([0-5][0-9])(?::([0-5][0-9]))?", text):
+        hour, minute, second = map(int, found.groups("0"))
+        return time(hour, minute, second)
+    raise ValueError('it should be a time of day in the station\'s zone, like "16:00:00"')
+
+
+def _address(value: object) -> HostAndPort:
+    if isinstance(value, HostAndPort):
+        return value
+    found = re.fullmatch(r"(?:\[([0-9a-fA-F:.]+)\]|([\w.-]+)):([0-9]{1,5})", str(value), re.ASCII)
+    if not found or int(found[3]) > 65535:
+        raise ValueError('it should be an address and a port, like "127.0.0.1:8642"')
+    return HostAndPort(found[1] or found[2], int(found[3]))
+
+
+Number = Annotated[float, Field(strict=True)]  # `true` is no number of seconds
+LocalPath = Annotated[Path, BeforeValidator(_path)]
+Url = Annotated[str, BeforeValidator(_url)]
+Source = Annotated[str, BeforeValidator(_source)]
+Device = Annotated[str, BeforeValidator(_device)]
+Shell = Annotated[str, BeforeValidator(_text)]
+Zone = Annotated[str, AfterValidator(_zone)]
+TimeOfDay = Annotated[time, PlainValidator(time_of_day)]
+Address = Annotated[HostAndPort, PlainValidator(_address)]
+
+_UNKNOWN_KEY = ("extra_forbidden", "unexpected_keyword_argument")
+_SECRET = ("token", "webhook")
+_SHAPES = {
+    "model_type": "it should be a table, under a line like [{key}]",
+    "dataclass_type": "it should be a table, under a line like [{key}]",
+    "tuple_type": "it should be a list, like [1, 2] or a run of [[slots]] tables",
+    "float_type": "it should be a number, without quotes",
+    "too_short": "it should not be empty",
+}
+
+
+def explain(error: ValidationError, model: type[BaseModel]) -> str:
+    """The first fault as one sentence. A misspelt key comes first, since it causes others."""
+    fault = min(error.errors(), key=lambda each: each["type"] not in _UNKNOWN_KEY)
+    path = ".".join(part for part in fault["loc"] if isinstance(part, str))
+    key = "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in fault["loc"])[1:]
+    if fault["type"] in _UNKNOWN_KEY:
+        return f"there is no key {key[:80]}{_nearest_key(path[:80], list(known_keys(model)))}"
+    if fault["type"] == "missing":
+        return f"{key} is missing; add it."
+    reason = _SHAPES.get(fault["type"], "").format(key=key) or re.sub(
+        "^(Input|String|Tuple) ", "it ", fault["msg"].removeprefix("Value error, ")
+    )
+    shown = not isinstance(fault["input"], dict | list) and not key.endswith(_SECRET)
+    value = f" = {str(fault['input'])[:80]!r}" if shown else ""
+    return f"{key}{value} is refused: {reason}{'' if reason.endswith('?') else '.'}"
+
+
+def _nearest_key(path: str, known: list[str]) -> str:
+    """Look for the same name in another table first: the commonest slip in TOML."""
+    table, _, name = path.rpartition(".")
+    siblings = [key for key in known if key.rpartition(".")[0] == table]
+    namesakes = [key for key in known if key.rpartition(".")[2] == name]
+    return did_you_mean(path, namesakes or siblings or known, cutoff=0)
+
+
+def known_keys(kind: Any, prefix: str = "") -> Iterator[str]:
+    """Every dotted key below a section."""
+    if isinstance(kind, type) and issubclass(kind, BaseModel):
+        for name, field in kind.model_fields.items():
+            yield prefix + name
+            yield from known_keys(field.annotation, f"{prefix}{name}.")
+    elif isinstance(kind, type) and is_dataclass(kind):
+        yield from (prefix + each.name for each in fields(kind))
+    else:
+        for inner in get_args(kind):
+            yield from known_keys(inner, prefix)

@@ -1,0 +1,1 @@
+"""The commands, the status, and the socket that serves them."""

@@ -1,0 +1,1 @@
+"""Alarms, checks and metrics."""

@@ -1,0 +1,125 @@
+"""What an engineer must look at: held for the status, logged, and sent to the webhook."""
+
+import asyncio
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import StrEnum, auto
+
+import httpx
+import structlog
+
+from broadcastd.clock import Clock, iso
+from broadcastd.config.settings import Settings
+
+log = structlog.get_logger()
+
+WEBHOOK_SECONDS = 10
+WEBHOOK_WAITS = (0, 2, 10, 60)  # before each attempt
+MAX_UNSENT = 100
+
+
+class Code(StrEnum):
+    NO_BULLETIN = auto()
+    BULLETIN_LAPSED = auto()
+    BULLETIN_FLAWED = auto()
+    FEED = auto()
+    PREPARATION = auto()
+    VOICE = auto()
+    FILL = auto()
+    DEVICE = auto()
+    BACKUP_DEVICE = auto()
+    SILENCE = auto()
+    SLOT_MISSED = auto()
+    DISK = auto()
+    STATE = auto()
+    CLOCK = auto()
+    HOOK = auto()
+    SETTINGS = auto()
+
+
+# These tell of something past, so no cause will go away and clear them.
+ACKNOWLEDGEABLE = (Code.SLOT_MISSED, Code.STATE, Code.CLOCK, Code.HOOK, Code.SETTINGS)
+
+
+@dataclass(frozen=True, slots=True)
+class Alarm:
+    code: Code
+    message: str
+    since: str
+
+    def as_json(self) -> dict[str, str]:
+        return {"code": self.code.value, "message": self.message, "since": self.since}
+
+
+class Alarms:
+    def __init__(
+        self, settings: Callable[[], Settings], clock: Clock, changed: Callable[[], None]
+    ) -> None:
+        self.active: dict[Code, Alarm] = {}
+        self._settings, self._clock, self._changed = settings, clock, changed
+        self._unsent: asyncio.Queue[dict[str, str]] = asyncio.Queue()
+
+    def sound(self, code: Code, message: str) -> None:
+        """A lasting cause is told once, however often it is seen; each new event is told."""
+        known = self.active.get(code)
+        if known and known.message == message:
+            return
+        lasting = known if code not in ACKNOWLEDGEABLE else None
+        since = lasting.since if lasting else iso(self._clock.now(), self._settings().zone)
+        self.active[code] = Alarm(code, message, since)
+        log.error("alarm", code=code.value, message=message)
+        self._changed()
+        if not lasting:
+            self._send("raised", self.active[code])
+
+    def clear(self, code: Code) -> None:
+        if alarm := self.active.pop(code, None):
+            log.info("alarm cleared", code=code.value)
+            self._changed()
+            self._send("cleared", alarm)
+
+    def set(self, code: Code, message: str | None) -> None:
+        if message:
+            self.sound(code, message)
+        else:
+            self.clear(code)
+
+    def acknowledge(self) -> None:
+        for code in ACKNOWLEDGEABLE:
+            self.clear(code)
+
+    async def deliver(self) -> None:
+        """Post to the webhook, in order, for as long as the daemon runs."""
+        while True:
+            notice = await self._unsent.get()
+            for wait in WEBHOOK_WAITS:
+                await asyncio.sleep(wait)
+                url = self._settings().alarms.webhook
+                if url is None or await _posted(url, notice):
+                    break
+
+    def _send(self, event: str, alarm: Alarm) -> None:
+        if self._settings().alarms.webhook is None:
+            return
+        if self._unsent.qsize() >= MAX_UNSENT:
+            self._unsent.get_nowait()
+        text = f"broadcastd alarm {event} ({alarm.code}): {alarm.message}"  # what chat tools show
+        self._unsent.put_nowait({"event": event, **alarm.as_json(), "text": text})
+
+
+async def _posted(url: str, notice: dict[str, str]) -> bool:
+    try:
+        # Loading the certificates takes long enough to delay a command.
+        client = await asyncio.to_thread(httpx.AsyncClient)
+        async with (
+            asyncio.timeout(WEBHOOK_SECONDS),
+            client,
+            client.stream("POST", url, json=notice) as reply,
+        ):
+            if reply.is_success:
+                return True
+            cause = f"status {reply.status_code}"
+    except (httpx.HTTPError, httpx.InvalidURL, OSError) as error:
+        cause = type(error).__name__  # its text may hold the URL, which is a secret
+    log.warning("webhook failed", code=notice["code"], cause=cause)
+    return False

@@ -1,0 +1,152 @@
+"""Is the station fit to go on air? Each check says what it found, or raises what is wrong."""
+
+import asyncio
+import ctypes
+import json
+import os
+import shutil
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from pathlib import Path
+from typing import Literal
+
+from broadcastd.config.settings import Settings
+from broadcastd.daemon.control.client import replies
+from broadcastd.daemon.records import as_run
+from broadcastd.daemon.scheduling.slots import slot_id, slots_from
+from broadcastd.errors import BroadcastError
+from broadcastd.playout.fill import prepare_fill
+from broadcastd.playout.process import probe
+from broadcastd.playout.settings import Output
+from broadcastd.programmes.weather_report.bulletin.parts import when
+from broadcastd.programmes.weather_report.feed.feed import Feed
+from broadcastd.programmes.weather_report.script.compose import apology
+from broadcastd.programmes.weather_report.script.freshness import FORECAST_SPAN
+from broadcastd.synthesis.announcer import Announcer
+from broadcastd.synthesis.production import produce
+from broadcastd.voice.default import default_voice_path
+
+MIN_FREE_BYTES = 500 * 10**6  # two programmes and an aircheck, with room to spare
+_TIME_ERROR = 5  # from adjtimex(2): no time server is steering the clock
+
+
+class Doubt(BroadcastError):
+    """The slot will air, but an engineer should know."""
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    name: str
+    result: Literal["ok", "warning", "failed"]
+    message: str
+
+
+def findings(settings: Settings, now: datetime) -> Iterator[Finding]:
+    checks: dict[str, Callable[[Settings, datetime], str]] = {
+        "settings": _schedule,
+        "feed": _feed,
+        "voice": _voice,
+        "fill": _fill,
+        "device": _device,
+        "disk": _disk,
+        "clock": _clock,
+    }
+    for name, check in checks.items():
+        try:
+            yield Finding(name, "ok", check(settings, now))
+        except (BroadcastError, OSError) as error:
+            yield Finding(name, "warning" if isinstance(error, Doubt) else "failed", str(error))
+
+
+def _next_slot(settings: Settings, now: datetime) -> datetime | None:
+    slot = next(slots_from(now.timestamp(), settings.slots, settings.zone), None)
+    return datetime.fromtimestamp(slot.starts_at, settings.zone) if slot else None
+
+
+def _schedule(settings: Settings, now: datetime) -> str:
+    if start := _next_slot(settings, now):
+        return f"The next slot is at {start.isoformat()}."
+    raise Doubt("No slot is scheduled, so only `ctl play` goes on air. Add [[slots]].")
+
+
+def _feed(settings: Settings, now: datetime) -> str:
+    if settings.feed.url is None:
+        raise BroadcastError("feed.url is not set. Set it in a file named by --config.")
+    look = asyncio.run(Feed(settings.feed.url).look(now))
+    if (bulletin := look.bulletin) is None:
+        raise BroadcastError(look.fault)
+    found = f"The newest bulletin is of {when(bulletin.observed_at)}"
+    if bulletin.practice:
+        raise BroadcastError("The feed holds a practice bulletin. Check feed.url.")
+    if not settings.feed.allows(bulletin.age(now)):
+        raise BroadcastError(f"{found}, older than feed.max_age_hours. Check the feed.")
+    if not settings.feed.allows(bulletin.age(_next_slot(settings, now) or now)):
+        raise Doubt(f"{found}, and will be too old by the next slot.")
+    if flaw := look.fault or next(iter(bulletin.problems), None):
+        raise Doubt(f"{found}. {flaw}")
+    if bulletin.age(now) >= FORECAST_SPAN:
+        raise Doubt(f"{found}, so its forecasts have lapsed.")
+    return f"{found}."
+
+
+def _voice(settings: Settings, _: datetime) -> str:
+    path = settings.voice.path or default_voice_path(settings.voice.repertoire)
+    unbuilt = settings.voice.path is None and not path.exists()
+    announcer = Announcer.open(None if unbuilt else path, settings.voice.repertoire)
+    with tempfile.TemporaryDirectory() as scratch:
+        script, styles = apology(announcer.repertoire), settings.voice.styles.model_dump()
+        trial = produce(script, announcer.router, Path(scratch, "trial"), styles=styles)
+    if unbuilt:
+        raise Doubt("The default voice is not built yet. `run` builds it while the stand-in reads.")
+    if trial.info["warnings"]:
+        raise Doubt(trial.info["warnings"][0])
+    return f"{path} speaks."
+
+
+def _fill(settings: Settings, _: datetime) -> str:
+    if (path := settings.fill.path) is None:
+        return "None is set, so the apology serves as fill."
+    with tempfile.TemporaryDirectory() as scratch:
+        fill = prepare_fill(path, Path(scratch, "trial"), loudness_lufs=-23, true_peak_dbtp=-1)
+    return f"{path} lasts {fill.speech_seconds:.0f} s."
+
+
+def _device(settings: Settings, _: datetime) -> str:
+    with suppress(BroadcastError):  # a card that is in use cannot be opened a second time
+        status = json.loads(next(replies(settings.socket, {"command": "status"})))["status"]
+        if status["device"]:
+            return f"The daemon is on air on {status['device']}."
+    audio = settings.audio
+    if fault := probe(Output(audio.device, None, audio.channels)):
+        raise BroadcastError(fault.message)
+    if audio.backup_device and (fault := probe(Output(audio.backup_device, None, audio.channels))):
+        raise Doubt(f"The backup fails. {fault.message}")
+    return f"{audio.device or 'The default output'} can be opened."
+
+
+def _disk(settings: Settings, _: datetime) -> str:
+    folder = next(p for p in (settings.state_dir, *settings.state_dir.parents) if p.exists())
+    if not folder.is_dir() or not os.access(folder, os.W_OK):
+        raise BroadcastError(
+            f"This user cannot write in {folder}. Check as the service's user, or change state_dir."
+        )
+    free = shutil.disk_usage(folder).free
+    found = f"{folder} has {free / 1e9:.1f} GB free."
+    if free < MIN_FREE_BYTES:
+        raise BroadcastError(f"{found} Make room, or lower records.aircheck_days.")
+    return found
+
+
+def _clock(settings: Settings, now: datetime) -> str:
+    found = f"It is {now.isoformat(timespec='seconds')}"
+    aired = (path.stem for path in (settings.state_dir / as_run.FOLDER).glob("[0-9]*.jsonl"))
+    if (latest := max(aired, default="")) > slot_id(now + timedelta(days=1)):
+        raise BroadcastError(f"{found}, yet the slot {latest} has aired. Set the clock.")
+    adjtimex = getattr(ctypes.CDLL(None), "adjtimex", None)
+    state = adjtimex(ctypes.create_string_buffer(512)) if adjtimex else -1  # all zeros: only read
+    if state in (-1, _TIME_ERROR):
+        raise Doubt(f"{found}, but no time server is known to steer the clock. Enable NTP.")
+    return f"{found}, synchronised."

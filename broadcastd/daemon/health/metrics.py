@@ -1,0 +1,85 @@
+"""Prometheus metrics, read off the status when they are asked for."""
+
+from collections.abc import AsyncIterator, Iterator
+from contextlib import asynccontextmanager
+
+from aiohttp import web
+from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, generate_latest
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
+from prometheus_client.registry import Collector
+
+from broadcastd.config.settings import MetricsSettings
+from broadcastd.daemon.control.status import state_of
+from broadcastd.daemon.health.alarms import Code
+from broadcastd.daemon.station import Station
+from broadcastd.errors import BroadcastError
+
+_STATES = ("waiting", "preparing", "ready", "on_air", "paused")
+_OUTCOMES = ("aired", "apology", "stopped", "missed")
+_COUNTERS = {
+    "frames_played": "Frames that went out.",
+    "underruns": "Times that the sound card ran dry.",
+    "output_faults": "Times that the output or the player failed.",
+    "sentences_aired": "Sentences that were heard.",
+    "sentences_dropped": "Sentences that were left out.",
+    "feed_successes": "Looks at the feed that found nothing wrong.",
+    "feed_failures": "Looks at the feed that failed.",
+}
+
+
+class StationCollector(Collector):
+    def __init__(self, station: Station) -> None:
+        self._station = station
+
+    def collect(self) -> Iterator[Metric]:
+        context = self._station.context
+        state, bulletin = state_of(self._station), self._station.desk.bulletin
+        states = GaugeMetricFamily("broadcastd_state", "1 for the present state.", labels=["state"])
+        for name in _STATES:
+            states.add_metric([name], name == state)
+        alarms = GaugeMetricFamily("broadcastd_alarm", "1 while it is raised.", labels=["code"])
+        for code in Code:
+            alarms.add_metric([code], code in context.alarms.active)
+        slots = CounterMetricFamily("broadcastd_slots", "Slots that are over.", labels=["outcome"])
+        for outcome in _OUTCOMES:
+            slots.add_metric([outcome], context.tally[f"slots_{outcome}"])
+        yield from (states, alarms, slots)
+        for name, meaning in _COUNTERS.items():
+            yield CounterMetricFamily(f"broadcastd_{name}", meaning, context.tally[name])
+        if bulletin:
+            age = bulletin.age(context.local()).total_seconds()
+            yield GaugeMetricFamily(
+                "broadcastd_bulletin_age_seconds", "Since it was observed.", age
+            )
+        if slot := self._station.timetable.upcoming:
+            name = "broadcastd_next_slot_timestamp_seconds"
+            yield GaugeMetricFamily(name, "When the next slot starts.", slot.starts_at)
+        if (error := self._station.deck.end_error) is not None:
+            name = "broadcastd_end_error_seconds"
+            yield GaugeMetricFamily(name, "The latest slot's last sound, less its end.", error)
+
+
+@asynccontextmanager
+async def serve_metrics(station: Station, settings: MetricsSettings) -> AsyncIterator[None]:
+    registry = CollectorRegistry()
+    registry.register(StationCollector(station))
+
+    async def scrape(_: web.Request) -> web.Response:
+        headers = {"Content-Type": CONTENT_TYPE_LATEST}
+        return web.Response(body=generate_latest(registry), headers=headers)
+
+    app = web.Application()
+    app.add_routes([web.get("/metrics", scrape)])
+    runner = web.AppRunner(app, access_log=None, shutdown_timeout=0.5)
+    await runner.setup()
+    try:
+        try:
+            await web.TCPSite(runner, *settings.listen).start()
+        except OSError as error:
+            raise BroadcastError(
+                f"The metrics cannot listen on {settings.listen}: {error.strerror}. "
+                "Change metrics.listen."
+            ) from error
+        yield
+    finally:
+        await runner.cleanup()

@@ -1,0 +1,1 @@
+"""From documents to programmes that are ready for air."""

@@ -1,0 +1,1 @@
+"""What the station writes down about each slot."""

@@ -1,0 +1,66 @@
+"""The aircheck: a slot as it was played, in a WAV file that is whole after every write.
+
+A slot that is rejoined goes on in the same file. What was not played is silence there, so a
+time in the file is a time in the slot.
+"""
+
+import os
+import struct
+from pathlib import Path
+
+from broadcastd.config.settings import LONGEST_SLOT
+from broadcastd.daemon.context import Context
+from broadcastd.daemon.scheduling.slots import Slot
+from broadcastd.dsp.audio import SAMPLE_RATE
+from broadcastd.playout.events import Played
+
+FOLDER = "airchecks"
+_BYTES_A_SECOND = 2 * SAMPLE_RATE
+_HEADER = struct.Struct("<4sI8sIHHIIHH4sI")
+_GAP_BYTES = _BYTES_A_SECOND // 2  # less than this is the card's drift from the clock
+
+
+class Aircheck:
+    def __init__(self, context: Context, slot: Slot) -> None:
+        self._clerk, self._starts_at = context.clerk, slot.starts_at
+        self._path = aircheck_path(context.settings.state_dir, slot.id)
+        self._waiting = bytearray()
+        self._offset = 0  # of what is waiting, in bytes of sound
+
+    def record(self, played: Played) -> None:
+        seconds = min(played.at - self._starts_at, LONGEST_SLOT)
+        offset = 2 * round(seconds * SAMPLE_RATE)
+        if len(self._waiting) >= _BYTES_A_SECOND or offset > self._end + _GAP_BYTES:
+            self.flush()
+        if not self._waiting:
+            self._offset = offset
+        self._waiting += played.pcm
+
+    def flush(self) -> None:
+        if pcm := bytes(self._waiting):
+            offset, self._waiting = self._offset, bytearray()
+            self._clerk.write(lambda: _append(self._path, pcm, offset))
+
+    @property
+    def _end(self) -> int:
+        return self._offset + len(self._waiting)
+
+
+def aircheck_path(state_dir: Path, slot_id: str) -> Path:
+    return state_dir / FOLDER / f"{slot_id}.wav"
+
+
+def _append(path: Path, pcm: bytes, offset: int) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with os.fdopen(os.open(path, os.O_RDWR | os.O_CREAT, 0o666), "r+b") as file:
+        recorded = max(0, file.seek(0, os.SEEK_END) - _HEADER.size) // 2 * 2
+        start = offset if offset > recorded + _GAP_BYTES else recorded
+        file.seek(_HEADER.size + start)
+        file.write(pcm)
+        file.seek(0)
+        file.write(_header(start + len(pcm)))
+
+
+def _header(size: int) -> bytes:
+    form = 16, 1, 1, SAMPLE_RATE, _BYTES_A_SECOND, 2, 16  # PCM, mono, 16 bits
+    return _HEADER.pack(b"RIFF", _HEADER.size - 8 + size, b"WAVEfmt ", *form, b"data", size)
