@@ -6,7 +6,7 @@ from collections.abc import Callable
 from broadcastd.daemon.context import Context
 from broadcastd.daemon.health.alarms import Code
 from broadcastd.daemon.preparation.bulletins import Desk
-from broadcastd.daemon.records import archive
+from broadcastd.daemon.records.retention import Retention
 from broadcastd.daemon.scheduling.playback import Deck
 from broadcastd.daemon.scheduling.timetable import Timetable
 from broadcastd.playout.events import Fault
@@ -26,7 +26,8 @@ class Lookout:
         self, context: Context, timetable: Timetable, desk: Desk, deck: Deck, probe: Probe
     ) -> None:
         self._context, self._timetable, self._desk, self._deck = context, timetable, desk, deck
-        self._probe = probe
+        self._probe, self._retention = probe, Retention(context.clock)
+        self._prune()
 
     def tick(self, now: float) -> None:
         if self._context.practice or not self._desk.has_looked:
@@ -56,8 +57,8 @@ class Lookout:
         await asyncio.sleep(FIRST_ROUND_SECONDS)
         await self._try_output()
         while True:
-            self._prune()
             await asyncio.sleep(ROUND_SECONDS)
+            self._prune()
             suspect = Code.DEVICE in self._context.alarms.active
             if suspect or self._slot_in_sight(self._context.clock.now()):
                 await self._try_output()
@@ -67,9 +68,8 @@ class Lookout:
         return slot.starts_at if slot and now < slot.starts_at <= now + horizon else None
 
     def _prune(self) -> None:
-        if Code.CLOCK not in self._context.alarms.active:  # a wrong date would take everything
-            settings, now = self._context.settings, self._context.local()
-            self._context.clerk.write(lambda: archive.prune(settings, now))
+        settings = self._context.settings
+        self._context.clerk.write(lambda: self._retention.prune(settings))
 
     async def _try_output(self) -> None:
         slot, now = self._timetable.upcoming, self._context.clock.now()

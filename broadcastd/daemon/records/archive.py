@@ -1,13 +1,10 @@
-"""Past slots: looking them up, and clearing them out when they are old."""
+"""Looking up past slots."""
 
 from contextlib import suppress
-from datetime import datetime, timedelta
 from pathlib import Path
 
-from broadcastd.config.settings import Settings
 from broadcastd.daemon.control.protocol import Json
 from broadcastd.daemon.records import aircheck, as_run
-from broadcastd.daemon.scheduling.slots import slot_id
 
 MAX_LISTED = 60
 
@@ -20,20 +17,6 @@ def past_slots(state_dir: Path, on_air: str | None) -> list[Json]:
         with suppress(OSError):
             slots.append(_summary(state_dir, path, on_air))
     return slots
-
-
-def prune(settings: Settings, now: datetime) -> None:
-    """A record's name begins with its date, which copying it does not change."""
-    kept_days = {
-        aircheck.FOLDER: settings.records.aircheck_days,
-        as_run.FOLDER: settings.records.as_run_days,
-        "bulletins": settings.records.as_run_days,
-    }
-    for folder, days in kept_days.items():
-        oldest = slot_id(now - timedelta(days=days))
-        for path in (settings.state_dir / folder).glob("[0-9]" * 8 + "-*"):
-            if path.name < oldest:
-                path.unlink(missing_ok=True)
 
 
 def _summary(state_dir: Path, path: Path, on_air: str | None) -> Json:
