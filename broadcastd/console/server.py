@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import AsyncExitStack, asynccontextmanager
 from pathlib import Path
 
 from aiohttp import web
@@ -15,8 +15,10 @@ from broadcastd.console.live import Live
 from broadcastd.console.replies import Station, read_object, refusing
 from broadcastd.daemon.control.protocol import Refusal
 from broadcastd.errors import BroadcastError
+from broadcastd.network.server import serve_http
 
 PAGE = Path(__file__).with_name("page")
+MAX_CONNECTIONS = 160  # each may hold an open file too, and a process often has only 1,024
 MAX_REQUEST_BYTES = 4096
 # What the page has a use for. Commands that name a file stay on the socket.
 COMMANDS = (
@@ -28,23 +30,18 @@ COMMANDS = (
 @asynccontextmanager
 async def serve_console(station: Station, settings: ConsoleSettings) -> AsyncIterator[str]:
     """Serve the console for as long as the context lasts, and yield its URL."""
-    runner = web.AppRunner(_application(station, settings), access_log=None, shutdown_timeout=0.5)
-    await runner.setup()
-    try:
-        await _listen(runner, settings)
-        yield f"http://{settings.listen._replace(port=runner.addresses[0][1])}/"
-    finally:
-        await runner.cleanup()
-
-
-async def _listen(runner: web.AppRunner, settings: ConsoleSettings) -> None:
-    try:
-        await web.TCPSite(runner, *settings.listen).start()
-    except OSError as error:
-        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
-        raise BroadcastError(
-            f"The console cannot listen on {settings.listen}: {cause}. Change console.listen."
-        ) from error
+    app = _application(station, settings)
+    async with AsyncExitStack() as stack:
+        try:
+            port = await stack.enter_async_context(
+                serve_http(app, *settings.listen, MAX_CONNECTIONS)
+            )
+        except OSError as error:
+            cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
+            raise BroadcastError(
+                f"The console cannot listen on {settings.listen}: {cause}. Change console.listen."
+            ) from error
+        yield f"http://{settings.listen._replace(port=port)}/"
 
 
 def _application(station: Station, settings: ConsoleSettings) -> web.Application:

@@ -10,10 +10,12 @@ from typing import Protocol
 
 from broadcastd.daemon.control.protocol import Json, Refusal
 from broadcastd.errors import BroadcastError
+from broadcastd.network.listening import ACCEPTED_AT_ONCE, lengthen_queue
 
 MAX_LINE_BYTES = 2 * 2**20  # holds the largest bulletin that is read, in base64
 MAX_CLIENTS = 128
 STALL_SECONDS = 10
+FIRST_LINE_SECONDS = 60  # a client that has sent one line may then stay as long as it likes
 
 
 class Handler(Protocol):
@@ -25,7 +27,10 @@ class Handler(Protocol):
 @contextlib.asynccontextmanager
 async def serve_socket(handler: Handler, path: Path) -> AsyncIterator[None]:
     clients = _Clients(handler)
-    server = await asyncio.start_unix_server(clients.serve, sock=_bound(path), limit=MAX_LINE_BYTES)
+    server = await asyncio.start_unix_server(
+        clients.serve, sock=_bound(path), limit=MAX_LINE_BYTES, backlog=ACCEPTED_AT_ONCE
+    )
+    lengthen_queue(server)
     try:
         yield
     finally:
@@ -89,12 +94,15 @@ class _Clients:
     async def _converse(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         writer.transport.set_write_buffer_limits(0)  # a reply is whole before we hang up
         with contextlib.suppress(OSError):  # hung up, or stalled
-            while line := await _next_line(reader, writer):
+            async with asyncio.timeout(FIRST_LINE_SECONDS):
+                line = await _next_line(reader, writer)
+            while line:
                 if task := asyncio.current_task():
                     self._rank[task] = asyncio.get_running_loop().time()
                 if line.strip():
                     await self._answer(line, writer)
                 await asyncio.sleep(0)  # a flood of lines takes turns with everybody else
+                line = await _next_line(reader, writer)
 
     async def _answer(self, line: bytes, writer: asyncio.StreamWriter) -> None:
         try:

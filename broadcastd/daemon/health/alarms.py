@@ -10,6 +10,7 @@ import structlog
 
 from broadcastd.clock import Clock, iso
 from broadcastd.config.settings import Settings
+from broadcastd.network.client import NetworkSetupError, http_client
 
 log = structlog.get_logger()
 
@@ -109,16 +110,16 @@ class Alarms:
 
 async def _posted(url: str, notice: dict[str, str]) -> bool:
     try:
-        # Loading the certificates takes long enough to delay a command.
-        client = await asyncio.to_thread(httpx.AsyncClient)
         async with (
             asyncio.timeout(WEBHOOK_SECONDS),
-            client,
+            await http_client() as client,
             client.stream("POST", url, json=notice) as reply,
         ):
             if reply.is_success:
                 return True
             cause = f"status {reply.status_code}"
+    except NetworkSetupError as error:
+        cause = str(error)
     except (httpx.HTTPError, httpx.InvalidURL, OSError) as error:
         cause = type(error).__name__  # its text may hold the URL, which is a secret
     log.warning("webhook failed", code=notice["code"], cause=cause)

@@ -1,11 +1,12 @@
 """Prometheus metrics, read off the status when they are asked for."""
 
 from collections.abc import AsyncIterator, Iterator
-from contextlib import asynccontextmanager
+from contextlib import AsyncExitStack, asynccontextmanager
 
 from aiohttp import web
-from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, generate_latest
+from prometheus_client import CollectorRegistry
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
+from prometheus_client.exposition import choose_encoder
 from prometheus_client.registry import Collector
 
 from broadcastd.config.settings import MetricsSettings
@@ -13,7 +14,9 @@ from broadcastd.daemon.control.status import state_of
 from broadcastd.daemon.health.alarms import Code
 from broadcastd.daemon.station import Station
 from broadcastd.errors import BroadcastError
+from broadcastd.network.server import serve_http
 
+MAX_CONNECTIONS = 32
 _STATES = ("waiting", "preparing", "ready", "on_air", "paused")
 _OUTCOMES = ("aired", "apology", "stopped", "missed")
 _COUNTERS = {
@@ -64,22 +67,18 @@ async def serve_metrics(station: Station, settings: MetricsSettings) -> AsyncIte
     registry = CollectorRegistry()
     registry.register(StationCollector(station))
 
-    async def scrape(_: web.Request) -> web.Response:
-        headers = {"Content-Type": CONTENT_TYPE_LATEST}
-        return web.Response(body=generate_latest(registry), headers=headers)
+    async def scrape(request: web.Request) -> web.Response:
+        encode, content_type = choose_encoder(",".join(request.headers.getall("Accept", ())))
+        return web.Response(body=encode(registry), headers={"Content-Type": content_type})
 
     app = web.Application()
     app.add_routes([web.get("/metrics", scrape)])
-    runner = web.AppRunner(app, access_log=None, shutdown_timeout=0.5)
-    await runner.setup()
-    try:
+    async with AsyncExitStack() as stack:
         try:
-            await web.TCPSite(runner, *settings.listen).start()
+            await stack.enter_async_context(serve_http(app, *settings.listen, MAX_CONNECTIONS))
         except OSError as error:
             raise BroadcastError(
                 f"The metrics cannot listen on {settings.listen}: {error.strerror}. "
                 "Change metrics.listen."
             ) from error
         yield
-    finally:
-        await runner.cleanup()

@@ -1,15 +1,14 @@
 """Downloads from a server that may be slow, wrong, or half-way through an update."""
 
 import asyncio
-import ssl
 from contextlib import suppress
 from dataclasses import dataclass
 from email.utils import parsedate_to_datetime
-from functools import cache
 
 import httpx
 
 from broadcastd.errors import BroadcastError
+from broadcastd.network.client import http_client, without_password
 from broadcastd.programmes.weather_report.bulletin.decoding import is_page, parse_page
 from broadcastd.programmes.weather_report.bulletin.limits import MAX_BYTES, MAX_LINKS, refuse_over
 from broadcastd.programmes.weather_report.feed.feed_choice import Document
@@ -34,9 +33,8 @@ class Site:
         self._copies: dict[str, _Copy] = {}
 
     async def documents(self) -> list[Document]:
-        trust = await asyncio.to_thread(_certificates)
-        headers = {"User-Agent": "broadcastd", "Accept-Encoding": "identity"}
-        async with httpx.AsyncClient(verify=trust, timeout=None, headers=headers) as client:
+        async with await http_client() as client:
+            client.headers["Accept-Encoding"] = "identity"
             page = await self._download(client, self._url, self._copies.get(self._url))
             links = await asyncio.to_thread(_links, page)
             turns = asyncio.Semaphore(CONNECTIONS)
@@ -62,12 +60,12 @@ class Site:
                 async with turns:
                     if (await self._download(client, url, None)).body != copy.body:
                         raise BroadcastError(
-                            f"{_shown(url)} changed between two downloads. Try again shortly."
+                            f"{without_password(url)} changed between two downloads. Try again shortly."
                         )
         except BroadcastError as error:
-            return Document(_shown(url), fault=str(error))
+            return Document(without_password(url), fault=str(error))
         self._copies[url] = copy
-        return Document(_shown(url), copy.body, copy.modified)
+        return Document(without_password(url), copy.body, copy.modified)
 
     async def _download(self, client: httpx.AsyncClient, url: str, known: _Copy | None) -> _Copy:
         try:
@@ -79,7 +77,7 @@ class Site:
         except (httpx.HTTPError, httpx.InvalidURL, OSError, UnicodeError) as error:
             cause = str(error).rstrip(".") or type(error).__name__
         raise BroadcastError(
-            f"Cannot fetch {_shown(url)}: {cause}. Check the address and the network."
+            f"Cannot fetch {without_password(url)}: {cause}. Check the address and the network."
         )
 
 
@@ -93,7 +91,9 @@ async def _get(client: httpx.AsyncClient, url: httpx.URL, known: _Copy | None) -
             if reply.next_request is None:
                 raise httpx.HTTPError(f"the server answers {reply.status_code}")
             if not _same_site(url, moved := reply.next_request.url):
-                raise httpx.HTTPError(f"it redirects to another site, {_shown(str(moved))}")
+                raise httpx.HTTPError(
+                    f"it redirects to another site, {without_password(str(moved))}"
+                )
             url = moved.copy_with(userinfo=url.userinfo)
     raise httpx.HTTPError("it redirects without end")
 
@@ -133,7 +133,7 @@ def _links(page: _Copy) -> list[str]:
             link = page.url.join(anchor.get("href", "").strip()).copy_with(fragment=None)
             if link.path.lower().endswith(".txt") and _same_site(page.url, link):
                 links.add(str(link))
-    refuse_over(MAX_LINKS, len(links), f"links to .txt files at {_shown(str(page.url))}")
+    refuse_over(MAX_LINKS, len(links), f"links to .txt files at {without_password(str(page.url))}")
     return sorted(links)
 
 
@@ -143,15 +143,3 @@ def _same_site(url: httpx.URL, other: httpx.URL) -> bool:
     return url.host == other.host and (
         secured or (url.scheme, url.port) == (other.scheme, other.port)
     )
-
-
-def _shown(url: str) -> str:
-    """Without its password, since messages reach logs and webhooks."""
-    scheme, _, rest = url.partition("://")
-    host, slash, path = rest.partition("/")
-    return f"{scheme}://{host.rpartition('@')[2]}{slash}{path}"[:200]
-
-
-@cache
-def _certificates() -> ssl.SSLContext:
-    return httpx.create_ssl_context()

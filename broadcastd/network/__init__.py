@@ -1,0 +1,1 @@
+"""What every HTTP client and every server of the project has in common."""
