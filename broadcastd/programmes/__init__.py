@@ -1,1 +1,33 @@
-"""One folder for each kind of programme: from bytes to a Script. Knows no audio."""
+"""One folder for each kind of programme: from bytes to a Script. Knows no audio.
+
+This module is the list of kinds. A kind is imported only when it is first asked for.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from broadcastd.programmes.kind import ProgrammeKind
+
+# Each kind, with the programmes that a slot can ask of it. The kind "a-b" is `KIND` in a_b/kind.py.
+KINDS: dict[str, tuple[str, ...]] = {
+    "weather-report": ("weather-report",),
+}
+PROGRAMMES = {programme: kind for kind, programmes in KINDS.items() for programme in programmes}
+DEFAULT_KIND = DEFAULT_PROGRAMME = "weather-report"
+
+
+def kind_named(name: str) -> "ProgrammeKind[Any]":
+    module = importlib.import_module(f"{__name__}.{name.replace('-', '_')}.kind")
+    kind: ProgrammeKind[Any] = module.KIND
+    return kind
+
+
+def kind_for(programme: str) -> "ProgrammeKind[Any]":
+    return kind_named(PROGRAMMES[programme])
+
+
+def recognise(raw: bytes) -> "ProgrammeKind[Any]":
+    """The default kind is asked last, and explains what is wrong with bytes that nobody knows."""
+    others = (kind_named(name) for name in KINDS if name != DEFAULT_KIND)
+    return next((kind for kind in others if kind.recognises(raw)), None) or kind_named(DEFAULT_KIND)

@@ -15,7 +15,7 @@ def describe(sentence: Sentence, engine: str) -> dict[str, Any]:
         "withheld": sentence.withheld,
     }
     return {
-        "section": sentence.section.value,
+        "section": sentence.section,
         "text": sentence.text,
         "kana": sentence.kana,
         "engine": engine,

@@ -10,7 +10,7 @@ from broadcastd.dsp.loudness import limited
 from broadcastd.japanese.words import Phrase
 from broadcastd.playout import programme
 from broadcastd.playout.writer import ProgrammeWriter, writing
-from broadcastd.script.model import Item, Kind, Script, Sentence
+from broadcastd.script.model import ANNOUNCEMENT, Item, Script, Sentence
 from broadcastd.synthesis.announcer import voice_change
 from broadcastd.synthesis.notes import describe
 from broadcastd.synthesis.router import Router, weakest
@@ -18,14 +18,6 @@ from broadcastd.synthesis.router import Router, weakest
 _NEUTRAL = "neutral"
 _PAUSES_LU = 0.2  # a programme has more pauses than a take, and a meter reads that much lower
 _STRETCH_HEADROOM_DB = 0.2  # a cross-fade can peak a little higher between its samples
-# The classes of item that a station can give a style to; any other is "fishery".
-_CLASSES = {
-    Kind.ANNOUNCEMENT: "announcement",
-    Kind.PLACE: "place",
-    Kind.SHIP: "ship",
-    Kind.WARNING: "warning",
-    Kind.TYPHOON: "typhoon",
-}
 
 
 def produce(
@@ -45,10 +37,10 @@ def produce(
         if script.abridged_closing:
             closing = session.item(script.abridged_closing)
         if script.repeat_notice:
-            notice = session.sentence(script.repeat_notice, Kind.ANNOUNCEMENT)
+            notice = session.sentence(script.repeat_notice, ANNOUNCEMENT)
         info = {
-            "observed_at": script.observed_at and script.observed_at.isoformat(),
-            "freshness": script.freshness.value,
+            "observed_at": script.issued_at and script.issued_at.isoformat(),
+            "freshness": script.freshness,
             "practice": script.practice,
             "warnings": list(dict.fromkeys(session.warnings)),
         }
@@ -80,14 +72,14 @@ class _Session:
     def item(self, item: Item) -> programme.Item:
         return programme.Item(
             item.importance,
-            tuple(self.sentence(sentence, item.kind) for sentence in item.sentences),
+            tuple(self.sentence(sentence, item.style_class) for sentence in item.sentences),
             item.essential,
             item.heads,
-            self.sentence(item.reminder, item.kind) if item.reminder else None,
+            self.sentence(item.reminder, item.style_class) if item.reminder else None,
         )
 
-    def sentence(self, sentence: Sentence, kind: Kind) -> programme.Sentence:
-        style = self._styles.get(_CLASSES.get(kind, "fishery"), _NEUTRAL)
+    def sentence(self, sentence: Sentence, style_class: str) -> programme.Sentence:
+        style = self._styles.get(style_class, _NEUTRAL)
         stored = [self._clause(phrase, style) for phrase in sentence.phrases]
         clauses = tuple(
             clause._replace(value=at in sentence.values, cut=at in sentence.cuts)

@@ -8,8 +8,8 @@ import soundfile
 
 from broadcastd.dsp.loudness import loudness, true_peak
 from broadcastd.programmes.weather_report.bulletin.source import load_bulletin
-from broadcastd.programmes.weather_report.script.fishery import kind_of
-from broadcastd.script.model import Kind
+from broadcastd.programmes.weather_report.script.fishery import topic_of
+from broadcastd.programmes.weather_report.script.topics import Topic
 from tests.support.shared import shared
 
 
@@ -49,13 +49,13 @@ def test_a_real_bulletin_fills_its_slot_with_nothing_dropped(rendered, cli, defa
 def test_a_short_slot_drops_the_least_important_and_keeps_its_typhoons(rendered, duration):
     path = shared("bulletins/20260824-12.txt")
     _, cues = rendered(path, duration)
-    kinds = {text: kind_of(item) for item in load_bulletin(path).items for text in item}
+    kinds = {text: topic_of(item) for item in load_bulletin(path).items for text in item}
     news = [cue for cue in cues if cue["section"] != "announcement"]
     ranks = {True: set(), False: set()}
     for cue in news:
-        ranks[cue["dropped"]].add(kinds.get(cue["text"]) or Kind[cue["section"].upper()])
+        ranks[cue["dropped"]].add(kinds.get(cue["text"]) or Topic[cue["section"].upper()])
     assert max(ranks[True]) <= min(ranks[False])
-    assert Kind.TYPHOON in ranks[False] - ranks[True]
+    assert Topic.TYPHOON in ranks[False] - ranks[True]
     said = "".join(cue["text"] for cue in cues if not cue["dropped"])
     assert all(words in said for words in ("8月24日", "省略しました", "気象庁の発表を編集"))
 

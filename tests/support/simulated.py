@@ -128,7 +128,7 @@ def _write(script, folder, engine):
             abridged_closing=script.abridged_closing and item(script.abridged_closing),
             repeat_notice=script.repeat_notice and sentence(script.repeat_notice),
             info={
-                "observed_at": script.observed_at and script.observed_at.isoformat(),
+                "observed_at": script.issued_at and script.issued_at.isoformat(),
                 "freshness": script.freshness,
                 "practice": script.practice,
             },

@@ -18,7 +18,7 @@ from broadcastd.programmes.weather_report.chart.fishery import ItemReader
 from broadcastd.programmes.weather_report.chart.gazetteer import gazetteer
 from broadcastd.programmes.weather_report.chart.terms import Terms, terms_of
 from broadcastd.programmes.weather_report.script.compose import compose
-from broadcastd.script.model import Section
+from broadcastd.programmes.weather_report.script.topics import Section
 from broadcastd.script.repertoire import Repertoire
 from broadcastd.templates.grammar import Grammar
 from broadcastd.templates.matching import NoMatch

@@ -2,12 +2,13 @@
 
 from datetime import datetime
 
-from broadcastd.japanese.words import Break, Phrase
+from broadcastd.japanese.words import Phrase
 from broadcastd.programmes.weather_report.bulletin.model import Bulletin
 from broadcastd.programmes.weather_report.script import rows
 from broadcastd.programmes.weather_report.script.fishery import fishery_items
-from broadcastd.programmes.weather_report.script.freshness import freshness
-from broadcastd.script.model import Freshness, Item, Kind, Script, Sentence
+from broadcastd.programmes.weather_report.script.freshness import Freshness, freshness
+from broadcastd.programmes.weather_report.script.topics import Topic
+from broadcastd.script.model import Item, Script, Sentence, split_at_stops
 from broadcastd.script.repertoire import Repertoire
 from broadcastd.script.wording import Wording
 
@@ -25,27 +26,27 @@ def compose(bulletin: Bulletin, repertoire: Repertoire, now: datetime) -> Script
         return tuple(sentence for phrases in said for sentence in _sentences(phrases))
 
     def essential(*keys: str) -> Item:
-        return Item(Kind.ANNOUNCEMENT, announce(*keys), essential=True)
+        return Item(announce(*keys), essential=True)
 
     items = [essential(f"{prefix}opening", *lapsed)]
 
     def add_section(link: str, section: list[Item]) -> None:
         heads = range(len(items) + 1, len(items) + 1 + len(section))
-        items.extend([Item(Kind.ANNOUNCEMENT, announce(link), heads=heads), *section])
+        items.extend([Item(announce(link), heads=heads), *section])
 
     stations = enumerate(bulletin.stations)
     add_section("places", [rows.place(row, wording, first=at == 0) for at, row in stations])
     if bulletin.ships:
         add_section("ships", [rows.ship(row, wording) for row in bulletin.ships])
     else:
-        items.append(Item(Kind.SHIP, announce("no_ships")))
+        items.append(Topic.SHIP.item(announce("no_ships")))
     said_before = sum(len(item.sentences) for item in items) + len(announce("fishery"))
     add_section("fishery", fishery_items(bulletin.items, repertoire, said_before))
     return Script(
         (*items, essential(*lapsed, f"{prefix}closing")),
         abridged_closing=essential("abridged", *lapsed, f"{prefix}closing"),
         repeat_notice=Sentence.announcing(wording.say("announcement.repeat")),
-        observed_at=bulletin.observed_at,
+        issued_at=bulletin.observed_at,
         freshness=age,
         practice=bulletin.practice,
     )
@@ -54,7 +55,7 @@ def compose(bulletin: Bulletin, repertoire: Repertoire, now: datetime) -> Script
 def apology(repertoire: Repertoire) -> Script:
     """For a slot with no bulletin that is fit to air."""
     sentences = _sentences(repertoire.wording.say("announcement.apology"))
-    return Script((Item(Kind.ANNOUNCEMENT, sentences, essential=True),))
+    return Script((Item(sentences, essential=True),))
 
 
 def spoken_date(moment: datetime, wording: Wording, *, today: bool) -> str:
@@ -66,6 +67,4 @@ def spoken_date(moment: datetime, wording: Wording, *, today: bool) -> str:
 
 
 def _sentences(phrases: tuple[Phrase, ...]) -> tuple[Sentence, ...]:
-    ends = [at for at, phrase in enumerate(phrases[:-1], start=1) if phrase.end is Break.STOP]
-    spans = zip([0, *ends], [*ends, len(phrases)], strict=True)
-    return tuple(Sentence.announcing(phrases[start:stop]) for start, stop in spans)
+    return tuple(map(Sentence.announcing, split_at_stops(phrases)))

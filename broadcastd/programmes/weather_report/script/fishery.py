@@ -9,17 +9,18 @@ from broadcastd.japanese.words import Break, Phrase
 from broadcastd.programmes.weather_report.bulletin.fishery import points_back
 from broadcastd.programmes.weather_report.bulletin.screening import DAMAGE
 from broadcastd.programmes.weather_report.script.rows import reminder
-from broadcastd.script.model import Item, Kind, Section, Sentence
+from broadcastd.programmes.weather_report.script.topics import Section, Topic
+from broadcastd.script.model import Item, Sentence
 from broadcastd.script.repertoire import Repertoire
 from broadcastd.templates.matching import NoMatch
 
 _KEYWORDS = {
-    Kind.TYPHOON: "台風",
-    Kind.WARNING: "風|メートル",
-    Kind.FOG: "霧|氷",
-    Kind.LOW: "低気圧|低圧部|前線",
-    Kind.HIGH: "高気圧",
-    Kind.ISOBAR: "等圧線",
+    Topic.TYPHOON: "台風",
+    Topic.WARNING: "風|メートル",
+    Topic.FOG: "霧|氷",
+    Topic.LOW: "低気圧|低圧部|前線",
+    Topic.HIGH: "高気圧",
+    Topic.ISOBAR: "等圧線",
 }
 _NAMES_ITS_TYPHOON = re.compile(r"((なお|尚)、?)?台風第\d+号")
 _ABOUT_THE_CENTRE = re.compile(r"((なお|尚)、?)?(中心|この)")
@@ -40,18 +41,18 @@ def fishery_items(
     for texts in _with_their_antecedents(items):
         sentences = _sentences(texts, repertoire, first_index)
         name = reminder(_name(sentences), repertoire.wording)
-        result.append(Item(kind_of(texts), sentences, reminder=name))
+        result.append(topic_of(texts).item(sentences, name))
         first_index += len(texts)
     return result
 
 
-def kind_of(texts: Sequence[str]) -> Kind:
+def topic_of(texts: Sequence[str]) -> Topic:
     """By keywords alone, so that it holds for wording that no template knows."""
-    kinds = []
+    topics = []
     for text in texts:
-        found = [kind for kind, keyword in _KEYWORDS.items() if re.search(keyword, text)]
-        kinds += found or ([] if points_back(text) else [Kind.WARNING])
-    return max(kinds, default=Kind.WARNING)
+        found = [topic for topic, keyword in _KEYWORDS.items() if re.search(keyword, text)]
+        topics += found or ([] if points_back(text) else [Topic.WARNING])
+    return max(topics, default=Topic.WARNING)
 
 
 def _with_their_antecedents(items: Iterable[Sequence[str]]) -> list[list[str]]:

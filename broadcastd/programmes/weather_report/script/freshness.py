@@ -1,10 +1,17 @@
 """Whether a bulletin may be called today's."""
 
 from datetime import datetime, timedelta
-
-from broadcastd.script.model import Freshness
+from enum import StrEnum
 
 FORECAST_SPAN = timedelta(hours=24)
+
+
+class Freshness(StrEnum):
+    """How a bulletin is introduced. A script is composed again when this changes."""
+
+    TODAY = "today"
+    DATED = "dated"  # from another day: never called 今日
+    LAPSED = "lapsed"  # 24 hours old or more: its forecasts are over
 
 
 def freshness(observed_at: datetime, now: datetime) -> Freshness:

@@ -6,7 +6,8 @@ from dataclasses import replace
 from broadcastd.japanese.words import Break, Phrase, text_of
 from broadcastd.programmes.weather_report.bulletin.model import Observation, Quantity, Ship, Station
 from broadcastd.programmes.weather_report.bulletin.vocabulary import SUMMIT
-from broadcastd.script.model import Item, Kind, Section, Sentence
+from broadcastd.programmes.weather_report.script.topics import Section, Topic
+from broadcastd.script.model import Item, Sentence
 from broadcastd.script.wording import Wording
 
 Said = tuple[Phrase, ...]
@@ -18,25 +19,25 @@ def place(station: Station, wording: Wording, *, first: bool) -> Item:
     instead = wording.say("place.substitute", name=station.name) if station.substitute else ()
     if not station.reported:
         key = "place.unreadable" if station.unreadable else "place.no_report"
-        return _item(Kind.PLACE, (), [instead + wording.say(key, name=name)], wording)
+        return _item(Topic.PLACE, (), [instead + wording.say(key, name=name)], wording)
     if station.name == SUMMIT and _has_only_temperature(station):
         values = [_temperature(station, wording, labelled=True)]
     else:
         values = [*_weather_report(station, wording, first), _temperature(station, wording, first)]
-    return _item(Kind.PLACE, [instead + wording.say("place.name", name=name)], values, wording)
+    return _item(Topic.PLACE, [instead + wording.say("place.name", name=name)], values, wording)
 
 
 def ship(report: Ship, wording: Wording) -> Item:
     area = wording.say("ship.area", area=report.area) if report.area else ()
     if report.latitude is None or report.longitude is None:
-        return _item(Kind.SHIP, (), [area + wording.say("ship.unreadable")], wording)
+        return _item(Topic.SHIP, (), [area + wording.say("ship.unreadable")], wording)
     north = "ship.north" if report.latitude >= 0 else "ship.south"
     east = "ship.east" if report.longitude >= 0 else "ship.west"
     position = [
         area + wording.say(north, number=abs(report.latitude)),
         wording.say(east, number=abs(report.longitude)),
     ]
-    return _item(Kind.SHIP, position, _weather_report(report, wording, first=False), wording)
+    return _item(Topic.SHIP, position, _weather_report(report, wording, first=False), wording)
 
 
 def pressure(hpa: int, wording: Wording, *, in_full: bool) -> Said:
@@ -95,13 +96,13 @@ def _has_only_temperature(station: Station) -> bool:
     return not station.calm and all(value is None for value in others)
 
 
-def _item(kind: Kind, naming: Iterable[Said], values: Iterable[Said], wording: Wording) -> Item:
+def _item(topic: Topic, naming: Iterable[Said], values: Iterable[Said], wording: Wording) -> Item:
     """`naming` says whose the values are. Speech may stop only after one of the values."""
     phrases: list[Phrase] = []
     written_down = set()
     for said in naming:
         phrases += said
-        if kind is Kind.SHIP:
+        if topic is Topic.SHIP:
             written_down.add(len(phrases) - 1)
     name = tuple(phrases)
     cuts = set()
@@ -109,11 +110,11 @@ def _item(kind: Kind, naming: Iterable[Said], values: Iterable[Said], wording: W
         phrases += said
         cuts.add(len(phrases) - 1)
     phrases[-1] = replace(phrases[-1], end=Break.STOP)
-    section = Section.SHIP if kind is Kind.SHIP else Section.PLACE
+    section = Section.SHIP if topic is Topic.SHIP else Section.PLACE
     sentence = Sentence(
         section, text_of(phrases), tuple(phrases), frozenset(written_down | cuts), frozenset(cuts)
     )
-    return Item(kind, (sentence,), reminder=reminder(name, wording))
+    return topic.item((sentence,), reminder(name, wording))
 
 
 def reminder(name: Said, wording: Wording) -> Sentence | None:

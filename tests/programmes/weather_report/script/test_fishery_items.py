@@ -1,7 +1,7 @@
 import pytest
 
-from broadcastd.programmes.weather_report.script.fishery import kind_of
-from broadcastd.script.model import Kind
+from broadcastd.programmes.weather_report.script.fishery import topic_of
+from broadcastd.programmes.weather_report.script.topics import Topic
 from tests.support.bulletins import TEXT, script_of, with_fishery
 
 LOW = "黄海の北緯35度、東経123度には、1004hPaの低気圧があって、東へ30キロで進んでいます。"
@@ -24,13 +24,13 @@ def test_items_rank_in_the_order_of_dropping():
         [LOW, GALE],
         [LOW, "この低気圧は台風になる見込みです。"],
     ]
-    kinds = [kind_of(texts) for texts in ranked]
+    kinds = [topic_of(texts) for texts in ranked]
     assert kinds == sorted(set(kinds))
-    assert kinds[2] < Kind.SHIP < Kind.PLACE < kinds[3]
+    assert kinds[2] < Topic.SHIP < Topic.PLACE < kinds[3]
 
 
 def test_an_item_of_unknown_kind_ranks_with_the_wind_warnings():
-    assert kind_of(["津波に注意してください。"]) == kind_of([LOW, GALE]) == Kind.WARNING
+    assert topic_of(["津波に注意してください。"]) == topic_of([LOW, GALE]) == Topic.WARNING
 
 
 def test_a_sentence_needs_the_one_that_it_points_back_to():
@@ -72,7 +72,7 @@ def test_a_run_of_points_may_stop_after_any_of_them():
 
 
 def test_a_reminder_names_the_system():
-    typhoon = next(item for item in script_of(TEXT).items if item.kind is Kind.TYPHOON)
+    typhoon = next(item for item in script_of(TEXT).items if item.importance == Topic.TYPHOON)
     assert typhoon.reminder.text.endswith("955hPaの強い台風第19号があって、")
 
 

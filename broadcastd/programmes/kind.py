@@ -1,0 +1,170 @@
+"""What a kind of programme must do: the one interface between its documents and the air."""
+
+import hashlib
+import sys
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+from pathlib import Path
+from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
+
+from broadcastd.errors import BroadcastError
+from broadcastd.japanese.words import Phrase
+from broadcastd.script.model import Script
+from broadcastd.script.repertoire import Repertoire
+from broadcastd.templates.graph import Template
+
+MAX_DOCUMENT_BYTES = 8_000_000
+
+Content = TypeVar("Content")
+
+
+@dataclass(frozen=True)
+class Document(Generic[Content]):
+    """One bulletin, telegram or text, parsed. Only its kind looks inside `content`."""
+
+    raw: bytes  # parsing it again gives this document, so it is what is stored and sent
+    content: Content
+    issued_at: datetime | None = None
+    practice: bool = False  # a practice, drill or test: it never stands in for the real thing
+    problems: tuple[str, ...] = ()  # what is written and will not be spoken as written
+
+    @cached_property
+    def digest(self) -> str:
+        return hashlib.sha256(self.raw).hexdigest()[:16]
+
+
+@dataclass(frozen=True)
+class Occasion:
+    """What a script is wanted for."""
+
+    now: datetime  # the time of broadcast, in the station's time zone
+    programme: str | None = None  # None reads out the documents, whatever they hold
+    areas: tuple[str, ...] = ()  # by name or code; none means all that the documents cover
+    rehearsal: bool = False  # practice documents count, as they do under `run --practice`
+
+
+@dataclass(frozen=True)
+class Alert:
+    """Something that should break in. Every field can be stored as JSON."""
+
+    subject: str  # one hazard in one place; an alert replaces the earlier one of its subject
+    identity: str  # changes when there is news of the subject, and only then
+    priority: int  # a higher one interrupts a lower one
+    kind: str  # the hazard's name, for operators
+    area: str
+    issued_at: datetime
+    standing: bool  # it is repeated while it is offered; otherwise it is said once
+    details: str  # for `write_alert`
+
+
+class Material(NamedTuple):
+    """What an announcer records so that a programme is spoken in their voice."""
+
+    templates: Sequence[Template] = ()
+    phrases: Sequence[Phrase] = ()  # each is recorded whole
+
+
+class ProgrammeKind(ABC, Generic[Content]):
+    """A kind must recognise, parse and write. The other methods have defaults that often do.
+
+    Every method but `load` is a pure function. Those that take no repertoire are quick.
+    """
+
+    name: ClassVar[str]
+
+    @abstractmethod
+    def recognises(self, raw: bytes) -> bool:
+        """Whether the bytes are meant for this kind, even if they turn out to be damaged."""
+
+    @abstractmethod
+    def parse(self, raw: bytes) -> Document[Content]:
+        """Raises BroadcastError with the cause."""
+
+    @abstractmethod
+    def write(
+        self, documents: Sequence[Document[Content]], occasion: Occasion, repertoire: Repertoire
+    ) -> Script:
+        """`documents` are those that `select` chose."""
+
+    def select(
+        self, held: Sequence[Document[Content]], occasion: Occasion
+    ) -> tuple[Document[Content], ...]:
+        """Those of the documents held that make the programme; none if it cannot be made."""
+        return tuple(held[-1:])
+
+    def valid_until(
+        self, documents: Sequence[Document[Content]], occasion: Occasion
+    ) -> datetime | None:
+        """When what they say lapses, if ever. A script written later says that it has."""
+        return None
+
+    def wording_key(self, documents: Sequence[Document[Content]], occasion: Occasion) -> str:
+        """All that the hour does to the wording: while it stays the same, so does the script."""
+        return ""
+
+    def fallback(self, occasion: Occasion, repertoire: Repertoire) -> Script:
+        """For a slot with no document that is fit to air."""
+        raise BroadcastError(f"The kind {self.name} has nothing to say without a document.")
+
+    def practice(self, now: datetime) -> tuple[Document[Content], ...]:
+        """Made-up documents, for trying a station out."""
+        raise BroadcastError(f"The kind {self.name} has no practice material. Give a file.")
+
+    def material(
+        self, repertoire: Repertoire, programmes: Sequence[str], areas: Sequence[str]
+    ) -> Material:
+        """What these programmes of the kind add to the recording script."""
+        return Material()
+
+    def alerts(
+        self, held: Sequence[Document[Content]], occasion: Occasion, thresholds: Mapping[str, Any]
+    ) -> tuple[Alert, ...]:
+        """What deserves to break in now, most urgent first. `thresholds` is [break_in]."""
+        return ()
+
+    def write_alert(self, alert: Alert, now: datetime, repertoire: Repertoire) -> Script:
+        """Its first sentence names the hazard and the place."""
+        raise BroadcastError(f"The kind {self.name} has no alerts.")
+
+    def chart(self, document: Document[Content], repertoire: Repertoire) -> dict[str, Any] | None:
+        """A picture for the console, as `svg` and `layout`, if the kind draws one."""
+        return None
+
+    def as_json(self, documents: Sequence[Document[Content]]) -> dict[str, Any]:
+        """What `read --json` shows beside the sentences."""
+        return {}
+
+    def summary(self, documents: Sequence[Document[Content]]) -> str:
+        """What `read` says below the sentences."""
+        return ""
+
+    def load(self, source: str, now: datetime) -> tuple[Document[Content], ...]:
+        """The documents at a command's SOURCE: a file, - or the word practice."""
+        if source == "practice":
+            return self.practice(now)
+        return (self.parse_named(read_source(source), source),)
+
+    def parse_named(self, raw: bytes, source: str) -> Document[Content]:
+        """`parse`, with the source named in any error."""
+        try:
+            return self.parse(raw)
+        except BroadcastError as error:
+            name = "Standard input" if source == "-" else source
+            raise BroadcastError(f"{name}: {error}") from error
+
+
+def read_source(source: str) -> bytes:
+    """A file or standard input. Reading stops just past the limit, which parsers then refuse."""
+    try:
+        if source == "-":
+            return sys.stdin.buffer.read(MAX_DOCUMENT_BYTES + 1)
+        with Path(source).open("rb") as file:
+            return file.read(MAX_DOCUMENT_BYTES + 1)
+    except OSError as error:
+        raise BroadcastError(
+            f"Cannot read {source}: {error.strerror}. "
+            "Give a bulletin's file, folder or URL, or the word practice."
+        ) from error

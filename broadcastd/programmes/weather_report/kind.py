@@ -1,0 +1,97 @@
+"""The weather report as a kind of programme."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any
+
+from broadcastd.errors import BroadcastError
+from broadcastd.programmes.kind import Document, Material, Occasion, ProgrammeKind
+from broadcastd.programmes.weather_report.bulletin.decoding import decode
+from broadcastd.programmes.weather_report.bulletin.model import Bulletin
+from broadcastd.programmes.weather_report.bulletin.parse import parse
+from broadcastd.programmes.weather_report.bulletin.practice import practice_bulletin
+from broadcastd.programmes.weather_report.bulletin.source import load_bulletin
+from broadcastd.programmes.weather_report.script.compose import apology, compose
+from broadcastd.programmes.weather_report.script.freshness import FORECAST_SPAN, freshness
+from broadcastd.programmes.weather_report.script.stock import stock_phrases
+from broadcastd.script.model import Script
+from broadcastd.script.repertoire import Repertoire
+
+Bulletins = Sequence[Document[Bulletin]]
+
+
+class WeatherReport(ProgrammeKind[Bulletin]):
+    name = "weather-report"
+
+    def recognises(self, raw: bytes) -> bool:
+        try:
+            return bool(decode(raw))
+        except BroadcastError:
+            return False
+
+    def parse(self, raw: bytes) -> Document[Bulletin]:
+        return document_of(parse(decode(raw)))
+
+    def load(self, source: str, now: datetime) -> tuple[Document[Bulletin], ...]:
+        return (document_of(load_bulletin(source)),)
+
+    def select(self, held: Bulletins, occasion: Occasion) -> tuple[Document[Bulletin], ...]:
+        """The newest; of two for one hour, the later in `held`, which corrects the other."""
+        return tuple(sorted(held, key=lambda document: document.content.observed_at)[-1:])
+
+    def valid_until(self, documents: Bulletins, occasion: Occasion) -> datetime | None:
+        bulletin = documents[0].content
+        return None if bulletin.practice else bulletin.observed_at + FORECAST_SPAN
+
+    def wording_key(self, documents: Bulletins, occasion: Occasion) -> str:
+        bulletin = documents[0].content
+        return "practice" if bulletin.practice else freshness(bulletin.observed_at, occasion.now)
+
+    def write(self, documents: Bulletins, occasion: Occasion, repertoire: Repertoire) -> Script:
+        return compose(documents[0].content, repertoire, occasion.now)
+
+    def fallback(self, occasion: Occasion, repertoire: Repertoire) -> Script:
+        return apology(repertoire)
+
+    def practice(self, now: datetime) -> tuple[Document[Bulletin], ...]:
+        return (document_of(practice_bulletin()),)
+
+    def material(
+        self, repertoire: Repertoire, programmes: Sequence[str], areas: Sequence[str]
+    ) -> Material:
+        return Material(repertoire.grammar.unrolled(), stock_phrases(repertoire))
+
+    def chart(self, document: Document[Bulletin], repertoire: Repertoire) -> dict[str, Any]:
+        from broadcastd.programmes.weather_report.chart.extra import require_matplotlib
+
+        require_matplotlib()
+        from broadcastd.programmes.weather_report.chart.drawing.sheet import WIDTH, draw_sheet
+        from broadcastd.programmes.weather_report.chart.survey import survey
+
+        chart = survey(document.content, repertoire)
+        sheet = draw_sheet(chart)
+        items = [
+            {"sentences": sentences, "outline": sheet.svg_outline(number)}
+            for number, sentences in enumerate(chart.items)
+        ]
+        layout = {"width": WIDTH, "height": sheet.height, "items": items}
+        return {"svg": sheet.render("svg").decode(), "layout": layout}
+
+    def as_json(self, documents: Bulletins) -> dict[str, Any]:
+        return documents[0].content.as_json()
+
+    def summary(self, documents: Bulletins) -> str:
+        bulletin = documents[0].content
+        return (
+            f"{bulletin.observed_at:%Y-%m-%d %H:%M} JST: {len(bulletin.stations)} places, "
+            f"{len(bulletin.ships)} ships, {len(bulletin.fishery)} sentences of fishery weather."
+        )
+
+
+def document_of(bulletin: Bulletin) -> Document[Bulletin]:
+    problems = tuple(map(str, bulletin.problems))
+    raw = bulletin.text.encode()
+    return Document(raw, bulletin, bulletin.observed_at, bulletin.practice, problems)
+
+
+KIND = WeatherReport()
