@@ -8,8 +8,9 @@ import shutil
 import numpy as np
 
 from benchmarks import report
-from broadcastd.voice.examination import examine
-from broadcastd.voice.takes import NEUTRAL, Takes
+from broadcastd.data import NEUTRAL
+from broadcastd.voice.checks.folder import examine
+from broadcastd.voice.takes import Takes
 from broadcastd.voice.workers import Workers
 from tests.support.true_boundaries import errors_ms
 

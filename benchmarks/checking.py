@@ -17,9 +17,9 @@ import numpy as np
 
 from benchmarks import report
 from benchmarks.alignment import standin_takes
-from broadcastd.voice.checks.folder import check
-from broadcastd.voice.examination import examine
-from broadcastd.voice.takes import NEUTRAL, Take, Takes
+from broadcastd.data import NEUTRAL
+from broadcastd.voice.checks.folder import check, examine
+from broadcastd.voice.takes import Take, Takes
 from broadcastd.voice.workers import Workers
 from tests.support.spoiling import WAYS, WRONG_DIGIT, can_spoil, spoiled
 

@@ -1,6 +1,8 @@
-"""Where the shipped wording, lexicon and templates are."""
+"""Where the shipped wording, lexicon and templates are, and the style that every voice has."""
 
 from pathlib import Path
+
+NEUTRAL = "neutral"  # the speaking style of ordinary reading
 
 _PACKAGE = Path(__file__).parent
 

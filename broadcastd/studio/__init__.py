@@ -1,1 +1,1 @@
-"""The recording booth: prompter, printed script and listening tests."""
+"""For the studio: prompter, printed script and listening tests."""

@@ -3,43 +3,43 @@
 import threading
 
 from broadcastd.dsp.audio import Audio
-from broadcastd.voice.checks.faults import TOO_SHORT, Fault, sound_fault
-from broadcastd.voice.checks.words import Proofreader
-from broadcastd.voice.examination import examine
+from broadcastd.voice.checks.faults import TOO_SHORT, TakeFault, sound_fault
+from broadcastd.voice.checks.folder import examine
+from broadcastd.voice.checks.words import WordCheck
 from broadcastd.voice.script.line import Line
 from broadcastd.voice.takes import Takes
 from broadcastd.voice.takes.analysis import analyse
 from broadcastd.voice.workers import Workers
 
-FIRST_LESSON = 30  # takes; with fewer, the speaker's own sounds would pass for mistakes
-_LAST_LESSON = 240
+FIRST_TRAINING = 30  # takes; with fewer, good speech is often taken for a mistake
+_LAST_TRAINING = 240
 
 
-class Inspector:
+class LiveCheck:
     """The sound from the first take on; the words too, once it has learnt the speaker."""
 
-    def __init__(self, takes: Takes, proofreader: Proofreader | None = None) -> None:
+    def __init__(self, takes: Takes, word_check: WordCheck | None = None) -> None:
         self._takes = takes
         self._count = len(takes.recorded())
-        self._proofreader = proofreader if self._count >= FIRST_LESSON else None
-        self._next_lesson = 2 * self._count if self._proofreader else FIRST_LESSON
+        self._word_check = word_check if self._count >= FIRST_TRAINING else None
+        self._next_training = 2 * self._count if self._word_check else FIRST_TRAINING
 
     @property
     def hears_words(self) -> bool:
-        return self._proofreader is not None
+        return self._word_check is not None
 
-    def fault(self, audio: Audio, line: Line) -> Fault | None:
+    def fault(self, audio: Audio, line: Line) -> TakeFault | None:
         analysis = analyse(audio)
-        if (fault := sound_fault(analysis, line)) or not (reader := self._proofreader):
+        if (fault := sound_fault(analysis, line)) or not (reader := self._word_check):
             return fault
         (alignment,) = reader.aligner.align([(analysis.frames, line.phrases)])
         return reader.fault(analysis.frames, line.phrases, alignment) if alignment else TOO_SHORT
 
     def note_new_take(self) -> None:
         self._count += 1
-        if self._next_lesson <= min(self._count, _LAST_LESSON):
-            self._next_lesson *= 2
+        if self._next_training <= min(self._count, _LAST_TRAINING):
+            self._next_training *= 2
             threading.Thread(target=self._learn, daemon=True).start()
 
     def _learn(self) -> None:
-        self._proofreader = examine(self._takes, Workers(count=1)).proofreader
+        self._word_check = examine(self._takes, Workers(count=1)).word_check

@@ -1,4 +1,4 @@
-"""The booth's microphone and headphones."""
+"""The announcer's microphone, and the headphones that play a take back."""
 
 import math
 import time
@@ -14,7 +14,7 @@ from broadcastd.voice.takes.sound import at_our_rate, mono
 
 ROOM_SECONDS = 0.3  # kept from before the first key and after the second
 _BLOCKS_A_SECOND = 20
-_LATENCY_SECONDS = 0.2  # nobody monitors through us, so it can ride out a busy machine
+_LATENCY_SECONDS = 0.2  # long, to outlast a busy machine: nobody listens to the input live
 _STALL_SECONDS = 3
 
 
@@ -22,7 +22,7 @@ class MicrophoneLost(BroadcastError):
     """PortAudio may now hang in anything, even as the process exits."""
 
 
-class Booth:
+class Microphone:
     """The microphone is open throughout, for the meter."""
 
     def __init__(self, microphone: str | None, headphones: str | None) -> None:

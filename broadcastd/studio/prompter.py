@@ -16,19 +16,19 @@ from rich.live import Live
 from rich.panel import Panel
 from rich.text import Text
 
-from broadcastd.studio.live_check import FIRST_LESSON
-from broadcastd.studio.session import Session
+from broadcastd.studio.live_check import FIRST_TRAINING
+from broadcastd.studio.session import RecordingSession
 from broadcastd.studio.sheet import reading, wording
 
-_KEYS: dict[str, Callable[[Session], None]] = {
-    " ": Session.record_or_stop,
-    "\n": Session.accept,
-    "r": Session.retake,
-    "l": Session.listen,
-    "k": Session.keep_anyway,
-    "b": Session.back,
-    "s": Session.skip,
-    "q": Session.quit,
+_KEYS: dict[str, Callable[[RecordingSession], None]] = {
+    " ": RecordingSession.record_or_stop,
+    "\n": RecordingSession.accept,
+    "r": RecordingSession.retake,
+    "l": RecordingSession.listen,
+    "k": RecordingSession.keep_anyway,
+    "b": RecordingSession.back,
+    "s": RecordingSession.skip,
+    "q": RecordingSession.quit,
 }
 _ALIASES = {"\r": "\n", "\x1b[d": "b", "\x1b[c": "s", "\x04": "q"}  # the arrows and Ctrl-D
 _KEY = re.compile(r"\x1b\[[0-9;]*.|\x1bo.|.", re.DOTALL)
@@ -38,7 +38,7 @@ _METER_CELLS, _METER_DB = 40, 60
 _HOT_DB, _CLIPPING_DB = -9, -2
 
 
-def prompt(session: Session) -> None:
+def prompt(session: RecordingSession) -> None:
     """Until every line is recorded, or the announcer quits."""
     _mute_libraries()
     with _single_keys(), Live(console=Console(), screen=True, auto_refresh=False) as live:
@@ -74,7 +74,7 @@ def _pressed() -> list[str]:
     return [_ALIASES.get(key, key) for key in _KEY.findall(plain)]
 
 
-def _screen(session: Session) -> Group:
+def _screen(session: RecordingSession) -> Group:
     line = session.take.line
     text, kana = Text(wording(line), "bold"), Text(reading(line), "cyan")
     for each in (text, kana):
@@ -83,7 +83,7 @@ def _screen(session: Session) -> Group:
     title = f"Line {session.position + 1} of {len(session.lines)}  {session.take.id}"
     return Group(
         Panel(Group(text, Text(), kana), title=Text(title), subtitle=f"{done} recorded", padding=1),
-        _meter(session.booth.level()),
+        _meter(session.microphone.level()),
         Text(),
         _verdict(session),
         Text(session.notice, "yellow"),
@@ -99,12 +99,12 @@ def _meter(level: float) -> Text:
     return Text.assemble("Level ", ("█" * lit, colour), ("░" * (_METER_CELLS - lit), "dim"), peak)
 
 
-def _verdict(session: Session) -> Text:
+def _verdict(session: RecordingSession) -> Text:
     if session.began is not None:
         return Text(f"● Recording {time.monotonic() - session.began:.0f} s", "bold red")
     if fault := session.fault:
         return Text(f"✗ {fault.kind}: {fault.message} (K keeps it anyway.)", "red")
     if session.take in session.wanted:
         return Text("Press Space, read the line, and press Space again.")
-    unchecked = f" (Words are checked from take {FIRST_LESSON} on.)"
-    return Text("✓ Saved." + unchecked * (not session.inspector.hears_words), "green")
+    unchecked = f" (Words are checked from take {FIRST_TRAINING} on.)"
+    return Text("✓ Saved." + unchecked * (not session.check.hears_words), "green")

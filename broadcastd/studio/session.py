@@ -6,51 +6,52 @@ from collections.abc import Mapping, Sequence
 
 from broadcastd.dsp.audio import Audio
 from broadcastd.errors import BroadcastError
-from broadcastd.studio.live_check import Inspector
-from broadcastd.studio.microphone import Booth
-from broadcastd.voice.checks.faults import TOO_SHORT, Fault, Kind
-from broadcastd.voice.overruling import overrule
-from broadcastd.voice.takes import Take, Takes
+from broadcastd.studio.live_check import LiveCheck
+from broadcastd.studio.microphone import Microphone
+from broadcastd.voice.checks.faults import TOO_SHORT, FaultKind, TakeFault
+from broadcastd.voice.takes import Take, Takes, overrule
 from broadcastd.voice.takes.sound import load_sound, save_sound
 
 REPLACED = "replaced"  # a folder within the takes, for the recording before each retake
 LONGEST_SECONDS = 60
 
-_DROPOUT = Fault(Kind.NOISY, "The card lost some of it. Close other programs and record it again.")
+_DROPOUT = TakeFault(
+    FaultKind.NOISY, "The card lost some of it. Close other programs and record it again."
+)
 
 
-class Session:
+class RecordingSession:
     def __init__(
         self,
         takes: Takes,
         lines: Sequence[Take],
-        wanted: Mapping[Take, Fault | None],
-        booth: Booth,
-        inspector: Inspector,
+        wanted: Mapping[Take, TakeFault | None],
+        microphone: Microphone,
+        check: LiveCheck,
     ) -> None:
         """`wanted` are those of `lines` to ask for, each with what is wrong with its last take."""
         self.lines, self.wanted = lines, dict(wanted)
-        self.booth, self.inspector = booth, inspector
+        self.microphone, self.check = microphone, check
         self.position = next(at for at, take in enumerate(lines) if take in wanted)
         self.began: float | None = None  # while recording
         self.notice = ""
         self.finished = False
         self._takes = takes
-        self._held: tuple[Audio, Fault] | None = None  # it failed the check, and is not saved
+        self._held: tuple[Audio, TakeFault] | None = None  # it failed the check, and is not saved
 
     @property
     def take(self) -> Take:
         return self.lines[self.position]
 
     @property
-    def fault(self) -> Fault | None:
+    def fault(self) -> TakeFault | None:
         return self._held[1] if self._held else self.wanted.get(self.take)
 
     def record_or_stop(self) -> None:
         if self.began is None:
             return self.retake()
-        audio, self.began = self.booth.stop(), None
-        fault = _DROPOUT if self.booth.dropped else self.inspector.fault(audio, self.take.line)
+        audio, self.began = self.microphone.stop(), None
+        fault = _DROPOUT if self.microphone.dropped else self.check.fault(audio, self.take.line)
         if fault:
             self._held = audio, fault
         else:
@@ -59,7 +60,7 @@ class Session:
 
     def retake(self) -> None:
         self._held, self.began = None, time.monotonic()
-        self.booth.start()
+        self.microphone.start()
 
     def accept(self) -> None:
         """On to the next line that is wanted, if this one is good."""
@@ -76,7 +77,7 @@ class Session:
     def keep_anyway(self) -> None:
         if self.began is not None or not (fault := self.fault):
             return
-        if fault == TOO_SHORT or fault.kind in (Kind.SILENT, Kind.UNREADABLE):
+        if fault == TOO_SHORT or fault.kind in (FaultKind.SILENT, FaultKind.UNREADABLE):
             self.notice = "There is nothing in it that a voice could use."
             return
         if self._held:
@@ -89,9 +90,9 @@ class Session:
             return
         try:
             if self._held:
-                self.booth.play(self._held[0])
+                self.microphone.play(self._held[0])
             elif path := self._takes.find(self.take):
-                self.booth.play(load_sound(path))
+                self.microphone.play(load_sound(path))
             else:
                 self.notice = "This line has no take yet."
         except BroadcastError as error:
@@ -112,7 +113,7 @@ class Session:
 
     def _go(self, position: int) -> None:
         if self.began is not None:
-            self.booth.stop()
+            self.microphone.stop()
         self.position, self._held, self.began = position, None, None
 
     def _save(self, audio: Audio) -> None:
@@ -123,4 +124,4 @@ class Session:
         self._held = None
         self.wanted.pop(self.take, None)
         if not earlier:
-            self.inspector.note_new_take()
+            self.check.note_new_take()

@@ -6,15 +6,20 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
+from scipy.ndimage import median_filter
 
+from broadcastd.data import NEUTRAL
 from broadcastd.dsp.audio import to_pcm
-from broadcastd.dsp.features import HOP
+from broadcastd.dsp.features import FRAME_RATE, HOP
 from broadcastd.dsp.loudness import limited
+from broadcastd.dsp.pitch import semitones
 from broadcastd.errors import BroadcastError
 from broadcastd.files import replacing
-from broadcastd.voice.checks.folder import Problem, check
+from broadcastd.japanese.words import Break
+from broadcastd.voice.checks.folder import AlignedTake, FaultyTake, check, examine
 from broadcastd.voice.documents import phrase_to_json, write_document
-from broadcastd.voice.examination import Aligned, examine
+from broadcastd.voice.keys import phrase_key, unit_keys
 from broadcastd.voice.prosody.training import add_prosody
 from broadcastd.voice.store import (
     FORMAT,
@@ -25,11 +30,24 @@ from broadcastd.voice.store import (
     Voice,
     repertoire_files,
 )
-from broadcastd.voice.tabulation import Placed, placed, tabulate
-from broadcastd.voice.takes import NEUTRAL, Takes
+from broadcastd.voice.tables import PAUSE, PHRASE, WORD, Table
+from broadcastd.voice.takes import Takes
 from broadcastd.voice.takes.analysis import centred
 from broadcastd.voice.takes.sound import load_sound
 from broadcastd.voice.workers import Workers
+
+_ROOM_TONE = FRAME_RATE // 10  # frames kept before and after a take's speech
+_USUAL_LENGTH = 0.2  # in natural logarithms: a word a fifth too long or short is one point odd
+_USUAL_FIT = 2.0
+_PITCH_FRAMES = 7
+
+
+class Placed(NamedTuple):
+    """The frames of a take that a voice keeps, and where in the voice they begin."""
+
+    first: int
+    stop: int
+    at: int
 
 
 class _Copy(NamedTuple):
@@ -40,9 +58,9 @@ class _Copy(NamedTuple):
     header: int  # bytes before the first sample
 
 
-def build_voice(takes: Takes, output: Path, repertoire: Path, workers: Workers) -> list[Problem]:
+def build_voice(takes: Takes, output: Path, repertoire: Path, workers: Workers) -> list[FaultyTake]:
     """Returns the takes that were left out. A voice at `output` is replaced only on success."""
-    _refuse_to_destroy(output, takes.folder)
+    _check_output(output, takes.folder)
     examination = examine(takes, workers)
     problems = check(examination, workers)
     flagged = {problem.id for problem in problems}
@@ -63,7 +81,7 @@ def build_voice(takes: Takes, output: Path, repertoire: Path, workers: Workers) 
     return problems
 
 
-def _refuse_to_destroy(output: Path, takes: Path) -> None:
+def _check_output(output: Path, takes: Path) -> None:
     if takes.resolve().is_relative_to(output.resolve()):
         raise BroadcastError(f"{output} holds the takes. Give the voice a folder of its own.")
     empty = output.is_dir() and not any(output.iterdir())
@@ -71,7 +89,7 @@ def _refuse_to_destroy(output: Path, takes: Path) -> None:
         raise BroadcastError(f"{output} exists and is not a voice. Name a new folder.")
 
 
-def _write_tables(folder: Path, takes: Takes, good: Sequence[Aligned]) -> None:
+def _write_tables(folder: Path, takes: Takes, good: Sequence[AlignedTake]) -> None:
     styles = sorted({take.take.style for take in good}, key=lambda name: (name != NEUTRAL, name))
     for name, table in tabulate(good, styles).items():
         np.save(folder / f"{name}.npy", table)
@@ -85,7 +103,7 @@ def _write_tables(folder: Path, takes: Takes, good: Sequence[Aligned]) -> None:
     write_document(folder / MANIFEST, FORMAT, VERSION, manifest)
 
 
-def _write_audio(path: Path, takes: Sequence[Aligned], workers: Workers) -> None:
+def _write_audio(path: Path, takes: Sequence[AlignedTake], workers: Workers) -> None:
     """Each worker writes its takes into their places, so the sound is never all in memory."""
     places = placed(takes)
     samples = sum(place.stop - place.first for place in places) * HOP
@@ -114,3 +132,87 @@ def _copy_repertoire(source: Path, target: Path) -> None:
         copy = target / path.relative_to(source)
         copy.parent.mkdir(exist_ok=True)
         shutil.copyfile(path, copy)
+
+
+def placed(takes: Sequence[AlignedTake]) -> list[Placed]:
+    places, at = [], 0
+    for take in takes:
+        first = max(int(take.phones["start"][0]) // HOP - _ROOM_TONE, 0)
+        stop = min(int(take.phones["end"][-1]) // HOP + _ROOM_TONE, len(take.analysis.frames))
+        places.append(Placed(first, stop, at))
+        at += stop - first
+    return places
+
+
+def tabulate(takes: Sequence[AlignedTake], styles: Sequence[str]) -> dict[str, Table]:
+    """By the names of tables.TABLES."""
+    places = placed(takes)
+    phones = _phones(takes, places, styles)
+    said = [phrase for take in takes for phrase in take.take.line.phrases]
+
+    words = _grouped(phones, "word", WORD, "first_phone", "phones")
+    words["phrase"] = phones["phrase"][words["first_phone"]]
+    words["key"] = [key for phrase in said for key in unit_keys(phrase)]
+    words["oddness"] = _oddness(words, phones)
+
+    phrases = _grouped(words, "phrase", PHRASE, "first_word", "words")
+    lines = [take.take.line for take in takes]
+    phrases["take"] = np.repeat(np.arange(len(lines)), [len(line.phrases) for line in lines])
+    phrases["key"] = [phrase_key(phrase) for phrase in said]
+    phrases["closes"] = [phrase.end is Break.STOP for phrase in said]
+    phrases["opens"] = [
+        line.phrases[number - 1].end is Break.STOP if number else not line.continues
+        for line in lines
+        for number in range(len(line.phrases))
+    ]
+    kept = zip(takes, places, strict=True)
+    frames = np.concatenate([take.analysis.frames[at.first : at.stop] for take, at in kept])
+    words["pitch"] = _pitch_at(np.column_stack([words["start"], words["end"]]), frames)
+    return {"frames": frames, "phrases": phrases, "words": words, "phones": phones}
+
+
+def _phones(takes: Sequence[AlignedTake], places: Sequence[Placed], styles: Sequence[str]) -> Table:
+    parts, words, phrases = [], 0, 0
+    for take, place in zip(takes, places, strict=True):
+        phones = take.phones.copy()
+        for edge in ("start", "end"):
+            phones[edge] += (place.at - place.first) * HOP
+        phones["word"] += words
+        phones["phrase"] += phrases
+        phones["style"] = styles.index(take.take.style)
+        words, phrases = phones["word"][-1] + 1, phones["phrase"][-1] + 1
+        parts.append(phones)
+    return np.concatenate(parts)
+
+
+def _grouped(parts: Table, owner: str, row: np.dtype[np.void], first: str, count: str) -> Table:
+    _, firsts, counts = np.unique(parts[owner], return_index=True, return_counts=True)
+    wholes = np.zeros(len(firsts), row)
+    wholes[first], wholes[count] = firsts, counts
+    wholes["start"], wholes["end"] = parts["start"][firsts], parts["end"][firsts + counts - 1]
+    wholes["style"] = parts["style"][firsts]
+    return wholes
+
+
+def _pitch_at(samples: NDArray[np.int64], frames: Table) -> NDArray[np.float64]:
+    voiced = np.flatnonzero(frames["pitch"])
+    if not len(voiced):
+        return np.zeros(samples.shape)
+    # Pitch leaps for a frame or two beside a consonant, and nobody hears that as intonation.
+    contour = median_filter(semitones(frames["pitch"][voiced]), _PITCH_FRAMES)
+    return np.asarray(np.interp(samples / HOP, voiced + 0.5, contour))
+
+
+def _oddness(words: Table, phones: Table) -> NDArray[np.float64]:
+    """How far a recording is from the others of its unit: drawled, stumbled over or badly cut."""
+    _, unit = np.unique(words[["key", "style"]], return_inverse=True)
+
+    def above_usual(values: NDArray[np.float64]) -> NDArray[np.float64]:
+        return np.asarray(values - (np.bincount(unit, values) / np.bincount(unit))[unit])
+
+    length = above_usual(np.log(words["end"] - words["start"])) / _USUAL_LENGTH
+    fit = above_usual(np.add.reduceat(phones["score"], words["first_phone"]) / words["phones"])
+    firsts = words["first_phone"]
+    stray = (words["phrase"][1:] == words["phrase"][:-1]) & (phones["left"][firsts[1:]] == PAUSE)
+    hesitant = np.append(stray, False) | np.append(False, stray)
+    return np.asarray(length**2 + (np.minimum(fit, 0) / _USUAL_FIT) ** 2 + 2 * hesitant)

@@ -36,7 +36,7 @@ def build_default_voice(repertoire: Path, progress: Progress = unreported) -> Pa
 
 
 def _build(folder: Path, path: Path, progress: Progress) -> None:
-    # Those who only ask for the path are spared these imports.
+    # Imported here, so that asking for the path stays quick.
     from broadcastd.script.repertoire import Repertoire
     from broadcastd.voice.build import build_voice
     from broadcastd.voice.planning import planned
@@ -45,7 +45,7 @@ def _build(folder: Path, path: Path, progress: Progress) -> None:
     from broadcastd.voice.takes import Takes
     from broadcastd.voice.workers import Workers
 
-    _tidy()
+    _remove_old_voices()
     progress("Writing the script", 0, 1)
     repertoire = Repertoire.load(folder)
     takes = Takes.begin(_cache() / "takes", StandIn.name, synthetic=True)
@@ -76,7 +76,7 @@ def _only_builder(progress: Progress) -> Iterator[None]:
         yield
 
 
-def _tidy() -> None:
+def _remove_old_voices() -> None:
     """Each voice is hundreds of megabytes, and so is the draft that a killed build leaves."""
     built = sorted(_cache().glob("voice-*"), key=lambda path: path.stat().st_mtime, reverse=True)
     for path in (*built[_VOICES_KEPT - 1 :], *_cache().glob(".voice-*")):

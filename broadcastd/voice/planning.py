@@ -1,10 +1,11 @@
 """Which lines a folder of takes should hold."""
 
+from broadcastd.data import NEUTRAL
 from broadcastd.script.repertoire import Repertoire
 from broadcastd.voice.script.line import Line
 from broadcastd.voice.script.recording import recording_script
 from broadcastd.voice.script.supplement import style_lines
-from broadcastd.voice.takes import NEUTRAL, Takes
+from broadcastd.voice.takes import Takes
 
 
 def planned(
@@ -25,5 +26,5 @@ def planned(
 
 
 def _still_wanted(expected: list[Line], have: list[Line], repertoire: Repertoire) -> bool:
-    """A script made from half the takes has other lines, and the booth has the first on paper."""
+    """The planned lines may be printed already, so keep them while they still cover everything."""
     return not recording_script(repertoire, [*have, *expected]).lines

@@ -41,7 +41,7 @@ WORD = np.dtype(
         ("phones", "<i4"),
         ("key", "<u8"),  # its unit, by keys.unit_keys
         ("pitch", "<f4", (2,)),  # semitones at its start and end, carried across what is unvoiced
-        ("oddness", "<f4"),  # 0 for a typical recording of its unit; see tabulation.py
+        ("oddness", "<f4"),  # 0 for a typical recording of its unit; see build.py
     ]
 )
 # A word's phones are exactly `phonemes(word.kana)`. Pauses have no rows.

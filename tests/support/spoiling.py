@@ -74,10 +74,10 @@ def _slipped(line: Line, way: str, chance: Generator) -> Line:
 
 def _slips(line: Line, way: str) -> list[tuple[int, Phrase]]:
     return [
-        (at, rival.phrase)
+        (at, slip.phrase)
         for at, phrase in enumerate(line.phrases)
-        for rival in (wrong_numbers if way == WRONG_DIGIT else omissions)(phrase)
-        if way != WRONG_DIGIT or _one_digit_apart(phrase.text, rival.phrase.text)
+        for slip in (wrong_numbers if way == WRONG_DIGIT else omissions)(phrase)
+        if way != WRONG_DIGIT or _one_digit_apart(phrase.text, slip.phrase.text)
     ]
 
 

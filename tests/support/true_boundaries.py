@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.japanese.words import Phrase
-from broadcastd.voice.examination import Aligned
+from broadcastd.voice.checks.folder import AlignedTake
 from broadcastd.voice.speakers.standin import StandIn, utterances
 
 _TICKS_A_SECOND = 10**7
@@ -38,7 +38,7 @@ def true_spans(phrases: Sequence[Phrase]) -> NDArray[np.int64]:
     return np.array(spans) * SAMPLE_RATE // _TICKS_A_SECOND
 
 
-def errors_ms(take: Aligned) -> NDArray[np.float64]:
+def errors_ms(take: AlignedTake) -> NDArray[np.float64]:
     """For every boundary once: each phone's start, and its end before a pause."""
     true = true_spans(take.take.line.phrases)
     errors = (np.column_stack([take.phones["start"], take.phones["end"]]) - true) / (

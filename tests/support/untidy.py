@@ -18,15 +18,15 @@ from numpy.random import Generator
 from scipy import signal
 
 from broadcastd.cli.output import progress_bars
-from broadcastd.data import VOICES
+from broadcastd.data import NEUTRAL, VOICES
 from broadcastd.dsp.audio import REFERENCE_LUFS, SAMPLE_RATE, Audio, amplitude
 from broadcastd.dsp.join import Piece, joined
 from broadcastd.dsp.loudness import levelled
 from broadcastd.dsp.picola import stretch
 from broadcastd.voice.build import build_voice
-from broadcastd.voice.examination import Aligned, examine
+from broadcastd.voice.checks.folder import AlignedTake, examine
 from broadcastd.voice.tables import PAUSE, Table
-from broadcastd.voice.takes import NEUTRAL, Takes
+from broadcastd.voice.takes import Takes
 from broadcastd.voice.takes.sound import load_sound
 from broadcastd.voice.workers import Workers
 
@@ -87,7 +87,7 @@ def make_untidy(clean: Takes, folder: Path, workers: Workers) -> Takes:
     return takes
 
 
-def _write(folder: Path, take: Aligned) -> None:
+def _write(folder: Path, take: AlignedTake) -> None:
     chance = np.random.default_rng(zlib.crc32(take.take.id.encode()))
     audio = untidy(load_sound(take.path), take.phones, chance)
     soundfile.write(folder / f"{take.take.id}.wav", audio, RATE, "PCM_24")

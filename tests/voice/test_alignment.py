@@ -2,7 +2,7 @@ import shutil
 
 import numpy as np
 
-from broadcastd.voice.examination import examine
+from broadcastd.voice.checks.folder import examine
 from broadcastd.voice.workers import Workers
 from tests.support.shared import require
 from tests.support.true_boundaries import errors_ms

@@ -94,6 +94,6 @@ def test_accepting_an_unknown_take_is_refused(takes, cli):
 
 
 def test_exchanged_digits_and_changed_counters_are_among_the_slips_tried():
-    tried = {rival.phrase.kana for rival in wrong_numbers(Phrase(number_words(32, "キロ")))}
+    tried = {slip.phrase.kana for slip in wrong_numbers(Phrase(number_words(32, "キロ")))}
     assert {"ニジューサンキロ", "サンジュッキロ", "ニキロ", "ヒャクサンジューニキロ"} <= tried
     assert "サンジューニキロ" not in tried

@@ -5,13 +5,13 @@ import click
 from broadcastd.cli.options import config_option, current_settings, output_option
 from broadcastd.cli.output import progress_bars, warn
 from broadcastd.cli.voice.options import accept_option, problem_lines, takes_argument
+from broadcastd.data import NEUTRAL
 from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.script.repertoire import Repertoire
 from broadcastd.voice.build import build_voice
-from broadcastd.voice.overruling import overrule
 from broadcastd.voice.script.recording import recording_script
 from broadcastd.voice.store import Voice
-from broadcastd.voice.takes import NEUTRAL, Takes
+from broadcastd.voice.takes import Takes, overrule
 from broadcastd.voice.workers import Workers
 
 _LINES_SHOWN = 5

@@ -6,10 +6,8 @@ import click
 from broadcastd.cli.options import config_option, json_option
 from broadcastd.cli.output import print_json, progress_bars
 from broadcastd.cli.voice.options import accept_option, problem_lines, takes_argument
-from broadcastd.voice.checks.folder import check
-from broadcastd.voice.examination import examine
-from broadcastd.voice.overruling import overrule
-from broadcastd.voice.takes import Takes
+from broadcastd.voice.checks.folder import check, examine
+from broadcastd.voice.takes import Takes, overrule
 from broadcastd.voice.workers import Workers
 
 

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 
 import click
 
-from broadcastd.voice.checks.faults import Kind
-from broadcastd.voice.takes import NEUTRAL
+from broadcastd.data import NEUTRAL
+from broadcastd.voice.checks.faults import FaultKind
 
 if TYPE_CHECKING:
-    from broadcastd.voice.checks.folder import Problem
+    from broadcastd.voice.checks.folder import FaultyTake
 
 _MISSING_SHOWN = 10
 
@@ -33,9 +33,9 @@ def style_options(command: Callable[..., None]) -> Callable[..., None]:
     return style(whole(command))
 
 
-def problem_lines(problems: "Sequence[Problem]") -> list[str]:
+def problem_lines(problems: "Sequence[FaultyTake]") -> list[str]:
     """Half a script that is still to be read would bury the takes that are wrong."""
-    missing = [problem for problem in problems if problem.kind is Kind.MISSING]
+    missing = [problem for problem in problems if problem.kind is FaultKind.MISSING]
     hidden = set(missing[_MISSING_SHOWN:])
     lines = [f"{p.id}  {p.kind}: {p.message}" for p in problems if p not in hidden]
     if hidden:

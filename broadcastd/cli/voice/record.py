@@ -9,13 +9,12 @@ from broadcastd.cli.output import progress_bars
 from broadcastd.cli.voice.options import style_options, takes_argument
 from broadcastd.errors import BroadcastError
 from broadcastd.script.repertoire import Repertoire
-from broadcastd.studio.live_check import Inspector
-from broadcastd.studio.microphone import Booth, MicrophoneLost
+from broadcastd.studio.live_check import LiveCheck
+from broadcastd.studio.microphone import Microphone, MicrophoneLost
 from broadcastd.studio.prompter import prompt
-from broadcastd.studio.session import Session
-from broadcastd.voice.checks.faults import Fault, Kind
-from broadcastd.voice.checks.folder import check
-from broadcastd.voice.examination import examine
+from broadcastd.studio.session import RecordingSession
+from broadcastd.voice.checks.faults import FaultKind, TakeFault
+from broadcastd.voice.checks.folder import check, examine
 from broadcastd.voice.planning import planned
 from broadcastd.voice.takes import Takes
 from broadcastd.voice.workers import Workers
@@ -41,7 +40,7 @@ def command(
             "The prompter needs a terminal. For another recorder, use `voice script --into TAKES`."
         )
     repertoire = Repertoire.load(current_settings().voice.repertoire)
-    booth = Booth(microphone, headphones)
+    device = Microphone(microphone, headphones)
     with progress_bars() as progress, Workers(progress) as workers:
         progress("Writing the script", 0, 1)
         takes = planned(Takes.begin(folder), repertoire, style, whole=whole)
@@ -50,14 +49,18 @@ def command(
         problems = {problem.id: problem for problem in check(examination, workers)}
     lines = [take for take in takes.takes if take.style == style]
     wanted = {
-        take: None if problem.kind is Kind.MISSING else Fault(problem.kind, problem.message)
+        take: None
+        if problem.kind is FaultKind.MISSING
+        else TakeFault(problem.kind, problem.message)
         for take in lines
         if (problem := problems.get(take.id))
     }
     if wanted:
-        session = Session(takes, lines, wanted, booth, Inspector(takes, examination.proofreader))
+        session = RecordingSession(
+            takes, lines, wanted, device, LiveCheck(takes, examination.word_check)
+        )
         try:
-            with booth:
+            with device:
                 prompt(session)
         except MicrophoneLost as error:
             click.echo(f"Error: {error}", err=True)

@@ -5,12 +5,13 @@ import click
 from broadcastd.cli.options import config_option, current_settings, json_option
 from broadcastd.cli.output import print_json
 from broadcastd.cli.voice.options import style_options
+from broadcastd.data import NEUTRAL
 from broadcastd.files import write_atomically
 from broadcastd.script.repertoire import Repertoire
 from broadcastd.studio.sheet import page, spreadsheet, wording
 from broadcastd.voice.planning import planned
 from broadcastd.voice.script.recording import recording_script
-from broadcastd.voice.takes import NEUTRAL, Takes
+from broadcastd.voice.takes import Takes
 
 
 @click.command("script")

@@ -1,4 +1,4 @@
-"""Forced alignment: an HMM of one speaker, trained on the takes themselves alone."""
+"""Forced alignment: an HMM of one speaker, trained only on the takes."""
 
 from broadcastd.voice.alignment.aligner import Aligner, Alignment, Utterance
 

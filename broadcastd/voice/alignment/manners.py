@@ -1,7 +1,7 @@
 """What is known of phones before a speaker has been heard: which are voiced, and which are loud.
 
-Phones spread evenly over a take are the usual flat start. A script that repeats a few words lets
-the models settle one phone off from there, and stay so. These few facts hold them in place.
+Training usually starts with the phones spread evenly over each take. With a script that repeats
+a few words, each model can then learn its neighbour's sound. Starting from these facts prevents it.
 """
 
 from typing import NamedTuple
@@ -41,7 +41,7 @@ def expected(frames: Table) -> Floats:
     """A log-likelihood for each frame and state, the pause's last."""
     power = frames["power"]
     voiced = frames["pitch"][:, None] > 0
-    # Power hardly tells m from a, nor c0 s from a.
+    # Power tells s from a, and c0 tells m from a, so the level is the mean of both.
     dip = _dips((power + _C0_DB * frames["mfcc"][:, 0]) / 2)[:, None]
     chance, usual, spread = np.array([each[1:] for each in _MANNERS], np.float32).T
     speech = np.log(np.where(voiced, chance, 1 - chance) / spread * spread.min())

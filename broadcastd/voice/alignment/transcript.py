@@ -1,4 +1,4 @@
-"""What a take should say, as a left-to-right chain of HMM states."""
+"""What a take should say as a chain of HMM states, and the best path through that chain."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -7,6 +7,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from broadcastd.dsp.features import Floats
 from broadcastd.japanese.accent import tones
 from broadcastd.japanese.devoicing import devoiced
 from broadcastd.japanese.kana import MORA_PHONEMES, moras, phonemes
@@ -21,6 +22,7 @@ STATES = SILENCE + 1
 
 _FIRST_STATE = {sound: PHONE_STATES * number for number, sound in enumerate(SOUNDS)}
 _STRAY_PAUSE_COST = 60.0  # in log-likelihood: more than the closure of a t or k could gain
+Path = NDArray[np.intp]  # for each frame, a place in the transcript's chain
 
 
 @dataclass(frozen=True)
@@ -76,3 +78,51 @@ def _words(phrase: Phrase) -> list[list[tuple[str, int, bool, bool]]]:
 def _mora_numbers(kana: str) -> Iterator[int]:
     for number, mora in enumerate(moras(kana)):
         yield from [number] * len(MORA_PHONEMES.get(mora, "ー"))
+
+
+def best_paths(likelihoods: Sequence[Floats], transcripts: Sequence[Transcript]) -> list[Path]:
+    """Each take has a log-likelihood for each frame and state, and frames enough for its text.
+
+    One take is too small for NumPy, so the chains are laid end to end and advance together.
+    """
+    order = np.argsort([-len(frames) for frames in likelihoods], kind="stable")
+    paths = _longest_first([likelihoods[i] for i in order], [transcripts[i] for i in order])
+    return [paths[rank] for rank in order.argsort()]
+
+
+def _longest_first(likelihoods: list[Floats], transcripts: list[Transcript]) -> list[Path]:
+    """The takes come longest first, so the chains that are still running are the first ones."""
+    lengths = np.array([len(frames) for frames in likelihoods])
+    sizes = np.array([len(transcript.states) for transcript in transcripts])
+    ends = sizes.cumsum()
+    firsts = ends - sizes
+    states = np.concatenate([transcript.states for transcript in transcripts])
+    costs = np.concatenate([transcript.costs for transcript in transcripts])
+    costs[firsts] = np.inf  # no way leads from one take into the next
+    pauses = np.setdiff1d(np.flatnonzero(states == SILENCE), [firsts, ends - 1])
+    emissions = np.ascontiguousarray(np.concatenate(likelihoods))  # or each `take` copies it all
+    cells = states + np.repeat(lengths.cumsum() - lengths, sizes) * emissions.shape[1]
+    running = np.searchsorted(-lengths, -np.arange(lengths[0]))
+
+    score = np.full(ends[-1], -np.inf, np.float32)
+    score[firsts] = score[firsts + 1] = 0
+    score += emissions.take(cells)
+    arriving = np.full_like(score, -np.inf)
+    steps = np.zeros((lengths[0], ends[-1]), np.uint8)  # how far the path moved to get here
+    for frame in range(1, lengths[0]):
+        size = ends[running[frame] - 1]
+        inner = pauses[: pauses.searchsorted(size)]
+        np.subtract(score[: size - 1], costs[1:size], out=arriving[1:size])
+        passing = inner[score[inner - 1] > score[inner]] + 1
+        arriving[passing] = score[passing - 2]
+        np.greater(arriving[:size], score[:size], out=steps[frame, :size].view(bool))
+        steps[frame, passing] *= 2
+        np.maximum(arriving[:size], score[:size], out=score[:size])
+        score[:size] += emissions[frame:].take(cells[:size])
+
+    place = np.where(score[ends - 1] > score[ends - 2], ends - 1, ends - 2)
+    places = np.empty((lengths[0], len(lengths)), np.intp)
+    for frame in reversed(range(lengths[0])):
+        places[frame] = place
+        place -= steps[frame, place]
+    return [places[:length, take] - firsts[take] for take, length in enumerate(lengths)]

@@ -20,7 +20,7 @@ _EDGE_UNDER_SPEECH = 18.0  # dB; a take that begins or ends louder does so insid
 _MOST_MORAS_A_SECOND = 14
 
 
-class Kind(StrEnum):
+class FaultKind(StrEnum):
     MISSING = "missing"
     UNREADABLE = "unreadable"
     SILENT = "silent"
@@ -30,21 +30,25 @@ class Kind(StrEnum):
     MISREAD = "misread"
 
 
-class Fault(NamedTuple):
-    kind: Kind
+class TakeFault(NamedTuple):
+    kind: FaultKind
     message: str  # what is wrong, and what to do
 
 
-TOO_SHORT = Fault(Kind.CUT_OFF, "It is too short to hold its line. Record the whole line again.")
+TOO_SHORT = TakeFault(
+    FaultKind.CUT_OFF, "It is too short to hold its line. Record the whole line again."
+)
 
 
-def sound_fault(analysis: Analysis, line: Line) -> Fault | None:
+def sound_fault(analysis: Analysis, line: Line) -> TakeFault | None:
     power = analysis.frames["power"]
     if analysis.loudness < FAINTEST_LUFS or np.ptp(np.percentile(power, (2, 98))) < _LEAST_CONTRAST:
-        return Fault(Kind.SILENT, "It holds no speech. Check the microphone and record it again.")
+        return TakeFault(
+            FaultKind.SILENT, "It holds no speech. Check the microphone and record it again."
+        )
     if analysis.clipped >= _CLIPPED_PLACES:
-        return Fault(
-            Kind.CLIPPED,
+        return TakeFault(
+            FaultKind.CLIPPED,
             f"It is clipped in {analysis.clipped} places. Turn the gain down and record it again.",
         )
     length = sum(len(moras(word.kana)) for phrase in line.phrases for word in phrase.words)
@@ -55,13 +59,13 @@ def sound_fault(analysis: Analysis, line: Line) -> Fault | None:
     loud = max(REFERENCE_LUFS - _EDGE_UNDER_SPEECH, room + _LEAST_CONTRAST)
     for edge, frames in (("begins", power[:3]), ("ends", power[-4:-1])):
         if frames.min() > loud:
-            return Fault(
-                Kind.CUT_OFF,
+            return TakeFault(
+                FaultKind.CUT_OFF,
                 f"It {edge} inside a word. Record it again, with a moment's silence at each end.",
             )
     if (snr := REFERENCE_LUFS - room) < LEAST_SNR:
-        return Fault(
-            Kind.NOISY,
+        return TakeFault(
+            FaultKind.NOISY,
             f"The speech is {snr:.0f} dB above the noise, and needs {LEAST_SNR:.0f}."
             " Quieten the room or move closer, and record it again.",
         )

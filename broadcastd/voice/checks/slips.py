@@ -15,12 +15,12 @@ _COUNTER = "|".join(map(re.escape, sorted(COUNTERS, key=len, reverse=True)))
 _NUMBER = re.compile(f"([0-9]{{1,8}})({_COUNTER})?")
 
 
-class Rival(NamedTuple):
+class Slip(NamedTuple):
     phrase: Phrase
-    slip: str  # for the user: it completes "It sounds as if…"
+    description: str  # for the user: it completes "It sounds as if…"
 
 
-def wrong_numbers(phrase: Phrase) -> Iterator[Rival]:
+def wrong_numbers(phrase: Phrase) -> Iterator[Slip]:
     """With one digit changed or added, or two neighbouring digits exchanged."""
     edges = list(accumulate((len(word.text) for word in phrase.words), initial=0))
     for found in _NUMBER.finditer(phrase.text):
@@ -30,19 +30,19 @@ def wrong_numbers(phrase: Phrase) -> Iterator[Rival]:
             continue  # digits inside a word of the lexicon
         first = len(edges) - 1 - edges[::-1].index(found.start())
         before, after = phrase.words[:first], phrase.words[edges.index(end) :]
-        for other in _slips(written):
+        for other in _misread_digits(written):
             words = (*before, *_said(other, counter, padded=written.startswith("0")), *after)
-            slip = f"{other.lstrip('0') or 0} was read for {written}"
-            yield Rival(replace(phrase, words=words), slip)
+            description = f"{other.lstrip('0') or 0} was read for {written}"
+            yield Slip(replace(phrase, words=words), description)
 
 
-def omissions(phrase: Phrase) -> Iterator[Rival]:
+def omissions(phrase: Phrase) -> Iterator[Slip]:
     for at, word in enumerate(phrase.words if len(phrase.words) > 1 else ()):
         words = phrase.words[:at] + phrase.words[at + 1 :]
-        yield Rival(replace(phrase, words=words), f"{word.kana} was left out")
+        yield Slip(replace(phrase, words=words), f"{word.kana} was left out")
 
 
-def _slips(written: str) -> list[str]:
+def _misread_digits(written: str) -> list[str]:
     places = range(len(written))
     changed = [written[:at] + digit + written[at + 1 :] for at in places for digit in DIGITS]
     exchanged = [

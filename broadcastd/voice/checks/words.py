@@ -10,7 +10,7 @@ from broadcastd.dsp.audio import REFERENCE_LUFS
 from broadcastd.dsp.features import HOP, Floats
 from broadcastd.japanese.words import Phrase
 from broadcastd.voice.alignment import Aligner, Alignment
-from broadcastd.voice.checks.faults import Fault, Kind
+from broadcastd.voice.checks.faults import FaultKind, TakeFault
 from broadcastd.voice.checks.slips import omissions, wrong_numbers
 from broadcastd.voice.tables import Table
 
@@ -24,13 +24,14 @@ _ALIEN_TIMES_USUAL = 4.0
 _AROUND = 25  # frames of the pauses that count with a phrase
 _EXTRA_FRAMES = 10  # of voice, at a speaking level, that belong to no word of the line
 
-_ANOTHER_LINE = Fault(
-    Kind.MISREAD, "It says another line, or only part of this one. Rename it or record it again."
+_ANOTHER_LINE = TakeFault(
+    FaultKind.MISREAD,
+    "It says another line, or only part of this one. Rename it or record it again.",
 )
 
 
 @dataclass(frozen=True)
-class Proofreader:
+class WordCheck:
     aligner: Aligner
     alien: float  # the misfit over a word that no good take of this speaker reaches
 
@@ -41,7 +42,9 @@ class Proofreader:
         usual = float(np.percentile(misfits or [0], 75))
         return cls(aligner, max(_ALIEN, _ALIEN_TIMES_USUAL * usual))
 
-    def fault(self, frames: Table, phrases: Sequence[Phrase], alignment: Alignment) -> Fault | None:
+    def fault(
+        self, frames: Table, phrases: Sequence[Phrase], alignment: Alignment
+    ) -> TakeFault | None:
         spans = _spans(alignment)
         alien = [_word_misfit(alignment.fit[span]) > self.alien for span in spans]
         if sum(alien) > max(2, len(phrases) / 2):
@@ -59,10 +62,10 @@ class Proofreader:
         return None
 
     def _slip(self, frames: Table, phrase: Phrase) -> str | None:
-        rivals = [*wrong_numbers(phrase), *omissions(phrase)]
-        if not rivals:
+        slips = [*wrong_numbers(phrase), *omissions(phrase)]
+        if not slips:
             return None
-        readings = [[phrase], *([rival.phrase] for rival in rivals)]
+        readings = [[phrase], *([slip.phrase] for slip in slips)]
         own, *scores = self.aligner.scores(frames, readings)
         best = int(np.argmax(scores))
         if scores[best] < own + _CONVINCING:
@@ -71,11 +74,13 @@ class Proofreader:
         (heard,) = self.aligner.align([(frames, readings[best + 1])])
         if not heard or _word_misfit(heard.fit) > self.alien:
             return None
-        return rivals[best].slip if _unexplained(frames, heard).sum() < _SYLLABLE / 2 else None
+        return (
+            slips[best].description if _unexplained(frames, heard).sum() < _SYLLABLE / 2 else None
+        )
 
 
-def _misread(what: str) -> Fault:
-    return Fault(Kind.MISREAD, f"{what}. Listen, and record it again.")
+def _misread(what: str) -> TakeFault:
+    return TakeFault(FaultKind.MISREAD, f"{what}. Listen, and record it again.")
 
 
 def _spans(alignment: Alignment) -> list[slice]:

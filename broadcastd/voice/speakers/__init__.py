@@ -1,14 +1,15 @@
-"""Speakers that need no booth, and how one reads a script into a folder of takes."""
+"""Synthetic speakers, and how one reads a script into a folder of takes."""
 
 import importlib
 from collections.abc import Sequence
 from functools import cache, partial
 from typing import Protocol
 
+from broadcastd.data import NEUTRAL
 from broadcastd.dsp.audio import Audio
 from broadcastd.errors import BroadcastError
 from broadcastd.japanese.words import Phrase
-from broadcastd.voice.takes import NEUTRAL, Take, Takes
+from broadcastd.voice.takes import Take, Takes
 from broadcastd.voice.takes.sound import save_sound
 from broadcastd.voice.workers import Workers
 

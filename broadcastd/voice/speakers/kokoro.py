@@ -15,11 +15,11 @@ from typing import Any
 import numpy as np
 import soxr
 
+from broadcastd.data import NEUTRAL
 from broadcastd.dsp.audio import SAMPLE_RATE, Audio
 from broadcastd.errors import BroadcastError
 from broadcastd.japanese.kana import LONG, MORA_PHONEMES, moras
 from broadcastd.japanese.words import Break, Phrase
-from broadcastd.voice.takes import NEUTRAL
 
 REPOSITORY = "onnx-community/Kokoro-82M-v1.0-ONNX"
 FOLDER_VARIABLE = "BROADCASTD_KOKORO"  # a folder whose files are used in place of the hub's

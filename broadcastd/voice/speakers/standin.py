@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from broadcastd.data import NEUTRAL
 from broadcastd.dsp.audio import Audio
 from broadcastd.errors import BroadcastError
 from broadcastd.japanese.accent import accent_phrases, nucleus
@@ -17,16 +18,16 @@ from broadcastd.japanese.words import Break, Phrase, Word
 
 
 @dataclass(frozen=True)
-class Manner:
+class Delivery:
     semitones: float
     pace: float
 
 
 # Mei has one manner of speaking, so her styles differ in pitch and pace only.
 STYLES = {
-    "neutral": Manner(semitones=0, pace=1),
-    "good-news": Manner(semitones=2.5, pace=1.2),
-    "bad-news": Manner(semitones=-2.5, pace=0.8),
+    NEUTRAL: Delivery(semitones=0, pace=1),
+    "good-news": Delivery(semitones=2.5, pace=1.2),
+    "bad-news": Delivery(semitones=-2.5, pace=0.8),
 }
 
 _UTTERANCE_MORAS = 160  # Open JTalk's labels count to 199, and long input has crashed it
@@ -39,16 +40,16 @@ class StandIn:
     name = "standin"
     styles = tuple(STYLES)
 
-    def read(self, phrases: Sequence[Phrase], style: str = "neutral") -> Audio:
+    def read(self, phrases: Sequence[Phrase], style: str = NEUTRAL) -> Audio:
         """The phrases with a pause at each break, and silence before and after."""
         if style not in STYLES:
             raise BroadcastError(
                 f"The stand-in has no style {style!r}. It has {', '.join(STYLES)}."
             )
-        manner = STYLES[style]
+        delivery = STYLES[style]
         readings = [
             open_jtalk().synthesize(
-                self.labels(utterance), speed=manner.pace, half_tone=manner.semitones
+                self.labels(utterance), speed=delivery.pace, half_tone=delivery.semitones
             )[0]
             for utterance in utterances(phrases)
         ]

@@ -1,5 +1,6 @@
 """A folder of takes: script.json says what each take says, and <id>.wav holds its sound."""
 
+import hashlib
 import re
 from collections import Counter
 from collections.abc import Iterable
@@ -7,6 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Self
 
+from broadcastd.data import NEUTRAL
 from broadcastd.errors import BroadcastError
 from broadcastd.voice.documents import (
     Json,
@@ -18,7 +20,6 @@ from broadcastd.voice.documents import (
 )
 from broadcastd.voice.script.line import Line
 
-NEUTRAL = "neutral"
 ANNOUNCER = "announcer"  # the speaker's name when a person reads
 SUFFIXES = (".wav", ".flac", ".mp3", ".WAV", ".FLAC", ".MP3")
 
@@ -26,6 +27,8 @@ _SCRIPT = "script.json"
 _FORMAT = "broadcastd takes"
 _VERSION = 1
 _NAME = re.compile(r"\w[\w-]{0,39}")  # it becomes part of a file's name
+_ACCEPTED = "accepted.json"
+_ACCEPTED_FORMAT = "broadcastd accepted takes"
 
 
 @dataclass(frozen=True)
@@ -76,7 +79,7 @@ class Takes:
         return replace(takes, speaker=speaker, synthetic=synthetic)
 
     def expecting(self, lines: Iterable[Line], style: str = NEUTRAL) -> Self:
-        """Save the script: these lines replace the unrecorded ones of the style."""
+        """Save the script, with these lines in place of the style's unrecorded ones."""
         if not _NAME.fullmatch(style):
             raise BroadcastError(
                 f"{style!r} cannot name a style. Use up to 40 letters, digits and hyphens."
@@ -128,3 +131,35 @@ def _take_from_json(stored: Json) -> Take:
     if not (_NAME.fullmatch(name) and _NAME.fullmatch(style) and phrases):
         raise ValueError(f"{stored['id']!r} is not a take")
     return Take(Line(name, phrases, bool(stored["continues"])), style)
+
+
+def overrule(takes: Takes, ids: Iterable[str]) -> None:
+    """Let these takes into a voice whatever the check says. A retake is checked again."""
+    paths = {take.id: takes.find(take) for take in takes.takes}
+    accepted = _accepted_digests(takes)
+    for name in ids:
+        if not (path := paths.get(name)):
+            raise BroadcastError(
+                f"{takes.folder} has no recorded take {name!r}. Give an id from `voice check`."
+            )
+        accepted[name] = _digest(path)
+    write_document(takes.folder / _ACCEPTED, _ACCEPTED_FORMAT, _VERSION, {"takes": accepted})
+
+
+def overruled(takes: Takes) -> set[str]:
+    accepted = _accepted_digests(takes)
+    paths = {take.id: takes.find(take) for take in takes.takes if take.id in accepted}
+    return {name for name, path in paths.items() if path and _digest(path) == accepted[name]}
+
+
+def _accepted_digests(takes: Takes) -> dict[str, str]:
+    path = takes.folder / _ACCEPTED
+    if not path.exists():
+        return {}
+    with refusing_damage(path, "Delete it, and accept the takes again."):
+        return dict(read_document(path, _ACCEPTED_FORMAT, _VERSION)["takes"])
+
+
+def _digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

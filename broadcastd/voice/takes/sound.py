@@ -1,4 +1,4 @@
-"""A take's sound file, from whatever a booth's recorder makes to our one form and back."""
+"""A take's sound file, read from any recorder's format into 48 kHz mono."""
 
 from pathlib import Path
 
