@@ -2,6 +2,7 @@
 
 import hmac
 import ipaddress
+import re
 import socket
 from urllib.parse import urlsplit
 
@@ -14,6 +15,7 @@ from broadcastd.daemon.control.protocol import Refusal
 
 SIGN_IN = "/api/session"
 _COOKIE = "broadcastd"
+_PORT = re.compile(r":[0-9]+$")
 _HEADERS = {
     "Content-Security-Policy": (
         "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
@@ -29,19 +31,19 @@ class Guard:
         self._pass = _pass_for(settings.token) if settings.token else None
         names = ["localhost", settings.listen.host]
         if settings.token:
-            names += [socket.gethostname(), f"{socket.gethostname()}.local", *settings.hosts]
+            hosts_alone = [_PORT.sub("", host) for host in settings.hosts]
+            names += [socket.gethostname(), f"{socket.gethostname()}.local", *hosts_alone]
         self._names = {name.lower() for name in names}
+        self._proxies = {host.lower() for host in settings.hosts}  # only those with a port match
 
     @web.middleware
     async def check(self, request: web.Request, handler: Handler) -> web.StreamResponse:
-        host = request.headers.get("Host", "").lower()
-        if not self._is_ours(host):
-            raise Refusal("foreign_host", "The console has no such name. See console.hosts.")
-        if request.headers.get("Origin") not in (None, f"http://{host}", f"https://{host}"):
-            raise Refusal("foreign_origin", "Another site's page may not use the console.")
-        # The page itself holds no secret, and must load in order to ask for the token.
-        if request.path.startswith("/api/") and request.path != SIGN_IN:
-            self._admit(request.cookies.get(_COOKIE, ""))
+        # The page itself holds no secret. It must load in order to ask for the token, or to say
+        # what is wrong with a proxy.
+        if request.path.startswith("/api/"):
+            self._check_site(request)
+            if request.path != SIGN_IN:
+                self._admit(request.cookies.get(_COOKIE, ""))
         return await handler(request)
 
     async def sign_in(self, request: web.Request) -> web.Response:
@@ -52,6 +54,25 @@ class Guard:
         secure = request.headers.get("Origin", "").startswith("https:")
         response.set_cookie(_COOKIE, given, httponly=True, samesite="Strict", secure=secure)
         return response
+
+    def _check_site(self, request: web.Request) -> None:
+        host, origin = request.headers.get("Host", "").lower(), request.headers.get("Origin")
+        if not self._is_ours(host):
+            raise Refusal(
+                "foreign_host",
+                f"The console does not answer to the name {host[:100]}. "
+                "If it should, set console.token and add that name to console.hosts.",
+            )
+        if origin in (None, f"http://{host}", f"https://{host}"):
+            return
+        page = _with_port(origin)
+        if page not in self._proxies or not self._is_ours(page):
+            raise Refusal(
+                "foreign_origin",
+                f"A page at {page[:100]} may not use the console. If that is your reverse proxy, "
+                "have it pass on the Host header with its port, or add that address to "
+                "console.hosts.",
+            )
 
     def _admit(self, given: str) -> None:
         if self._pass and not (given.isascii() and hmac.compare_digest(given, self._pass)):
@@ -69,6 +90,12 @@ class Guard:
 async def add_headers(_: web.Request, response: web.StreamResponse) -> None:
     for name, value in _HEADERS.items():
         response.headers.setdefault(name, value)
+
+
+def _with_port(origin: str) -> str:
+    """https://studio.example.org becomes studio.example.org:443."""
+    scheme, _, address = origin.lower().rpartition("://")
+    return address if _PORT.search(address) else f"{address}:{443 if scheme == 'https' else 80}"
 
 
 def _pass_for(token: str) -> str:

@@ -62,7 +62,7 @@ def _covers(entry: str, url: httpx.URL) -> bool:
     if entry == "*":
         return True
     with suppress(ValueError):
-        network = ipaddress.ip_network(entry.replace("[", "").replace("]", ""), strict=False)
+        network = ipaddress.ip_network(entry.replace("]/", "/").strip("[]"), strict=False)
         return ipaddress.ip_address(url.host) in network
     scheme, _, address = entry.rpartition("://")
     port = url.port or {"http": 80, "https": 443}.get(url.scheme)

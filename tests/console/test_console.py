@@ -5,76 +5,19 @@ import re
 import signal
 import time
 
-import httpx
 import pytest
 from playwright.sync_api import expect
 
 from broadcastd.console.server import PAGE
 from broadcastd.daemon.health.alarms import Code
 from broadcastd.daemon.scheduling.transmission import Outcome
-from tests.support.agency import FISHERY, Agency, bulletin, hours_ago
-from tests.support.browser import CHROMIUM, chromium, free_port
-from tests.support.daemon import Daemon, epoch
-from tests.support.shared import require
+from tests.support.agency import Agency
+from tests.support.console import MARKUP, TOKEN
+from tests.support.daemon import epoch
 
 pytestmark = pytest.mark.realtime
-expect.set_options(timeout=30_000)
 
-TOKEN = "a-token-for-these-tests"
-MARKUP = "<img/src='x'/onerror='spoilt=true'><b>太字</b>に注意してください。"
 STATUS = {"command": "status"}
-
-
-@pytest.fixture(scope="module")
-def daemon(tmp_path_factory, default_voice):
-    folder = tmp_path_factory.mktemp("console")
-    (folder / "feed.txt").write_bytes(bulletin(hours_ago(1), fishery=(*FISHERY, MARKUP)))
-    settings = f"""
-        feed.url = "feed.txt"
-        voice.path = "{default_voice}"
-        audio.device = "file:air.wav"
-        alarms.silence_seconds = 4.5
-        console = {{listen = "127.0.0.1:{free_port()}", token = "{TOKEN}"}}
-    """
-    with Daemon(folder, settings) as daemon:
-        daemon.url = daemon.ready()["console"]
-        yield daemon
-
-
-@pytest.fixture(scope="module")
-def browser():
-    require(CHROMIUM, "needs Chromium on the PATH, or in $CHROMIUM")
-    with chromium() as browser:
-        yield browser
-
-
-@pytest.fixture
-def page(daemon, browser):
-    """Signed in. A script error, or a request to anywhere else, fails the test."""
-    faults = []
-    with browser.new_context(locale="en-GB") as context:
-        page = context.new_page()
-        page.on("pageerror", lambda error: faults.append(error))
-        page.on("request", lambda r: r.url.startswith((daemon.url, "data:")) or faults.append(r))
-        page.goto(daemon.url)
-        page.fill("#token", TOKEN)
-        page.keyboard.press("Enter")
-        expect(page.locator("#lamp")).to_have_text("READY")
-        yield page
-    daemon.ask("stop")
-    assert not faults
-
-
-@pytest.fixture
-def client(daemon):
-    with httpx.Client(base_url=daemon.url, trust_env=False, timeout=120) as client:
-        yield client
-
-
-@pytest.fixture
-def operator(client):
-    client.post("api/session", json={"token": TOKEN}).raise_for_status()
-    return client
 
 
 def test_an_operator_runs_a_slot_and_loses_the_daemon_and_gets_it_back(daemon, page):

@@ -36,12 +36,14 @@ def hours_ago(hours):
 class Agency:
     """`files` holds bytes, or a function that is given the request to answer as it likes."""
 
-    def __init__(self, **files):
+    def __init__(self, tls=None, **files):
         self.files = {f"{name}.txt": body for name, body in files.items()}
         self.requests = []  # (name, status)
         self._server = ThreadingHTTPServer(("127.0.0.1", 0), _Request)
         self._server.agency = self
-        self.root = f"http://127.0.0.1:{self._server.server_port}/"
+        if tls:
+            self._server.socket = tls.wrap_socket(self._server.socket, server_side=True)
+        self.root = f"{'https' if tls else 'http'}://127.0.0.1:{self._server.server_port}/"
         self.url = f"{self.root}index.html"
         threading.Thread(target=self._server.serve_forever, args=(0.01,), daemon=True).start()
 

@@ -26,7 +26,7 @@ function post(path, body) {
 export const send = (command, values) => post("api/command", { command, ...values });
 export const signIn = (token) => post("api/session", { token });
 
-/** Calls `onStatus` for ever, with null whenever the daemon is lost. */
+/** Calls `onStatus` for ever. When the daemon is lost it passes null, and the cause if known. */
 export async function follow(onStatus, askForToken) {
   for (;;) {
     const reply = await send("status");
@@ -34,26 +34,30 @@ export async function follow(onStatus, askForToken) {
       await askForToken();
       continue;
     }
-    if (reply.ok) await listen(onStatus);
-    onStatus(null);
+    const heard = reply.ok && (await listen(onStatus));
+    // If commands get through and the live status does not, something in between drops WebSockets.
+    const blocked = reply.ok && !heard && (await send("status")).ok;
+    onStatus(null, blocked ? { code: "no_websocket", message: "" } : reply.error);
     await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
   }
 }
 
-/** Ends when the socket closes, or falls silent as it does when a cable is pulled. */
+/** Ends when the socket closes, or falls silent as when a cable is pulled. True if it was heard. */
 function listen(onStatus) {
   return new Promise((resolve) => {
     const socket = new WebSocket(new URL("api/live", location).href.replace("http", "ws"));
+    let heard = false;
     const giveUp = () => {
       socket.onmessage = socket.onclose = null;
       socket.close();
-      resolve();
+      resolve(heard);
     };
     let timer = setTimeout(giveUp, SILENCE_MS);
     socket.onclose = giveUp;
     socket.onmessage = ({ data }) => {
       clearTimeout(timer);
       timer = setTimeout(giveUp, SILENCE_MS);
+      heard = true;
       onStatus(JSON.parse(data));
     };
   });

@@ -1,15 +1,16 @@
 import { loadChart, showChart } from "./chart.js";
 import { showControls } from "./controls.js";
 import { follow, signIn } from "./daemon.js";
-import { byId } from "./dom.js";
-import { switchLanguage, translatePage } from "./language.js";
+import { byId, write } from "./dom.js";
+import { say, switchLanguage, translatePage } from "./language.js";
 import { showReadings } from "./readings.js";
 import { loadScript, showScript } from "./script.js";
 import { showSlots } from "./slots.js";
 
 let loaded; // the programme whose script and chart were asked for
 
-function show(status) {
+function show(status, cause) {
+  showCause(cause);
   showReadings(status);
   showControls(status);
   if (!status) {
@@ -20,6 +21,12 @@ function show(status) {
   showScript(status);
   showChart();
   showSlots(status);
+}
+
+/** Why there is no status, when that is something to put right in a proxy or in the settings. */
+function showCause(cause) {
+  const known = cause && cause.code !== "unanswered";
+  write("lost-cause", known ? `${say(`error.${cause.code}`)} ${cause.message}` : "");
 }
 
 async function load(programme) {

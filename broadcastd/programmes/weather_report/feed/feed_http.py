@@ -60,7 +60,8 @@ class Site:
                 async with turns:
                     if (await self._download(client, url, None)).body != copy.body:
                         raise BroadcastError(
-                            f"{without_password(url)} changed between two downloads. Try again shortly."
+                            f"{without_password(url)} changed between two downloads. "
+                            "Try again shortly."
                         )
         except BroadcastError as error:
             return Document(without_password(url), fault=str(error))
