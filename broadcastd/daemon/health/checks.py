@@ -22,7 +22,7 @@ from broadcastd.playout.fill import prepare_fill
 from broadcastd.playout.process import probe
 from broadcastd.playout.settings import Output
 from broadcastd.programmes.weather_report.bulletin.parts import when
-from broadcastd.programmes.weather_report.feed.feed import Feed
+from broadcastd.programmes.weather_report.feed import Feed
 from broadcastd.programmes.weather_report.script.compose import apology
 from broadcastd.programmes.weather_report.script.freshness import FORECAST_SPAN
 from broadcastd.synthesis.announcer import Announcer

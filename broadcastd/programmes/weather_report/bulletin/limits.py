@@ -14,8 +14,6 @@ MAX_CHARACTERS = 100_000
 MAX_ROWS = 300
 MAX_SENTENCES = 300
 MAX_SENTENCE_CHARACTERS = 2000
-MAX_FILES = 1000  # in a folder
-MAX_LINKS = 64  # on an index page
 
 
 def refuse_over(limit: int, count: int, what: str) -> None:

@@ -19,7 +19,7 @@ def load_bulletin(source: str | Path) -> Bulletin:
     if source == "-":
         return _read(sys.stdin.buffer, "Standard input")
     if "://" in str(source) or Path(source).is_dir():
-        from broadcastd.programmes.weather_report.feed.feed import (
+        from broadcastd.programmes.weather_report.feed import (
             fetch_bulletin,  # httpx is slow to import
         )
 

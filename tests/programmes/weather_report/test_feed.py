@@ -7,7 +7,9 @@ import pytest
 
 from broadcastd.errors import BroadcastError
 from broadcastd.programmes.weather_report.bulletin.model import JST
-from broadcastd.programmes.weather_report.feed.feed import Feed, fetch_bulletin
+from broadcastd.programmes.weather_report.feed import Feed, fetch_bulletin
+from broadcastd.sources.local import LocalSource
+from broadcastd.sources.web import WebSource
 from tests.support.agency import FISHERY, Agency, bulletin, hours_ago, parts
 
 TODAY = datetime(2031, 3, 10, 12, tzinfo=JST)
@@ -22,8 +24,13 @@ def agency():
     site.close()
 
 
+def feed_at(address, patience=10):
+    source = WebSource(address, 0, patience) if "://" in str(address) else LocalSource(address, 0)
+    return Feed(str(address), source)
+
+
 def look(source, held=None, patience=10):
-    feed = source if isinstance(source, Feed) else Feed(str(source), patience, settle=0)
+    feed = source if isinstance(source, Feed) else feed_at(source, patience)
     return asyncio.run(feed.look(NOW, held))
 
 
@@ -46,7 +53,7 @@ def test_parts_in_two_files_are_joined(agency):
 
 
 def test_an_unchanged_file_is_not_downloaded_again(agency):
-    feed = Feed(agency.url, settle=0)
+    feed = feed_at(agency.url)
     look(feed)
     agency.requests.clear()
     assert look(feed).bulletin.observed_at == TODAY
@@ -54,7 +61,7 @@ def test_an_unchanged_file_is_not_downloaded_again(agency):
 
 
 def test_a_correction_is_noticed(agency):
-    feed = Feed(agency.url, settle=0)
+    feed = feed_at(agency.url)
     held = look(feed).bulletin
     agency.files["day1.txt"] = bulletin(TODAY, force=7)
     assert look(feed, held).bulletin.stations[0].wind_force == 7
@@ -169,3 +176,18 @@ def test_a_command_gets_one_files_bulletin_or_one_sentence(agency):
     assert len(fetch_bulletin(f"{agency.root}day1.txt").stations) == 54
     with pytest.raises(BroadcastError, match="answers 404"):
         fetch_bulletin(f"{agency.root}absent.txt")
+
+
+def test_a_command_reads_a_folder_without_waiting(tmp_path, monkeypatch):
+    monkeypatch.delattr(asyncio, "sleep")
+    (tmp_path / "day").write_bytes(bulletin(hours_ago(1)))
+    assert fetch_bulletin(str(tmp_path)).observed_at == hours_ago(1)
+
+
+def test_the_daemon_waits_and_passes_over_a_file_that_is_still_growing(tmp_path, monkeypatch):
+    async def meanwhile(_):
+        (tmp_path / "day").write_bytes(bulletin(TODAY))
+
+    monkeypatch.setattr(asyncio, "sleep", meanwhile)
+    (tmp_path / "day").write_bytes(bulletin(TODAY, fishery=FISHERY[:1]))
+    assert "still being written" in look(Feed(str(tmp_path))).fault

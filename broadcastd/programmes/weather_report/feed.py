@@ -1,0 +1,140 @@
+"""The feed: the newest whole bulletin in a source, going by headings and never by file names."""
+
+import asyncio
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from functools import lru_cache
+from pathlib import Path
+from typing import NamedTuple
+
+from broadcastd.errors import BroadcastError
+from broadcastd.programmes.weather_report.bulletin.decoding import NotABulletin, decode, is_page
+from broadcastd.programmes.weather_report.bulletin.model import Bulletin
+from broadcastd.programmes.weather_report.bulletin.parse import parse
+from broadcastd.programmes.weather_report.bulletin.parts import find_parts, when
+from broadcastd.sources import Source, SourceFile
+from broadcastd.sources.local import LocalSource
+
+CLOCK_LEEWAY = timedelta(minutes=10)
+LOOK_SECONDS = 120
+
+
+@dataclass(frozen=True, slots=True)
+class Look:
+    """What one look at the feed found. If the newest file is broken, both are set."""
+
+    bulletin: Bulletin | None = None
+    fault: str | None = None
+
+
+class Feed:
+    def __init__(self, address: str, source: Source | None = None) -> None:
+        self.source, self._source = address, source or _source_at(address)
+
+    async def look(self, now: datetime, held: Bulletin | None = None) -> Look:
+        """The newest bulletin, unless it is unfit to replace the one that is held."""
+        try:
+            async with asyncio.timeout(LOOK_SECONDS):
+                files = await self._source.files()
+        except BroadcastError as error:
+            return Look(fault=str(error))
+        except TimeoutError:
+            return Look(fault=f"The feed took over {LOOK_SECONDS} s to read. Check the network.")
+        look = await asyncio.to_thread(_newest, files, now)
+        if look.bulletin and held and (objection := _objection(look.bulletin, held, now)):
+            return Look(fault=look.fault or objection)
+        return look
+
+
+def fetch_bulletin(address: str) -> Bulletin:
+    """One look, for a command. A folder is read as it stands, like a file that the user names."""
+    source = None if "://" in address else LocalSource(Path(address), settle_seconds=0)
+    look = asyncio.run(Feed(address, source).look(datetime.now(UTC)))
+    if look.bulletin is None:
+        raise BroadcastError(look.fault)
+    return look.bulletin
+
+
+def refuse_future(observed_at: datetime, now: datetime) -> None:
+    if observed_at > now + CLOCK_LEEWAY:
+        raise BroadcastError(
+            f"It is dated {when(observed_at)}, which is in the future. "
+            "Check its date and this machine's clock."
+        )
+
+
+def _source_at(address: str) -> Source:
+    if "://" not in address:
+        return LocalSource(Path(address))
+    from broadcastd.sources.web import WebSource  # httpx is slow to import
+
+    return WebSource(address)
+
+
+class _BulletinFile(NamedTuple):
+    name: str
+    text: str
+    parts: frozenset[int]
+
+
+def _newest(files: list[SourceFile], now: datetime) -> Look:
+    faults: list[str] = []  # each may hide a newer bulletin
+    other_texts: list[str] = []
+    by_date: dict[datetime, list[_BulletinFile]] = defaultdict(list)
+    for file in sorted(files, key=lambda each: (each.modified, len(each.body))):
+        if file.fault:
+            faults.append(file.fault)
+            continue
+        try:
+            text, date, parts = _heading(file.body)
+        except BroadcastError as error:
+            harmless = isinstance(error, NotABulletin) and _is_some_other_text(file.body)
+            (other_texts if harmless else faults).append(f"{file.name}: {error}")
+        else:
+            by_date[date].append(_BulletinFile(file.name, text, parts))
+    for date in sorted(by_date, reverse=True):
+        chosen = _latest_copy(by_date[date])
+        try:
+            refuse_future(date, now)
+            bulletin = parse("\n".join(file.text for file in chosen))
+        except BroadcastError as error:
+            faults.insert(0, f"{' and '.join(file.name for file in chosen)}: {error}")
+        else:
+            return Look(bulletin, next(iter(faults), None))
+    return Look(None, [*faults, *other_texts, "There is no bulletin there. Check the address."][0])
+
+
+@lru_cache(maxsize=16)  # a week's files come back unchanged at every poll
+def _heading(body: bytes) -> tuple[str, datetime, frozenset[int]]:
+    text = decode(body)
+    parts = find_parts(text)
+    return text, max(p.observed_at for p in parts), frozenset(p.number for p in parts)
+
+
+def _is_some_other_text(body: bytes) -> bool:
+    """An empty file or an error page is not: it stands where a bulletin should be."""
+    return bool(body.strip()) and not is_page(body.decode("latin-1"))
+
+
+def _latest_copy(files: list[_BulletinFile]) -> list[_BulletinFile]:
+    """One file with both parts, or one file for each."""
+    whole = [file for file in files if len(file.parts) == 2]
+    halves = {min(file.parts): file for file in files}
+    return whole[-1:] or [halves[number] for number in sorted(halves)]
+
+
+def _objection(offered: Bulletin, held: Bulletin, now: datetime) -> str | None:
+    if offered.observed_at < held.observed_at <= now + CLOCK_LEEWAY:
+        return (
+            f"The feed has gone back to {when(offered.observed_at)}, so the bulletin of "
+            f"{when(held.observed_at)} is kept. Check the feed."
+        )
+    count = len(offered.fishery)
+    cut_short = count < len(held.fishery) and offered.fishery == held.fishery[:count]
+    if offered.observed_at == held.observed_at and cut_short:
+        return (
+            "The feed's part 2 stops short of the copy that is held, so that is kept. "
+            "If the shorter one is right, air it with `ctl load`."
+        )
+    return None

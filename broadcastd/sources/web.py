@@ -1,0 +1,155 @@
+"""Downloads from a server that may be slow, wrong, or half-way through an update."""
+
+import asyncio
+from contextlib import suppress
+from dataclasses import dataclass
+from email.utils import parsedate_to_datetime
+
+import httpx
+from lxml import etree
+
+from broadcastd.errors import BroadcastError
+from broadcastd.network.client import http_client, without_password
+from broadcastd.sources import MAX_FILE_BYTES, SETTLE_SECONDS, SourceFile
+
+DOWNLOAD_SECONDS = 15.0  # from the request to the last byte
+MAX_REDIRECTS = 5
+MAX_LINKS = 64
+CONNECTIONS = 4
+
+
+@dataclass(frozen=True, slots=True)
+class Download:
+    body: bytes
+    url: httpx.URL  # after any redirects
+    conditions: dict[str, str]  # the headers that ask for it only if it has changed
+    modified: float  # seconds since 1970, or 0 if unknown
+
+
+async def download(
+    client: httpx.AsyncClient,
+    url: str,
+    known: Download | None = None,
+    *,
+    seconds: float = DOWNLOAD_SECONDS,
+    max_bytes: int = MAX_FILE_BYTES,
+) -> Download:
+    """Returns `known` itself if the server says that it has not changed."""
+    try:
+        async with asyncio.timeout(seconds):
+            return await _get(client, httpx.URL(url), known, max_bytes)
+    except TimeoutError:
+        cause = f"it did not arrive within {seconds:g} s"
+    except (httpx.HTTPError, httpx.InvalidURL, OSError, UnicodeError) as error:
+        cause = str(error).rstrip(".") or type(error).__name__
+    raise BroadcastError(
+        f"Cannot fetch {without_password(url)}: {cause}. Check the address and the network."
+    )
+
+
+def same_site(url: httpx.URL, other: httpx.URL) -> bool:
+    """The same server, or its move from http to https."""
+    secured = (url.scheme, other.scheme, other.port) == ("http", "https", None)
+    same_port = (url.scheme, url.port) == (other.scheme, other.port)
+    return url.host == other.host and (secured or same_port)
+
+
+class WebSource:
+    """An index page with links to .txt files, or one file."""
+
+    def __init__(
+        self, url: str, settle_seconds: float = SETTLE_SECONDS, seconds: float = DOWNLOAD_SECONDS
+    ) -> None:
+        self._url, self._settle_seconds, self._seconds = url, settle_seconds, seconds
+        self._known: dict[str, Download] = {}
+
+    async def files(self) -> list[SourceFile]:
+        self._connections = asyncio.Semaphore(CONNECTIONS)
+        async with await http_client() as client:
+            page = await self._download(client, self._url, self._known.get(self._url))
+            links = await asyncio.to_thread(_links, page)
+            if not links:
+                return [await self._file(client, self._url, page)]
+            self._known = {url: self._known[url] for url in links if url in self._known}
+            self._known[self._url] = page
+            return await asyncio.gather(*(self._file(client, url) for url in links))
+
+    async def _file(
+        self, client: httpx.AsyncClient, url: str, first: Download | None = None
+    ) -> SourceFile:
+        """A server can answer 200 with half a file, so a new one is downloaded twice."""
+        name, known = without_password(url), self._known.get(url)
+        try:
+            first = first or await self._download(client, url, known)
+            if known is None or known.body != first.body:
+                await asyncio.sleep(self._settle_seconds)
+                if (await self._download(client, url, None)).body != first.body:
+                    raise BroadcastError(
+                        f"{name} changed between two downloads. Try again shortly."
+                    )
+        except BroadcastError as error:
+            return SourceFile(name, fault=str(error))
+        self._known[url] = first
+        return SourceFile(name, first.body, first.modified)
+
+    async def _download(
+        self, client: httpx.AsyncClient, url: str, known: Download | None
+    ) -> Download:
+        async with self._connections:
+            return await download(client, url, known, seconds=self._seconds)
+
+
+async def _get(
+    client: httpx.AsyncClient, url: httpx.URL, known: Download | None, max_bytes: int
+) -> Download:
+    # A compressed body could swell far past the limit within one chunk.
+    headers = {"Accept-Encoding": "identity", **(known.conditions if known else {})}
+    for _ in range(MAX_REDIRECTS + 1):
+        async with client.stream("GET", url, headers=headers) as reply:
+            if reply.status_code == httpx.codes.NOT_MODIFIED and known:
+                return known
+            if reply.status_code == httpx.codes.OK:
+                return await _receive(reply, max_bytes)
+            if reply.next_request is None:
+                raise httpx.HTTPError(f"the server answers {reply.status_code}")
+            if not same_site(url, moved := reply.next_request.url):
+                other_site = without_password(str(moved))
+                raise httpx.HTTPError(f"it redirects to another site, {other_site}")
+            url = moved.copy_with(userinfo=url.userinfo)
+    raise httpx.HTTPError("it redirects without end")
+
+
+async def _receive(reply: httpx.Response, max_bytes: int) -> Download:
+    body = bytearray()
+    async for chunk in reply.aiter_bytes():
+        body += chunk
+        if len(body) > max_bytes:
+            raise httpx.HTTPError(f"it is over {max_bytes >> 20} MiB")
+    tag, date = reply.headers.get("ETag", ""), reply.headers.get("Last-Modified", "")
+    modified = 0.0
+    with suppress(ValueError, OverflowError):
+        modified = parsedate_to_datetime(date).timestamp()
+    if date == reply.headers.get("Date"):
+        date = ""  # the file can change again within this very second
+    conditions = {"If-None-Match": tag, "If-Modified-Since": date}
+    usable = {name: value for name, value in conditions.items() if value and value.isascii()}
+    return Download(bytes(body), reply.url, usable, modified)
+
+
+def _links(page: Download) -> list[str]:
+    """The .txt files that a page links to on its own site."""
+    try:
+        text = page.body.decode()
+    except UnicodeDecodeError:
+        text = page.body.decode("cp932", "replace")
+    root = etree.fromstring(text.encode(), etree.HTMLParser(encoding="utf-8")) if text else None
+    links = set()
+    for anchor in () if root is None else root.iter("a"):
+        with suppress(httpx.InvalidURL, ValueError):
+            link = page.url.join(anchor.get("href", "").strip()).copy_with(fragment=None)
+            if link.path.lower().endswith(".txt") and same_site(page.url, link):
+                links.add(str(link))
+    if len(links) > MAX_LINKS:
+        name = without_password(str(page.url))
+        raise BroadcastError(f"{name} links to over {MAX_LINKS} .txt files. Check the address.")
+    return sorted(links)
