@@ -15,6 +15,7 @@ class Counter:
     digits: Mapping[int, str] = field(default_factory=dict)  # last digits read another way: ヨジ
     whole: Mapping[int, str] = field(default_factory=dict)  # one word with its number: ハツカ
     endings: Mapping[int, str] = field(default_factory=dict)  # the same, for a last digit only
+    not_before: str = ""  # characters with which it begins a word instead: 本州 has no counter
 
 
 _BEFORE_K = ("イチ", "ロク", "ジュー", "ャク")
@@ -47,7 +48,10 @@ COUNTERS: Mapping[str, Counter] = {
     "メートル": _METRES,
     "m": _METRES,
     "センチ": Counter("セ'ンチ", doubles=_BEFORE_S),
+    "センチメートル": Counter("センチメ'ートル", doubles=_BEFORE_S),
     "ミリ": Counter("ミリ"),
+    "ミリメートル": Counter("ミリメ'ートル"),
+    "トン": Counter("トン", doubles=_BEFORE_S),
     "海里": Counter("カ'イリ", doubles=_BEFORE_K),
     "ノット": Counter("ノ'ット"),
     "パーセント": _PER_CENT,
@@ -66,10 +70,26 @@ COUNTERS: Mapping[str, Counter] = {
     "秒": Counter("ビョー"),
     "週間": Counter("シュ'ーカン", doubles=_BEFORE_S),
     "号": Counter("ゴー"),
-    "番": Counter("バン"),
+    "番": Counter("バン", whole={110: "ヒャクト'ーバン"}),
     "番線": Counter("バンセン", flat=True),
     "両": Counter("リョー"),
     "回": Counter("カ'イ", doubles=_BEFORE_H),
+    "波": Counter("ハ", doubles=_BEFORE_H, after_double="パ", after_n="パ", not_before="浪高照"),
+    "本": Counter(
+        "ホン",
+        doubles=_BEFORE_H,
+        after_double="ポン",
+        whole={3: "サ'ンボン"},
+        not_before="州島土日",
+    ),
+    "件": Counter("ケン", doubles=_BEFORE_H),
+    "階": Counter("カイ", flat=True, doubles=_BEFORE_H, not_before="上"),
+    "級": Counter("キュー", flat=True, doubles=_BEFORE_H),
+    "歳": Counter("サイ", doubles=_BEFORE_S),
+    **dict.fromkeys(("か月", "カ月", "ヵ月", "ヶ月"), Counter("カ'ゲツ", doubles=_BEFORE_K)),
+    **dict.fromkeys(
+        ("か所", "カ所", "ヵ所", "ヶ所", "箇所"), Counter("カ'ショ", doubles=_BEFORE_K)
+    ),
     "個": Counter("コ", doubles=_BEFORE_H),
     "隻": Counter("セキ", doubles=_BEFORE_S),
     "点": Counter("テン", doubles=_BEFORE_S, digits={0: "レー"}),

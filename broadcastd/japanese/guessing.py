@@ -2,12 +2,14 @@
 
 import re
 import unicodedata
+from functools import cache
 from itertools import accumulate
+from pathlib import Path
 from typing import Any
 
 from broadcastd.errors import BroadcastError
 from broadcastd.japanese.kana import LONG, katakana, moras, phonemes
-from broadcastd.japanese.lexicon import Lexicon
+from broadcastd.japanese.lexicon import Lexicon, read_entries
 from broadcastd.japanese.open_jtalk import open_jtalk
 from broadcastd.japanese.words import Word
 
@@ -16,7 +18,7 @@ _LONG_VOWELS = {"a": "ア", "i": "イ", "u": "ウ", "e": "エ", "o": "オ", "N":
 
 
 def guess_words(text: str, lexicon: Lexicon) -> tuple[Word, ...]:
-    """The dictionary divides the text; wherever the lexicon has the same words, it reads them.
+    """The dictionary divides the text; where the lexicon or our corrections agree, they read it.
 
     The division comes first so that an entry for 東 is not found inside 東京.
     """
@@ -26,7 +28,9 @@ def guess_words(text: str, lexicon: Lexicon) -> tuple[Word, ...]:
     words: list[Word] = []
     index = 0
     while index < len(guesses):
-        entries = lexicon.entries_at(spelled, starts[index])
+        at = starts[index]
+        entries = [*lexicon.entries_at(spelled, at), *corrections().entries_at(spelled, at)]
+        entries.sort(key=lambda entry: -entry[0])  # the longest; of equals, the lexicon's
         end, known = next(((end, known) for end, known in entries if end in starts), (0, ()))
         if known and _same_role(known[0], guesses[index]):
             words += known
@@ -35,6 +39,12 @@ def guess_words(text: str, lexicon: Lexicon) -> tuple[Word, ...]:
             words.append(guesses[index])
             index += 1
     return tuple(words)
+
+
+@cache
+def corrections() -> Lexicon:
+    """Part of the package and not of a voice, so that a voice built earlier gains them too."""
+    return Lexicon(read_entries(Path(__file__).with_name("dictionary.txt")))
 
 
 def _same_role(known: Word, guess: Word) -> bool:

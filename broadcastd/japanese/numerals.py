@@ -5,11 +5,13 @@ from dataclasses import replace
 
 from broadcastd.japanese.counters import COUNTERS
 from broadcastd.japanese.numbers import LARGEST, decimal_words, digit_words, number_words
+from broadcastd.japanese.spelling import DASHES
 from broadcastd.japanese.words import Word
 
-DASHES = "-‐‑‒–—―−"
-
-_COUNTERS = "|".join(map(re.escape, sorted(COUNTERS, key=len, reverse=True)))
+_COUNTERS = "|".join(
+    re.escape(written) + "".join(f"(?!{after})" for after in COUNTERS[written].not_before)
+    for written in sorted(COUNTERS, key=len, reverse=True)
+)
 # A dash after a digit is a range or a date, and ー after kana lengthens a vowel.
 _MINUS = rf"(?<![0-9A-Za-z])[{DASHES}]|(?<![0-9ァ-ヶ])ー"
 NUMERAL = re.compile(

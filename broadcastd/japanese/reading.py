@@ -10,7 +10,10 @@ from broadcastd.japanese.accent import accent_phrases
 from broadcastd.japanese.guessing import guess_words
 from broadcastd.japanese.kana import moras
 from broadcastd.japanese.lexicon import Lexicon, UnknownWord, Words
-from broadcastd.japanese.numerals import DASHES, NUMERAL, numeral_words
+from broadcastd.japanese.notation import parse_word
+from broadcastd.japanese.numbers import digit_words
+from broadcastd.japanese.numerals import NUMERAL, numeral_words
+from broadcastd.japanese.spelling import DASHES, TELEPHONE, spell_out
 from broadcastd.japanese.words import Break, Phrase
 
 MAX_CHARACTERS = 2000
@@ -18,29 +21,26 @@ BREATH_MORAS = 40  # a longer run gets a boundary mark, as a reader would breath
 MAX_MORAS = 120
 
 _STOPS = "。.!?\n"
-_PAUSES = re.escape("、,:;・/()[]{}<>「」『』【】〈〉《》〔〕\"'“”‘’…※=_" + DASHES)
+_PAUSES = re.escape("、,:;・/()[]{}<>「」『』【】〈〉《》〔〕\"'“”‘’…※=_*" + DASHES)
 _TOKEN = re.compile(
-    rf"(?P<numeral>{NUMERAL.pattern})|(?P<stop>[{_STOPS}])|(?P<pause>[{_PAUSES}\s])|(?P<letter>.)"
+    rf"(?P<telephone>{TELEPHONE})|(?P<numeral>{NUMERAL.pattern})|(?P<stop>[{_STOPS}])"
+    rf"|(?P<pause>[{_PAUSES}\s])|(?P<letter>.)"
 )
-_RANGE = re.compile(r"(?<=\S)\s*[~〜]\s*(?=[-−]?[0-9])")
+_POINT = re.compile(r"\((?:[北南]緯)?[0-9.]+([、,]) ?(?:[東西]経)?[0-9.]+\)")
 _SPACED_NUMBER = re.compile(rf"(?<![0-9])([{DASHES}]) +(?=[0-9])")
 _ABOUT = re.compile("(?<=[東西南北])約$")  # 西約50キロ: no compound, though it looks like one
 _KANJI = re.compile("[一-鿿々]")
+# The dictionary is not shown the number, and without it misreads these: 3日夜, 5分間, 2日目.
+_AFTER_NUMBER = {
+    word.text: word for word in map(parse_word, "頃間目夜", ("+ゴ'ロ", "+カン", "+メ'", "ヨ'ル"))
+}
 
 
 def read_text(text: str, lexicon: Lexicon) -> tuple[Phrase, ...]:
     """Every character is spoken, or is punctuation, or is refused by name."""
-    if len(text) > MAX_CHARACTERS:
-        raise BroadcastError(
-            f"The text has {len(text)} characters and the limit is {MAX_CHARACTERS}. Divide it."
-        )
-    plain = unicodedata.normalize("NFKC", text).strip()
-    plain = _SPACED_NUMBER.sub(r"\1", _RANGE.sub("から", plain))
-    phrases = [
-        phrase
-        for clause, end in _clauses(plain)
-        for phrase in _breaths(_read(clause, lexicon), end)
-    ]
+    refuse_long_text(text)
+    plain = _SPACED_NUMBER.sub(r"\1", spell_out(text).strip())
+    phrases = [phrase for words, end in _clauses(plain, lexicon) for phrase in _breaths(words, end)]
     if not phrases:
         raise BroadcastError("There is nothing to say: the text has no words.")
     return tuple(phrases)
@@ -51,35 +51,46 @@ def read_words(text: str, lexicon: Lexicon) -> Words:
     return tuple(word for phrase in read_text(text, lexicon) for word in phrase.words)
 
 
-def _clauses(text: str) -> list[tuple[str, Break]]:
-    clauses: list[tuple[str, Break]] = []
-    clause = ""
+def refuse_long_text(text: str) -> None:
+    if len(text) > MAX_CHARACTERS:
+        raise BroadcastError(
+            f"The text has {len(text)} characters and the limit is {MAX_CHARACTERS}. Divide it."
+        )
+
+
+def _clauses(text: str, lexicon: Lexicon) -> list[tuple[Words, Break]]:
+    """The words from one pause to the next."""
+    # The pause inside a point such as (40、125) must be shorter than the one after it.
+    inside_points = {point.start(1) for point in _POINT.finditer(text)}
+    clauses: list[tuple[Words, Break]] = []
+    words: Words = ()
+    letters = ""
     for token in _TOKEN.finditer(text + "。"):
-        if token["numeral"] or token["letter"]:
-            clause += token[0]
-        elif clause:
-            clauses.append((clause, Break.STOP if token["stop"] else Break.COMMA))
-            clause = ""
+        if token["letter"]:
+            letters += token[0]
+            continue
+        if token["numeral"] and (about := _ABOUT.search(letters)) and lexicon.get(about[0]):
+            words += _read_letters(letters[: about.start()], lexicon, first=not words)
+            letters = about[0]
+        words += _read_letters(letters, lexicon, first=not words)
+        letters = ""
+        if token["numeral"]:
+            words += numeral_words(token)
+        elif token["telephone"]:
+            *groups, last = map(digit_words, re.findall("[0-9]+", token[0]))
+            clauses += [(said, Break.COMMA) for said in (words, *groups) if said]
+            words = last
+        elif words:
+            pause = Break.MARK if token.start() in inside_points else Break.COMMA
+            clauses.append((words, Break.STOP if token["stop"] else pause))
+            words = ()
         elif clauses and token["stop"] and token.end() <= len(text):
             clauses[-1] = clauses[-1][0], Break.STOP
     return clauses
 
 
-def _read(clause: str, lexicon: Lexicon) -> Words:
-    words: Words = ()
-    start = 0
-    for numeral in NUMERAL.finditer(clause):
-        before = clause[start : numeral.start()]
-        if (about := _ABOUT.search(before)) and lexicon.get(about[0]):
-            words += _read_between_numbers(before[: about.start()], lexicon, first=not words)
-            before = about[0]
-        words += _read_between_numbers(before, lexicon, first=not words)
-        words += numeral_words(numeral)
-        start = numeral.end()
-    return words + _read_between_numbers(clause[start:], lexicon, first=not words)
-
-
-def _read_between_numbers(text: str, lexicon: Lexicon, *, first: bool) -> Words:
+def _read_letters(text: str, lexicon: Lexicon, *, first: bool) -> Words:
+    """Text with no number in it. Unless it is `first` in its clause, it follows one."""
     if not text:
         return ()
     try:
@@ -92,8 +103,9 @@ def _read_between_numbers(text: str, lexicon: Lexicon, *, first: bool) -> Words:
     if first:
         return guess_words(text, lexicon)
     # After a number, は is a particle: the dictionary sees that only if a noun stands before it.
-    noun, *words_after = guess_words(f"ゼロ{text}", lexicon)
-    return tuple(words_after) if noun.text == "ゼロ" else guess_words(text, lexicon)
+    noun, *rest = guess_words(f"ゼロ{text}", lexicon)
+    following, *rest = rest if noun.text == "ゼロ" else guess_words(text, lexicon)
+    return (_AFTER_NUMBER.get(following.text, following), *rest)
 
 
 def _is_plausible(words: Words, first: bool) -> bool:

@@ -6,10 +6,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import Self
 
-from broadcastd.errors import BroadcastError
 from broadcastd.files import read_text
 from broadcastd.japanese import reading
 from broadcastd.japanese.lexicon import Lexicon, read_entries
+from broadcastd.japanese.spelling import spell_out
 from broadcastd.japanese.words import Phrase
 from broadcastd.templates.checks import check_numbers
 from broadcastd.templates.compiler import compile_rule
@@ -71,21 +71,22 @@ class Grammar:
 
         A sentence that fits but for an unlisted name or number keeps all its nodes.
         """
-        plain = _plain(text).strip()
-        for unlisted in (False, True):
+        written = _plain(text).strip()
+        spelled = spell_out(written)
+        for plain, unlisted in dict.fromkeys([(written, False), (spelled, False), (spelled, True)]):
             try:
                 _, fits = Matcher(plain, unlisted=unlisted).path(self._templates)
             except NoMatch:
                 continue
             return tuple(map(self._spoken, fits))
-        return self._partial.read(plain) or reading.read_text(text, self._lexicon)
+        return self._partial.read(spelled) or reading.read_text(text, self._lexicon)
 
     @cached_property
     def _partial(self) -> PartialReader:
         return PartialReader(self._templates, self._lexicon)
 
     def _spoken(self, fit: Fit) -> Phrase:
-        return fit._replace(elements=tuple(map(self._with_reading, fit.elements))).phrase
+        return fit._replace(elements=tuple(map(self._with_reading, fit.elements))).read_aloud
 
     def _with_reading(self, element: Element) -> Element:
         if element.words is not None:
@@ -95,9 +96,5 @@ class Grammar:
 
 
 def _plain(text: str) -> str:
-    if len(text) > reading.MAX_CHARACTERS:
-        raise BroadcastError(
-            f"The text has {len(text)} characters and the limit is {reading.MAX_CHARACTERS}."
-            " Divide it."
-        )
+    reading.refuse_long_text(text)
     return unicodedata.normalize("NFKC", text)

@@ -59,6 +59,16 @@ class Fit(NamedTuple):
     def phrase(self) -> Phrase:
         return replace(self.form.filled(self.elements), end=self.end)
 
+    @property
+    def read_aloud(self) -> Phrase:
+        """In (40、125)(30、120) the longer pause belongs between the brackets, not inside one."""
+        written = "".join(element.text for element in self.elements)
+        if written.count("(") > written.count(")") and self.end is Break.COMMA:
+            return replace(self.phrase, end=Break.MARK)
+        if written.endswith(")") and self.end is Break.MARK:
+            return replace(self.phrase, end=Break.COMMA)
+        return self.phrase
+
     def values(self, phrase: int) -> list[Value]:
         """Words that follow each other under one label are one value; a number stands alone."""
         values: list[Value] = []

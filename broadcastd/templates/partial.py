@@ -44,7 +44,7 @@ class PartialReader:
         for is_free, run in groupby(self._pieces(text), key=lambda piece: piece.fit is None):
             pieces = list(run)
             if not is_free:
-                phrases += [piece.fit.phrase for piece in pieces if piece.fit]
+                phrases += [piece.fit.read_aloud for piece in pieces if piece.fit]
                 continue
             free = text[pieces[0].start : pieces[-1].stop]
             if not _WORD.search(free):

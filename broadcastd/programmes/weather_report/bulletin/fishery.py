@@ -3,10 +3,12 @@
 import re
 
 from broadcastd.errors import BroadcastError
+from broadcastd.japanese.spelling import REWRITES
 from broadcastd.programmes.weather_report.bulletin import limits
 from broadcastd.programmes.weather_report.bulletin.model import Problem
 from broadcastd.programmes.weather_report.bulletin.passage import Gap, Passage
 from broadcastd.programmes.weather_report.bulletin.screening import screened
+from broadcastd.programmes.weather_report.bulletin.vocabulary import CORRECTION
 
 _POINTS_BACK = re.compile(
     r"中心|同じ|最大|今後\d|予報円|暴風域|強風域|風速|また|又|なお|尚|さらに|更に|ただし|一方"
@@ -16,11 +18,23 @@ _POINTS_BACK = re.compile(
 _LINK = re.compile(r"^(つづ|続)いて、?漁業気象です。")
 # What may follow the last sentence: a sign-off, or a footer with no Japanese in it.
 _TRAILER = re.compile(r"(以上|.{0,20}その2終わ?り)?[ -~©]*")
+_ENDS_A_SENTENCE = re.compile("(ます|です|ません|ました|でした|ください|下さい|でしょう)$")
+_ADDED_STOP = "[。]"  # kept in the bulletin's text, so that reading it again gives the warning too
 _STANDS_ALONE = re.compile(r"等圧線は|^(なお|尚)、?台風第\d+号は.{0,12}現在")
 _PRESSURE_SYSTEM = re.compile(r"には、\d+hPaの")
 
 
+def with_last_stop(text: str) -> str:
+    """Adds a marked 。 if the text ends as a sentence does. One cut elsewhere stays cut."""
+    ending = Passage.of(text[-200:]).text
+    return f"{text.rstrip()}{_ADDED_STOP}\n" if _ENDS_A_SENTENCE.search(ending) else text
+
+
 def read_items(part: Passage, problems: list[Problem]) -> tuple[tuple[str, ...], ...]:
+    if part.text.endswith(_ADDED_STOP):
+        message = "the last sentence has no 。; check that nothing is missing below it."
+        problems.append(Problem(line=part.origins[-1].line, message=message))
+        part = part.sub(re.escape(_ADDED_STOP), "。")
     sentences = _sentences(_with_plain_spelling(part).sub(_LINK, ""))
     by_indent = _indents_survive(sentences)
     items: list[list[str]] = []
@@ -28,6 +42,9 @@ def read_items(part: Passage, problems: list[Problem]) -> tuple[tuple[str, ...],
         if not items or (_is_indented(sentence) if by_indent else _opens_item(sentence.text)):
             items.append([])
         items[-1].append(screened(sentence, problems))
+        if re.match(CORRECTION, sentence.text):
+            message = f"{sentence.excerpt()} is read as written, and so is what it corrects."
+            problems.append(Problem(line=sentence.line, message=message))
     return tuple(tuple(item) for item in items)
 
 
@@ -37,8 +54,13 @@ def points_back(sentence: str) -> bool:
 
 
 def _with_plain_spelling(part: Passage) -> Passage:
-    part = part.sub(r"(?<=\d),(?=\d{3}(キロ|hPa|ヘクト))", "").sub(",", "、")
-    return part.sub(r"(?<=[すん])\.", "。").sub("ヘクトパスカル(?=の)", "hPa")
+    # Without its space, 1/4 16:00 would be 1/416:00.
+    gaps = [origin.gap for origin in part.origins]
+    hour = r"(?<=\d)\d(?=\d?:\d\d)|(?:(?<=/\d)|(?<=/\d\d))\d(?=\d?時)"
+    part = part.sub(hour, lambda digit: " " * bool(gaps[digit.start()]) + digit[0])
+    part = part.sub(r"(?<=\d),(?=\d{3}(キロ|メートル|hPa|ヘクト|[km]))", "").sub(",", "、")
+    part = part.sub(r"(?<=[すん])\.", "。").rewritten(REWRITES).sub(" ", "")
+    return part.sub("ヘクトパスカル(?=の)", "hPa")
 
 
 def _sentences(part: Passage) -> list[Passage]:

@@ -5,6 +5,7 @@ from broadcastd.errors import BroadcastError
 FORCE = range(13)
 PRESSURE_HPA = range(870, 1086)  # the lowest and highest ever measured at sea level
 TEMPERATURE_C = range(-55, 51)
+WIND_SPEED_MS = range(1, 121)
 LATITUDE = range(91)
 LONGITUDE = range(181)
 

@@ -38,6 +38,7 @@ class Station(Observation):
     name: str
     reported: bool = True  # false for 入電なし, and for a row that could not be read at all
     temperature_c: int | None = None
+    wind_speed_ms: int | None = None  # in place of a force, as 富士山 once reported its wind
     substitute: str | None = None  # the place that the values really come from
 
 
@@ -64,6 +65,7 @@ class Bulletin(_Frozen):
     items: tuple[tuple[str, ...], ...]  # fishery weather: the sentences of each typhoon, low, ...
     problems: tuple[Problem, ...] = ()
     practice: bool = False
+    corrected: bool = False  # a title or a row is marked 訂正
     text: str = ""  # as it was received; parsing it again gives this bulletin
 
     @property
@@ -78,6 +80,7 @@ class Bulletin(_Frozen):
         return {
             "observed_at": self.observed_at.isoformat(),
             "practice": self.practice,
+            "corrected": self.corrected,
             "stations": [_row(station, "name", "reported") for station in self.stations],
             "ships": [_row(ship, "area", "latitude", "longitude") for ship in self.ships],
             "fishery": list(self.fishery),
@@ -88,4 +91,5 @@ class Bulletin(_Frozen):
 def _row(row: Observation, *leading: str) -> dict[str, Any]:
     """A row with its name first, and the rare keys only where they apply."""
     absent = {key for key in ("substitute", "unreadable") if not getattr(row, key, None)}
+    absent |= {"wind_speed_ms"} if getattr(row, "wind_speed_ms", None) is None else set()
     return dict.fromkeys(leading) | row.model_dump(mode="json", exclude=absent)

@@ -9,6 +9,7 @@ from broadcastd.programmes.weather_report.bulletin.decoding import TITLE, NotABu
 from broadcastd.programmes.weather_report.bulletin.limits import MAX_CHARACTERS, refuse_over
 from broadcastd.programmes.weather_report.bulletin.model import JST
 from broadcastd.programmes.weather_report.bulletin.passage import Passage
+from broadcastd.programmes.weather_report.bulletin.vocabulary import CORRECTION, STATIONS
 
 _ERAS = {"令和": 2018, "平成": 1988}  # the year before the first
 _STAMP = (
@@ -16,9 +17,14 @@ _STAMP = (
     r"(?P<month>\d{1,2})月(?P<day>\d{1,2})日(?:\([日月火水木金土]\))?"
     r"(?:正午|(?P<half>午前|午後)?(?P<hour>\d{1,2})時(?:00分)?)"
 )
-_HEADER = re.compile(rf"{TITLE}(?:放送原稿)?\(?その(?P<number>[12])\)?(?:{_STAMP})?")
-_PAGE_HEADER = re.compile(rf"\({_STAMP}\)")
-_END_OF_PART_1 = re.compile(rf"(?:{_STAMP})?その1終わ?り")
+_MARK = f"(?:{CORRECTION})?"
+_HEADER = re.compile(
+    rf"{_MARK}{TITLE}(?:放送)?(?:原稿)?{_MARK}\(?その(?P<number>[12一二])\)?{_MARK}(?:{_STAMP})?"
+    # A mark that a place's name follows belongs to that row.
+    rf"(?:{CORRECTION}(?!{'|'.join(STATIONS)}|[しいでさの]))?"
+)
+_PAGE_HEADER = re.compile(rf"\({_STAMP}{_MARK}\)")
+_END_OF_PART_1 = re.compile(rf"(?:{_STAMP})?(?:{CORRECTION})?その[1一](?:終わ?|おわ)り")
 _SUBSTANCE = re.compile(r"風力|漁業気象です|[北南]緯|hPa|では、")
 
 
@@ -27,6 +33,7 @@ class Part:
     number: int
     observed_at: datetime
     body: Passage
+    corrected: bool  # its title says 訂正
 
 
 def find_parts(text: str) -> list[Part]:
@@ -44,7 +51,9 @@ def find_parts(text: str) -> list[Part]:
         body = whole[header.end() : end]
         # A mail's subject or a page's heading may repeat the header with only a greeting under it.
         if _SUBSTANCE.search(body.text) or end == len(whole.text):
-            parts.append(Part(int(header["number"]), _date(header, whole), body))
+            number = 1 if header["number"] in "1一" else 2
+            corrected = bool(re.search(CORRECTION, header[0]))
+            parts.append(Part(number, _date(header, whole), body, corrected))
     return parts
 
 
@@ -64,6 +73,12 @@ def content(part: Part) -> Passage:
                 f"{when(part.observed_at)}. Two bulletins are mixed: fetch or save it again."
             )
     return body[: end.start() if end else None].sub(_PAGE_HEADER, "")
+
+
+def postscript(part: Part) -> Passage:
+    """What stands below part 1's last line."""
+    end = _END_OF_PART_1.search(part.body.text)
+    return part.body[end.end() if end else len(part.body.text) :]
 
 
 def when(moment: datetime) -> str:

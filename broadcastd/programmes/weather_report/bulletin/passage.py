@@ -5,11 +5,13 @@ Each character remembers where it stood: messages name lines, and an indent star
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from itertools import pairwise
 from typing import NamedTuple, Self
+
+from broadcastd.japanese.spelling import Rewrite
 
 _QUOTE_MARKS = re.compile(r"^(> ?)+")
 _VOICING_MARKS = "\u3099\u309a"
@@ -55,6 +57,11 @@ class Passage:
         passage = cls("".join(characters), tuple(origins)).sub(_DASH, "-")
         return passage.sub("(?<=[ァ-ヶ])(?<!パスカル)-", "ー").sub("(?i)hpa", "hPa")
 
+    @classmethod
+    def joined(cls, pieces: Sequence[Self]) -> Self:
+        origins = tuple(origin for piece in pieces for origin in piece.origins)
+        return cls("".join(piece.text for piece in pieces), origins)
+
     def __getitem__(self, span: slice) -> Self:
         return type(self)(self.text[span], self.origins[span])
 
@@ -66,6 +73,9 @@ class Passage:
         while offset > 0 and self.origins[offset].gap < Gap.LINE_BREAK:
             offset -= 1
         return offset
+
+    def lines(self) -> list[Self]:
+        return self.split(at for at, (_, gap) in enumerate(self.origins) if gap >= Gap.LINE_BREAK)
 
     def split(self, offsets: Iterable[int]) -> list[Self]:
         """The pieces between the offsets, none of them empty."""
@@ -88,6 +98,21 @@ class Passage:
             origins += [Origin(first.line, Gap.NONE) if i else first for i in range(len(text))]
             done = match.end()
         return type(self)("".join(texts) + self.text[done:], (*origins, *self.origins[done:]))
+
+    def without(self, pattern: str) -> Self:
+        """What follows each match is marked as standing after a space, at the least."""
+        origins = list(self.origins)
+        for match in re.finditer(pattern, self.text):
+            if match.end() < len(origins):
+                line, gap = origins[match.end()]
+                origins[match.end()] = Origin(line, max(gap, Gap.SPACE))
+        return type(self)(self.text, tuple(origins)).sub(pattern, "")
+
+    def rewritten(self, rewrites: Iterable[Rewrite]) -> Self:
+        passage = self
+        for pattern, rewrite in rewrites:
+            passage = passage.sub(pattern, rewrite)
+        return passage
 
     def excerpt(self, length: int = 40) -> str:
         """Its start, fit to be quoted in a message."""

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 from functools import partial
 
+from broadcastd.japanese.spelling import TELEPHONE
 from broadcastd.programmes.weather_report.bulletin import limits
 from broadcastd.programmes.weather_report.bulletin.model import Problem
 from broadcastd.programmes.weather_report.bulletin.passage import Passage
@@ -19,17 +20,21 @@ class _Rule:
 
 
 _N = r"(?<![\d.])(-?[\d.]+)"
+_NOT_A_CHANGE = "(?!(?:以上|ほど|程度)?も?(?:[下上]が|低下|上昇|[低高]く))"
 _MINUTES = range(60)
-_WIND_SPEED = range(1, 121)
+_WIND_SPEED = limits.WIND_SPEED_MS
 _RULES = (
     _Rule(rf"(?<=[北南]緯){_N}度(?:{_N}分)?", (limits.LATITUDE, _MINUTES), "不明"),
     _Rule(rf"(?<=[東西]経){_N}度(?:{_N}分)?", (limits.LONGITUDE, _MINUTES), "不明"),
     _Rule(rf"(?:(?<=\()|(?<=\([北南]緯)){_N}(?=、)", (limits.LATITUDE,), "不明"),
     _Rule(rf"(?:(?<=、)|(?<=[東西]経)){_N}(?=\))", (limits.LONGITUDE,), "不明"),
-    _Rule(rf"(?:気圧)?{_N}(?:hPa|ヘクトパスカル)", (limits.PRESSURE_HPA,), "気圧不明"),
+    _Rule(
+        rf"(?:気圧)?{_N}(?:hPa|ヘクトパスカル){_NOT_A_CHANGE}", (limits.PRESSURE_HPA,), "気圧不明"
+    ),
     _Rule(rf"(?:毎時)?{_N}キロ(?=で(?:進|移動))", (range(1, 201),), "速さ不明"),
-    _Rule(rf"{_N}キロ", (range(1, 5001),), "距離不明"),
-    _Rule(rf"(?:風速)?{_N}から{_N}メートル", (_WIND_SPEED, _WIND_SPEED), "風速不明"),
+    _Rule(rf"(?!0\.\d){_N}キロ", (range(1, 5001),), "距離不明"),
+    _Rule(rf"風速は?{_N}から{_N}メートル", (_WIND_SPEED,) * 2, "風速不明"),
+    _Rule(rf"{_N}から{_N}メートル(?=の.{{0,12}}風)", (_WIND_SPEED,) * 2, "風速不明"),
     _Rule(rf"(?<=風速は){_N}メートル", (_WIND_SPEED,), "不明"),
     _Rule(
         rf"(?:風速{_N}メートル(?:以上)?|{_N}メートル(?=の.{{0,9}}風))",
@@ -37,7 +42,8 @@ _RULES = (
         "風速不明",
     ),
     _Rule(rf"(?<=風力){_N}", (limits.FORCE,), "不明"),
-    _Rule(rf"{_N}パーセント", (range(1, 101),), "不明"),
+    _Rule(rf"{_N}パーセント(?=の確率)", (range(1, 101),), "不明"),
+    _Rule(rf"(?<=確率は){_N}パーセント", (range(101),), "不明"),
     _Rule(rf"第{_N}号", (range(1, 100),), "番号不明"),
     _Rule(rf"{_N}時間", (range(1, 241),), "不明の時間"),
     _Rule(rf"{_N}日(?=正午|午[前後])", (range(1, 32),), "日付不明の"),
@@ -62,7 +68,8 @@ def screened(sentence: Passage, problems: list[Problem]) -> str:
         problems.append(Problem(line=line, message=f"{message}; it is spoken as {rule.instead}."))
         return rule.instead
 
-    if garbled := _GARBLED.search(sentence.text):
+    # A telephone number is long and has dashes, and is not garbled for that.
+    if garbled := _GARBLED.search(re.sub(TELEPHONE, lambda m: "話" * len(m[0]), sentence.text)):
         where = sentence[max(garbled.start() - 4, 0) :]
         message = f"{where.excerpt(16)} is garbled; the sentence is announced as unavailable."
         problems.append(Problem(line=sentence.origins[garbled.start()].line, message=message))

@@ -9,6 +9,7 @@ from broadcastd.programmes.weather_report.bulletin.fields import (
     WIND,
     Fields,
     unavailable,
+    without_punctuation,
 )
 from broadcastd.programmes.weather_report.bulletin.model import Problem, Quantity, Ship
 from broadcastd.programmes.weather_report.bulletin.passage import Passage
@@ -18,7 +19,7 @@ _LANDMARK = re.compile(r"(?P<latitude>[北南]緯)|hPa|気圧\)?不明")
 _AREA = re.compile(rf"((?:{NAME}|の|はるか){{2,20}}?)の?[北南]緯")
 _ROW = re.compile(
     r".*?(?P<north>[北南])緯(?P<latitude>\d{1,3})度[、,]?(?P<east>[東西])経(?P<longitude>\d{1,3})度"
-    rf"{WIND}\(?天気\)?(?P<weather>\D*?)\(?気圧\)?(?P<pressure>.{{1,9}})"
+    rf"{WIND}(?:\(?天気\)?)?(?P<weather>\D*?)(?:\(?気圧\)?|(?=\d))(?P<pressure>.{{1,9}})"
 )
 
 
@@ -32,7 +33,7 @@ def split_off_ships(part: Passage) -> tuple[Passage, Passage]:
 
 
 def read_ships(section: Passage, problems: list[Problem]) -> tuple[Ship, ...]:
-    rows = _rows(section)
+    rows = ship_rows(section)
     limits.refuse_over(limits.MAX_ROWS, len(rows), "rows of ships")
     ships = []
     for row in rows:
@@ -43,8 +44,27 @@ def read_ships(section: Passage, problems: list[Problem]) -> tuple[Ship, ...]:
     return tuple(ships)
 
 
-def _rows(section: Passage) -> list[Passage]:
+def correct_ship(row: Passage, ships: list[Ship], problems: list[Problem]) -> None:
+    """Puts a row that was marked 訂正 in place of the ship at its position, or else in its sea."""
+    new = _ship(without_punctuation(row), problems)
+    here = [s for s in ships if (s.latitude, s.longitude) == (new.latitude, new.longitude)]
+    meant = here or [ship for ship in ships if ship.area == new.area]
+    if len(meant) == 1:
+        ships[ships.index(meant[0])] = new
+        message = f"the row of a ship is corrected by {row.excerpt()}."
+    else:
+        # Any of them may be the wrong one, so none of them airs.
+        ships[:] = [*(ship for ship in ships if ship not in meant), new]
+        message = (
+            f"the correction {row.excerpt()} fits no one ship;"
+            " it is read in place of all the ships in its sea."
+        )
+    problems.append(Problem(line=row.line, message=message))
+
+
+def ship_rows(section: Passage) -> list[Passage]:
     """A row ends with its pressure or, if that is damaged, above the line of the next latitude."""
+    section = without_punctuation(section)
     borders = []
     is_open = False
     for landmark in _LANDMARK.finditer(section.text):

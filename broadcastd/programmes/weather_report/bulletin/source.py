@@ -36,6 +36,6 @@ def load_bulletin(source: str | Path) -> Bulletin:
 
 def _read(file: BinaryIO, name: str) -> Bulletin:
     try:
-        return parse(decode(file.read(MAX_BYTES + 1)))
+        return parse(decode(file.read(MAX_BYTES + 1)), by_hand=True)
     except BroadcastError as error:
         raise BroadcastError(f"{name}: {error}") from error

@@ -1,6 +1,7 @@
 """The weather at each place: the first half of part 1."""
 
 import re
+from typing import Any
 
 from broadcastd.programmes.weather_report.bulletin.fields import (
     MAX_ROW_CHARACTERS,
@@ -8,14 +9,19 @@ from broadcastd.programmes.weather_report.bulletin.fields import (
     WIND,
     Fields,
     unavailable,
+    without_punctuation,
 )
 from broadcastd.programmes.weather_report.bulletin.limits import MAX_ROWS, refuse_over
 from broadcastd.programmes.weather_report.bulletin.model import Problem, Quantity, Station
 from broadcastd.programmes.weather_report.bulletin.passage import Gap, Passage
 from broadcastd.programmes.weather_report.bulletin.vocabulary import (
     DIRECTIONS,
+    OTHER_WEATHER,
     STATIONS,
     SUBSTITUTES,
+    SUMMIT,
+    WEATHER,
+    WEATHER_SPELLINGS,
 )
 
 _LINKS = re.compile(
@@ -25,14 +31,25 @@ _LINKS = re.compile(
 _STATION = re.compile("|".join(STATIONS))
 _SUBSTITUTE = re.compile(rf"\(?({'|'.join(SUBSTITUTES)})\)?")
 _ROW_END = re.compile(r"\d度|気温不明|入電なし")
-_VALUES = re.compile(
-    rf"{WIND}(?P<weather>\D*?)(?P<pressure>気圧不明|\d[^h]{{0,5}}hPa)(?P<temperature>.{{1,8}})"
+_PRESSURE = r"(?P<pressure>気圧不明|(?:気圧)?\d[^h]{0,5}hPa)"
+_VALUES = re.compile(rf"{WIND}(?P<weather>\D*?){_PRESSURE}(?P<temperature>.{{1,8}})")
+# 富士山 gives what it has, and a correction may give only what has changed.
+_SOME_VALUES = re.compile(
+    rf"(?:{WIND}|(?P<measured>(?P<bearing>[東西南北]{{1,3}})(?:風速)?(?P<speed>\d{{1,3}})メートル))?"
+    rf"(?P<weather>[^\d+-]+?)??{_PRESSURE}?(?P<temperature>気温不明|(?:気温)?[-+]?\d+度)?"
 )
-_FIRST_VALUE = re.compile(rf"({'|'.join(DIRECTIONS)})風力|風向|風弱く|入電なし")
+_FIRST_VALUE = re.compile(rf"({'|'.join(DIRECTIONS)})風[力速]|風向|風弱く|入電なし")
+_QUANTITY_FIELDS = {
+    Quantity.WIND: ("wind_direction", "wind_force", "wind_speed_ms", "calm"),
+    Quantity.WEATHER: ("weather",),
+    Quantity.PRESSURE: ("pressure_hpa",),
+    Quantity.TEMPERATURE: ("temperature_c",),
+}
 
 
-def read_stations(section: Passage, problems: list[Problem]) -> tuple[Station, ...]:
-    rows = _rows(section.sub(_LINKS, ""))
+def read_stations(section: Passage, problems: list[Problem]) -> dict[str, Station]:
+    """By name, in the order written."""
+    rows = _rows(without_punctuation(section.sub(_LINKS, "")))
     refuse_over(MAX_ROWS, len(rows), "rows of places")
     names = [_name(row) for row in rows]
     missing = [name for name in STATIONS if name not in names]
@@ -44,13 +61,58 @@ def read_stations(section: Passage, problems: list[Problem]) -> tuple[Station, .
             stations[due] = _unreadable(due, row, problems)
         elif name is None:
             problems.append(Problem(line=row.line, message=f"{row.excerpt()} is no row; left out."))
-        elif stations.setdefault(name, station := _station(name, row, problems)) != station:
-            problems.append(unavailable(row, f"{name} has two rows that disagree"))
+        elif name not in stations:
+            stations[name] = _station(name, row, problems)
+            if name not in STATIONS and name not in SUBSTITUTES:
+                message = f"{name} is not one of the bulletin's places; it is read as written."
+                problems.append(Problem(line=row.line, message=message))
+        elif stations[name] == _station(name, row, problems):
+            message = f"{name} has the same row twice; it is read once."
+            problems.append(Problem(line=row.line, message=message))
+        else:
+            message = f"{name} has two rows that disagree; it is announced as unavailable."
+            problems.append(Problem(line=row.line, message=message))
             stations[name] = _blank(name)
-    if missing and stations:
-        message = f"there is no row for {'、'.join(missing)}; left out."
-        problems.append(Problem(line=rows[-1].line, message=message))
-    return tuple(stations.values())
+    return stations
+
+
+def correct_station(row: Passage, stations: dict[str, Station], problems: list[Problem]) -> None:
+    """Puts a row that was marked 訂正 in its place. The values that it corrects never air."""
+    row = without_punctuation(row)
+    name = _name(row)
+    name = next((s.name for s in stations.values() if name and s.substitute == name), name)
+    if name is None or (name not in stations and name not in STATIONS):
+        message = f"the correction {row.excerpt()} names no place of the bulletin; left out."
+        problems.append(Problem(line=row.line, message=message))
+        return
+    if not row.text.startswith(name):  # it names the substitute alone
+        row = row.sub("^.", lambda first: name + first[0])
+    some = _SOME_VALUES.fullmatch(row.text, len(name))
+    given = [quantity for quantity in _QUANTITY_FIELDS if some and some[quantity]]
+    old = stations.get(name)
+    # A lone word could be anything, so weather alone must be a weather word.
+    is_partial = given and len(given) < len(_QUANTITY_FIELDS) and not (some and some["measured"])
+    if some and old and old.reported and is_partial and _is_weather(some["weather"]):
+        new = Station(name=name, **_read_values(some, Fields(row, name, problems)))
+        changes = {key: getattr(new, key) for each in given for key in _QUANTITY_FIELDS[each]}
+        unreadable = (*(each for each in old.unreadable if each not in given), *new.unreadable)
+        stations[name] = old.model_copy(update={**changes, "unreadable": unreadable})
+    else:
+        stations[name] = _station(name, row, problems)
+    if old is None:  # the row was corrected where it stood, so it goes back to its turn
+        for later in [each for each in stations if each in STATIONS[STATIONS.index(name) + 1 :]]:
+            stations[later] = stations.pop(later)
+        return
+    message = f"the row of {name} is corrected by this one."
+    problems.append(Problem(line=row.line, message=message))
+
+
+def _is_weather(written: str | None) -> bool:
+    return (
+        written is None
+        or written.startswith("天気")
+        or written in (*WEATHER, *OTHER_WEATHER, *WEATHER_SPELLINGS)
+    )
 
 
 def _rows(section: Passage) -> list[Passage]:
@@ -99,18 +161,32 @@ def _station(name: str, row: Passage, problems: list[Problem]) -> Station:
 
     if rest.text == "入電なし":
         fields.values["reported"] = False
-    elif rest.text.startswith("気温"):
-        fields.temperature(rest.text)
-    elif len(rest.text) < MAX_ROW_CHARACTERS and (values := _VALUES.fullmatch(rest.text)):
-        if len(values["direction"] or "") > 3 and values["direction"] != "風向不明":
-            return _unreadable(name, row, problems)  # it may hide another place's name
-        fields.wind(values)
-        fields.weather(values["weather"])
-        fields.pressure(values["pressure"])
-        fields.temperature(values["temperature"])
-    else:
+        return Station(name=name, **fields.values)
+    values = _VALUES.fullmatch(rest.text) if len(rest.text) < MAX_ROW_CHARACTERS else None
+    if values is None and (name == SUMMIT or rest.text.startswith("気温")):
+        if re.fullmatch("気温.{1,8}", rest.text):
+            fields.temperature(rest.text)
+            return Station(name=name, **fields.values)
+        values = _SOME_VALUES.fullmatch(rest.text[:MAX_ROW_CHARACTERS])
+    if values is None or not values["temperature"]:
         return _unreadable(name, row, problems)
-    return Station(name=name, **fields.values)
+    if len(values["direction"] or "") > 3 and values["direction"] != "風向不明":
+        return _unreadable(name, row, problems)  # it may hide another place's name
+    return Station(name=name, **_read_values(values, fields))
+
+
+def _read_values(written: re.Match[str], fields: Fields) -> dict[str, Any]:
+    if written["wind"]:
+        fields.wind(written)
+    elif written["measured"]:
+        fields.wind_speed(written)
+    if written["weather"] is not None:
+        fields.weather(written["weather"])
+    if written["pressure"]:
+        fields.pressure(written["pressure"])
+    if written["temperature"]:
+        fields.temperature(written["temperature"])
+    return fields.values
 
 
 def _due_after(name: str | None) -> str:

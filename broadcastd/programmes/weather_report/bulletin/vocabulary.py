@@ -27,15 +27,38 @@ SUMMIT = "富士山"  # reports only its temperature
 DIRECTIONS = _words("""
     北 北北東 北東 東北東 東 東南東 南東 南南東 南 南南西 南西 西南西 西 西北西 北西 北北西
 """)
+COMPASS_LETTERS = dict(
+    zip(_words("N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW"), DIRECTIONS, strict=True)
+)
 
 WEATHER = _words("""
     快晴 晴れ くもり 煙霧 ちり煙霧 砂じんあらし 地ふぶき 霧 霧雨 雨 雨強し にわか雨 みぞれ
     雪 雪強し にわか雪 あられ ひょう 雷 雷強し
 """)
-WEATHER_SPELLINGS = {
-    "晴": "晴れ",
-    "曇": "くもり",
-    "曇り": "くもり",
-    "砂じん嵐": "砂じんあらし",
-    "地吹雪": "地ふぶき",
+# Words that the agency does not use but people do, each with the one whose symbol it is drawn with.
+OTHER_WEATHER = {
+    **dict.fromkeys(_words("ふぶき 小雪 風雪"), "雪"),
+    **dict.fromkeys(_words("大雪 暴風雪 猛ふぶき"), "雪強し"),
+    **dict.fromkeys(_words("大雨 強雨 暴風雨"), "雨強し"),
+    **dict.fromkeys(_words("小雨 風雨"), "雨"),
+    **dict.fromkeys(_words("濃霧 もや"), "霧"),
+    **{"雷雨": "雷", "薄ぐもり": "くもり", "黄砂": "ちり煙霧", "しぐれ": "にわか雨"},
 }
+WEATHER_SPELLINGS = {
+    spelling: word
+    for word, *spellings in map(
+        _words,
+        (
+            *("晴れ 晴 はれ", "くもり 曇 曇り", "雨 あめ", "雪 ゆき", "霧 きり", "雷 かみなり"),
+            *("砂じんあらし 砂じん嵐 砂塵嵐 砂塵あらし", "ちり煙霧 塵煙霧", "霧雨 きりさめ"),
+            *("地ふぶき 地吹雪", "ふぶき 吹雪", "猛ふぶき 猛吹雪", "みぞれ 霙", "あられ 霰"),
+            *("ひょう 雹", "にわか雨 俄雨 俄か雨", "にわか雪 俄雪 俄か雪", "もや 靄"),
+            *("雨強し 雨つよし 強い雨", "雪強し 雪つよし 強い雪", "雷強し 雷つよし"),
+            *("薄ぐもり 薄曇 薄曇り うす曇り", "しぐれ 時雨"),
+        ),
+    )
+    for spelling in spellings
+}
+
+# How a corrected title or row is marked: 訂正, (再訂正), 【訂正版】, 訂正:
+CORRECTION = r"[*※]?[(【\[<〔「]?再?(?:訂正|修正|差し?替え?)(?:版|報|分)?(?:\d?[)】\]>〕」])?:?"

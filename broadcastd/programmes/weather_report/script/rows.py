@@ -20,8 +20,8 @@ def place(station: Station, wording: Wording, *, first: bool) -> Item:
     if not station.reported:
         key = "place.unreadable" if station.unreadable else "place.no_report"
         return _item(Topic.PLACE, (), [instead + wording.say(key, name=name)], wording)
-    if station.name == SUMMIT and _has_only_temperature(station):
-        values = [_temperature(station, wording, labelled=True)]
+    if station.name == SUMMIT:
+        values = [*_summit_report(station, wording), _temperature(station, wording, labelled=True)]
     else:
         values = [*_weather_report(station, wording, first), _temperature(station, wording, first)]
     return _item(Topic.PLACE, [instead + wording.say("place.name", name=name)], values, wording)
@@ -66,6 +66,9 @@ def _wind(row: Observation, wording: Wording) -> list[Said]:
     if row.calm:
         return [wording.say("wind.calm")]
     direction, force = row.wind_direction, row.wind_force
+    if isinstance(row, Station) and row.wind_speed_ms is not None:
+        speed = wording.say("wind.speed", number=row.wind_speed_ms)
+        return [wording.say("wind.direction", direction=direction), speed]
     if direction is None and force is None:
         return [_value((), Quantity.WIND, row, wording, labelled=False)]
     return [
@@ -91,9 +94,15 @@ def _value(
     return wording.say(f"{quantity}.label") + said if labelled else said
 
 
-def _has_only_temperature(station: Station) -> bool:
-    others = station.wind_direction, station.wind_force, station.weather, station.pressure_hpa
-    return not station.calm and all(value is None for value in others)
+def _summit_report(station: Station, wording: Wording) -> list[Said]:
+    """富士山 owes only its temperature, so a value that it does not give is not called unknown."""
+    *wind, sky, hpa = _weather_report(station, wording, first=False)
+    has_wind = station.calm or station.wind_direction or station.wind_force is not None
+    return [
+        *(wind if has_wind or Quantity.WIND in station.unreadable else ()),
+        *([sky] if station.weather or Quantity.WEATHER in station.unreadable else ()),
+        *([hpa] if station.pressure_hpa or Quantity.PRESSURE in station.unreadable else ()),
+    ]
 
 
 def _item(topic: Topic, naming: Iterable[Said], values: Iterable[Said], wording: Wording) -> Item:

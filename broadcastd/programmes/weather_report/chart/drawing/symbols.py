@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from broadcastd.programmes.weather_report.bulletin.vocabulary import OTHER_WEATHER
 from broadcastd.programmes.weather_report.chart.drawing import ink
 from broadcastd.programmes.weather_report.chart.drawing.ink import Layer
 from broadcastd.programmes.weather_report.chart.drawing.pen import Pen, Words
@@ -56,7 +57,7 @@ WEATHER = {
 
 
 def symbol_for(weather: str | None) -> Symbol:
-    return WEATHER.get(weather or "", WEATHER["天気不明"])
+    return WEATHER.get(OTHER_WEATHER.get(weather or "", weather or ""), WEATHER["天気不明"])
 
 
 def draw_weather(pen: Pen, symbol: Symbol, at: XY, radius: float) -> None:
