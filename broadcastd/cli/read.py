@@ -7,8 +7,8 @@ import click
 
 from broadcastd.cli import options
 from broadcastd.cli.output import print_json, warn
-from broadcastd.cli.speaking import load_with_warnings, open_announcer, time_of_broadcast
-from broadcastd.programmes.weather_report.script.compose import compose
+from broadcastd.cli.speaking import kind_option, open_announcer, open_reading, time_of_broadcast
+from broadcastd.programmes.kind import Occasion
 from broadcastd.synthesis.announcer import voice_change
 from broadcastd.synthesis.notes import preview
 
@@ -16,31 +16,33 @@ from broadcastd.synthesis.notes import preview
 @click.command("read")
 @click.argument("source")
 @options.json_option
+@kind_option
 @options.on_option
 @options.voice_option
 @options.config_option
-def command(source: str, as_json: bool, on: datetime | None, voice_path: Path | None) -> None:
-    """Show what a bulletin says and how it will be spoken.
+def command(
+    source: str, as_json: bool, kind_name: str | None, on: datetime | None, voice_path: Path | None
+) -> None:
+    """Show what a bulletin, telegram or text says and how it will be spoken.
 
     SOURCE is a file, a folder, a URL, - for standard input, or the word practice.
     """
     settings = options.current_settings()
-    bulletin = load_with_warnings(source)
+    reading = open_reading(source, kind_name, Occasion(time_of_broadcast(on, settings)))
     announcer = open_announcer(settings, voice_path)
-    script = compose(bulletin, announcer.repertoire, time_of_broadcast(on, settings))
+    script = reading.script(announcer)
     sentences = [preview(sentence, announcer.router) for sentence in script.sentences]
     for sentence in sentences:
         if change := voice_change(announcer.voice, sentence["engine"], sentence["text"]):
             warn(change)
     if as_json:
-        print_json(bulletin.as_json() | {"sentences": sentences})
+        print_json(reading.kind.as_json(reading.documents) | {"sentences": sentences})
         return
     for sentence in sentences:
         _show(sentence)
     engines = Counter(sentence["engine"] for sentence in sentences)
     click.echo(
-        f"\n{bulletin.observed_at:%Y-%m-%d %H:%M} JST: {len(bulletin.stations)} places, "
-        f"{len(bulletin.ships)} ships, {len(bulletin.fishery)} sentences of fishery weather. "
+        f"\n{reading.kind.summary(reading.documents)} "
         f"Engines: {', '.join(f'{name} {count}' for name, count in engines.most_common())}."
     )
     if guesses := dict.fromkeys(guess for each in sentences for guess in _guesses(each)):

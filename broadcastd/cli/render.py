@@ -8,13 +8,13 @@ import click
 
 from broadcastd.cli import options
 from broadcastd.cli.output import warn
-from broadcastd.cli.speaking import load_with_warnings, open_announcer, time_of_broadcast
+from broadcastd.cli.speaking import kind_option, open_announcer, open_reading, time_of_broadcast
 from broadcastd.config.settings import DEFAULT_DURATION, LONGEST_SLOT
 from broadcastd.errors import BroadcastError
 from broadcastd.files import check_destination, write_atomically
 from broadcastd.playout.events import Cue
 from broadcastd.playout.render import render
-from broadcastd.programmes.weather_report.script.compose import compose
+from broadcastd.programmes.kind import Occasion
 from broadcastd.synthesis.production import produce
 
 _ON_TIME = 0.05  # seconds
@@ -37,6 +37,7 @@ _ON_TIME = 0.05  # seconds
     metavar="FILE",
     help="Also write when each sentence starts and ends, as JSON.",
 )
+@kind_option
 @options.on_option
 @options.voice_option
 @options.config_option
@@ -45,6 +46,7 @@ def command(
     output: Path,
     duration: float,
     cues_path: Path | None,
+    kind_name: str | None,
     on: datetime | None,
     voice_path: Path | None,
 ) -> None:
@@ -57,13 +59,13 @@ def command(
     for path in filter(None, (output, cues_path)):
         check_destination(path)
     settings = options.current_settings()
-    bulletin = load_with_warnings(source)
+    reading = open_reading(source, kind_name, Occasion(time_of_broadcast(on, settings)))
     announcer = open_announcer(settings, voice_path)
     styles = settings.voice.styles.model_dump()
     announcer.router.require_styles(styles.values())
     with tempfile.TemporaryDirectory(prefix="broadcastd-") as folder:
         programme = produce(
-            compose(bulletin, announcer.repertoire, time_of_broadcast(on, settings)),
+            reading.script(announcer),
             announcer.router,
             Path(folder, "programme"),
             styles=styles,

@@ -1,15 +1,33 @@
 """What `read`, `render` and `say` have in common."""
 
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from datetime import datetime, time
+from itertools import islice
 from pathlib import Path
+from typing import Any, NamedTuple
+
+import click
 
 from broadcastd.cli.output import progress_bars, warn
 from broadcastd.config.settings import Settings
-from broadcastd.programmes.weather_report.bulletin.model import Bulletin
-from broadcastd.programmes.weather_report.bulletin.source import load_bulletin
+from broadcastd.errors import BroadcastError
+from broadcastd.programmes import DEFAULT_KIND, KINDS, kind_named, recognise
+from broadcastd.programmes.kind import Document, Occasion, ProgrammeKind
+from broadcastd.script.model import Script
 from broadcastd.synthesis.announcer import Announcer
 
 _USUAL_SLOT = time(16)
+_MOST_BYTES = 2**23
+_SAMPLE_FILES, _SAMPLE_BYTES = 200, 2**14
+
+kind_option = click.option(
+    "--kind",
+    "kind_name",
+    type=click.Choice(list(KINDS)),
+    help="What SOURCE is. Default: a bulletin or a telegram is recognised.",
+)
 
 
 def open_announcer(settings: Settings, voice_path: Path | None) -> Announcer:
@@ -23,11 +41,37 @@ def open_announcer(settings: Settings, voice_path: Path | None) -> Announcer:
     return Announcer.open(path)
 
 
-def load_with_warnings(source: str) -> Bulletin:
-    bulletin = load_bulletin(source)
-    for problem in bulletin.problems:
-        warn(str(problem))
-    return bulletin
+class Reading(NamedTuple):
+    """What a command was asked to read, ready to be written as a script."""
+
+    kind: ProgrammeKind[Any]
+    documents: Sequence[Document[Any]]
+    occasion: Occasion
+
+    def script(self, announcer: Announcer) -> Script:
+        return self.kind.write(self.documents, self.occasion, announcer.repertoire)
+
+
+def open_reading(source: str, kind_name: str | None, occasion: Occasion) -> Reading:
+    """SOURCE is a file, a folder, a URL, - for standard input, or the word practice."""
+    if source == "practice":
+        kind = kind_named(kind_name or DEFAULT_KIND)
+        held = kind.practice(occasion.now)
+    elif "://" in source or Path(source).is_dir():
+        kind = kind_named(kind_name) if kind_name else recognise(*_samples(Path(source)))
+        held = kind.load(source)
+    else:
+        raw = _read(source)
+        kind = kind_named(kind_name) if kind_name else recognise(raw)
+        try:
+            held = (kind.parse_by_hand(raw),)
+        except BroadcastError as error:
+            name = "Standard input" if source == "-" else source
+            raise BroadcastError(f"{name}: {error}") from error
+    documents = kind.select(held, occasion)
+    for problem in (problem for document in documents for problem in document.problems):
+        warn(problem)
+    return Reading(kind, documents, occasion)
 
 
 def time_of_broadcast(day: datetime | None, settings: Settings) -> datetime:
@@ -36,3 +80,26 @@ def time_of_broadcast(day: datetime | None, settings: Settings) -> datetime:
         return datetime.now(settings.zone)
     start = min((slot.start for slot in settings.slots), default=_USUAL_SLOT)
     return datetime.combine(day.date(), start, settings.zone)
+
+
+def _read(source: str) -> bytes:
+    """Reading stops at a size that every kind refuses."""
+    try:
+        if source == "-":
+            return sys.stdin.buffer.read(_MOST_BYTES)
+        with Path(source).open("rb") as file:
+            return file.read(_MOST_BYTES)
+    except OSError as error:
+        raise BroadcastError(
+            f"Cannot read {source}: {error.strerror}. "
+            "Give a bulletin's file, folder or URL, or the word practice."
+        ) from error
+
+
+def _samples(folder: Path) -> Iterator[bytes]:
+    """How some of a folder's files begin."""
+    for path in islice(folder.glob("*"), _SAMPLE_FILES):
+        with suppress(OSError):
+            if path.is_file():
+                with path.open("rb") as file:
+                    yield file.read(_SAMPLE_BYTES)

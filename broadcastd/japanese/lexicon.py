@@ -62,8 +62,9 @@ class Lexicon:
         self._longest = max(map(len, self._words), default=0)
 
     @classmethod
-    def load(cls, folder: Path) -> Self:
-        paths = (path for name in _FOLDERS for path in sorted((folder / name).glob("*.txt")))
+    def load(cls, *folders: Path) -> Self:
+        parts = (folder / name for folder in folders for name in _FOLDERS)
+        paths = (path for part in parts for path in sorted(part.glob("*.txt")))
         return cls(entry for path in paths for entry in read_entries(path))
 
     def get(self, text: str) -> Words | None:

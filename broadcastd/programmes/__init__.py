@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 # Each kind, with the programmes that a slot can ask of it. The kind "a-b" is `KIND` in a_b/kind.py.
 KINDS: dict[str, tuple[str, ...]] = {
     "weather-report": ("weather-report",),
+    "text": (),
 }
 PROGRAMMES = {programme: kind for kind, programmes in KINDS.items() for programme in programmes}
 DEFAULT_KIND = DEFAULT_PROGRAMME = "weather-report"
@@ -27,7 +28,7 @@ def kind_for(programme: str) -> "ProgrammeKind[Any]":
     return kind_named(PROGRAMMES[programme])
 
 
-def recognise(raw: bytes) -> "ProgrammeKind[Any]":
-    """The default kind is asked last, and explains what is wrong with bytes that nobody knows."""
-    others = (kind_named(name) for name in KINDS if name != DEFAULT_KIND)
-    return next((kind for kind in others if kind.recognises(raw)), None) or kind_named(DEFAULT_KIND)
+def recognise(*samples: bytes) -> "ProgrammeKind[Any]":
+    """The first kind that knows any of them. Failing that the default, which says what is wrong."""
+    knowing = (kind for kind in map(kind_named, KINDS) if any(map(kind.recognises, samples)))
+    return next(knowing, None) or kind_named(DEFAULT_KIND)

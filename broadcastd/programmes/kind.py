@@ -1,13 +1,11 @@
 """What a kind of programme must do: the one interface between its documents and the air."""
 
 import hashlib
-import sys
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
-from pathlib import Path
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
 from broadcastd.errors import BroadcastError
@@ -15,8 +13,6 @@ from broadcastd.japanese.words import Phrase
 from broadcastd.script.model import Script
 from broadcastd.script.repertoire import Repertoire
 from broadcastd.templates.graph import Template
-
-MAX_DOCUMENT_BYTES = 8_000_000
 
 Content = TypeVar("Content")
 
@@ -141,30 +137,10 @@ class ProgrammeKind(ABC, Generic[Content]):
         """What `read` says below the sentences."""
         return ""
 
-    def load(self, source: str, now: datetime) -> tuple[Document[Content], ...]:
-        """The documents at a command's SOURCE: a file, - or the word practice."""
-        if source == "practice":
-            return self.practice(now)
-        return (self.parse_named(read_source(source), source),)
+    def parse_by_hand(self, raw: bytes) -> Document[Content]:
+        """For a file that an operator gave, which cannot be half of a download."""
+        return self.parse(raw)
 
-    def parse_named(self, raw: bytes, source: str) -> Document[Content]:
-        """`parse`, with the source named in any error."""
-        try:
-            return self.parse(raw)
-        except BroadcastError as error:
-            name = "Standard input" if source == "-" else source
-            raise BroadcastError(f"{name}: {error}") from error
-
-
-def read_source(source: str) -> bytes:
-    """A file or standard input. Reading stops just past the limit, which parsers then refuse."""
-    try:
-        if source == "-":
-            return sys.stdin.buffer.read(MAX_DOCUMENT_BYTES + 1)
-        with Path(source).open("rb") as file:
-            return file.read(MAX_DOCUMENT_BYTES + 1)
-    except OSError as error:
-        raise BroadcastError(
-            f"Cannot read {source}: {error.strerror}. "
-            "Give a bulletin's file, folder or URL, or the word practice."
-        ) from error
+    def load(self, address: str) -> tuple[Document[Content], ...]:
+        """The documents in a folder or at a URL."""
+        raise BroadcastError(f"The kind {self.name} reads one file, and no folder or URL.")

@@ -26,6 +26,11 @@ class Sentence:
     def announcing(cls, phrases: tuple[Phrase, ...]) -> Self:
         return cls(ANNOUNCEMENT, text_of(phrases), phrases, cuts=frozenset({len(phrases) - 1}))
 
+    @classmethod
+    def of_prose(cls, section: str, text: str, phrases: tuple[Phrase, ...]) -> Self:
+        """It is never cut short, since any clause may qualify the ones before it."""
+        return cls(section, text, phrases, cuts=frozenset({len(phrases) - 1}))
+
     @property
     def kana(self) -> str:
         return kana_of(self.phrases)

@@ -1,10 +1,11 @@
 """All that a voice is made to say: a folder of lexicon, word lists, templates and wording."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Self
 
+from broadcastd.data import VOICES
 from broadcastd.errors import BroadcastError
 from broadcastd.japanese.lexicon import Lexicon
 from broadcastd.japanese.words import Phrase
@@ -17,6 +18,7 @@ class Repertoire:
     folder: Path
     lexicon: Lexicon
     grammar: Grammar
+    _parts: dict[str, "Repertoire"] = field(default_factory=dict, compare=False, repr=False)
 
     @classmethod
     def load(cls, folder: Path) -> Self:
@@ -26,6 +28,17 @@ class Repertoire:
             )
         lexicon = Lexicon.load(folder)
         return cls(folder, lexicon, Grammar.load(folder, lexicon))
+
+    def part(self, name: str) -> "Repertoire":
+        """The folder of another kind of programme, with these readings behind its own.
+
+        A voice that was built before that kind existed lacks the folder, and gets the shipped one.
+        """
+        if name not in self._parts:
+            folder = self.folder / name if (self.folder / name).is_dir() else VOICES / name
+            lexicon = Lexicon.load(*dict.fromkeys((folder, self.folder, folder.parent)))
+            self._parts[name] = Repertoire(folder, lexicon, Grammar.load(folder, lexicon))
+        return self._parts[name]
 
     @property
     def has_wording(self) -> bool:

@@ -4,8 +4,9 @@ import click
 
 from broadcastd.cli import options
 from broadcastd.cli.output import print_json, progress_bars, warn
-from broadcastd.cli.speaking import load_with_warnings, open_announcer
+from broadcastd.cli.speaking import open_announcer
 from broadcastd.errors import BroadcastError
+from broadcastd.programmes.weather_report.bulletin.source import load_bulletin
 from broadcastd.studio.listening import making
 from broadcastd.studio.listening.scoring import Mean, score
 from broadcastd.synthesis.announcer import Announcer
@@ -41,7 +42,10 @@ def make(
     voice_path: Path | None,
 ) -> None:
     """Write a static page for listeners, with sentences from these bulletins, and list them."""
-    texts = [text for each in sources or ["practice"] for text in load_with_warnings(each).fishery]
+    bulletins = [load_bulletin(source) for source in sources or ["practice"]]
+    for problem in (problem for bulletin in bulletins for problem in bulletin.problems):
+        warn(str(problem))
+    texts = [text for bulletin in bulletins for text in bulletin.fishery]
     announcer = open_announcer(options.current_settings(), voice_path)
     sentences = making.unrecorded_sentences(texts, announcer, count)
     if not sentences:

@@ -32,8 +32,8 @@ class WeatherReport(ProgrammeKind[Bulletin]):
     def parse(self, raw: bytes) -> Document[Bulletin]:
         return document_of(parse(decode(raw)))
 
-    def load(self, source: str, now: datetime) -> tuple[Document[Bulletin], ...]:
-        return (document_of(load_bulletin(source)),)
+    def load(self, address: str) -> tuple[Document[Bulletin], ...]:
+        return (document_of(load_bulletin(address)),)
 
     def select(self, held: Bulletins, occasion: Occasion) -> tuple[Document[Bulletin], ...]:
         """The newest; of two for one hour, the later in `held`, which corrects the other."""

@@ -1,0 +1,1 @@
+"""An operator's own words, as a kind of programme."""
