@@ -5,8 +5,10 @@ import soxr
 
 from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.dsp.picola import Picola, stretch
-from tests.support.pitch_shift import median_shift, shift_at_like_moments
+from tests.support.pitch_shift import shift_at_like_moments
 from tests.support.shared import SPEECH, require
+
+PITCH_LIMIT = 0.01
 
 
 def vowel(hertz, seconds=2.0, sample_rate=SAMPLE_RATE):
@@ -21,14 +23,22 @@ def steepest(audio):
 @pytest.mark.parametrize("rate", [0.7, 0.85, 1.2, 1.4])
 def test_real_speech_keeps_its_pitch_and_takes_the_asked_length(rate):
     require(SPEECH, "the reference material ../shared/speech is absent")
-    medians = []
     for path in SPEECH:
         speech, sample_rate = soundfile.read(path, dtype="float32")
         stretched = stretch(speech, rate, sample_rate)
         assert len(stretched) == pytest.approx(len(speech) / rate, abs=1)
-        assert abs(shift_at_like_moments(speech, stretched, sample_rate)) < 0.01, path.name
-        medians.append(median_shift(speech, stretched, sample_rate))
-    assert abs(np.mean(medians)) < 0.01
+        assert shift_at_like_moments(speech, stretched, sample_rate) < PITCH_LIMIT, path.name
+
+
+def test_a_pitch_that_wavers_around_the_right_one_is_over_the_limit():
+    require(SPEECH, "the reference material ../shared/speech is absent")
+    for path in SPEECH:
+        speech, sample_rate = soundfile.read(path, dtype="float32")
+        stretched = stretch(speech, 1.2, sample_rate)
+        frames = np.arange(len(stretched))
+        speed = 1 + 0.025 * np.sin(2 * np.pi * 3 * frames / sample_rate)
+        wavering = np.float32(np.interp(np.cumsum(speed), frames, stretched))
+        assert shift_at_like_moments(speech, wavering, sample_rate) > PITCH_LIMIT, path.name
 
 
 @pytest.mark.parametrize("hertz", [70, 123, 260, 480])

@@ -14,11 +14,14 @@ def median_shift(original, stretched, sample_rate):
 
 
 def shift_at_like_moments(original, stretched, sample_rate):
-    """The median of the shift between frames that are voiced in both."""
+    """The median size of the shift between frames that are voiced in both.
+
+    Sizes and not signed shifts, so that frames too high cannot cancel frames too low.
+    """
     before, after = _track(original, sample_rate), _track(stretched, sample_rate)
     before = before[np.linspace(0, len(before) - 1, len(after)).round().astype(int)]
     voiced = (before > 0) & (after > 0)
-    return float(np.median(after[voiced] / before[voiced]) - 1)
+    return float(np.median(np.abs(after[voiced] / before[voiced] - 1)))
 
 
 def _track(audio, sample_rate):

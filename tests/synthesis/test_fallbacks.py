@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 import soundfile
 
-from benchmarks.styles import manner, manners_of_takes
 from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.synthesis.announcer import Announcer
 from broadcastd.synthesis.corpus import Corpus
@@ -22,9 +21,11 @@ from broadcastd.voice.prosody.sounds import CONSONANT
 from tests.support.free_sentences import sentences
 from tests.support.postscript import without_its_template
 from tests.support.shared import shared
+from tests.support.styles import manner, manners_of_takes
 
 FREE = sentences()
 ENGINES = ("sequence", "halfphone")
+LEAST_SHARE, MOST_SHARE = 0.65, 1.2
 LOW = "{}の北緯34度、東経139度には、1000hPaの低気圧があって、ほとんど停滞しています。"
 
 
@@ -108,13 +109,35 @@ def test_the_oddest_kana_are_spoken(announcer, engine, text):
     assert len(announcer.say(text, engine=engine).audio) > 0.22 * SAMPLE_RATE
 
 
+def shares_of_the_style(announcer, takes, engine):
+    """How much of each style's shift in pitch and in pace the engine makes. 1 is all of it."""
+    spoken = {style: manner(announcer, FREE[:10], engine, style) for style in takes}
+    return np.array(
+        [
+            np.divide(*(each[style].beside(each["neutral"]) for each in (spoken, takes)))
+            for style in ("good-news", "bad-news")
+        ]
+    )
+
+
 @pytest.mark.parametrize("engine", ENGINES)
 def test_each_style_has_the_pitch_and_the_pace_of_its_takes(announcer, takes, engine):
-    spoken = {style: manner(announcer, FREE[:10], engine, style) for style in takes}
-    for style in ("good-news", "bad-news"):
-        ours, theirs = (each[style].beside(each["neutral"]) for each in (spoken, takes))
-        assert 0.4 < ours.semitones / theirs.semitones < 1.4
-        assert 0.3 < ours.pace / theirs.pace < 1.7
+    shares = shares_of_the_style(announcer, takes, engine)
+    assert ((shares > LEAST_SHARE) & (shares < MOST_SHARE)).all(), shares
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_an_engine_that_ignores_a_styles_timing_is_under_the_limit(
+    announcer, takes, engine, monkeypatch
+):
+    styled = Corpus.targets
+
+    def untimed(corpus, phrase, style):
+        neutral = styled(corpus, phrase, "neutral")
+        return styled(corpus, phrase, style)._replace(length=neutral.length)
+
+    monkeypatch.setattr(Corpus, "targets", untimed)
+    assert shares_of_the_style(announcer, takes, engine)[:, 1].min() < LEAST_SHARE
 
 
 @pytest.mark.parametrize(

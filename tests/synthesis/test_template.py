@@ -4,7 +4,6 @@ from random import Random
 import numpy as np
 import pytest
 
-from benchmarks.joins import at_random, joins, percentile
 from broadcastd.dsp.join import EDGE
 from broadcastd.programmes.weather_report.script.stock import stock_phrases
 from broadcastd.script.repertoire import Repertoire
@@ -12,6 +11,9 @@ from broadcastd.synthesis.compilation import CompilationEngine
 from broadcastd.synthesis.template import TemplateEngine
 from broadcastd.templates.generation import random_sentences
 from broadcastd.voice.store import Voice
+from tests.support.joins import at_random, joins
+
+JOIN_LIMITS = np.array([0.5, 0.35, 0.7])  # shares of the mismatch of random units
 
 
 @pytest.fixture(scope="module")
@@ -34,14 +36,23 @@ def test_every_word_comes_from_a_recording_of_that_word_in_that_node(voice, phra
     assert not engine.can_speak(replace(phrases[0], node="[elsewhere]"))
 
 
-def test_joins_jump_little_more_than_unbroken_speech_and_beat_chance_in_pitch(voice, phrases):
-    chosen, by_chance = joins(voice, phrases), joins(voice, phrases, at_random())
-    ours, unbroken = percentile(chosen)
-    assert ours.spectrum <= 1.5 * unbroken.spectrum
-    assert ours.pitch <= 1.5 * unbroken.pitch
-    assert len(chosen) < len(by_chance)
-    steps = [np.nanmedian([j.mismatch.pitch for j in found]) for found in (chosen, by_chance)]
-    assert steps[0] < 0.75 * steps[1]
+@pytest.fixture(scope="module")
+def by_chance(voice, phrases):
+    return mismatch(joins(voice, phrases, at_random()))
+
+
+def mismatch(found):
+    """All that the takes differ by where they meet: in spectrum, in pitch, and the median pitch."""
+    each = np.array([join.mismatch for join in found])
+    return np.array([*np.nansum(each, axis=0), np.nanmedian(each[:, 1])])
+
+
+def test_chosen_units_meet_far_better_than_random_ones(voice, phrases, by_chance):
+    assert (mismatch(joins(voice, phrases)) < JOIN_LIMITS * by_chance).all()
+
+
+def test_random_units_are_over_every_limit(voice, phrases, by_chance):
+    assert (mismatch(joins(voice, phrases, at_random(1))) > JOIN_LIMITS * by_chance).all()
 
 
 def test_compilation_plays_the_recording_untouched(voice):
