@@ -9,7 +9,12 @@ from broadcastd.voice.script.recording import recording_script
 def main() -> None:
     repertoire = Repertoire.load(VOICES)
     ours = recording_script(repertoire)
-    scripts = {"unified": ours, "--no-unify": recording_script(repertoire, unify=False)}
+    scripts = {
+        "unified and shared": ours,
+        "shared only": recording_script(repertoire, unify=False),
+        "unified only": recording_script(repertoire, share=False),
+        "neither (--no-unify)": recording_script(repertoire, unify=False, share=False),
+    }
     for count in (ours.sentences, 1085, 10_000):
         scripts[f"--random {count}"] = recording_script(repertoire, random=count)
     report.table(

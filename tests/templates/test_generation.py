@@ -48,7 +48,7 @@ def test_the_papers_figure_2_needs_366_sentences(figure_2):
 
 
 def test_without_unification_each_template_needs_its_own_366(figure_2):
-    assert recording_script(figure_2, unify=False).sentences == 2 * 366
+    assert recording_script(figure_2, unify=False, share=False).sentences == 2 * 366
 
 
 def test_as_many_random_sentences_leave_units_out(figure_2):

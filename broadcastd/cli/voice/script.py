@@ -28,7 +28,9 @@ from broadcastd.voice.takes import Takes
     help="Prepare this folder for a studio's own recorder, with what it lacks as a page and CSV.",
 )
 @style_options
-@click.option("--no-unify", is_flag=True, help="A baseline: record each template on its own.")
+@click.option(
+    "--no-unify", is_flag=True, help="A baseline: no unification, and no sharing between templates."
+)
 @click.option(
     "--random",
     type=click.IntRange(1, 100_000),
@@ -58,7 +60,9 @@ def command(
         _write_sheets(planned(Takes.begin(into), repertoire, style, whole=whole), style)
         return
     recorded = Takes.open(have).lines() if have else ()
-    script = recording_script(repertoire, recorded, not no_unify, random)
+    script = recording_script(
+        repertoire, recorded, unify=not no_unify, share=not no_unify, random=random
+    )
     if as_json:
         print_json(
             {

@@ -76,6 +76,7 @@ class _BulletinFile(NamedTuple):
     name: str
     text: str
     parts: frozenset[int]
+    corrected: bool
 
 
 def _newest(files: list[SourceFile], now: datetime) -> Look:
@@ -87,12 +88,12 @@ def _newest(files: list[SourceFile], now: datetime) -> Look:
             faults.append(file.fault)
             continue
         try:
-            text, date, parts = _heading(file.body)
+            text, date, parts, corrected = _heading(file.body)
         except BroadcastError as error:
             harmless = isinstance(error, NotABulletin) and _is_some_other_text(file.body)
             (other_texts if harmless else faults).append(f"{file.name}: {error}")
         else:
-            by_date[date].append(_BulletinFile(file.name, text, parts))
+            by_date[date].append(_BulletinFile(file.name, text, parts, corrected))
     for date in sorted(by_date, reverse=True):
         chosen = _latest_copy(by_date[date])
         try:
@@ -106,10 +107,11 @@ def _newest(files: list[SourceFile], now: datetime) -> Look:
 
 
 @lru_cache(maxsize=16)  # a week's files come back unchanged at every poll
-def _heading(body: bytes) -> tuple[str, datetime, frozenset[int]]:
+def _heading(body: bytes) -> tuple[str, datetime, frozenset[int], bool]:
     text = decode(body)
     parts = find_parts(text)
-    return text, max(p.observed_at for p in parts), frozenset(p.number for p in parts)
+    numbers, corrected = frozenset(p.number for p in parts), any(p.corrected for p in parts)
+    return text, max(p.observed_at for p in parts), numbers, corrected
 
 
 def _is_some_other_text(body: bytes) -> bool:
@@ -118,10 +120,14 @@ def _is_some_other_text(body: bytes) -> bool:
 
 
 def _latest_copy(files: list[_BulletinFile]) -> list[_BulletinFile]:
-    """One file with both parts, or one file for each."""
+    """One file with both parts, or one for each; then the files that correct a part of it."""
     whole = [file for file in files if len(file.parts) == 2]
-    halves = {min(file.parts): file for file in files}
-    return whole[-1:] or [halves[number] for number in sorted(halves)]
+    if corrected := [file for file in whole if file.corrected]:
+        later = files[files.index(corrected[-1]) + 1 :]
+        return [corrected[-1], *(file for file in later if file.corrected)]
+    halves = {min(file.parts): file for file in files if not file.corrected}
+    original = whole[-1:] or [halves[number] for number in sorted(halves)]
+    return original + [file for file in files if file.corrected]
 
 
 def _objection(offered: Bulletin, held: Bulletin, now: datetime) -> str | None:

@@ -33,12 +33,17 @@ class RecordingScript:
 
 
 def recording_script(
-    repertoire: Repertoire, have: Iterable[Line] = (), unify: bool = True, random: int | None = None
+    repertoire: Repertoire,
+    have: Iterable[Line] = (),
+    *,
+    unify: bool = True,
+    share: bool = True,
+    random: int | None = None,
 ) -> RecordingScript:
     """What is left to record after `have`: for the templates, for compilation, and diphones.
 
-    The paper's baselines: without `unify` each template has recordings of its own, and with
-    `random` that many sentences are drawn by chance.
+    For baselines: without `unify` no templates are merged, without `share` each has recordings
+    of its own, and with `random` that many sentences are drawn by chance.
     """
     have = tuple(have)
     templates = repertoire.grammar.unrolled()
@@ -49,7 +54,8 @@ def recording_script(
         lines = [line for sentence in drawn for line in _divided(sentence, range(len(sentence)))]
     else:
         drawn, lines = [], []
-        for together in [unified(templates)] if unify else [[each] for each in templates]:
+        graphs = unified(templates) if unify else templates
+        for together in [graphs] if share else [[each] for each in graphs]:
             sentences = covering_sentences(together, inventory, recorded)
             drawn += sentences
             lines += _lines_with_new_units(sentences, recorded)

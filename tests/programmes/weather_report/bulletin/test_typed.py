@@ -1,5 +1,7 @@
 """Bulletins as operators type and correct them."""
 
+import os
+
 import pytest
 
 from broadcastd.errors import BroadcastError
@@ -100,6 +102,15 @@ def test_a_corrected_part_2_replaces_the_first_copy_wherever_it_stands():
     again = SECOND.replace("その2", "(訂正)その2").replace("955", "950")
     for text in (TEXT + again, again + TEXT):
         assert "950hPa" in parse(text).fishery[0]
+
+
+@pytest.mark.parametrize("with_first_part", [False, True])
+def test_in_a_folder_a_correction_wins_over_a_newer_copy_of_the_original(tmp_path, with_first_part):
+    again = SECOND.replace("その2", "(訂正)その2").replace("955", "950")
+    (tmp_path / "a.txt").write_text(FIRST * with_first_part + again)
+    os.utime(tmp_path / "a.txt", (0, 0))
+    (tmp_path / "b.txt").write_text(TEXT)
+    assert "950hPa" in load_bulletin(tmp_path).fishery[0]
 
 
 @pytest.mark.parametrize(
