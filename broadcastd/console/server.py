@@ -8,19 +8,19 @@ from pathlib import Path
 from aiohttp import web
 
 from broadcastd.config.settings import ConsoleSettings
-from broadcastd.console.charts import Charts
-from broadcastd.console.guard import SIGN_IN, Guard, add_headers
-from broadcastd.console.listening import Listening
-from broadcastd.console.live import Live
-from broadcastd.console.replies import Station, read_object, refusing
+from broadcastd.console.access import SIGN_IN, AccessControl, add_headers
+from broadcastd.console.api import read_object, refusals_as_json
+from broadcastd.console.media import ChartRoutes, SoundRoutes
+from broadcastd.console.status_stream import StatusStream
 from broadcastd.daemon.control.protocol import Refusal
+from broadcastd.daemon.control.server import CommandHandler
 from broadcastd.errors import BroadcastError
 from broadcastd.network.server import serve_http
 
 PAGE = Path(__file__).with_name("page")
 MAX_CONNECTIONS = 160  # each may hold an open file too, and a process often has only 1,024
 MAX_REQUEST_BYTES = 4096
-# What the page has a use for. Commands that name a file stay on the socket.
+# What the page needs. Commands that name a file stay on the socket.
 COMMANDS = (
     *("status", "script", "slots", "as-run"),
     *("play", "pause", "skip", "stop", "end-at", "fetch", "acknowledge"),
@@ -28,9 +28,9 @@ COMMANDS = (
 
 
 @asynccontextmanager
-async def serve_console(station: Station, settings: ConsoleSettings) -> AsyncIterator[str]:
+async def serve_console(commands: CommandHandler, settings: ConsoleSettings) -> AsyncIterator[str]:
     """Serve the console for as long as the context lasts, and yield its URL."""
-    app = _application(station, settings)
+    app = _application(commands, settings)
     async with AsyncExitStack() as stack:
         try:
             port = await stack.enter_async_context(
@@ -44,32 +44,34 @@ async def serve_console(station: Station, settings: ConsoleSettings) -> AsyncIte
         yield f"http://{settings.listen._replace(port=port)}/"
 
 
-def _application(station: Station, settings: ConsoleSettings) -> web.Application:
+def _application(commands: CommandHandler, settings: ConsoleSettings) -> web.Application:
     async def command(request: web.Request) -> web.Response:
         body = await read_object(request)
         if body.get("command") not in COMMANDS:
             raise Refusal("unknown_command", f"The console takes {', '.join(COMMANDS)}.")
-        return web.json_response(await station.handle(body))
+        return web.json_response(await commands.handle(body))
 
-    guard, live = Guard(settings), Live(station)
-    charts, listening = Charts(station), Listening(station)
-    app = web.Application(middlewares=[refusing, guard.check], client_max_size=MAX_REQUEST_BYTES)
+    access, stream = AccessControl(settings), StatusStream(commands)
+    charts, sounds = ChartRoutes(commands), SoundRoutes(commands)
+    app = web.Application(
+        middlewares=[refusals_as_json, access.check], client_max_size=MAX_REQUEST_BYTES
+    )
     app.add_routes(
         [
-            web.post(SIGN_IN, guard.sign_in),
+            web.post(SIGN_IN, access.sign_in),
             web.post("/api/command", command),
-            web.get("/api/live", live.connect),
+            web.get("/api/live", stream.connect),
             web.get("/api/chart", charts.layout),
             web.get("/api/chart.svg", charts.picture),
-            web.get("/api/sentences/{index:[0-9]{1,6}}", listening.sentence),
-            web.get("/api/airchecks/{slot}", listening.aircheck),
+            web.get("/api/sentences/{index:[0-9]{1,6}}", sounds.sentence),
+            web.get("/api/airchecks/{slot}", sounds.aircheck),
             _page_file("/", PAGE / "index.html"),
             *(_page_file(f"/{path.name}", path) for path in PAGE.iterdir()),
         ]
     )
     app.on_response_prepare.append(add_headers)
-    app.on_shutdown.extend([live.hang_up, charts.abandon])
-    app.cleanup_ctx.append(live.running)
+    app.on_shutdown.extend([stream.close_pages, charts.close])
+    app.cleanup_ctx.append(stream.running)
     return app
 
 

@@ -1,32 +1,32 @@
-// The chart, with one item picked out. It is an image, so nothing in it can run.
+// The chart, with one item highlighted. It is an image, so nothing in it can run.
 
 import { request } from "./daemon.js";
 import { byId, write } from "./dom.js";
 import { say } from "./language.js";
 
-const MOST_ZOOM = 2.6;
+const MAX_ZOOM = 2.6;
 const ZOOM_MARGIN = 150; // in the chart's own points
 
 let layout = null;
 let failure = null;
-let loads = 0;
-let wanted;
+let latestRequest = 0;
+let highlighted;
 
 export async function loadChart(programme) {
-  const load = ++loads;
+  const thisRequest = ++latestRequest;
   layout = null;
   failure = programme ? null : { code: "no_bulletin" };
   byId("sheet").hidden = true;
   if (!programme) return true;
   const reply = await request("api/chart");
-  if (load !== loads) return true;
+  if (thisRequest !== latestRequest) return true;
   if (reply.ok) {
     layout = reply.chart;
     byId("picture").src = `api/chart.svg?programme=${encodeURIComponent(programme)}`;
     byId("overlay").setAttribute("viewBox", `0 0 ${layout.width} ${layout.height}`);
     byId("sheet").style.setProperty("--aspect", layout.width / layout.height);
     byId("sheet").hidden = false;
-    pickOut(wanted);
+    highlight(highlighted);
   }
   failure = reply.error;
   return failure?.code !== "unanswered";
@@ -39,19 +39,19 @@ export function showChart() {
   write("chart-note", failure ? say(`error.${failure.code}`) + cause : say("drawing"));
 }
 
-/** Picks out the item that has this sentence. */
-export function pickOut(sentence) {
-  wanted = sentence;
+/** Highlights the item that has this sentence. */
+export function highlight(sentence) {
+  highlighted = sentence;
   const item = layout?.items.find(({ sentences }) => sentences.includes(sentence));
   byId("picked").setAttribute("d", item?.outline ?? "");
-  byId("sheet").style.transform = item?.outline && byId("zoom").checked ? closeUp() : "";
+  byId("sheet").style.transform = item?.outline && byId("zoom").checked ? zoomTransform() : "";
 }
 
-function closeUp() {
+function zoomTransform() {
   const box = byId("picked").getBBox();
   const fit = (size, whole) => whole / (size + ZOOM_MARGIN);
-  const most = Math.min(fit(box.width, layout.width), fit(box.height, layout.height), MOST_ZOOM);
-  const zoom = Math.max(1, most);
+  const fitting = Math.min(fit(box.width, layout.width), fit(box.height, layout.height), MAX_ZOOM);
+  const zoom = Math.max(1, fitting);
   const limit = 0.5 - 0.5 / zoom; // never past the edge of the sheet
   const shift = (middle, whole) => 100 * Math.max(-limit, Math.min(limit, 0.5 - middle / whole));
   const across = shift(box.x + box.width / 2, layout.width);
@@ -59,4 +59,4 @@ function closeUp() {
   return `scale(${zoom}) translate(${across}%, ${down}%)`;
 }
 
-byId("zoom").onchange = () => pickOut(wanted);
+byId("zoom").onchange = () => highlight(highlighted);

@@ -4,10 +4,10 @@ import { send } from "./daemon.js";
 import { byId, element, write } from "./dom.js";
 import { say } from "./language.js";
 
-const ARMED_MS = 5000;
+const CONFIRM_MS = 5000;
 const REFUSAL_MS = 8000;
 
-let disarming, clearing;
+let confirmTimer, refusalTimer;
 
 export function showControls(status) {
   const inSlot = Boolean(status?.ends_at);
@@ -19,42 +19,42 @@ export function showControls(status) {
   byId("fetch").disabled = !status;
   byId("acknowledge").hidden = !status?.alarms.length;
   write("play-name", say(status?.state === "paused" ? "resume" : "play"));
-  if (!inSlot) arm(false);
+  if (!inSlot) askToConfirm(false);
 }
 
 export function showRefusal(error) {
-  clearTimeout(clearing);
+  clearTimeout(refusalTimer);
   byId("refusal").hidden = !error;
   if (!error) return;
   byId("refusal").replaceChildren(
     element("strong", {}, say(`error.${error.code}`)),
     element("span", { lang: "en" }, error.message),
   );
-  clearing = setTimeout(showRefusal, REFUSAL_MS);
+  refusalTimer = setTimeout(showRefusal, REFUSAL_MS);
 }
 
-async function give(command, values) {
-  arm(false);
+async function sendCommand(command, values) {
+  askToConfirm(false);
   const reply = await send(command, values);
   showRefusal(reply.error);
   return reply.ok;
 }
 
-/** Stop only uncovers a second button, so neither a double click nor a held key leaves the air. */
-function arm(armed) {
-  clearTimeout(disarming);
-  byId("confirm").disabled = !armed;
-  if (armed) disarming = setTimeout(arm, ARMED_MS, false);
+/** Stop only shows a second button, so that a double click or a held key cannot stop the slot. */
+function askToConfirm(asking) {
+  clearTimeout(confirmTimer);
+  byId("confirm").disabled = !asking;
+  if (asking) confirmTimer = setTimeout(askToConfirm, CONFIRM_MS, false);
 }
 
 function pressKey(event) {
   if (event.key === "Escape") {
-    arm(false);
+    askToConfirm(false);
     document.activeElement.blur();
   }
   const typing = event.target.matches("input:not([type=checkbox]), dialog *");
-  const chord = event.metaKey || (event.ctrlKey !== event.altKey); // both together are AltGr
-  if (typing || chord || event.repeat) return;
+  const modified = event.metaKey || (event.ctrlKey !== event.altKey); // both together are AltGr
+  if (typing || modified || event.repeat) return;
   const control = [...document.querySelectorAll("[aria-keyshortcuts]")].find(
     (each) => each.ariaKeyShortcuts === event.key.toUpperCase(),
   );
@@ -66,16 +66,16 @@ function pressKey(event) {
 
 for (const button of document.querySelectorAll("[data-command]")) {
   const { command, time } = button.dataset;
-  button.onclick = () => give(command, { time });
+  button.onclick = () => sendCommand(command, { time });
 }
-byId("stop").onclick = () => arm(true);
+byId("stop").onclick = () => askToConfirm(true);
 byId("move-end").onsubmit = async (event) => {
   event.preventDefault();
   const field = byId("end-time");
-  if (await give("end-at", { time: field.value.normalize("NFKC").trim() })) {
+  if (await sendCommand("end-at", { time: field.value.normalize("NFKC").trim() })) {
     field.value = "";
     field.blur();
   }
 };
 document.addEventListener("keydown", pressKey);
-arm(false);
+askToConfirm(false);

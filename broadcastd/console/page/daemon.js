@@ -1,6 +1,6 @@
 // The link to the daemon: commands out, status in.
 
-const SILENCE_MS = 2000; // ten missed beats
+const SILENCE_MS = 2000; // ten missed updates
 const RETRY_MS = 500;
 const ANSWER_MS = 10000;
 const UNANSWERED = { ok: false, error: { code: "unanswered", message: "" } };

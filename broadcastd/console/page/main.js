@@ -3,15 +3,15 @@ import { showControls } from "./controls.js";
 import { follow, signIn } from "./daemon.js";
 import { byId, write } from "./dom.js";
 import { say, switchLanguage, translatePage } from "./language.js";
-import { showReadings } from "./readings.js";
+import { showStatus } from "./status.js";
 import { loadScript, showScript } from "./script.js";
-import { showSlots } from "./slots.js";
+import { showHistory } from "./history.js";
 
 let loaded; // the programme whose script and chart were asked for
 
 function show(status, cause) {
   showCause(cause);
-  showReadings(status);
+  showStatus(status);
   showControls(status);
   if (!status) {
     loaded = undefined;
@@ -20,7 +20,7 @@ function show(status, cause) {
   if (status.programme !== loaded) load(status.programme);
   showScript(status);
   showChart();
-  showSlots(status);
+  showHistory(status);
 }
 
 /** Why there is no status, when that is something to put right in a proxy or in the settings. */

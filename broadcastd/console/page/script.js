@@ -1,6 +1,6 @@
 // The script: follows the sentence on air, marks what deserves a look, and plays a sentence.
 
-import { pickOut } from "./chart.js";
+import { highlight } from "./chart.js";
 import { showRefusal } from "./controls.js";
 import { send } from "./daemon.js";
 import { byId, element, onChange } from "./dom.js";
@@ -67,7 +67,7 @@ function row(sentence, index, all) {
   button.title = button.ariaLabel = say("listen");
   button.onclick = () => listen(button, index);
   const item = element("li", {}, button, body);
-  item.classList.toggle("opens", index > 0 && sentence.item !== all[index - 1].item);
+  item.classList.toggle("starts-item", index > 0 && sentence.item !== all[index - 1].item);
   item.onclick = ({ target }) => choose(index === chosen && target !== button ? null : index);
   return item;
 }
@@ -77,7 +77,7 @@ function choose(index) {
   chosen = index;
   [...list.children].forEach((item, at) => item.classList.toggle("chosen", at === chosen));
   const sentence = script?.sentences[chosen ?? onAir];
-  pickOut(sentence && script.sentences.find(({ item }) => item === sentence.item).text);
+  highlight(sentence && script.sentences.find(({ item }) => item === sentence.item).text);
 }
 
 function scrollToAir() {
@@ -90,20 +90,20 @@ function scrollToAir() {
 function listen(button, index) {
   const wasPlaying = button.ariaPressed === "true";
   speaker.pause();
-  release();
+  resetListenButtons();
   if (wasPlaying) return;
   button.ariaPressed = "true";
   speaker.src = `api/sentences/${index}?programme=${encodeURIComponent(script.programme)}`;
   speaker.play().catch((error) => {
     if (error.name === "AbortError") return; // another sentence was asked for meanwhile
-    release();
+    resetListenButtons();
     showRefusal({ code: "not_heard", message: "" });
   });
 }
 
-function release() {
+function resetListenButtons() {
   for (const button of list.querySelectorAll(".listen")) button.ariaPressed = "false";
 }
 
-speaker.onended = release;
+speaker.onended = resetListenButtons;
 byId("follow").onchange = scrollToAir;

@@ -18,14 +18,14 @@ STALL_SECONDS = 10
 FIRST_LINE_SECONDS = 60  # a client that has sent one line may then stay as long as it likes
 
 
-class Handler(Protocol):
+class CommandHandler(Protocol):
     async def handle(self, request: Json) -> Json: ...
 
     def watch(self) -> AsyncGenerator[Json, None]: ...
 
 
 @contextlib.asynccontextmanager
-async def serve_socket(handler: Handler, path: Path) -> AsyncIterator[None]:
+async def serve_socket(handler: CommandHandler, path: Path) -> AsyncIterator[None]:
     clients = _Clients(handler)
     server = await asyncio.start_unix_server(
         clients.serve, sock=_bound(path), limit=MAX_LINE_BYTES, backlog=ACCEPTED_AT_ONCE
@@ -67,7 +67,7 @@ def _bound(path: Path) -> socket.socket:
 
 
 class _Clients:
-    def __init__(self, handler: Handler) -> None:
+    def __init__(self, handler: CommandHandler) -> None:
         self._handler = handler
         # Those that have never sent a line are the first to make room, then the longest silent.
         self._rank: dict[asyncio.Task[None], float] = {}

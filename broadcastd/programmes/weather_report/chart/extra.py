@@ -2,17 +2,12 @@
 
 from importlib.util import find_spec
 
-from broadcastd.errors import BroadcastError
-
-
-class NoMatplotlib(BroadcastError):
-    def __init__(self) -> None:
-        super().__init__(
-            "Drawing the chart needs matplotlib and its Japanese font: run "
-            "`pip install '.[chart]'` in the project's folder. GeoJSON needs neither."
-        )
+from broadcastd.errors import MissingPackage
 
 
 def require_matplotlib() -> None:
     if not (find_spec("matplotlib") and find_spec("matplotlib_fontja")):
-        raise NoMatplotlib
+        raise MissingPackage(
+            "Drawing the chart needs matplotlib and its Japanese font: run "
+            "`pip install '.[chart]'` in the project's folder. GeoJSON needs neither."
+        )

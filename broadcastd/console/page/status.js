@@ -6,7 +6,7 @@ import { language, say } from "./language.js";
 const FLOOR_DBFS = -60;
 const SOON_SECONDS = 60;
 
-export function showReadings(status) {
+export function showStatus(status) {
   const state = lampFor(status);
   document.body.dataset.state = state;
   write("lamp", say(`state.${state}`));
@@ -22,7 +22,7 @@ export function showReadings(status) {
   showCountdown("to-start", status?.next_slot, status?.now);
   write("start", status ? nextSlot(status) : "");
   showDigits("rate", state === "on_air" && status.rate && `×${status.rate.toFixed(2)}`, "×-.--");
-  write("left-out", status ? outlook(status) : "");
+  write("left-out", status ? fitNote(status) : "");
   showLevel(status?.level_dbfs ?? -Infinity);
   showAlarms({ alarms: status?.alarms ?? [], language });
 }
@@ -35,7 +35,7 @@ function lampFor(status) {
   return status.apology && status.state === "on_air" ? "apology" : status.state;
 }
 
-function outlook({ dropped, ends_early: early }) {
+function fitNote({ dropped, ends_early: early }) {
   if (dropped.length) return say("leftOut", dropped.length);
   return early ? say("endsEarly") : "";
 }

@@ -1,13 +1,13 @@
 """Requests and refusals over HTTP, in the same JSON as on the control socket."""
 
 import json
-from collections.abc import AsyncGenerator
-from typing import Any, Protocol
+from typing import Any
 
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
 from broadcastd.daemon.control.protocol import Json, Refusal
+from broadcastd.daemon.control.server import CommandHandler
 
 _STATUSES = {
     "token_needed": 401,
@@ -21,16 +21,8 @@ _STATUSES = {
 }
 
 
-class Station(Protocol):
-    """The commands behind the control socket."""
-
-    async def handle(self, request: Json) -> Json: ...
-
-    def watch(self) -> AsyncGenerator[Json, None]: ...
-
-
 @web.middleware
-async def refusing(request: web.Request, handler: Handler) -> web.StreamResponse:
+async def refusals_as_json(request: web.Request, handler: Handler) -> web.StreamResponse:
     try:
         return await handler(request)
     except Refusal as refusal:
@@ -38,7 +30,7 @@ async def refusing(request: web.Request, handler: Handler) -> web.StreamResponse
 
 
 async def read_object(request: web.Request) -> Json:
-    # No form can send this type, and no foreign script can without asking leave first.
+    # No form can send this type, and no foreign script can without a CORS preflight.
     if request.content_type != "application/json":
         raise Refusal("bad_request", "Send the request as application/json.")
     try:
@@ -50,9 +42,9 @@ async def read_object(request: web.Request) -> Json:
     return body
 
 
-async def look_up(station: Station, command: str) -> Any:
+async def look_up(commands: CommandHandler, command: str) -> Any:
     """What a read-only command answers, which is under the command's own name."""
-    reply = await station.handle({"command": command})
+    reply = await commands.handle({"command": command})
     if not reply["ok"]:
         raise Refusal(reply["error"]["code"], reply["error"]["message"])
     return reply[command]

@@ -7,29 +7,29 @@ from contextlib import aclosing, suppress
 
 from aiohttp import WSCloseCode, web
 
-from broadcastd.console.replies import Station
 from broadcastd.daemon.control.protocol import Json, Refusal
+from broadcastd.daemon.control.server import CommandHandler
 
-BEAT_SECONDS = 0.2  # moves the level meter; a page that misses several knows the daemon is lost
+UPDATE_SECONDS = 0.2  # moves the level meter; a page that misses several knows the daemon is lost
 MAX_PAGES = 100
 
 
-class Live:
+class StatusStream:
     """The status is fetched once however many pages are open. A slow page skips to the newest."""
 
-    def __init__(self, station: Station) -> None:
-        self._station = station
+    def __init__(self, commands: CommandHandler) -> None:
+        self._commands = commands
         self._pages: dict[web.WebSocketResponse, asyncio.Event] = {}
         self._latest = ""
 
     async def running(self, _: web.Application) -> AsyncIterator[None]:
-        tasks = [asyncio.create_task(self._follow()), asyncio.create_task(self._beat())]
+        tasks = [asyncio.create_task(self._follow()), asyncio.create_task(self._poll())]
         yield
         for task in tasks:
             task.cancel()
         await asyncio.gather(*tasks, return_exceptions=True)
 
-    async def hang_up(self, _: web.Application) -> None:
+    async def close_pages(self, _: web.Application) -> None:
         """Tell the pages at once that the daemon is going."""
         closings = (page.close(code=WSCloseCode.GOING_AWAY, drain=False) for page in self._pages)
         await asyncio.gather(*closings)
@@ -49,25 +49,25 @@ class Live:
             del self._pages[page]
         return page
 
-    async def _send(self, page: web.WebSocketResponse, news: asyncio.Event) -> None:
+    async def _send(self, page: web.WebSocketResponse, changed: asyncio.Event) -> None:
         with suppress(ConnectionError):
-            while await news.wait():
-                news.clear()
+            while await changed.wait():
+                changed.clear()
                 await page.send_str(self._latest)
 
     async def _follow(self) -> None:
-        async with aclosing(self._station.watch()) as changes:
+        async with aclosing(self._commands.watch()) as changes:
             async for reply in changes:
                 self._publish(reply)
 
-    async def _beat(self) -> None:
+    async def _poll(self) -> None:
         while True:
             if self._pages:
-                self._publish(await self._station.handle({"command": "status"}))
-            await asyncio.sleep(BEAT_SECONDS)
+                self._publish(await self._commands.handle({"command": "status"}))
+            await asyncio.sleep(UPDATE_SECONDS)
 
     def _publish(self, reply: Json) -> None:
         if self._pages and reply["ok"]:
             self._latest = json.dumps(reply["status"], ensure_ascii=False)
-            for news in self._pages.values():
-                news.set()
+            for changed in self._pages.values():
+                changed.set()

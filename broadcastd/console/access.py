@@ -10,7 +10,7 @@ from aiohttp import web
 from aiohttp.typedefs import Handler
 
 from broadcastd.config.settings import ConsoleSettings
-from broadcastd.console.replies import read_object
+from broadcastd.console.api import read_object
 from broadcastd.daemon.control.protocol import Refusal
 
 SIGN_IN = "/api/session"
@@ -26,9 +26,9 @@ _HEADERS = {
 }
 
 
-class Guard:
+class AccessControl:
     def __init__(self, settings: ConsoleSettings) -> None:
-        self._pass = _pass_for(settings.token) if settings.token else None
+        self._cookie = _cookie_for(settings.token) if settings.token else None
         names = ["localhost", settings.listen.host]
         if settings.token:
             hosts_alone = [_PORT.sub("", host) for host in settings.hosts]
@@ -43,13 +43,13 @@ class Guard:
         if request.path.startswith("/api/"):
             self._check_site(request)
             if request.path != SIGN_IN:
-                self._admit(request.cookies.get(_COOKIE, ""))
+                self._check_cookie(request.cookies.get(_COOKIE, ""))
         return await handler(request)
 
     async def sign_in(self, request: web.Request) -> web.Response:
         """Trade the token for a cookie, which audio elements and WebSockets can send."""
-        given = _pass_for(str((await read_object(request)).get("token")))
-        self._admit(given)
+        given = _cookie_for(str((await read_object(request)).get("token")))
+        self._check_cookie(given)
         response = web.json_response({"ok": True})
         secure = request.headers.get("Origin", "").startswith("https:")
         response.set_cookie(_COOKIE, given, httponly=True, samesite="Strict", secure=secure)
@@ -74,15 +74,16 @@ class Guard:
                 "console.hosts.",
             )
 
-    def _admit(self, given: str) -> None:
-        if self._pass and not (given.isascii() and hmac.compare_digest(given, self._pass)):
+    def _check_cookie(self, given: str) -> None:
+        if self._cookie and not (given.isascii() and hmac.compare_digest(given, self._cookie)):
             raise Refusal("token_needed", "Give the token that is set as console.token.")
 
     def _is_ours(self, host: str) -> bool:
-        """A stranger can point a name of theirs at this machine, but not an address."""
+        """Names must be known, since anyone can point one at this machine (DNS rebinding)."""
         try:
             name = urlsplit(f"//{host}").hostname or ""
-            return name in self._names or ipaddress.ip_address(name).is_loopback or bool(self._pass)
+            has_token = self._cookie is not None  # then any IP address will do
+            return name in self._names or ipaddress.ip_address(name).is_loopback or has_token
         except ValueError:
             return False
 
@@ -98,6 +99,6 @@ def _with_port(origin: str) -> str:
     return address if _PORT.search(address) else f"{address}:{443 if scheme == 'https' else 80}"
 
 
-def _pass_for(token: str) -> str:
+def _cookie_for(token: str) -> str:
     """The same after a restart, so that open pages come back by themselves."""
     return hmac.new(token.encode(errors="replace"), b"console", "sha256").hexdigest()

@@ -4,22 +4,22 @@ import { send } from "./daemon.js";
 import { byId, dayOf, element, onChange, timeOf } from "./dom.js";
 import { language, say } from "./language.js";
 
-const WELL = ["aired", "on_air"];
-const ROUTINE = ["slot", "started", "sentence", "command", "sound", "finished"];
+const GOOD_OUTCOMES = ["aired", "on_air"];
+const ROUTINE_EVENTS = ["slot", "started", "sentence", "command", "sound", "finished"];
 
-let loads = 0;
+let latestRequest = 0;
 
 /** The list is fetched when its tab is opened, and again whenever a slot begins or ends. */
-export function showSlots(status) {
+export function showHistory(status) {
   const visible = byId("slots-tab").ariaPressed === "true";
   refresh({ visible, slot: status.slot, next: status.next_slot, language });
 }
 
 const refresh = onChange(async ({ visible }) => {
-  const load = ++loads;
+  const thisRequest = ++latestRequest;
   if (!visible) return;
   const { slots, error } = await send("slots");
-  if (load !== loads) return;
+  if (thisRequest !== latestRequest) return;
   const note = error ? say(`error.${error.code}`) : say("noSlots");
   // A row that has not changed is left in place, so that its aircheck plays on.
   const old = new Map([...byId("slots").children].map((row) => [row.dataset.key, row]));
@@ -35,13 +35,13 @@ const refresh = onChange(async ({ visible }) => {
 const keyOf = (slot) => JSON.stringify([slot, language]);
 
 function row(slot) {
-  const tag = (text, worrying) => element("span", { className: `tag ${worrying ? "warning" : ""}` }, text);
+  const tag = (text, isWarning) => element("span", { className: `tag ${isWarning ? "warning" : ""}` }, text);
   const milliseconds = Math.round(1000 * slot.end_error);
   const summary = element(
     "summary",
     {},
     `${dayOf(slot.starts_at)} ${timeOf(slot.starts_at)} – ${timeOf(slot.ends_at)}`,
-    tag(say(`outcome.${slot.outcome}`), !WELL.includes(slot.outcome)),
+    tag(say(`outcome.${slot.outcome}`), !GOOD_OUTCOMES.includes(slot.outcome)),
     slot.end_error !== null && tag(say("endError", milliseconds), Math.abs(milliseconds) > 50),
     slot.dropped && tag(say("leftOut", slot.dropped), true),
     slot.underruns && tag(say("underruns", slot.underruns), true),
@@ -68,7 +68,7 @@ async function record(slot) {
     const time = timeOf(event.at);
     const when = audio ? element("button", { className: "quiet", title: say("hearFrom"), onclick: hear }, time) : time;
     const cells = [when, say(`event.${event.event}`), detail(event)].map((cell) => element("td", {}, cell));
-    return element("tr", { className: ROUTINE.includes(event.event) && !event.cut ? "" : "unusual" }, ...cells);
+    return element("tr", { className: ROUTINE_EVENTS.includes(event.event) && !event.cut ? "" : "unusual" }, ...cells);
   });
   return [audio, element("table", {}, ...lines)].filter(Boolean);
 }

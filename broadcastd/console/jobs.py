@@ -1,0 +1,73 @@
+"""The console's heavy work. Each job runs in a process of low priority, never in the daemon."""
+
+import asyncio
+import json
+import os
+import sys
+from contextlib import redirect_stdout, suppress
+from pathlib import Path
+
+import structlog
+
+from broadcastd.daemon.control.protocol import Json, Refusal
+from broadcastd.errors import BroadcastError, MissingPackage
+
+log = structlog.get_logger()
+
+JOB_SECONDS = 300
+NICENESS = 10
+
+
+def draw_chart(document: str, folder: str) -> Json:
+    from broadcastd.programmes import recognise
+    from broadcastd.script.repertoire import Repertoire
+
+    kind = recognise(raw := Path(document).read_bytes())
+    try:
+        chart = kind.chart(kind.parse(raw), Repertoire.load(Path(folder)))
+    except MissingPackage as error:
+        raise Refusal("no_matplotlib", str(error)) from error
+    return {"chart": chart}
+
+
+_JOBS = {"chart": draw_chart}
+
+
+async def run_job(name: str, **arguments: object) -> Json:
+    """The job's result. A failure is a Refusal, whose code is NAME_failed unless it has its own."""
+    process = None
+    try:
+        process = await asyncio.create_subprocess_exec(
+            *(sys.executable, "-P", "-m", __name__, name),
+            stdin=asyncio.subprocess.PIPE,
+            stdout=asyncio.subprocess.PIPE,
+            env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
+        )
+        async with asyncio.timeout(JOB_SECONDS):
+            output, _ = await process.communicate(json.dumps(arguments).encode())
+        reply: Json = json.loads(output)
+    except (OSError, ValueError) as error:
+        log.warning("a job of the console failed", job=name, cause=repr(error))
+        raise Refusal(f"{name}_failed", "That could not be made. See the daemon's log.") from error
+    finally:
+        if process and process.returncode is None:
+            process.kill()
+            await process.wait()
+    if "error" in reply:
+        raise Refusal(**reply["error"])
+    return reply
+
+
+def main(name: str) -> None:
+    with suppress(PermissionError):
+        os.nice(NICENESS)
+    try:
+        with redirect_stdout(sys.stderr):  # libraries print
+            reply = _JOBS[name](**json.load(sys.stdin))
+    except BroadcastError as error:
+        reply = Refusal(getattr(error, "code", f"{name}_failed"), str(error)).reply()
+    json.dump(reply, sys.stdout)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])
