@@ -30,7 +30,10 @@ class WeatherReport(ProgrammeKind[Bulletin]):
             return False
 
     def parse(self, raw: bytes) -> Document[Bulletin]:
-        return document_of(parse(decode(raw), by_hand=True))  # the feed has its own guard
+        return document_of(parse(decode(raw)))
+
+    def parse_by_hand(self, raw: bytes) -> Document[Bulletin]:
+        return document_of(parse(decode(raw), by_hand=True))
 
     def load(self, address: str) -> tuple[Document[Bulletin], ...]:
         return (document_of(load_bulletin(address)),)
