@@ -8,7 +8,7 @@ from broadcastd.cli.speaking import open_announcer
 from broadcastd.dsp.audio import REFERENCE_LUFS, amplitude
 from broadcastd.dsp.loudness import limited
 from broadcastd.synthesis.announcer import Announcer
-from broadcastd.synthesis.engine import ENGINES
+from broadcastd.synthesis.engines import ENGINES
 from broadcastd.voice.takes.sound import save_sound
 
 

@@ -1,4 +1,4 @@
-"""The one join: pieces of recordings, each shifted into phase with the last and cross-faded."""
+"""Joins pieces of recordings: each is shifted into phase with the last, and cross-faded."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -69,7 +69,7 @@ def _correlations(tails: Audio, heads: Audio) -> NDArray[np.float32]:
 
 
 def _cross_fade(tail: Audio, head: Audio, correlation: float) -> Audio:
-    """At constant power: unlike sounds would dip in a plain cross-fade."""
+    """At constant power: in a plain cross-fade, the level of uncorrelated sounds dips."""
     fall = 1 - _RISE
     level = np.sqrt(fall**2 + _RISE**2 + 2 * max(correlation, 0) * fall * _RISE)
     return np.asarray((tail * fall + head * _RISE) / level)

@@ -1,4 +1,4 @@
-"""Loudness and true peak by ITU-R BS.1770, and a limiter to hold the one under the other."""
+"""Loudness and true peak by ITU-R BS.1770, and a limiter for the peaks."""
 
 import math
 

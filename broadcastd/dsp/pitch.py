@@ -1,4 +1,8 @@
-"""The pitch of speech, by the autocorrelation of a tapered window (after Boersma 1993)."""
+"""The pitch of speech, by the autocorrelation of a tapered window (after Boersma 1993).
+
+It is not pyworld's, which has no wheel and so needs a C++ compiler to install. Its DIO is about as
+accurate and 16 times slower, and its Harvest is slower still: see `benchmarks/pitch.py`.
+"""
 
 from functools import cache
 

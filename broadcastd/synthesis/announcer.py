@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from broadcastd.data import VOICES
+from broadcastd.data import NEUTRAL, VOICES
 from broadcastd.dsp.audio import SAMPLE_RATE, Audio
 from broadcastd.japanese.words import Break, Phrase, kana_of
 from broadcastd.programmes.weather_report.script.stock import from_stock
@@ -32,7 +32,7 @@ class Announcer:
 
     @classmethod
     def open(cls, voice_path: Path | None, repertoire_folder: Path = VOICES) -> Self:
-        """A voice brings its own repertoire. With none, the stand-in reads the folder's."""
+        """A voice has its own copy of the repertoire. Without a voice, the folder's is used."""
         voice = Voice.open(voice_path) if voice_path else None
         return cls(Repertoire.load(voice.repertoire if voice else repertoire_folder), Router(voice))
 
@@ -47,7 +47,7 @@ class Announcer:
             return phrases
         return from_stock(text, self.repertoire) or phrases
 
-    def say(self, text: str, *, engine: str | None = None, style: str = "neutral") -> Speech:
+    def say(self, text: str, *, engine: str | None = None, style: str = NEUTRAL) -> Speech:
         """At the reference loudness and an ordinary pace."""
         self.router.require_styles([style])
         router = self.router.only(engine) if engine else self.router

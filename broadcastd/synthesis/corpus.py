@@ -15,7 +15,7 @@ from broadcastd.voice.prosody.model import Prosody, Targets
 from broadcastd.voice.prosody.sounds import NUMBERS, SILENCE, SONORANT, SOUNDS, WHISPERED
 from broadcastd.voice.store import Voice
 
-Samples = NDArray[np.int64]  # places in `Voice.audio`
+Positions = NDArray[np.int64]  # sample numbers in `Voice.audio`
 
 
 class Misfit(NamedTuple):
@@ -39,8 +39,8 @@ class Corpus:
         self.pitch: Floats = measures["pitch"].copy()
         self.length: Floats = measures["length"].copy()
         self.spectrum: Floats = measures["spectrum"]
-        self.start: Samples = voice.phones["start"].copy()
-        self.end: Samples = voice.phones["end"].copy()
+        self.start: Positions = voice.phones["start"].copy()
+        self.end: Positions = voice.phones["end"].copy()
         self.style = voice.phones["style"].copy()
         self._by_sound = [np.flatnonzero(self.sound == sound) for sound in range(len(SOUNDS))]
         self._diphones = np.zeros((len(SOUNDS), len(SOUNDS)), bool)
@@ -53,7 +53,7 @@ class Corpus:
         return bool(self._diphones[firsts, seconds].all())
 
     def contexts(self, phrase: Phrase) -> Contexts:
-        """A vowel keeps its voice where the takes never whisper it beside these neighbours."""
+        """A vowel is left voiced if the takes never whisper it between these neighbours."""
         context = contexts(phrase)
         sounds, lefts, rights = context.T[: Factor.RIGHT + 1]
         heard = self._diphones[lefts, sounds] & self._diphones[sounds, rights]
@@ -63,7 +63,7 @@ class Corpus:
         return context
 
     def targets(self, phrase: Phrase, style: str) -> Targets:
-        """A style that the voice lacks is spoken in its first."""
+        """For a style that the voice lacks, those of its first style."""
         styles = self.voice.styles
         number = styles.index(style) if style in styles else 0
         return self._prosody.targets(self.contexts(phrase), number)
@@ -81,18 +81,18 @@ class Corpus:
         mean, variance = self._prosody.spectra(self.cluster[rows])
         return np.asarray((self.spectrum[rows, frame] - mean[:, frame]) / variance[:, frame] ** 0.5)
 
-    def pitch_jumps(self, ends: Samples, starts: Samples) -> Floats:
+    def pitch_jumps(self, ends: Positions, starts: Positions) -> Floats:
         """Semitones from each end to each start; 0 unless both are voiced."""
         before, after = (self.voice.frames["pitch"][at // HOP] for at in (ends - 1, starts))
         jumps = semitones(np.maximum(before, 1))[:, None] - semitones(np.maximum(after, 1))
         return np.asarray(np.abs(jumps) * np.outer(before > 0, after > 0))
 
-    def spectral_jumps(self, ends: Samples, starts: Samples) -> Floats:
-        """From what followed each end in its take to what follows each start."""
+    def spectral_jumps(self, ends: Positions, starts: Positions) -> Floats:
+        """The distance between the frame after each end, in its own take, and each start."""
         cepstra = self.voice.frames["mfcc"]
         return distances(cepstra[ends // HOP], cepstra[starts // HOP])
 
-    def pieces(self, starts: Samples, ends: Samples) -> list[Piece]:
+    def pieces(self, starts: Positions, ends: Positions) -> list[Piece]:
         spans = zip(starts.tolist(), ends.tolist(), strict=True)
         return [Piece(self.voice.audio, start, end) for start, end in spans]
 

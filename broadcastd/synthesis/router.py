@@ -1,16 +1,24 @@
 """Gives each phrase to the best engine that can say it, so a fallback says only what it must."""
 
-import importlib
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from broadcastd.dsp.audio import Audio
 from broadcastd.errors import BroadcastError
 from broadcastd.japanese.words import Phrase
-from broadcastd.synthesis.engine import ENGINES, Engine
-from broadcastd.synthesis.standin import StandInEngine
+from broadcastd.synthesis.engines import ENGINES, Engine
+from broadcastd.synthesis.engines.halfphone import HalfphoneEngine
+from broadcastd.synthesis.engines.sequence import SequenceEngine
+from broadcastd.synthesis.engines.splice import SpliceEngine
+from broadcastd.synthesis.engines.standin import StandInEngine
+from broadcastd.synthesis.engines.template import CompilationEngine, TemplateEngine
 from broadcastd.voice.speakers.standin import STYLES
 from broadcastd.voice.store import Voice
+
+_FROM_TAKES: dict[str, Callable[[Voice], Engine]] = {
+    engine.name: engine
+    for engine in (CompilationEngine, TemplateEngine, SpliceEngine, HalfphoneEngine, SequenceEngine)
+}
 
 
 class Spoken(NamedTuple):
@@ -59,16 +67,15 @@ class Router:
         raise BroadcastError(faults[0]) if faults else self._refusal(phrase)
 
     def _order(self, phrase: Phrase) -> Iterator[str]:
-        """In a template, a phrase has the intonation of its node; a stock phrase has another."""
+        """A template's phrase is never compiled: a stock phrase has another intonation."""
         return (name for name in self._names if not (phrase.node and name == "compilation"))
 
     def _engine(self, name: str) -> Engine:
         """Loaded on first need: most bulletins need two engines of the six."""
-        if name == StandInEngine.name:
+        if name == StandInEngine.name or not self.voice:
             return StandInEngine()
         if name not in self._engines:
-            module = importlib.import_module(f"broadcastd.synthesis.{name}")
-            self._engines[name] = getattr(module, f"{name.capitalize()}Engine")(self.voice)
+            self._engines[name] = _FROM_TAKES[name](self.voice)
         return self._engines[name]
 
     def _refusal(self, phrase: Phrase) -> BroadcastError:
@@ -79,5 +86,5 @@ class Router:
 
 
 def weakest(engines: Iterable[str]) -> str:
-    """A sentence is credited to the last resort that any of its phrases needed."""
+    """The one furthest down the list. A sentence is reported as spoken by it."""
     return max(engines, key=ENGINES.index)

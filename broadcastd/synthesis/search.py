@@ -1,4 +1,4 @@
-"""The one Viterbi search over recorded candidates, which every selecting engine uses."""
+"""The Viterbi search over recorded candidates, which every selecting engine uses."""
 
 from collections.abc import Callable, Sequence
 from typing import Any

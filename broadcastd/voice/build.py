@@ -20,7 +20,7 @@ from broadcastd.japanese.words import Break
 from broadcastd.voice.checks.folder import AlignedTake, FaultyTake, check, examine
 from broadcastd.voice.documents import phrase_to_json, write_document
 from broadcastd.voice.keys import phrase_key, unit_keys
-from broadcastd.voice.prosody.training import add_prosody
+from broadcastd.voice.prosody.model import add_prosody
 from broadcastd.voice.store import (
     FORMAT,
     MANIFEST,

@@ -11,7 +11,7 @@ from broadcastd.dsp.audio import Audio
 from broadcastd.dsp.features import HOP
 from broadcastd.dsp.join import Piece, joined
 from broadcastd.japanese.words import Phrase
-from broadcastd.synthesis.template import TemplateEngine
+from broadcastd.synthesis.engines.template import TemplateEngine
 from broadcastd.voice.keys import Rows
 from broadcastd.voice.store import Voice
 from broadcastd.voice.takes.analysis import frames_of

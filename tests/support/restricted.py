@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from broadcastd.japanese.words import Phrase
-from broadcastd.voice.prosody.training import add_prosody
+from broadcastd.voice.prosody.model import add_prosody
 from broadcastd.voice.store import MANIFEST, REPERTOIRE, Voice
 
 

@@ -4,9 +4,9 @@ import pytest
 
 from broadcastd.errors import BroadcastError
 from broadcastd.synthesis.announcer import Announcer
-from broadcastd.synthesis.engine import ENGINES
+from broadcastd.synthesis.engines import ENGINES
+from broadcastd.synthesis.engines.template import TemplateEngine
 from broadcastd.synthesis.router import Router
-from broadcastd.synthesis.template import TemplateEngine
 
 LOW = "黄海の北緯35度、東経123度には、1004hPaの低気圧があって、東へ30キロで進んでいます。"
 ANY_SENTENCE = ENGINES[3]

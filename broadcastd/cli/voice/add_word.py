@@ -3,8 +3,8 @@ from pathlib import Path
 import click
 
 from broadcastd.cli.options import config_option
-from broadcastd.synthesis.splice import kept
-from broadcastd.synthesis.splice.adding import NewWord
+from broadcastd.synthesis.added_words import NewWord
+from broadcastd.synthesis.engines.splice import KEPT_FOLDER
 from broadcastd.voice.store import Voice
 from broadcastd.voice.takes.sound import save_sound
 
@@ -32,7 +32,7 @@ def command(
     """Splice a new word into a voice, from pieces of recorded ones."""
     new = NewWord(Voice.open(folder), word, kana, variable)
     if output is None:
-        output = folder / kept.FOLDER / f"{new.word.text}.wav"
+        output = folder / KEPT_FOLDER / f"{new.word.text}.wav"
         output.parent.mkdir(exist_ok=True)
     save_sound(output, new.sample())
     if trial:

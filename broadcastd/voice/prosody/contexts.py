@@ -1,4 +1,4 @@
-"""A phone's full context: all that the text tells of how it will be spoken."""
+"""A phone's full context: its neighbours, its accent and its place in the phrase."""
 
 from collections.abc import Iterator
 from enum import IntEnum
@@ -31,7 +31,7 @@ class Factor(IntEnum):
     MORAS_LEFT_IN_GROUP = 8
     GROUPS_BEFORE = 9
     GROUPS_AFTER = 10
-    FALLS_BEFORE = 11  # each one lowers all that follows it
+    FALLS_BEFORE = 11  # each fall lowers the pitch of all that follows it
     AFTER_FALL = 12  # the group before this one fell
     MORAS_BEFORE = 13
     MORAS_AFTER = 14

@@ -1,7 +1,7 @@
-"""Prosody targets from context-dependent HMMs (Sakai et al., 2.2).
+"""Predicts each phone's pitch, length and spectrum from its context, with regression trees.
 
-A phone's model has two states, left to right, and a duration of its own. The states are its
-half-phones. Each stream of observations has its own tree of tied states.
+XIMERA has HMMs here (Sakai et al., 2.2). We keep their tied states and their parameter generation,
+but the states are the halves of the aligner's phones and are never re-estimated.
 """
 
 from collections.abc import Mapping
@@ -12,13 +12,15 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from broadcastd.dsp.features import CEPSTRA, Floats
+from broadcastd.dsp.features import CEPSTRA, HOP, Floats
+from broadcastd.dsp.pitch import semitones
 from broadcastd.files import replacing
 from broadcastd.voice.documents import read_document, refusing_damage, write_document
-from broadcastd.voice.prosody.contexts import Contexts, Factor
+from broadcastd.voice.prosody.contexts import Contexts, Factor, contexts
+from broadcastd.voice.prosody.sounds import SILENCE, SONORANT
 from broadcastd.voice.prosody.trees import Tree
 from broadcastd.voice.store import Voice
-from broadcastd.voice.tables import Table
+from broadcastd.voice.tables import PAUSE, Table
 
 FOLDER = "prosody"
 FORMAT = "broadcastd prosody"
@@ -35,6 +37,11 @@ MEASURES = np.dtype(
         ("spectrum", "<f4", (4, CEPSTRA)),  # c0 is the power
     ]
 )
+
+_TRIPHONE = (Factor.SOUND, Factor.LEFT, Factor.RIGHT)
+_SMALLEST_CLUSTER = 8
+_SMALLEST_LEAF = 12
+_SMALLEST_STYLE_LEAF = 60
 
 
 class Targets(NamedTuple):
@@ -116,3 +123,77 @@ def _likeliest_contour(mean: Floats, variance: Floats) -> Floats:
         np.diag(level_weights) + weighted @ delta, level_weights * levels + weighted @ steps
     )
     return contour.reshape(-1, 2).astype(np.float32)
+
+
+def add_prosody(voice: Voice) -> None:
+    """Measures every phone of a newly built voice, and trains its model."""
+    measures = _measure(voice)
+    context, styles = measures["context"], voice.phones["style"]
+    spectra = measures["spectrum"].reshape(len(measures), -1)
+    rows = _distinct(context, np.arange(len(context)))
+    trees = {"spectrum": Tree.grow(context[rows], spectra[rows], _TRIPHONE, _SMALLEST_CLUSTER)}
+    measures["cluster"] = trees["spectrum"].leaves(context)
+
+    # A style may have minutes where the main one has an hour, so it learns only how it differs.
+    main = np.bincount(styles).argmax()
+    for stream, observed in ("pitch", _with_steps(measures)), ("length", measures["length"]):
+        observed = observed.reshape(len(measures), -1)
+        rows = _distinct(context, np.flatnonzero(styles == main))
+        tree = trees[stream] = Tree.grow(context[rows], observed[rows], Factor, _SMALLEST_LEAF)
+        differences = observed - tree.mean[tree.leaves(context)]
+        for style in np.setdiff1d(styles, main):
+            rows = _distinct(context, np.flatnonzero(styles == style))
+            trees[f"{stream}.{style}"] = Tree.grow(
+                context[rows], differences[rows], Factor, _SMALLEST_STYLE_LEAF
+            )
+    Prosody(measures, trees).save(voice.path)
+
+
+def _distinct(context: Contexts, rows: NDArray[np.intp]) -> NDArray[np.intp]:
+    """One row for each context, so that a word said hundreds of times counts once."""
+    return rows[np.unique(context[rows], axis=0, return_index=True)[1]]
+
+
+def _measure(voice: Voice) -> Table:
+    phones = voice.phones
+    measures = np.zeros(len(phones), MEASURES)
+    context = measures["context"]
+    context[:] = np.concatenate([contexts(phrase) for phrase in voice.said])
+    context[phones["left"] == PAUSE, Factor.LEFT] = SILENCE  # the speaker's own pauses
+    context[phones["right"] == PAUSE, Factor.RIGHT] = SILENCE
+    measures["length"] = np.log(phones["end"] - phones["start"])
+
+    first, last = phones["start"] // HOP, (phones["end"] - 1) // HOP
+    halves = (first, (first + last) // 2), ((first + last + 1) // 2, last)
+    mfcc = voice.frames["mfcc"]
+    measures["spectrum"] = np.stack([mfcc[first], *_means(mfcc, halves), mfcc[last]], axis=1)
+    contour = _unbroken_pitch(voice, SONORANT[context[:, Factor.SOUND]])
+    measures["pitch"] = np.hstack(_means(contour[:, None], halves))
+    return measures
+
+
+def _means(frames: Floats, spans: tuple[tuple[NDArray[np.intp], ...], ...]) -> list[Floats]:
+    sums = np.cumsum(frames, axis=0, dtype=np.float64)
+    return [
+        (sums[last] - sums[first] + frames[first]) / (last + 1 - first)[:, None]
+        for first, last in spans
+    ]
+
+
+def _unbroken_pitch(voice: Voice, sonorant: NDArray[np.bool_]) -> Floats:
+    """Semitones for each frame, interpolated between the sonorants of each phrase."""
+    hertz = voice.frames["pitch"]
+    phone = np.searchsorted(voice.phones["start"], np.arange(len(hertz)) * HOP, side="right") - 1
+    steady = (hertz > 0) & sonorant[phone]
+    contour = np.full(len(hertz), semitones(np.median(hertz[steady])), np.float32)
+    for start, end in zip(voice.phrases["start"] // HOP, voice.phrases["end"] // HOP, strict=True):
+        if len(known := start + np.flatnonzero(steady[start:end])):
+            contour[start:end] = np.interp(np.arange(start, end), known, semitones(hertz[known]))
+    return contour
+
+
+def _with_steps(measures: Table) -> Floats:
+    pitch = measures["pitch"]
+    steps = np.diff(pitch.ravel(), prepend=pitch[0, 0]).reshape(-1, 2)
+    steps[measures["context"][:, Factor.LEFT] == SILENCE, 0] = 0
+    return np.hstack([pitch, steps])

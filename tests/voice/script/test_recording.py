@@ -13,7 +13,7 @@ from broadcastd.data import VOICES
 from broadcastd.japanese.words import Break
 from broadcastd.programmes.weather_report.script.stock import stock_phrases
 from broadcastd.script.repertoire import Repertoire
-from broadcastd.synthesis.template import TemplateEngine
+from broadcastd.synthesis.engines.template import TemplateEngine
 from broadcastd.templates.duration import seconds_of
 from broadcastd.templates.graph import END, START
 from broadcastd.voice.script.diphones import DIPHONES, diphones

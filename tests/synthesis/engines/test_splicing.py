@@ -11,9 +11,8 @@ from broadcastd.errors import BroadcastError
 from broadcastd.japanese.notation import parse_words
 from broadcastd.japanese.words import Phrase
 from broadcastd.synthesis.corpus import Corpus
-from broadcastd.synthesis.splice import prosody
-from broadcastd.synthesis.splice.joints import MARGIN, joint, spliced
-from broadcastd.synthesis.splice.selection import select
+from broadcastd.synthesis.engines.splice import select
+from broadcastd.synthesis.waveform_editing import MARGIN, borrowed_pattern, joint, spliced, timed
 from broadcastd.voice.prosody.model import Prosody
 from broadcastd.voice.prosody.sounds import NUMBERS, VOWEL
 from broadcastd.voice.store import Voice
@@ -43,7 +42,7 @@ def level(audio):
 def test_the_pitch_of_an_unheard_word_falls_after_its_accent(corpus, reading, peak):
     targets = targets_of(corpus, reading)
     span = range(len(targets.context))
-    for vowels in (targets.pitch[1::2, 1], prosody.borrowed_pattern(corpus, targets, span)[:, 1]):
+    for vowels in (targets.pitch[1::2, 1], borrowed_pattern(corpus, targets, span)[:, 1]):
         assert vowels[peak] > vowels[-1] + 1
         assert (vowels[0] > vowels[-1] + 5) == (peak == 0)  # any other word starts low
 
@@ -79,7 +78,7 @@ def test_a_word_far_from_its_rhythm_is_stretched_toward_it(corpus, factor):
     span = range(len(targets.context))
     word = spliced(corpus, select(corpus, targets, span))
     other = targets._replace(length=np.log(factor * np.diff(word.bounds)))
-    ratio = (len(prosody.timed(word, other, span)) - 2 * MARGIN) / (len(word.audio) - 2 * MARGIN)
+    ratio = (len(timed(word, other, span)) - 2 * MARGIN) / (len(word.audio) - 2 * MARGIN)
     assert np.log(ratio) / np.log(factor) == pytest.approx(0.6, abs=0.1)
 
 

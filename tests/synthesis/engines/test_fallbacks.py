@@ -11,10 +11,9 @@ import soundfile
 from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.synthesis.announcer import Announcer
 from broadcastd.synthesis.corpus import Corpus
-from broadcastd.synthesis.division import divide
-from broadcastd.synthesis.halfphone import HalfphoneEngine
-from broadcastd.synthesis.sequence import SequenceEngine
-from broadcastd.synthesis.splice import kept
+from broadcastd.synthesis.engines.halfphone import HalfphoneEngine
+from broadcastd.synthesis.engines.sequence import SequenceEngine, divide
+from broadcastd.synthesis.engines.splice import KEPT_FOLDER
 from broadcastd.templates.duration import seconds_of
 from broadcastd.voice.prosody.contexts import Factor
 from broadcastd.voice.prosody.sounds import CONSONANT
@@ -50,7 +49,7 @@ def own_voice(default_voice, tmp_path):
     for path in default_voice.iterdir():
         if path.name == "repertoire":
             shutil.copytree(path, tmp_path / path.name)
-        elif path.name != kept.FOLDER:
+        elif path.name != KEPT_FOLDER:
             (tmp_path / path.name).symlink_to(path)
     return tmp_path
 
@@ -171,11 +170,11 @@ def add_word(cli, voice, word="遠州灘", kana="エンシュ'ーナダ", variab
 def test_an_added_word_can_be_heard_and_goes_on_air_as_it_was_kept(cli, own_voice):
     assert add_word(cli, own_voice, kana="トートーミナダ").exit_code == 0
     assert add_word(cli, own_voice).exit_code == 0
-    assert soundfile.info(own_voice / kept.FOLDER / "遠州灘.wav").duration > 3
+    assert soundfile.info(own_voice / KEPT_FOLDER / "遠州灘.wav").duration > 3
     before = Announcer.open(own_voice).say(LOW.format("遠州灘"))
     assert (before.engine, before.kana[:8]) == ("splice", "エンシューナダノ")
 
-    for path in (own_voice / kept.FOLDER).glob("*.npy"):
+    for path in (own_voice / KEPT_FOLDER).glob("*.npy"):
         np.save(path, np.load(path) * 0)
     after = Announcer.open(own_voice).say(LOW.format("遠州灘"))
     assert not after.audio[: SAMPLE_RATE // 2].any()
@@ -206,4 +205,4 @@ def test_a_word_can_be_tried_without_adding_it(cli, own_voice):
 def test_a_word_that_cannot_be_added_is_refused_with_the_reason(cli, own_voice, wrong, complaint):
     result = add_word(cli, own_voice, **wrong)
     assert (result.exit_code, complaint in result.stderr) == (1, True)
-    assert not (own_voice / kept.FOLDER).exists()
+    assert not (own_voice / KEPT_FOLDER).exists()

@@ -1,7 +1,7 @@
-"""Any sentence, from half-phones chosen to meet the targets of an HMM (Sakai et al., 2.3 and 2.4).
+"""Any sentence, from half-phones chosen to meet predicted targets (Sakai et al., 2.3 and 2.4).
 
-Nothing is done to their prosody. The paper gives no mappings or weights for its six sub-costs:
-these are ours.
+Their pitch and length are not changed. The paper gives no mappings or weights for its six
+sub-costs, so these are ours.
 """
 
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from broadcastd.dsp.audio import Audio
 from broadcastd.dsp.features import Floats
 from broadcastd.dsp.join import joined
 from broadcastd.japanese.words import Phrase
-from broadcastd.synthesis.corpus import Corpus, Samples
+from broadcastd.synthesis.corpus import Corpus, Positions
 from broadcastd.synthesis.search import Costs, cheapest_path
 from broadcastd.voice.keys import Rows
 from broadcastd.voice.prosody.contexts import Factor
@@ -20,7 +20,7 @@ from broadcastd.voice.prosody.model import FIRST_HALF, SECOND_HALF, Targets
 from broadcastd.voice.prosody.sounds import CONSONANT, UNLIKENESS
 from broadcastd.voice.store import Voice
 
-NORM = 2  # p: one bad place is worse than many fair ones
+NORM = 2  # the paper's p: one large cost counts for more than several small ones
 PRESELECTED = 32  # for each half of a phone, and for the whole
 
 _PITCH = 0.3  # a semitone
@@ -36,8 +36,8 @@ class Halves(NamedTuple):
     """The candidates for one half-phone."""
 
     rows: Rows
-    start: Samples
-    end: Samples
+    start: Positions
+    end: Positions
     cost: Floats  # the three target sub-costs, weighted
 
 
@@ -59,7 +59,7 @@ class HalfphoneEngine:
         starts, ends = self.select(self._corpus.targets(phrase, style))
         return joined(self._corpus.pieces(starts, ends))
 
-    def select(self, targets: Targets) -> tuple[Samples, Samples]:
+    def select(self, targets: Targets) -> tuple[Positions, Positions]:
         """Where each half-phone starts and ends, for the least sum of local costs to the NORM.
 
         Each candidate is two states of the search: reached by a join, and reached unbroken. Only

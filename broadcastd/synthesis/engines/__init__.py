@@ -1,4 +1,4 @@
-"""What the router asks of every engine."""
+"""The engines, one file for each paper, and what the router asks of them."""
 
 from typing import Protocol
 

@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from broadcastd.data import NEUTRAL
 from broadcastd.dsp.audio import SAMPLE_RATE, Audio, amplitude
 from broadcastd.dsp.loudness import levelled
 from broadcastd.japanese.words import Phrase
 from broadcastd.voice.speakers.standin import STYLES, StandIn
 
-_AUDIBLE = amplitude(-56)  # under Mei's faintest consonant, over the murmur of her silences
+_AUDIBLE = amplitude(-56)  # below Mei's faintest consonant, and above the noise in her silences
 _MARGIN = SAMPLE_RATE // 100
 
 
@@ -18,6 +19,6 @@ class StandInEngine:
         return True
 
     def speak(self, phrase: Phrase, style: str) -> Audio:
-        audio = levelled(StandIn().read([phrase], style if style in STYLES else "neutral"))
+        audio = levelled(StandIn().read([phrase], style if style in STYLES else NEUTRAL))
         audible = np.flatnonzero(np.abs(audio) > _AUDIBLE)
         return audio[max(0, audible[0] - _MARGIN) : audible[-1] + _MARGIN]

@@ -12,7 +12,7 @@ from broadcastd.japanese.lexicon import read_entries
 from broadcastd.japanese.notation import format_reading, parse_word
 from broadcastd.japanese.words import Phrase, Word
 from broadcastd.script.repertoire import Repertoire
-from broadcastd.synthesis.splice.engine import SpliceEngine
+from broadcastd.synthesis.engines.splice import SpliceEngine
 from broadcastd.templates.variables import Element
 from broadcastd.voice.store import Voice
 

@@ -7,8 +7,7 @@ import pytest
 from broadcastd.dsp.join import EDGE
 from broadcastd.programmes.weather_report.script.stock import stock_phrases
 from broadcastd.script.repertoire import Repertoire
-from broadcastd.synthesis.compilation import CompilationEngine
-from broadcastd.synthesis.template import TemplateEngine
+from broadcastd.synthesis.engines.template import CompilationEngine, TemplateEngine
 from broadcastd.templates.generation import random_sentences
 from broadcastd.voice.store import Voice
 from tests.support.joins import at_random, joins

@@ -1,10 +1,10 @@
 """Any sentence, from context-dependent phoneme sequences of variable length (Segi et al. 2004).
 
-The paper maximises scores; these are the same as costs. Our copy lacks its equations, so their
-form and their weights are ours.
+The paper maximises scores; we minimise the same terms as costs. Our copy of it lacks the equations,
+so their form and their weights are ours.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +14,6 @@ from broadcastd.dsp.features import Floats
 from broadcastd.dsp.join import joined
 from broadcastd.japanese.words import Phrase
 from broadcastd.synthesis.corpus import Corpus, distances
-from broadcastd.synthesis.division import divide
 from broadcastd.synthesis.search import Costs, cheapest_path
 from broadcastd.voice.keys import Rows
 from broadcastd.voice.prosody.contexts import Factor
@@ -26,12 +25,39 @@ PHONEMES_A_RECORDING = 38_400  # the paper wanted 100 recordings of a sequence, 
 
 _PITCH = 0.3  # w1, a semitone
 _LENGTH = 1.5  # w2
-_A_JOIN = 0.3  # a
+_JOIN = 0.3  # a
 _PITCH_JUMP = 0.3  # w3, a semitone
 _SPECTRAL_JUMP = 1.0  # w4
 _FOREIGN_STYLE = 2.0
 _WRONG_NEIGHBOUR = 4.0
 _WORST_PHONEME = 0.7  # a sequence is usable only if a recording has every phoneme this near
+
+
+class Division(NamedTuple):
+    spans: tuple[range, ...] = ()
+    backed_off: int = 0  # phonemes that no usable sequence holds
+    evenness: int = 1  # the paper's E: the product of the lengths
+
+    def then(self, span: range, usable: bool) -> "Division":
+        return Division(
+            (*self.spans, span), self.backed_off + (not usable), self.evenness * len(span)
+        )
+
+    def rank(self) -> tuple[int, int, int]:
+        return self.backed_off, len(self.spans), -self.evenness
+
+
+def divide(phonemes: int, usable: Iterable[range]) -> Division:
+    """The fewest spans, and of those the most even (2.2.1). Any phoneme may stand alone."""
+    ending_at: list[list[range]] = [[] for _ in range(phonemes + 1)]
+    for span in usable:
+        ending_at[span.stop].append(span)
+    best = [Division()]
+    for stop in range(1, phonemes + 1):
+        ways = [best[span.start].then(span, usable=True) for span in ending_at[stop]]
+        ways.append(best[-1].then(range(stop - 1, stop), usable=False))
+        best.append(min(ways, key=Division.rank))
+    return best[-1]
 
 
 class Candidates(NamedTuple):
@@ -115,4 +141,4 @@ class SequenceEngine:
         ends, starts = corpus.end[before], corpus.start[after]
         spectra = corpus.standardised(before, LAST_FRAME), corpus.standardised(after, FIRST_FRAME)
         cost = _PITCH_JUMP * corpus.pitch_jumps(ends, starts) + _SPECTRAL_JUMP * distances(*spectra)
-        return np.asarray((_A_JOIN + cost) * (ends[:, None] != starts))
+        return np.asarray((_JOIN + cost) * (ends[:, None] != starts))

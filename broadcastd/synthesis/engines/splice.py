@@ -1,0 +1,200 @@
+"""A template's phrase with a word that nobody recorded, made from other words (Arai et al.).
+
+Two stretches of speech always share the sound in which they meet, so every passage from one sound
+to the next is a recorded one: the paper's first two rules (3.1). Arai chose the stretches by hand;
+the costs and the search are ours. `waveform_editing` then makes one word of them.
+"""
+
+import hashlib
+from collections.abc import Iterator
+from itertools import accumulate, groupby, pairwise
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from broadcastd.dsp.audio import Audio, to_audio, to_pcm
+from broadcastd.dsp.features import Floats
+from broadcastd.dsp.join import Piece, joined
+from broadcastd.files import replacing
+from broadcastd.japanese.kana import phonemes
+from broadcastd.japanese.words import Phrase
+from broadcastd.synthesis.corpus import Corpus, distances
+from broadcastd.synthesis.engines.template import TemplateEngine, in_one_style, word_pieces
+from broadcastd.synthesis.search import Costs, cheapest_path
+from broadcastd.synthesis.waveform_editing import (
+    MARGIN,
+    accent_differs,
+    borrowed_pattern,
+    spliced,
+    timed,
+    with_pattern,
+)
+from broadcastd.voice.documents import refusing_damage
+from broadcastd.voice.keys import Rows, unit_keys
+from broadcastd.voice.prosody import sounds
+from broadcastd.voice.prosody.contexts import Factor
+from broadcastd.voice.prosody.model import FIRST_HALF, SECOND_HALF, Targets
+from broadcastd.voice.store import Voice
+
+CANDIDATES = 60  # of each passage
+
+_JOINT = 0.5  # the third rule: longer stretches
+_VOICED_JOINT = 0.3
+_GLIDING_JOINT = 2.0  # in a diphthong, semivowel, contracted sound, nasal or flap
+_LITTLE_OVERLAP = 0.4  # the fourth rule, for each side on which only the one sound is shared
+_SPECTRAL_JUMP = 0.5
+_PITCH_JUMP = 0.2  # a semitone
+_WRONG_TONE = 0.4
+_PITCH = 0.15  # a semitone
+_LENGTH = 0.5
+_FOREIGN_STYLE = 0.5
+
+_GLIDING = sounds.SEMIVOWEL | sounds.CONTRACTED | sounds.NASAL | sounds.FLAP
+
+KEPT_FOLDER = "spliced"
+
+
+class WordRun(NamedTuple):
+    """Words side by side that were all recorded in this context, or none of which was."""
+
+    keys: tuple[int, ...]
+    phones: range
+    recorded: bool
+
+
+class SpliceEngine:
+    name = "splice"
+
+    def __init__(self, voice: Voice) -> None:
+        self._voice = voice
+        self._corpus = Corpus(voice)
+        self._template = TemplateEngine(voice)
+
+    def can_speak(self, phrase: Phrase) -> bool:
+        if phrase.node is None:
+            return False
+        new = [at for run in self._runs(phrase) if not run.recorded for at in run.phones]
+        sounds, lefts, rights = self._corpus.contexts(phrase)[new].T[: Factor.RIGHT + 1]
+        return self._corpus.has_diphones(lefts, sounds) and self._corpus.has_diphones(
+            sounds, rights
+        )
+
+    def speak(self, phrase: Phrase, style: str) -> Audio:
+        voice = self._voice
+        targets = self._corpus.targets(phrase, style)
+        pieces = []
+        for run in self._runs(phrase):
+            if run.recorded:
+                recorded = [voice.recordings_of_unit(key) for key in run.keys]
+                rows = self._template.select(in_one_style(voice, voice.words, recorded, style))
+                pieces += word_pieces(voice, rows)
+                continue
+            audio = kept_word(voice, run.keys, targets.style)
+            audio = self.word(targets, run.phones) if audio is None else audio
+            pieces.append(Piece(audio, MARGIN, len(audio) - MARGIN))
+        return joined(pieces)
+
+    def keep(self, phrase: Phrase) -> None:
+        """Splice the phrase's new words now and store them in the voice, in its first style."""
+        targets = self._corpus.targets(phrase, self._voice.styles[0])
+        for run in self._runs(phrase):
+            if not run.recorded and kept_word(self._voice, run.keys, targets.style) is None:
+                keep_word(self._voice, run.keys, targets.style, self.word(targets, run.phones))
+
+    def word(self, targets: Targets, span: range) -> Audio:
+        """These phones of the targets, with a MARGIN on each side."""
+        phones = select(self._corpus, targets, span)
+        word = spliced(self._corpus, phones)
+        if accent_differs(self._corpus, phones, targets, span):
+            pattern = borrowed_pattern(self._corpus, targets, span)
+            word = with_pattern(word, pattern, targets, span)
+        return timed(word, targets, span)
+
+    def _runs(self, phrase: Phrase) -> Iterator[WordRun]:
+        keys = unit_keys(phrase)
+        bounds = [0, *accumulate(len(phonemes(word.kana)) for word in phrase.words)]
+        known = [len(self._voice.recordings_of_unit(key)) > 0 for key in keys]
+        for recorded, group in groupby(range(len(keys)), key=known.__getitem__):
+            words = list(group)
+            first, stop = words[0], words[-1] + 1
+            yield WordRun(keys[first:stop], range(bounds[first], bounds[stop]), recorded)
+
+
+def select(corpus: Corpus, targets: Targets, span: range) -> list[tuple[int, int]]:
+    """For each phone of the span, the row that begins it and the row that ends it.
+
+    The search has a step for each boundary. A candidate is named by the row after the boundary.
+    """
+    steps = [_passages(corpus, targets, span, at) for at in range(span.start, span.stop + 1)]
+    path = cheapest_path(
+        [cost for _, cost in steps],
+        lambda at: _joints(corpus, targets, span[at - 1], steps[at - 1][0], steps[at][0] - 1),
+    )
+    rows = [int(rows[choice]) for (rows, _), choice in zip(steps, path, strict=True)]
+    return [(begins, following - 1) for begins, following in pairwise(rows)]
+
+
+def _passages(corpus: Corpus, targets: Targets, span: range, at: int) -> tuple[Rows, Floats]:
+    """The likeliest recordings of the boundary before phone `at`, and their target costs."""
+    context = targets.context
+    if at in span:
+        rows = corpus.recordings(context[at, Factor.SOUND])
+        rows = rows[corpus.left[rows] == context[at, Factor.LEFT]]
+    else:
+        rows = corpus.recordings(context[at - 1, Factor.SOUND])
+        rows = rows[corpus.right[rows] == context[at - 1, Factor.RIGHT]] + 1
+    cost, reach = np.zeros((2, len(rows)), np.float32)
+    if at in span:
+        cost += _target_cost(corpus, targets, rows, at, half=0)
+        reach += corpus.right[rows] == context[at, Factor.RIGHT]
+    if at - 1 in span:
+        cost += _target_cost(corpus, targets, rows - 1, at - 1, half=1)
+        reach += corpus.left[rows - 1] == context[at - 1, Factor.LEFT]
+    best = (cost - reach).argsort(kind="stable")[:CANDIDATES]
+    return rows[best], cost[best]
+
+
+def _target_cost(corpus: Corpus, targets: Targets, rows: Rows, at: int, half: int) -> Floats:
+    pitch, length, foreign = corpus.misfit(rows, targets, at)
+    wrong = corpus.context[rows, Factor.HIGH] != targets.context[at, Factor.HIGH]
+    wrong &= sounds.SONORANT[corpus.sound[rows]]
+    cost = _PITCH * pitch[:, half] + _LENGTH * length + _WRONG_TONE * wrong
+    return np.asarray(cost + _FOREIGN_STYLE * foreign, np.float32)
+
+
+def _joints(corpus: Corpus, targets: Targets, at: int, begins: Rows, ends: Rows) -> Costs:
+    """The cost of beginning phone `at` in one recording and ending it in another."""
+    sound, left, right = targets.context[at, : Factor.RIGHT + 1]
+    glides = any(sounds.VOWEL[beside] and beside != sound for beside in (left, right))
+    gliding = _GLIDING[sound] or (sounds.VOWEL[sound] and glides)
+    middles = (
+        corpus.spectrum[rows, FIRST_HALF : SECOND_HALF + 1].mean(axis=1) for rows in (begins, ends)
+    )
+    cost = _JOINT + _GLIDING_JOINT * gliding + _SPECTRAL_JUMP * distances(*middles)
+    cost += _LITTLE_OVERLAP * (corpus.right[begins] != right)[:, None]
+    cost += _LITTLE_OVERLAP * (corpus.left[ends] != left)
+    if not sounds.VOICELESS[sound]:
+        jumps = corpus.pitch[begins].mean(axis=1)[:, None] - corpus.pitch[ends].mean(axis=1)
+        cost += _VOICED_JOINT + _PITCH_JUMP * np.abs(jumps)
+    return np.asarray(cost * (begins[:, None] != ends))
+
+
+def kept_word(voice: Voice, keys: tuple[int, ...], style: int) -> Audio | None:
+    path = _kept_path(voice, keys, style)
+    if not path.exists():
+        return None
+    with refusing_damage(path, "Delete it, and the word is spliced afresh."):
+        return to_audio(np.load(path, allow_pickle=False))
+
+
+def keep_word(voice: Voice, keys: tuple[int, ...], style: int, audio: Audio) -> None:
+    path = _kept_path(voice, keys, style)
+    path.parent.mkdir(exist_ok=True)
+    with replacing(path) as draft:
+        np.save(draft, to_pcm(audio))
+
+
+def _kept_path(voice: Voice, keys: tuple[int, ...], style: int) -> Path:
+    name = hashlib.sha256(repr((keys, style)).encode()).hexdigest()[:16]
+    return voice.path / KEPT_FOLDER / f"{name}.npy"

@@ -1,0 +1,130 @@
+"""Speech from whole recorded phrases and words (Segi et al. 2013, II and VI).
+
+Neither engine predicts or changes pitch, length or spectrum: a recording made at the same place in
+a template already has the right ones.
+"""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from broadcastd.dsp.audio import Audio
+from broadcastd.dsp.join import Piece, correlations, joined
+from broadcastd.japanese.words import Break, Phrase
+from broadcastd.synthesis.search import Costs, cheapest_path
+from broadcastd.voice.keys import Rows, phrase_key, unit_keys
+from broadcastd.voice.store import Voice
+from broadcastd.voice.tables import Table
+
+CANDIDATES = 10  # of each unit; 度 has hundreds of recordings
+
+# Costs are in units of lost correlation.
+_JOIN = 0.2  # however well it correlates, an unbroken recording is better
+_PITCH_STEP = 0.3  # for each semitone
+_ODDNESS = 0.15
+
+
+class CompilationEngine:
+    """Plays each phrase as it was recorded."""
+
+    name = "compilation"
+
+    def __init__(self, voice: Voice) -> None:
+        self._voice = voice
+
+    def can_speak(self, phrase: Phrase) -> bool:
+        return len(self._voice.recordings_of_phrase(phrase_key(phrase))) > 0
+
+    def speak(self, phrase: Phrase, style: str) -> Audio:
+        voice = self._voice
+        recorded = voice.recordings_of_phrase(phrase_key(phrase))
+        (rows,) = in_one_style(voice, voice.phrases, [recorded], style)
+        # The voice falls at a full stop, so a recording that ends the same way is best.
+        alike = rows[voice.phrases["closes"][rows] == (phrase.end is Break.STOP)]
+        spans = voice.phrases[["first_word", "words"]][alike if len(alike) else rows].tolist()
+        readings = [range(first, first + count) for first, count in spans]
+        oddness = voice.words["oddness"]
+        # Joining word by word leaves out any hesitation inside the phrase.
+        return joined(word_pieces(voice, min(readings, key=lambda rows: oddness[rows].sum())))
+
+
+class TemplateEngine:
+    """Joins recorded words of the matched node, in phase."""
+
+    name = "template"
+
+    def __init__(self, voice: Voice) -> None:
+        self._voice = voice
+
+    def can_speak(self, phrase: Phrase) -> bool:
+        recorded = map(self._voice.recordings_of_unit, unit_keys(phrase))
+        return phrase.node is not None and all(map(len, recorded))
+
+    def speak(self, phrase: Phrase, style: str) -> Audio:
+        return joined(word_pieces(self._voice, self.select(self.candidates(phrase, style))))
+
+    def candidates(self, phrase: Phrase, style: str) -> list[Rows]:
+        """For each word, the rows of `voice.words` that may say it."""
+        recorded = [self._voice.recordings_of_unit(key) for key in unit_keys(phrase)]
+        return in_one_style(self._voice, self._voice.words, recorded, style)
+
+    def select(self, candidates: Sequence[Rows]) -> list[int]:
+        """One row for each word: the combination that joins best from pause to pause."""
+        short = self._shortlists(candidates)
+        oddness = [_ODDNESS * self._voice.words["oddness"][rows] for rows in short]
+        path = cheapest_path(oddness, lambda step: self._joins(short[step - 1], short[step]))
+        return [int(rows[choice]) for rows, choice in zip(short, path, strict=True)]
+
+    def _shortlists(self, candidates: Sequence[Rows]) -> list[Rows]:
+        """Keeps the recordings that need the fewest joins, and whose pitch suits a neighbour."""
+        words = self._voice.words
+        before, after = _unbroken_runs(candidates, -1), _unbroken_runs(candidates[::-1], 1)[::-1]
+        costs = [
+            _ODDNESS * words["oddness"][rows] - _JOIN * (before[at] + after[at])
+            for at, rows in enumerate(candidates)
+        ]
+        for at, (first, second) in enumerate(pairwise(candidates)):
+            ends, starts = words["pitch"][first, 1], words["pitch"][second, 0]
+            costs[at] += _PITCH_STEP * _distance_to_nearest(ends, starts)
+            costs[at + 1] += _PITCH_STEP * _distance_to_nearest(starts, ends)
+        ranked = (cost.argsort(kind="stable")[:CANDIDATES] for cost in costs)
+        return [rows[best] for rows, best in zip(candidates, ranked, strict=True)]
+
+    def _joins(self, before: Rows, after: Rows) -> Costs:
+        voice, words = self._voice, self._voice.words
+        unbroken = words["end"][before][:, None] == words["start"][after]
+        correlation = correlations(word_pieces(voice, before), word_pieces(voice, after))
+        # Inside a k or an s, correlation cannot show a step in pitch, so that has its own cost.
+        step = np.abs(words["pitch"][before, 1][:, None] - words["pitch"][after, 0])
+        return np.where(unbroken, 0, _JOIN + 1 - correlation + _PITCH_STEP * step)
+
+
+def _distance_to_nearest(values: Costs, others: Costs) -> Costs:
+    ordered = np.sort(others)
+    above = ordered.searchsorted(values).clip(max=len(ordered) - 1)
+    return np.asarray(np.minimum(abs(ordered[above] - values), abs(ordered[above - 1] - values)))
+
+
+def _unbroken_runs(candidates: Sequence[Rows], step: int) -> list[Rows]:
+    """For each candidate, how many candidates of the words before it lead up to it unbroken."""
+    runs = [np.zeros(len(candidates[0]), np.intp)]
+    for earlier, rows in pairwise(candidates):
+        at = earlier.searchsorted(rows + step).clip(max=len(earlier) - 1)
+        runs.append(np.where(earlier[at] == rows + step, runs[-1][at] + 1, 0))
+    return runs
+
+
+def in_one_style(voice: Voice, table: Table, choices: Sequence[Rows], style: str) -> list[Rows]:
+    """The rows in the style asked for, or else in the first style that has some of every choice."""
+    if len(voice.styles) > 1:
+        for wanted in sorted(range(len(voice.styles)), key=lambda n: voice.styles[n] != style):
+            styled = [rows[table["style"][rows] == wanted] for rows in choices]
+            if all(map(len, styled)):
+                return styled
+    return list(choices)
+
+
+def word_pieces(voice: Voice, rows: Sequence[int] | Rows) -> list[Piece]:
+    starts, ends = voice.words["start"][rows].tolist(), voice.words["end"][rows].tolist()
+    return [Piece(voice.audio, start, end) for start, end in zip(starts, ends, strict=True)]
