@@ -14,8 +14,8 @@ from broadcastd.japanese.words import Phrase
 from broadcastd.script.repertoire import Repertoire
 from broadcastd.synthesis.announcer import Announcer
 from broadcastd.synthesis.corpus import Corpus, distances
-from broadcastd.synthesis.splice import SpliceEngine, prosody
-from broadcastd.synthesis.splice.selection import select
+from broadcastd.synthesis.engines.splice import SpliceEngine, select
+from broadcastd.synthesis.waveform_editing import accent_differs
 from broadcastd.voice.build import build_voice
 from broadcastd.voice.script.line import Line
 from broadcastd.voice.script.recording import recording_script
@@ -97,7 +97,7 @@ def test_arais_words_are_made_from_their_two_sources(
     at = origins.index(sources)
     assert phonemes(new.kana)[at] in shared
     assert (set(origins[:at]), set(origins[at + 1 :])) == ({(first, first)}, {(second, second)})
-    assert prosody.accent_differs(corpus, phones, targets, span) == new_pitch
+    assert accent_differs(corpus, phones, targets, span) == new_pitch
 
     audio = SpliceEngine(small).speak(new, "neutral")
     natural = StandIn().read([new])
