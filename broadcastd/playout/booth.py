@@ -1,4 +1,4 @@
-"""The player process. It airs one slot on one output, and ends; so it does on any failure.
+"""The player process. It airs slots on one output until it is ended, or until anything fails.
 
 It takes an order and then commands on the connection that it is given, and answers with events.
 Its imports are kept lean: it lives beside the daemon, and is replaced in the middle of a slot.
@@ -12,10 +12,9 @@ from multiprocessing.connection import Connection
 from queue import Empty, SimpleQueue
 from typing import NoReturn
 
-from broadcastd.errors import BroadcastError
 from broadcastd.playout.card import Card, ClockCard, OutputError, SystemClock
 from broadcastd.playout.deck import Deck
-from broadcastd.playout.events import Airing, Command, Event, Played
+from broadcastd.playout.events import Command, Event, Played
 from broadcastd.playout.orders import Failure, Order
 from broadcastd.playout.settings import Output
 from broadcastd.playout.soundcard import SoundCard
@@ -43,28 +42,23 @@ class _Booth:
             if isinstance(order, Output):
                 _probe(order)
             else:
-                self._air(order.airing, append=order.append)
-        except BroadcastError as error:
-            code = error.code if isinstance(error, OutputError) else "bad_programme"
-            self._reports.put([Failure(code, str(error))])
+                self._air(order.output, append=order.append)
+        except OutputError as error:
+            self._reports.put([Failure(error.code, str(error))])
         self._reports.put(None)
         reporter.join()
         os._exit(0)  # PortAudio's own way out can hang
 
-    def _air(self, airing: Airing, *, append: bool) -> None:
+    def _air(self, output: Output, *, append: bool) -> NoReturn:
         with contextlib.suppress(OSError):
             os.setpriority(os.PRIO_PROCESS, 0, _NICENESS)  # the callback's thread inherits it
-        device, path = airing.output.device, file_of(airing.output.device)
+        device, path = output.device, file_of(output.device)
         file = path and WavFile(path, append=append)
         card: Card
-        card = (
-            ClockCard(str(device), SystemClock())
-            if file
-            else SoundCard(device, airing.output.channels)
-        )
+        card = ClockCard(str(device), SystemClock()) if file else SoundCard(device, output.channels)
         events: list[Event] = []
-        deck = Deck(airing, card, events.append)
-        while not deck.finished:
+        deck = Deck(card, output.delay_seconds, events.append)
+        while True:
             card.check()
             deck.pump()
             for event in events:
@@ -73,7 +67,7 @@ class _Booth:
             self._reports.put([*events])  # even none are a sign of life
             events.clear()
             with contextlib.suppress(Empty):
-                deck.obey(self._commands.get(timeout=0 if deck.finished else _PUMP_SECONDS))
+                deck.obey(self._commands.get(timeout=_PUMP_SECONDS))
 
     def _receive(self) -> object:
         try:

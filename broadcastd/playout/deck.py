@@ -1,124 +1,123 @@
-"""One airing on one output: keeps the card fed, obeys commands, and reports what went out."""
+"""Slots on one output: keeps the card fed, obeys commands, and reports what went out."""
 
 import math
 from collections.abc import Callable
-from pathlib import Path
+from dataclasses import replace
 
 from broadcastd.dsp.audio import SAMPLE_RATE
-from broadcastd.errors import BroadcastError
 from broadcastd.playout.card import Card
-from broadcastd.playout.events import Airing, Command, Event, Fault, Finished, Started
-from broadcastd.playout.monitor import Monitor
-from broadcastd.playout.programme import Item, Programme
+from broadcastd.playout.events import AddSlot, Command, Event, SlotCommand
+from broadcastd.playout.monitor import END_MARGIN_FRAMES, Monitor
 from broadcastd.playout.timeline import Timeline
+from broadcastd.playout.track import SlotTrack
 
 AHEAD = 2 * SAMPLE_RATE  # so long may the player be kept from running, without an underrun
 
 _AT_ONCE = SAMPLE_RATE // 100  # time to overwrite sound with silence
-_SOON = SAMPLE_RATE // 6  # time to plan again and stretch a clause
+_SOON = SAMPLE_RATE // 8  # time to plan again, and for the sound that PICOLA holds back
 _DRIFT = SAMPLE_RATE // 50  # a clock that moves by more than this has been stepped
-_SHY = SAMPLE_RATE // 500  # the last sound aims this far before the end
+_START_TOLERANCE = SAMPLE_RATE // 500
 
 
 class Deck:
+    """The card stays open from one slot to the next, so that slots can touch."""
+
     def __init__(
-        self, airing: Airing, card: Card, emit: Callable[[Event], None], *, sound: bool = True
+        self, card: Card, delay_seconds: float, emit: Callable[[Event], None], *, sound: bool = True
     ) -> None:
-        self.finished = False
-        self._airing, self._card, self._emit, self._sound = airing, card, emit, sound
-        self._end = airing.end
-        self._faults: list[tuple[str, str]] = []
-        fill = self._opened(airing.fill, "bad_fill") if airing.fill else None
-        if fill:
-            programme = self._opened(airing.programme, "bad_programme") or _NOTHING
-        else:
-            programme = Programme.open(airing.programme)
-        self._timeline = Timeline(airing, programme, fill, sound=sound)
+        self._card, self._delay_seconds, self._sound = card, delay_seconds, sound
+        self._timeline = Timeline()
         self._monitor = Monitor(self._timeline, card, emit, sound=sound)
+        self._slots: dict[int, SlotTrack] = {}  # by the number that commands give
         self._written = 0
-        self._started = self._stopped = False
-        self._origin = card.origin() + airing.output.delay_seconds
-        self._begin()
+        self._origin = card.origin() + delay_seconds  # when frame 0 was on air
 
     def pump(self) -> None:
         """Call it several times a second."""
-        timeline, card = self._timeline, self._card
-        timeline.extend(card.taken())  # only a simulation, which strides, is ever behind
-        self._follow_clock()
-        self._feed(card.taken() + AHEAD)
-        heard, last = card.heard(), timeline.end + _SHY
-        if not self._started and timeline.start < min(heard, timeline.end):
-            self._started, at = True, self._origin + timeline.start / SAMPLE_RATE
-            self._emit(Started(at, card.name))
-            for code, message in self._faults:
-                self._emit(Fault(at, code, message))
-        if self._started:
-            self._monitor.report(min(heard, last), self._origin)
-        if heard >= last:
-            self.finished, at = True, self._origin + last / SAMPLE_RATE
-            self._monitor.finish()
-            self._emit(Finished(at, self._monitor.last_sound, self._stopped))
+        card = self._card
+        self._timeline.extend(card.taken())  # only a simulation, which strides, is ever behind
+        self._origin = card.origin() + self._delay_seconds
+        for slot in self._timeline.slots:
+            self._follow_clock(slot)
+        self._feed()
+        self._monitor.report(card.heard(), self._origin)
 
     def obey(self, command: Command) -> None:
+        timeline = self._timeline
+        timeline.extend(self._card.taken() + AHEAD)
+        self._slots = {n: slot for n, slot in self._slots.items() if slot in timeline.slots}
+        if isinstance(command, AddSlot):
+            self._slots[command.slot] = slot = SlotTrack(command.airing, sound=self._sound)
+            timeline.slots.append(slot)
+            self._origin = self._card.origin() + self._delay_seconds
+            self._place(slot)
+        elif command.slot in self._slots and not self._slots[command.slot].stopped:
+            self._operate(self._slots[command.slot], command)
+        self._feed()
+
+    def _operate(self, slot: SlotTrack, command: SlotCommand) -> None:
         timeline, taken = self._timeline, self._card.taken()
-        if self._stopped:
-            return
         match command.name:
-            case "pause":
-                timeline.pause(taken + _AT_ONCE)
-            case "resume":
-                timeline.resume(taken + _SOON)
+            case "pause" if not slot.paused:
+                self._rewind(taken + _AT_ONCE, cut=slot)
+                slot.pause(taken + _AT_ONCE)
+            case "resume" if slot.paused:
+                self._rewind(taken + _SOON, cut=slot)
+                slot.resume(taken + _SOON)
             case "skip":
-                timeline.skip(taken + _SOON)
+                self._rewind(taken + _SOON)
+                slot.skip(timeline.head, timeline.unsaid_frames(slot))
             case "move_end":
-                self._end = command.end
-                timeline.move_end(taken + _SOON, max(self._end_frame(), taken + _AT_ONCE))
+                slot.airing = replace(slot.airing, end=command.end)
+                self._move_end(slot)
             case "stop":
-                self._stopped = True
-                timeline.pause(taken + _AT_ONCE)
-                timeline.move_end(taken + _AT_ONCE, min(timeline.end, taken + _AT_ONCE))
-        self._written = taken
-        self._feed(taken + AHEAD)
+                slot.stopped, slot.end = True, min(slot.end, taken + _AT_ONCE)
+                self._rewind(taken + _AT_ONCE, cut=slot)
+                for later in timeline.slots[timeline.slots.index(slot) + 1 :]:
+                    later.start = max(later.start, taken + _SOON)
 
-    def _begin(self) -> None:
-        start = max(self._frame(self._airing.start), self._card.taken() + _SOON)
-        self._timeline.begin(start, self._end_frame())
-        self._written = 0
-        self._begun_on = self._origin
+    def _place(self, slot: SlotTrack) -> None:
+        """Give a slot that has not started its frames."""
+        soon = self._card.taken() + _SOON
+        self._rewind(soon)
+        slot.start, slot.end = max(self._frame(slot.airing.start), soon), self._end_frame(slot)
 
-    def _follow_clock(self) -> None:
+    def _move_end(self, slot: SlotTrack) -> None:
+        """What is sounding runs on at a new rate, if the end allows."""
+        taken = self._card.taken()
+        slot.end = max(self._end_frame(slot), taken + _AT_ONCE)
+        self._rewind(taken + _SOON)
+        if self._timeline.head > slot.end:
+            self._rewind(slot.end, cut=slot)
+
+    def _follow_clock(self, slot: SlotTrack) -> None:
         """The slot ends by the wall clock, however the card's runs."""
-        timeline, taken = self._timeline, self._card.taken()
-        self._origin = self._card.origin() + self._airing.output.delay_seconds
-        end = self._end_frame()
-        if self._stopped or taken >= timeline.end:
+        timeline, taken, end = self._timeline, self._card.taken(), self._end_frame(slot)
+        if slot.stopped or taken >= slot.end:
             return
-        if taken + _SOON < timeline.start and abs(self._origin - self._begun_on) > 0.002:
-            self._begin()
-        elif abs(end - timeline.end) > _DRIFT:
-            self.obey(Command("move_end", self._end))
-        else:
-            timeline.drift(end)
+        start_error = abs(self._frame(slot.airing.start) - slot.start)
+        landing = timeline.unsaid_frames(slot) and not slot.presenter.has_more
+        if taken + _SOON < slot.start and start_error > _START_TOLERANCE:
+            self._place(slot)
+        elif abs(end - slot.end) > _DRIFT:
+            self._move_end(slot)
+        elif not landing and timeline.head + _DRIFT < slot.end:  # else too late to take it up
+            slot.drift(end)
 
-    def _feed(self, until: int) -> None:
-        self._timeline.extend(until)
+    def _rewind(self, frame: int, cut: SlotTrack | None = None) -> None:
+        self._timeline.rewind(frame, cut)
+        self._written = 0
+
+    def _feed(self) -> None:
+        until = self._card.taken() + AHEAD
+        self._timeline.extend(until + _SOON)
         if self._sound:
             start = max(self._written, self._card.taken())
-            self._card.write(start, self._timeline.sound(start, max(start, until)))
             self._written = max(start, until)
+            self._card.write(start, self._timeline.sound(start, self._written))
 
     def _frame(self, moment: float) -> int:
         return math.floor((moment - self._origin) * SAMPLE_RATE + 0.5)
 
-    def _end_frame(self) -> int:
-        return self._frame(self._end) - _SHY
-
-    def _opened(self, folder: Path, code: str) -> Programme | None:
-        try:
-            return Programme.open(folder)
-        except BroadcastError as error:
-            self._faults.append((code, str(error)))
-            return None
-
-
-_NOTHING = Programme(Path(), (Item(0, ()),))  # leaves the whole slot to the fill
+    def _end_frame(self, slot: SlotTrack) -> int:
+        return self._frame(slot.airing.end) - END_MARGIN_FRAMES

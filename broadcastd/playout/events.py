@@ -18,6 +18,7 @@ class Bookmark:
 
     entry: int = 0  # the item that was on air, counted in the running order
     missed: tuple[int, ...] = ()  # sentences that were left out or cut before it
+    skipped: tuple[int, ...] = ()  # by the operator, anywhere in the running order
 
 
 @dataclass(frozen=True)
@@ -35,9 +36,19 @@ class Airing:
 
 
 @dataclass(frozen=True, slots=True)
-class Command:
+class AddSlot:
+    slot: int  # a number by which later commands name it
+    airing: Airing
+
+
+@dataclass(frozen=True, slots=True)
+class SlotCommand:
+    slot: int
     name: Literal["pause", "resume", "skip", "move_end", "stop"]
     end: float = 0.0  # of move_end
+
+
+Command = AddSlot | SlotCommand
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,6 +67,13 @@ class Speaking:
     index: int | None  # in Programme.sentences; None for a reminder or the repeat notice
     info: Info
     repeat: bool
+    bookmark: Bookmark
+
+
+@dataclass(frozen=True, slots=True)
+class Bookmarked:
+    """A skip changed the bookmark. Keep it in place of the one from `Speaking`."""
+
     bookmark: Bookmark
 
 
@@ -92,7 +110,7 @@ class Played:
     at: float  # of the first
     frames: int
     pcm: bytes  # mono, 16 bits, at SAMPLE_RATE; empty from a simulation without sound
-    rate: float
+    rate: float  # of the block that the last of them belongs to
     peak_dbfs: float  # at least -96
     filling: bool
 
@@ -132,4 +150,6 @@ class Finished:
     stopped: bool = False
 
 
-Event = Started | Speaking | Cue | Planned | Played | Silence | Underrun | Fault | Finished
+Event = (
+    Started | Speaking | Bookmarked | Cue | Planned | Played | Silence | Underrun | Fault | Finished
+)

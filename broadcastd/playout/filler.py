@@ -1,6 +1,5 @@
 """Plays the fill round and round. Music may fade out anywhere; speech is begun only if it fits."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 from broadcastd.dsp.audio import SAMPLE_RATE
@@ -20,7 +19,6 @@ class _Step(NamedTuple):
 class Filler:
     def __init__(self, fill: Programme, settings: PacingSettings, *, sound: bool) -> None:
         self.step = 0
-        self._settings = settings
         self._audio = fill.map_audio() if sound else None
         if fill.music:
             self._steps = [_Step(0, c, 0) for each in fill.sentences for c in each.clauses]
@@ -33,11 +31,10 @@ class Filler:
         if silence.start + needed > end:
             return silence
         onset = silence.start + pause
-        segment = replace(
-            silence, onset=onset, stop=onset + clause.frames, clause=clause, fill_step=self.step
-        )
+        segment = Segment(silence.start, onset, silence.before, silence.quiet_since, clause=clause)
+        segment.fill_step = self.step
         if self._audio is not None:
-            segment.voice(self._audio, self._settings)
+            segment.use_audio(self._audio, stretched=False)
         self.step = (self.step + 1) % len(self._steps)
         return segment
 

@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from broadcastd.playout.events import Cue, Event, Planned, Speaking
-from broadcastd.playout.order import Line, RunningOrder
-from broadcastd.playout.position import Position
+from broadcastd.playout.events import Bookmark, Bookmarked, Cue, Event, Planned, Speaking
+from broadcastd.playout.order import Line
+from broadcastd.playout.position import rejoining
 from broadcastd.playout.segment import Segment
+from broadcastd.playout.track import SlotTrack
 
 
 @dataclass
@@ -17,9 +18,11 @@ class _Open:
 
 
 class Logbook:
-    def __init__(self, order: RunningOrder, start: Position, emit: Callable[[Event], None]) -> None:
-        self._order, self._emit = order, emit
-        self._next = start.line  # the first line not yet accounted for
+    def __init__(self, track: SlotTrack, emit: Callable[[Event], None]) -> None:
+        order = track.presenter.order
+        self.track, self._order, self._emit = track, order, emit
+        self._bookmark, self._skips = track.airing.rejoin or Bookmark(), 0
+        self._next = rejoining(order, track.airing.rejoin).line  # the first not yet accounted for
         self._open: list[_Open] = []  # a sentence, and on top of it a reminder
         self._speaking: Line | None = None
         self._closing = order.closing.number  # the one that is aired
@@ -44,8 +47,8 @@ class Logbook:
             position = position.reaching(line)
         self._speaking = line
         self._heard.add(line.index)
-        bookmark = position.bookmark(self._order)
-        self._emit(Speaking(at, line.index, line.sentence.info, line.repeat, bookmark))
+        self._bookmark = position.bookmark(self._order, self.track.skipped)
+        self._emit(Speaking(at, line.index, line.sentence.info, line.repeat, self._bookmark))
 
     def ended(self, segment: Segment, at: float) -> None:
         if segment.line:
@@ -53,7 +56,16 @@ class Logbook:
             if segment.last and segment.whole:
                 self._close(cut=False)
 
-    def foresee(self, outlook: Planned) -> None:
+    def update(self) -> None:
+        """Report what commands have changed."""
+        if self._skips != self.track.skips:
+            self._skips = self.track.skips
+            self._emit(
+                Bookmarked(replace(self._bookmark, skipped=tuple(sorted(self.track.skipped))))
+            )
+        self._report_outlook(self.track.presenter.outlook)
+
+    def _report_outlook(self, outlook: Planned) -> None:
         """Tell the outlook, joined with what has happened, whenever that changes."""
         if self._considered == (outlook, len(self._past)):
             return

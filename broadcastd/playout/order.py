@@ -77,6 +77,9 @@ class RunningOrder:
         if programme.abridged_closing:
             self.abridged = self._enter_closing(programme.abridged_closing, closing)
 
+    def may_skip(self, line: int) -> bool:
+        return 0 <= line < len(self.lines) and not self.entries[self.lines[line].entry].essential
+
     def _ranks(self) -> list[int]:
         """An item is as important as any that points back to it, since they go together."""
         ranks = [entry.importance for entry in self.entries]

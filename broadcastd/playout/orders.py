@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-from broadcastd.playout.events import Airing
+from broadcastd.playout.settings import Output
 
 
 @dataclass(frozen=True)
 class Order:
-    airing: Airing
+    output: Output
     append: bool  # to a file output, which otherwise starts afresh
 
 

@@ -79,6 +79,8 @@ def speaking_time(
 
 
 def _rate_for(speech: float, seconds: float, rate: float | None, settings: PacingSettings) -> float:
+    if rate is not None and abs(speech / rate - seconds) <= _CLOSE_ENOUGH:
+        return rate  # so that a steady slot does not waver
     slow, fast = settings.min_rate, settings.max_rate
     if speaking_time(speech, rate, fast, settings) >= seconds:
         return fast

@@ -27,6 +27,7 @@ class Planner:
     position: Position
     seconds: float  # to the end of the slot
     quiet: float  # since the last sound
+    unsaid: Load  # the rest of the clause on air
 
     def plan(self) -> list[Passage]:
         repeats, items = self._expendable()
@@ -87,7 +88,7 @@ class Planner:
         return fills(self._load(stops), self.seconds, self.position.rate, self.order)
 
     def _load(self, stops: Stops) -> Load:
-        return load_of(select(self.order, self.position, stops), self.quiet)
+        return load_of(select(self.order, self.position, stops), self.quiet).plus(self.unsaid)
 
 
 def outlook(order: RunningOrder, at: Position, plan: list[Passage], *, early: bool) -> Planned:

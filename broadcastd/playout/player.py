@@ -4,27 +4,31 @@ from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from itertools import count, takewhile
+from typing import Literal
 
 from broadcastd.playout import events
 from broadcastd.playout.card import Clock
-from broadcastd.playout.events import Airing, Command, Event
+from broadcastd.playout.events import AddSlot, Airing, Command, Event, SlotCommand
+from broadcastd.playout.settings import Output
 
 PREROLL_SECONDS = 3.0  # for the output to open, and for its delay to be known
 
 _SILENT_DBFS = -50.0
 _RETRY_SECONDS = 1.0
+_CRASHES_BEFORE_SWITCH = 2  # the device's driver may be what kills the player
 _GRACE_SECONDS = 2.0  # after the end, for the deck's own word that it has finished
 
 
 @dataclass
 class _Job:
+    number: int
     airing: Airing
-    running: bool = False
+    running: bool = False  # the deck has it
     stopped: bool = False
-    on_backup: bool = False
-    retry_at: float = -float("inf")  # monotonic
+    skip_unanswered: bool = False
+    sentence: int | None = None  # the latest that began
     give_up_at: float | None = None  # monotonic
-    failures: int = 0  # since there was last sound
     told: set[str] = field(default_factory=set)  # their messages
     speaking: list[events.Speaking] = field(default_factory=list)  # not yet over
     last_sound: float | None = None
@@ -38,6 +42,12 @@ class Player(ABC):
     def __init__(self, on_event: Callable[[Event], None], clock: Clock) -> None:
         self._on_event, self._clock = on_event, clock
         self._jobs: deque[_Job] = deque()
+        self._numbers = count()
+        self._output: Output | None = None  # as set, while a deck is running on it
+        self._on_backup = False
+        self._retry_at = -float("inf")  # monotonic
+        self._failures = 0  # since there was last sound
+        self._crashes = 0  # on this device
 
     @property
     def airing(self) -> Airing | None:
@@ -45,34 +55,38 @@ class Player(ABC):
 
     def play(self, airing: Airing) -> None:
         """It waits its turn, if another is on air."""
-        self._jobs.append(_Job(airing))
+        self._jobs.append(_Job(next(self._numbers), airing))
         self._wake()
 
     def pause(self) -> None:
-        self._command(Command("pause"), lambda airing: replace(airing, paused=True))
+        if job := self._command("pause"):
+            job.airing = replace(job.airing, paused=True)
 
     def resume(self) -> None:
-        self._command(Command("resume"), lambda airing: replace(airing, paused=False))
+        if job := self._command("resume"):
+            job.airing = replace(job.airing, paused=False)
 
     def skip(self) -> None:
-        self._command(Command("skip"), lambda airing: airing)
+        if job := self._commanded():
+            job.skip_unanswered = True
+            self._command("skip")
 
     def move_end(self, end: float) -> None:
-        self._command(Command("move_end", end), lambda airing: replace(airing, end=end))
+        if job := self._command("move_end", end):
+            job.airing = replace(job.airing, end=end)
 
     def stop(self) -> None:
-        if job := self._commanded():
+        if job := self._command("stop"):
             now = self._clock.now() + job.airing.output.delay_seconds
-            self._command(Command("stop"), lambda airing: replace(airing, end=now))
-            job.stopped = True
+            job.airing, job.stopped = replace(job.airing, end=now), True
             self._wake()
 
     def close(self) -> None:
         self._jobs.clear()
-        self._dismiss()
+        self._end_deck()
 
     @abstractmethod
-    def _launch(self, airing: Airing) -> None:
+    def _launch(self, output: Output, *, rejoining: bool) -> None:
         """Start a deck. Its events go to `_receive`, and its failure to `_fail`."""
 
     @abstractmethod
@@ -89,11 +103,12 @@ class Player(ABC):
     def _commanded(self) -> _Job | None:
         return next((job for job in self._jobs if not job.stopped), None)
 
-    def _command(self, command: Command, change: Callable[[Airing], Airing]) -> None:
-        if job := self._commanded():
-            job.airing = change(job.airing)
-            if job.running:
-                self._send(command)
+    def _command(
+        self, name: Literal["pause", "resume", "skip", "move_end", "stop"], end: float = 0.0
+    ) -> _Job | None:
+        if (job := self._commanded()) and job.running:
+            self._send(SlotCommand(job.number, name, end))
+        return job
 
     def _tick(self) -> None:
         while self._jobs:
@@ -102,14 +117,34 @@ class Player(ABC):
             job.give_up_at = job.give_up_at if over else None
             if not over or (job.running and self._awaited(job)):
                 break
+            if job.running:
+                self._end_deck()
             self._finish(events.Finished(min(now, job.airing.end), None, job.stopped))
         else:
             return
-        if not job.running and self._clock.monotonic() >= job.retry_at:
-            job.running, output = True, job.airing.output
-            device = output.backup_device if job.on_backup else output.device
-            self._launch(replace(job.airing, output=replace(output, device=device)))
+        if not job.running and job.skip_unanswered:
+            self._skip_in_bookmark(job)
+        if self._output is None and self._clock.monotonic() >= self._retry_at:
+            self._output = output = job.airing.output
+            device = output.backup_device if self._on_backup else output.device
+            self._launch(replace(output, device=device), rejoining=bool(job.airing.rejoin))
+        waiting = (each for each in self._jobs if not each.running and not each.stopped)
+        for each in takewhile(self._may_hand_over, list(waiting)):
+            each.running = True
+            self._send(AddSlot(each.number, each.airing))
         self._listen(job, sound=False)
+
+    def _may_hand_over(self, job: _Job) -> bool:
+        """The deck takes slots early, so that they can touch. Each before it must be there."""
+        earlier = takewhile(lambda each: each is not job, self._jobs)
+        return job.airing.output == self._output and all(each.running for each in earlier)
+
+    def _skip_in_bookmark(self, job: _Job) -> None:
+        """The deck died before it could obey a skip, so the next deck must."""
+        job.skip_unanswered = False
+        if (bookmark := job.airing.rejoin) and job.sentence is not None:
+            skipped = tuple(sorted({*bookmark.skipped, job.sentence}))
+            self._note(job, events.Bookmarked(replace(bookmark, skipped=skipped)))
 
     def _awaited(self, job: _Job) -> bool:
         """By the monotonic clock, since a step of the other may have passed the end just now."""
@@ -118,31 +153,38 @@ class Player(ABC):
         return self._clock.monotonic() < job.give_up_at
 
     def _receive(self, event: Event) -> None:
-        job = self._jobs[0]
+        if isinstance(event, events.Finished):
+            self._finish(event)
+        else:
+            self._note(self._jobs[0], event)
+
+    def _note(self, job: _Job, event: Event) -> None:
         match event:
-            case events.Finished():
-                self._finish(event)
-                return
+            case events.Bookmarked():
+                job.airing, job.skip_unanswered = replace(job.airing, rejoin=event.bookmark), False
             case events.Started():
                 job.told.clear()
             case events.Speaking():
-                job.airing = replace(job.airing, rejoin=event.bookmark)
+                job.airing, job.sentence = replace(job.airing, rejoin=event.bookmark), event.index
                 if all(each.info != event.info for each in job.speaking):
                     job.speaking.append(event)
             case events.Cue():
                 job.speaking = [each for each in job.speaking if each.info != event.info]
             case events.Played() if event.peak_dbfs > _SILENT_DBFS:
-                job.failures, job.last_sound = 0, event.at + event.seconds
+                self._failures, job.last_sound = 0, event.at + event.seconds
                 self._listen(job, sound=True)
         self._on_event(event)
 
     def _fail(self, code: str, message: str) -> None:
         job = self._jobs[0]
-        self._dismiss()
-        job.running, job.failures = False, job.failures + 1
-        if job.airing.output.backup_device and code in ("no_device", "device_hung"):
-            job.on_backup = not job.on_backup
-        job.retry_at = self._clock.monotonic() + (_RETRY_SECONDS if job.failures > 2 else 0)
+        self._end_deck()
+        self._failures += 1
+        self._crashes += code == "player_died"
+        device_failed = code in ("no_device", "device_hung")
+        if device_failed or self._crashes >= _CRASHES_BEFORE_SWITCH:
+            self._on_backup = bool(job.airing.output.backup_device) and not self._on_backup
+            self._crashes = 0
+        self._retry_at = self._clock.monotonic() + (_RETRY_SECONDS if self._failures > 2 else 0)
         self._wake()
         self._cut_off(job)
         if message not in job.told:
@@ -150,12 +192,21 @@ class Player(ABC):
             self._on_event(events.Fault(self._clock.now(), code, message))
 
     def _finish(self, event: events.Finished) -> None:
-        self._dismiss()
         job = self._jobs.popleft()
+        if not (self._jobs and self._jobs[0].running):  # the next slot starts afresh
+            self._end_deck()
+            self._on_backup, self._retry_at = False, -float("inf")
+            self._failures = self._crashes = 0
         self._wake()
         self._cut_off(job)
         last_sound = job.last_sound if event.last_sound is None else event.last_sound
         self._on_event(events.Finished(event.at, last_sound, job.stopped))
+
+    def _end_deck(self) -> None:
+        self._dismiss()
+        self._output = None
+        for job in self._jobs:
+            job.running = False
 
     def _cut_off(self, job: _Job) -> None:
         while job.speaking:

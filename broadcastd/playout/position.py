@@ -25,12 +25,10 @@ class Position(NamedTuple):
         passed = range(self.line, line.number)
         return Position(line.number, 0, line, self.missed.union(passed), self.rate)
 
-    def skipped(self, order: RunningOrder, coming: Line | None) -> "Position":
-        """Without the sentence on air; or without the coming one, if that is skipped already."""
+    def line_to_skip(self, order: RunningOrder, coming: Line | None) -> Line | None:
+        """The sentence on air; or the coming one, if that is skipped already."""
         line = self.begun if self.begun and self.begun.number not in self.missed else coming
-        if line is None or order.entries[line.entry].essential:
-            return self
-        return self._replace(missed=self.missed | {line.number})
+        return line if line and order.may_skip(line.number) else None
 
     def without_skipped_value(self) -> "Position":
         """In a pause no value is on air, so a skipped sentence has none to finish."""
@@ -51,9 +49,10 @@ class Position(NamedTuple):
             first, 0, order.lines[first], self.missed, self.rate
         ).without_skipped_value()
 
-    def bookmark(self, order: RunningOrder) -> Bookmark:
+    def bookmark(self, order: RunningOrder, skipped: frozenset[int]) -> Bookmark:
         entry = self.begun.entry if self.begun else 0
-        return Bookmark(entry, tuple(sorted(n for n in self.missed if n in order.body)))
+        missed = sorted(n for n in self.missed if n in order.body)
+        return Bookmark(entry, tuple(missed), tuple(sorted(skipped)))
 
 
 def rejoining(order: RunningOrder, bookmark: Bookmark | None) -> Position:

@@ -1,4 +1,4 @@
-"""Reads a programme a clause at a time, asking the pacer before each one."""
+"""Reads a programme, asking the pacer for every pause and for the rate of every block."""
 
 import math
 from collections import deque
@@ -6,23 +6,27 @@ from collections import deque
 from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.playout.events import Planned
 from broadcastd.playout.order import Line, RunningOrder, longest_pause
-from broadcastd.playout.pacer import NATURAL, Load, glided, pace, speaking_time
+from broadcastd.playout.pacer import NATURAL, Load, Pace, glided, pace, speaking_time
 from broadcastd.playout.plan import Planner, fills, fits, outlook
 from broadcastd.playout.position import Position
-from broadcastd.playout.segment import Segment
+from broadcastd.playout.segment import Block, Segment
 from broadcastd.playout.selection import Passage, load_of
 
-_HAIR = SAMPLE_RATE // 200
+BLOCK_FRAMES = SAMPLE_RATE // 20
+
+_ROUNDING_FRAMES = SAMPLE_RATE // 200
+_LANDING_FRAMES = SAMPLE_RATE // 1000  # the most that the last block is stretched to meet the end
 
 
 class Presenter:
     """Times are frames of the output."""
 
-    def __init__(self, order: RunningOrder, position: Position) -> None:
+    def __init__(self, order: RunningOrder, position: Position, block_frames: int) -> None:
         self.order = order
-        self.position = position
+        self.position = position  # once a clause has begun, this is after it
         self.quiet_since = -math.inf  # then the next clause needs no pause before it
         self.outlook = Planned()
+        self._block_frames = block_frames
         self._plan: deque[Passage] = deque()
         self._load = Load()
         self._unhurried = False
@@ -33,20 +37,27 @@ class Presenter:
         lines = (passage.line for passage in self._plan if passage.line.number >= 0)
         return next((line for line in lines if line is not self.position.begun), None)
 
-    def replan(self, now: int, end: int) -> None:
+    @property
+    def has_more(self) -> bool:
+        return bool(self._plan)
+
+    def replan(self, now: int, end: int, unsaid_frames: int = 0) -> None:
+        """`unsaid_frames` is the rest of the clause on air, which is said whatever else goes."""
         seconds, quiet = (end - now) / SAMPLE_RATE, (now - self.quiet_since) / SAMPLE_RATE
-        plan = Planner(self.order, self.position, seconds, quiet).plan()
+        unsaid = Load(unsaid_frames / SAMPLE_RATE)
+        plan = Planner(self.order, self.position, seconds, quiet, unsaid).plan()
         self._plan, self._load = deque(plan), load_of(plan, 0)
-        load, rate = load_of(plan, quiet), self.position.rate
-        early = (
-            not fills(load, seconds, rate, self.order) if plan else self.quiet_since < end - _HAIR
-        )
-        # Drawling is no use to a programme, such as an apology, that cannot fill half its time.
+        load, rate = load_of(plan, quiet).plus(unsaid), self.position.rate
+        if plan or unsaid_frames:
+            early = not fills(load, seconds - _LANDING_FRAMES / SAMPLE_RATE, rate, self.order)
+        else:
+            early = self.quiet_since < end - _ROUNDING_FRAMES
+        # A very short programme keeps its natural rate: slowing it would not fill the slot.
         self._unhurried = not fills(load, seconds / 2, rate, self.order) and seconds > 60
         self.outlook = outlook(self.order, self.position, plan, early=early)
 
-    def next(self, now: int, end: int) -> Segment | None:
-        """The next clause and the pause before it; None if there is no more to say."""
+    def next_clause(self, now: int, end: int) -> Segment | None:
+        """The next clause, with its pause and no blocks yet; None if there is no more to say."""
         seconds, quiet = (end - now) / SAMPLE_RATE, (now - self.quiet_since) / SAMPLE_RATE
         rate, settings = self.position.rate, self.order.settings
         if self._plan and not self._holds(seconds, quiet):
@@ -55,31 +66,46 @@ class Presenter:
             return None
         line, number, _ = self._plan[0]
         step, load = self._loads(quiet)
-        target, ease = NATURAL if self._unhurried else pace(load, seconds, rate, settings)
-        frames = round(speaking_time(step.speech, rate, target, settings) * SAMPLE_RATE)
+        target, ease = self._pace(load, seconds)
         onset = now + round(step.pauses(ease) * SAMPLE_RATE)
         before = self.position
-        self._advance(glided(rate, target, step.speech, settings))
+        self._advance(rate or target)
         if not self._plan:  # the last pause lands the last sound on the end
+            frames = round(speaking_time(step.speech, rate, target, settings) * SAMPLE_RATE)
             after_value = number and line.sentence.clauses[number - 1].value
             most = line.loads[number].most if after_value else longest_pause(settings)
             most = max(step.most, most - quiet) if quiet < math.inf else most
-            if end - frames - now <= most * SAMPLE_RATE + _HAIR:
+            if end - frames - now <= most * SAMPLE_RATE + _ROUNDING_FRAMES:
                 onset = max(now, end - frames)
-        segment = Segment(
-            now,
-            onset,
-            onset + frames,
-            before,
-            self.quiet_since,
-            line.sentence.clauses[number],
-            line,
-            last=number + 1 == len(line.loads),
-            rate=rate or target,
-            target=target,
-        )
-        self.quiet_since = segment.stop
+        clause, last = line.sentence.clauses[number], number + 1 == len(line.loads)
+        segment = Segment(now, onset, before, self.quiet_since, self.position, clause, line, last)
+        self.quiet_since = onset
         return segment
+
+    def next_block(self, segment: Segment, end: int) -> Block:
+        """The rate for the next block of the clause, from the speech and the time that are left."""
+        rate, settings, unsaid = self.position.rate, self.order.settings, segment.unsaid_frames
+        assert rate is not None
+        frames_left = end - segment.exact_stop
+        load = self._load.plus(Load(unsaid / SAMPLE_RATE))
+        target = self._pace(load, frames_left / SAMPLE_RATE).rate
+        # Equal parts, so that no block is a sliver.
+        frames = unsaid // math.ceil(unsaid / (self._block_frames * min(rate, target) - 1))
+        speech = frames / SAMPLE_RATE
+        air_frames = speaking_time(speech, rate, target, settings) * SAMPLE_RATE
+        final_rate = glided(rate, target, speech, settings)
+        mean_rate = rate if rate == target else frames / air_frames
+        if frames == unsaid and not self._plan and abs(frames_left - air_frames) < _LANDING_FRAMES:
+            air_frames = frames_left
+        if final_rate != rate:
+            self.position = self.position._replace(rate=final_rate)
+        self.quiet_since = round(segment.exact_stop + air_frames)
+        return Block(frames, air_frames, mean_rate, final_rate)
+
+    def _pace(self, load: Load, seconds: float) -> Pace:
+        if self._unhurried:
+            return NATURAL
+        return pace(load, seconds, self.position.rate, self.order.settings)
 
     def _loads(self, quiet: float) -> tuple[Load, Load]:
         """Of the next clause, and of all that is left."""

@@ -11,7 +11,7 @@ from multiprocessing.connection import Pipe
 from pathlib import Path
 
 from broadcastd.playout.card import SystemClock, hung
-from broadcastd.playout.events import Airing, Command, Event, Fault
+from broadcastd.playout.events import Command, Event, Fault
 from broadcastd.playout.orders import Failure, Order
 from broadcastd.playout.player import Player
 from broadcastd.playout.settings import Output
@@ -73,7 +73,7 @@ class ProcessPlayer(Player):
             with contextlib.suppress(subprocess.TimeoutExpired):
                 process.wait(1)
 
-    def _launch(self, airing: Airing) -> None:
+    def _launch(self, output: Output, *, rejoining: bool) -> None:
         self._booth, self._spare = self._spare, None
         if not self._booth or self._booth.process.poll() is not None:
             try:
@@ -81,8 +81,8 @@ class ProcessPlayer(Player):
             except OSError as error:
                 self._fail("player_died", f"Cannot start the player process: {error.strerror}.")
                 return
-        device = airing.output.device
-        self._booth.send(Order(airing, append=bool(airing.rejoin) or device in self._used))
+        device = output.device
+        self._booth.send(Order(output, append=rejoining or device in self._used))
         self._used.add(device)
         self._device, self._patience = device or "default", _OPENING_TICKS
         self._loop.add_reader(self._booth.connection, self._read, self._booth)

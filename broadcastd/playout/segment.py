@@ -1,18 +1,34 @@
-"""A stretch of air time: a pause and the clause after it. Lengths are exact before any sound is."""
+"""A stretch of air time: a pause and the clause after it, which is lined up a block at a time."""
 
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
-from broadcastd.dsp.audio import SAMPLE_RATE, Pcm
-from broadcastd.dsp.picola import Picola
+from broadcastd.dsp.audio import Pcm
+from broadcastd.dsp.picola import FASTEST, SLOWEST, Picola
 from broadcastd.playout.order import Line
-from broadcastd.playout.pacer import glided, speaking_time
 from broadcastd.playout.position import Position
 from broadcastd.playout.programme import Clause
-from broadcastd.playout.settings import PacingSettings
 
-_GLIDE_BLOCK = SAMPLE_RATE // 10
+
+class Block(NamedTuple):
+    """The pacer's answer for the next 50 ms or less."""
+
+    speech_frames: int  # of the clause as it is stored
+    air_frames: float  # how long they last; fractions are carried over to the next block
+    rate: float  # the mean of the block
+    final_rate: float  # where the glide has got to at its end
+
+
+class _Checkpoint(NamedTuple):
+    """A segment as it was before a block, so that the block can be taken back."""
+
+    exact_stop: float
+    said_frames: int
+    made_frames: int
+    picola: Picola | None
 
 
 @dataclass(slots=True, eq=False)
@@ -21,50 +37,94 @@ class Segment:
 
     start: int
     onset: int  # where the pause ends and the sound begins
-    stop: int
     before: Position
     quiet_since: float  # the last sound of the programme before it
+    after: Position | None = None  # once its clause has begun; None for silence and fill
     clause: Clause | None = None  # None for silence
     line: Line | None = None  # None for silence and fill
     last: bool = False  # of its sentence
-    rate: float = 1.0  # at the onset
-    target: float = 1.0
-    whole: bool = True
     fill_step: int | None = None
-    pcm: Pcm | None = None  # from the onset, and on into the next pause with its faint tail
+    whole: bool = True
+    blocks: list[Block] = field(default_factory=list)
+    stop: int = field(init=False)  # of what is lined up so far
+    _state: _Checkpoint = field(init=False)
+    _checkpoints: list[_Checkpoint] = field(default_factory=list)  # one for each block
+    _source: Pcm | None = None
+    _pcm: Pcm | None = None
+
+    def __post_init__(self) -> None:
+        self.stop, self._state = self.onset, _Checkpoint(self.onset, 0, 0, None)
 
     @property
     def filling(self) -> bool:
         return self.fill_step is not None
 
-    def cut_at(self, frame: int) -> None:
-        if frame >= self.stop:
-            return
-        self.stop, self.whole = frame, False
-        if frame <= self.onset:
-            self.onset, self.clause, self.line, self.pcm = frame, None, None, None
-        elif self.pcm is not None:
-            self.pcm = self.pcm[: frame - self.onset]
+    @property
+    def unsaid_frames(self) -> int:
+        """Of its clause, not yet lined up."""
+        return self.clause.frames - self._state.said_frames if self.clause and self.whole else 0
 
-    def rate_at(self, frame: int, settings: PacingSettings) -> float:
-        seconds = (min(frame, self.stop) - self.onset) / SAMPLE_RATE
-        return glided(self.rate, self.target, max(0.0, seconds) * self.rate, settings)
+    @property
+    def exact_stop(self) -> float:
+        return self._state.exact_stop
 
-    def voice(self, audio: Pcm, settings: PacingSettings) -> None:
-        """Make its sound, from the audio of its programme."""
+    @property
+    def pcm(self) -> Pcm | None:
+        """From the onset, and on into the next pause with its faint tail."""
+        if self._pcm is None:
+            return None
+        return self._pcm[: self._state.made_frames if self.whole else self.stop - self.onset]
+
+    def use_audio(self, audio: Pcm, *, stretched: bool) -> None:
+        """Give it the audio of its programme. Without that it has lengths and no sound."""
         assert self.clause
         start, frames, tail, *_ = self.clause
-        source = audio[start : start + frames + tail]
-        if self.rate == self.target == 1 or not frames:
-            self.pcm = source
-            return
-        speech, picola, pieces = source[:frames], Picola(), []
-        gliding = abs(self.target - self.rate) / settings.glide_per_second * SAMPLE_RATE
-        rate = self.rate
-        for block in np.split(speech, range(_GLIDE_BLOCK, int(min(gliding, frames)), _GLIDE_BLOCK)):
-            if seconds := len(block) / SAMPLE_RATE:
-                mean = seconds / speaking_time(seconds, rate, self.target, settings)
-                slow, fast = sorted((self.rate, self.target))
-                pieces.append(picola.process(block, min(max(mean, slow), fast)))
-                rate = glided(rate, self.target, seconds, settings)
-        self.pcm = np.concatenate([*pieces, picola.flush(), source[frames:]])
+        self._pcm = self._source = audio[start : start + frames + tail]
+        if stretched:
+            self._pcm = np.zeros(round(len(self._source) / SLOWEST) + 1, np.int16)
+            self._state = self._state._replace(picola=Picola())
+        else:
+            self._state = self._state._replace(made_frames=len(self._source))
+
+    def add(self, block: Block) -> None:
+        exact_stop, said, made, picola = self._state
+        self._checkpoints.append(self._state)
+        self.blocks.append(block)
+        start, exact_stop = self.stop, exact_stop + block.air_frames
+        self.stop, picola = round(exact_stop), picola and copy(picola)
+        self._state = _Checkpoint(exact_stop, said + block.speech_frames, made, picola)
+        if picola and self._source is not None:
+            # The rate in whole frames, so that the sound is exactly as long as the cues say.
+            rate = min(max(block.speech_frames / max(1, self.stop - start), SLOWEST), FASTEST)
+            self._append(picola.process(self._source[said : said + block.speech_frames], rate))
+            if not self.unsaid_frames:
+                self._append(picola.flush())
+                self._append(self._source[said + block.speech_frames :])
+
+    def take_back_blocks(self, frame: int) -> bool:
+        """Remove the blocks that begin at that frame or later. The result is whether any did."""
+        count = len(self.blocks)
+        while self.blocks and round(self._checkpoints[-1].exact_stop) >= frame:
+            self.blocks.pop()
+            self._state = self._checkpoints.pop()
+            self.stop, self.whole = round(self._state.exact_stop), True
+        return len(self.blocks) < count
+
+    def cut_at(self, frame: int) -> None:
+        if frame <= self.onset:
+            self.onset, self.clause, self.line, self._pcm = frame, None, None, None
+        elif (picola := self._state.picola) and self.onset + self._state.made_frames < frame:
+            self._append(copy(picola).flush())  # PICOLA holds back the last 30 ms
+        self.stop, self.whole = frame, False
+
+    def block_at(self, frame: int) -> Block | None:
+        """The one that is sounding just before that frame."""
+        pairs = zip(reversed(self.blocks), reversed(self._checkpoints), strict=True)
+        return next((block for block, before in pairs if before.exact_stop < frame), None)
+
+    def _append(self, pcm: Pcm) -> None:
+        assert self._pcm is not None
+        exact_stop, said, made, picola = self._state
+        pcm = pcm[: len(self._pcm) - made]
+        self._pcm[made : made + len(pcm)] = pcm
+        self._state = _Checkpoint(exact_stop, said, made + len(pcm), picola)

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 
-from broadcastd.errors import BroadcastError
 from broadcastd.playout.card import STALL_SECONDS, Clock, ClockCard, hung
 from broadcastd.playout.deck import Deck
 from broadcastd.playout.events import Airing, Command, Event
 from broadcastd.playout.player import Player
+from broadcastd.playout.settings import Output
 
 _STRIDE = 5.0  # seconds at a time, where nothing needs a closer look
 _CLOSE_LOOK = 0.5
@@ -85,16 +85,13 @@ class SimulatedPlayer(Player):
             while self._deferred:
                 self._send(self._deferred.pop(0))
 
-    def _launch(self, airing: Airing) -> None:
-        self._device = device = airing.output.device
+    def _launch(self, output: Output, *, rejoining: bool) -> None:
+        self._device = device = output.device
         if device in self.missing:
             self._failure = self._time.elapsed, "no_device", f"There is no output {device!r}."
             return
-        try:
-            card = ClockCard(device or "default", self._time, self.ppm)
-            self._deck = Deck(airing, card, self._receive, sound=self._sound)
-        except BroadcastError as error:
-            self._failure = self._time.elapsed, "bad_programme", str(error)
+        card = ClockCard(device or "default", self._time, self.ppm)
+        self._deck = Deck(card, output.delay_seconds, self._receive, sound=self._sound)
 
     def _receive(self, event: Event) -> None:
         if self._deck:  # unless a listener closed the player between two events

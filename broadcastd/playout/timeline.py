@@ -1,149 +1,89 @@
 """What is lined up for the air. It runs seconds ahead, and is taken back when a command comes."""
 
-import math
 from collections import deque
 
 import numpy as np
 
 from broadcastd.dsp.audio import SAMPLE_RATE, Pcm
-from broadcastd.playout.events import Airing
-from broadcastd.playout.filler import Filler
-from broadcastd.playout.order import RunningOrder
-from broadcastd.playout.position import rejoining
-from broadcastd.playout.presenter import Presenter
-from broadcastd.playout.programme import Programme
 from broadcastd.playout.segment import Segment
+from broadcastd.playout.track import SlotTrack
 
-_BEFORE_FILL = 2 * SAMPLE_RATE
-_FADE = SAMPLE_RATE // 200
-_FILL_FADE = SAMPLE_RATE
+_FADE_FRAMES = SAMPLE_RATE // 200
+_FILL_FADE_FRAMES = SAMPLE_RATE
+_TAIL_FRAMES = SAMPLE_RATE // 10  # no clause rings on for longer
 
 
 class Timeline:
-    """Times are frames of the output."""
+    """Times are frames of the output. One slot sounds at a time, in the order of `slots`."""
 
-    def __init__(
-        self, airing: Airing, programme: Programme, fill: Programme | None, *, sound: bool
-    ) -> None:
-        self.segments: deque[Segment] = deque()
-        order = RunningOrder(programme, airing.pacing)
-        self.presenter = Presenter(order, rejoining(order, airing.rejoin))
-        self.start = self.head = self.end = 0
-        self._airing = airing
-        self._audio = programme.map_audio() if sound and programme.sentences else None
-        self._filler = fill and Filler(fill, airing.pacing, sound=sound)
-        self._paused_at = 0 if airing.paused else None
-
-    def begin(self, start: int, end: int) -> None:
-        """It may be called again, so long as the first start has not gone out."""
-        self._rewind(self.start, at_once=True)
-        self.start = self.head = start
-        self.end = end
-        self._paused_at = None if self._paused_at is None else start
-        self.presenter.replan(start, end)
+    def __init__(self) -> None:
+        self.slots: list[SlotTrack] = []
+        self.segments: deque[tuple[SlotTrack, Segment]] = deque()
+        self.head = 0  # lined up to here
 
     def extend(self, until: int) -> None:
-        while self.head < min(until, self.end):
-            segment = None if self._paused_at is not None else self._speech()
-            segment = segment or self._cover()
-            if segment.line:
-                segment.cut_at(self.end)
-            self.segments.append(segment)
+        while self.head < until:
+            if self.segments and self.segments[-1][1].unsaid_frames:
+                track, segment = self.segments[-1]
+                track.add_block(segment)
+            else:
+                coming = next((slot for slot in self.slots if slot.end > self.head), None)
+                if coming is None or self.head < min(coming.start, coming.end):
+                    self.head = min(coming.start, coming.end, until) if coming else until
+                    continue
+                track, segment = coming, coming.next_segment(self.head)
+                self.segments.append((track, segment))
+            if segment.stop > track.end or (segment.stop == track.end and segment.unsaid_frames):
+                track.cut(segment, track.end)
             self.head = segment.stop
 
-    def pause(self, frame: int) -> None:
-        if self._paused_at is None:
-            self._rewind(frame, at_once=True)
-            self._paused_at = self.head
-
-    def resume(self, frame: int) -> None:
-        if self._paused_at is None:
+    def rewind(self, frame: int, cut: SlotTrack | None = None) -> None:
+        """Take back what begins at that frame or later. Only the sound of `cut` stops there."""
+        self.head = min(self.head, frame)
+        while self.segments and self.segments[-1][1].start >= frame:
+            track, segment = self.segments.pop()
+            track.take_back(segment)
+        if not self.segments:
             return
-        self._rewind(frame, at_once=True)
-        presenter, airing = self.presenter, self._airing
-        seconds = (self.head - self._paused_at) / SAMPLE_RATE
-        filled = self._filler is not None and seconds > airing.fill_after_pause_seconds
-        if filled or seconds > airing.pacing.rename_after_seconds:
-            presenter.position = presenter.position.named_again(presenter.order)
-        presenter.quiet_since = self.head if filled else -math.inf
-        self._paused_at = None
-        presenter.replan(self.head, self.end)
+        track, segment = self.segments[-1]
+        if segment.stop > frame or (segment.stop == frame and segment.unsaid_frames):
+            if track is cut or segment.onset >= frame:
+                track.cut(segment, frame)
+            else:
+                track.take_back_blocks(segment, frame)
+            self.head = segment.stop
 
-    def skip(self, frame: int) -> None:
-        presenter = self.presenter
-        self.move_end(frame, self.end)
-        presenter.position = presenter.position.skipped(presenter.order, presenter.coming)
-        if self._paused_at is not None:
-            presenter.position = presenter.position.without_skipped_value()
-        presenter.replan(self.head, self.end)
+    def unsaid_frames(self, track: SlotTrack) -> int:
+        """Of the clause of that track that is being lined up."""
+        owner, segment = self.segments[-1] if self.segments else (None, None)
+        return segment.unsaid_frames if segment and segment.line and owner is track else 0
 
-    def move_end(self, frame: int, end: int) -> None:
-        """What sounds at that frame runs on, if the end allows."""
-        self.end = end
-        self._rewind(frame, at_once=False)
-        if self.head > end and self.segments and self.segments[-1].line:
-            self._rewind(end, at_once=True)
-        self.presenter.replan(self.head, end)
-
-    def drift(self, end: int) -> None:
-        """The end has moved by a hair: the pacer takes that up in the clauses to come."""
-        if not (self.head >= self.end and self.segments and self.segments[-1].line):
-            self.end = end
+    def forget(self, heard: int) -> None:
+        while self.segments and self.segments[0][1].stop + _TAIL_FRAMES < heard:
+            self.segments.popleft()
 
     def sound(self, start: int, stop: int) -> Pcm:
         pcm = np.zeros(stop - start, np.int16)
-        for segment in self.segments:
-            if segment.pcm is not None:
+        for track, segment in self.segments:
+            if segment.onset < stop and (source := segment.pcm) is not None:
                 first = max(start, segment.onset)
-                last = min(stop, self.end, segment.onset + len(segment.pcm))
+                last = min(stop, track.end, segment.onset + len(source))
                 if first < last:
-                    piece = segment.pcm[first - segment.onset : last - segment.onset]
-                    pcm[first - start : last - start] = self._faded(piece, first, segment)
+                    piece = source[first - segment.onset : last - segment.onset]
+                    pcm[first - start : last - start] = _faded(piece, first, segment, track.end)
         return pcm
 
-    def _faded(self, piece: Pcm, first: int, segment: Segment) -> Pcm:
-        if not segment.whole:
-            silent, fade = segment.stop, _FADE
-        elif segment.filling and segment.stop > self.end:
-            silent, fade = self.end, _FILL_FADE
-        else:
-            return piece
-        gain = ((silent - np.arange(first, first + len(piece))) / fade).clip(0, 1)
-        faded: Pcm = (piece * gain).astype(np.int16)
-        return faded
 
-    def _rewind(self, frame: int, *, at_once: bool) -> None:
-        presenter = self.presenter
-        while self.segments and (segment := self.segments[-1]).stop > frame:
-            if segment.onset < frame and segment.clause and not at_once:
-                break
-            presenter.position, presenter.quiet_since = segment.before, segment.quiet_since
-            if segment.onset < frame and segment.line:
-                presenter.quiet_since = frame
-                if segment.line.number >= 0:
-                    heard = segment.before.reaching(segment.line)
-                    presenter.position = heard._replace(broken=True, rate=segment.rate)
-            if self._filler and segment.fill_step is not None:
-                self._filler.step = 0 if at_once else segment.fill_step
-            if segment.start < frame:
-                segment.cut_at(frame)
-                self.head = frame
-            else:
-                self.head = self.segments.pop().start
-
-    def _speech(self) -> Segment | None:
-        segment = self.presenter.next(self.head, self.end)
-        if segment and self._audio is not None:
-            segment.voice(self._audio, self._airing.pacing)
-        return segment
-
-    def _cover(self) -> Segment:
-        """Silence, until it is time for the fill."""
-        now, presenter = self.head, self.presenter
-        if self._paused_at is None:
-            due = presenter.quiet_since + _BEFORE_FILL
-        else:
-            due = self._paused_at + self._airing.fill_after_pause_seconds * SAMPLE_RATE
-        stop = now + SAMPLE_RATE if now >= due else math.ceil(min(due, now + SAMPLE_RATE))
-        silence = Segment(now, stop, stop, presenter.position, presenter.quiet_since)
-        return self._filler.over(silence, self.end) if self._filler and now >= due else silence
+def _faded(piece: Pcm, first: int, segment: Segment, end: int) -> Pcm:
+    assert segment.clause
+    if not segment.whole and not (segment.filling and segment.stop == end):
+        silent_at, fade = segment.stop, _FADE_FRAMES
+    elif segment.filling and segment.onset + segment.clause.frames > end:
+        silent_at, fade = end, _FILL_FADE_FRAMES
+    else:
+        return piece
+    if first + len(piece) <= silent_at - fade:
+        return piece
+    gain = ((silent_at - np.arange(first, first + len(piece))) / fade).clip(0, 1)
+    faded: Pcm = (piece * gain).astype(np.int16)
+    return faded

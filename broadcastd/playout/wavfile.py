@@ -2,13 +2,14 @@
 
 import os
 import struct
+from itertools import count
 from pathlib import Path
 
 from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.playout.card import OutputError
 
 _HEADER = struct.Struct("<4sI4s4sIHHIIHH4sI")
-_ROOM = 2**32 - _HEADER.size  # what the format can count
+ROLL_OVER_BYTES = 2**31 - 2**20  # many programs cannot read a WAV of 2 GiB
 
 
 def file_of(device: str | None) -> Path | None:
@@ -19,22 +20,33 @@ class WavFile:
     def __init__(self, path: Path, *, append: bool) -> None:
         self._path = path
         try:
-            self._file = os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
-            ours = os.pread(self._file, _HEADER.size, 0)[8:40] == _header(0)[8:40]
-            size = (os.fstat(self._file).st_size - _HEADER.size) // 2 * 2
-            self._size = size if append and ours and size < _ROOM // 2 else 0
-            os.ftruncate(self._file, _HEADER.size + self._size)
+            self._open(append=append)
         except OSError as error:
             raise self._failure(error) from error
         self.write(b"")
 
     def write(self, pcm: bytes) -> None:
         try:
-            room = pcm[: _ROOM - self._size]
-            self._size += os.pwrite(self._file, room, _HEADER.size + self._size) // 2 * 2
+            if self._size + len(pcm) > ROLL_OVER_BYTES:
+                self._roll_over()
+            self._size += os.pwrite(self._file, pcm, _HEADER.size + self._size) // 2 * 2
             os.pwrite(self._file, _header(self._size), 0)
         except OSError as error:
             raise self._failure(error) from error
+
+    def _open(self, *, append: bool) -> None:
+        self._file = os.open(self._path, os.O_RDWR | os.O_CREAT, 0o666)
+        ours = os.pread(self._file, _HEADER.size, 0)[8:40] == _header(0)[8:40]
+        size = (os.fstat(self._file).st_size - _HEADER.size) // 2 * 2
+        self._size = size if append and ours else 0
+        os.ftruncate(self._file, _HEADER.size + self._size)
+
+    def _roll_over(self) -> None:
+        """The full file becomes air.1.wav, or the next number that is free."""
+        names = (self._path.with_stem(f"{self._path.stem}.{number}") for number in count(1))
+        self._path.rename(next(name for name in names if not name.exists()))
+        os.close(self._file)
+        self._open(append=False)
 
     def _failure(self, error: OSError) -> OutputError:
         return OutputError(

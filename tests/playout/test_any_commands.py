@@ -69,14 +69,17 @@ def test_no_commands_can_spoil_a_slot(programme, clauses, seed):
 
     assert last_sound <= end
 
+    blocks = [block for segment, *_ in clauses for block in segment.blocks]
+    assert all(LIMITS.min_rate - 1e-9 <= block.rate <= LIMITS.max_rate + 1e-9 for block in blocks)
     for segment, *_ in clauses:
-        assert LIMITS.min_rate <= min(segment.rate, segment.target)
-        assert max(segment.rate, segment.target) <= LIMITS.max_rate
         length = (segment.stop - segment.onset) / segment.clause.frames
         assert not segment.whole or 1 / 1.2501 <= length <= 1 / 0.8329
+        for before, after in pairwise(segment.blocks):
+            most = LIMITS.glide_per_second * after.speech_frames / SAMPLE_RATE
+            assert abs(after.final_rate - before.final_rate) <= most + 1e-9
     for (before, *_), (after, *_) in pairwise(clauses):
         speech = before.clause.frames / SAMPLE_RATE
-        assert abs(after.rate - before.rate) <= LIMITS.glide_per_second * speech + 1e-9
+        assert abs(after.after.rate - before.after.rate) <= LIMITS.glide_per_second * speech + 1e-9
 
     whole = set()
     for cue in studio.of(events.Cue):

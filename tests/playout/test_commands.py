@@ -104,6 +104,15 @@ def test_skip_in_a_pause_resumes_at_the_next_sentence(studio):
     assert studio.said()[-1] == "place 4.0"
 
 
+def test_a_pause_does_not_undo_a_skip(studio):
+    studio.play(1200)
+    studio.until("place 3.0", 0.1).skip()
+    studio.player.pause()
+    studio.after(1).resume()
+    studio.finish()
+    assert studio.cue("place 3.0").cut
+
+
 def test_what_was_skipped_is_not_repeated(studio):
     studio.play(2200)
     studio.until("typhoon 1.0", 1).skip()
@@ -141,4 +150,4 @@ def test_a_slot_that_follows_another_waits_its_turn(studio, brief):
     assert [each.last_sound for each in studio.of(events.Finished)] == pytest.approx(
         [30, 70], abs=0.010
     )
-    assert studio.of(events.Started)[1].at == pytest.approx(30, abs=0.75)
+    assert studio.of(events.Started)[1].at == pytest.approx(30, abs=0.001)

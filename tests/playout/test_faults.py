@@ -1,5 +1,6 @@
 """The machine fails, and listeners still get the programme, ending on time."""
 
+import os
 import shutil
 from dataclasses import replace
 
@@ -13,6 +14,7 @@ from broadcastd.errors import BroadcastError
 from broadcastd.playout import events
 from broadcastd.playout.fill import prepare_fill
 from broadcastd.playout.settings import Output
+from broadcastd.playout.wavfile import WavFile
 from tests.playout.programmes import toy_programme
 from tests.playout.studio import Studio
 
@@ -73,6 +75,42 @@ def test_a_lost_device_gives_way_to_the_backup(studio):
     assert studio.last_sound() == pytest.approx(1200, abs=0.010)
     assert [each.device for each in studio.of(events.Started)] == ["main", "spare"]
     assert studio.of(events.Started)[1].at < 102.5
+
+
+def test_a_player_that_keeps_crashing_tries_the_backup(studio):
+    studio.play(1200, output=Output("main", "spare"))
+    for _ in range(2):
+        studio.after(20).crash()
+    assert studio.last_sound() == pytest.approx(1200, abs=0.010)
+    assert [each.device for each in studio.of(events.Started)] == ["main", "main", "spare"]
+
+
+@pytest.mark.parametrize("crash_after", [None, 0, 0.3])
+@pytest.mark.parametrize("text", ["place 3.0", "typhoon 1.1"])
+def test_a_skipped_sentence_does_not_air_again_after_a_crash(studio, text, crash_after):
+    """None is a skip that comes just after the crash."""
+    player = studio.play(1200).until(text, 0.1)
+    if crash_after is None:
+        player.crash()
+    player.skip()
+    if crash_after:
+        studio.after(crash_after)
+    player.crash()
+    assert studio.last_sound() == pytest.approx(1200, abs=0.010)
+    assert len(studio.of(events.Started)) == 2
+    assert studio.said().count(text) == 1
+    assert studio.of(events.Bookmarked)[0].bookmark.skipped == (studio.cue(text).index,)
+
+
+def test_a_file_output_rolls_over_when_it_is_full(tmp_path):
+    path = tmp_path / "air.wav"
+    WavFile(path, append=False)
+    os.truncate(path, 2**31 - 2**20)  # sparse
+    (tmp_path / "air.1.wav").write_text("an earlier one")
+    WavFile(path, append=True).write(bytes(96000))
+    assert soundfile.info(path).frames == 48000
+    assert soundfile.info(tmp_path / "air.2.wav").duration > 6 * 3600
+    assert (tmp_path / "air.1.wav").read_text() == "an earlier one"
 
 
 def test_a_device_that_comes_back_is_reopened_and_the_silence_is_reported(studio):

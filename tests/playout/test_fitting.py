@@ -7,8 +7,10 @@ import soundfile
 from broadcastd.errors import BroadcastError
 from broadcastd.playout import events
 from broadcastd.playout.pacer import Load, longest, pace, shortest, speaking_time
+from broadcastd.playout.programme import Item, Sentence
 from broadcastd.playout.render import render
 from broadcastd.playout.settings import PacingSettings
+from broadcastd.playout.writer import writing
 from tests.playout.programmes import ANNOUNCEMENT, SHIP, TYPHOON
 from tests.playout.studio import SOUND, Studio
 
@@ -117,13 +119,49 @@ def test_a_programme_far_too_short_is_not_drawled(brief):
     assert set(rates(studio)) == {1.0}
 
 
-def test_the_rate_glides_when_the_end_is_moved(studio):
-    studio.play(1200)
-    studio.after(100).move_end(500)
+def test_the_rate_glides_when_the_end_is_moved(heard):
+    heard.play(1200)
+    heard.after(100).move_end(500)
     for _ in range(200):
-        studio.after(0.1)
-    assert rates(studio)[-1] > 1.2
-    assert max(abs(b - a) for a, b in pairwise(rates(studio)[-200:])) < 0.01
+        heard.after(0.1)
+    assert rates(heard)[-1] > 1.2
+    assert max(abs(b - a) for a, b in pairwise(rates(heard)[-200:])) < 0.01
+
+
+@pytest.fixture(scope="module")
+def long_clauses(tmp_path_factory):
+    """Each clause is 6 s of a sweep, so its pitch tells how far into it the player is."""
+    with writing(tmp_path_factory.mktemp("programme") / "sweeps") as writer:
+        time = np.arange(6 * 48000) / 48000
+        sweep = writer.clause((0.3 * np.sin(2 * np.pi * (100 + 10 * time) * time)).astype("f4"))
+        return writer.finish([Item(1, (Sentence((sweep,), {"text": n}),)) for n in range(10)])
+
+
+def test_the_rate_changes_inside_a_clause_at_every_block(long_clauses):
+    studio = Studio(long_clauses, sound=True)
+    studio.play(70).after(1).move_end(53)
+    for _ in range(40):
+        studio.after(0.05)
+    gliding = rates(studio)[-35:]  # from 0.3 s after the command
+    assert len(studio.said()) == 1
+    assert gliding[0] > 1
+    assert all(0 < b - a < 0.006 for a, b in pairwise(gliding))
+
+    assert studio.last_sound() == pytest.approx(52.998, abs=0.0001)
+    cues = [(cue.start, cue.end) for cue in studio.of(events.Cue)]
+    assert cues[0][1] < 5.5
+    assert studio.sounds() == pytest.approx(np.array(cues), abs=0.002)
+    assert np.abs(np.diff(studio.pcm[: 5 * 48000].astype(int))).max() < 400  # no click
+
+
+@pytest.mark.parametrize("duration", [53, 70, 100])
+def test_a_steady_slot_keeps_one_rate(long_clauses, duration):
+    studio = Studio(long_clauses, sound=True)
+    studio.player.ppm = 200
+    studio.play(duration)
+    while studio.now() < duration:
+        studio.after(0.125)
+    assert np.ptp(rates(studio)) < 0.002
 
 
 def test_a_long_sentence_stops_at_the_last_boundary_that_fits(studio):

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 from contextlib import asynccontextmanager
+from dataclasses import replace
 
 import numpy as np
 import psutil
@@ -74,6 +75,20 @@ def test_the_slot_and_a_pause_are_heard_on_time_on_the_chosen_channel(card, brie
     assert sounds[0][0] == pytest.approx(airing.start, abs=0.5)
     assert not any(start < paused + 1.4 and end > paused + 0.5 for start, end in sounds)
     assert sounds[-1][1] == pytest.approx(airing.end, abs=0.5)
+
+
+def test_slots_that_touch_follow_without_a_gap(card, brief):
+    async def run():
+        async with on_air(brief, 4, Output("pulse")) as (player, told):
+            first = player.airing
+            player.play(replace(first, start=first.end, end=first.end + 4))
+            await told.until(events.Finished, 2)
+        return first.end, told
+
+    with card.listen() as heard:
+        joint, told = asyncio.run(run())
+    assert told.of(events.Started)[1].at == pytest.approx(joint, abs=0.05)
+    assert any(start < joint - 0.3 and end > joint + 0.3 for start, end in heard.sounds(0.05))
 
 
 def test_a_player_that_was_held_up_reports_the_underrun_and_still_ends_on_time(card, brief):
