@@ -34,9 +34,16 @@ class Picola:
         self._longest = max(4, sample_rate // _LOWEST_HZ // self._step)
         octaves = np.log2(np.arange(self._shortest, self._longest + 1) / self._shortest)
         self._favour = (1 - _OCTAVE_COST * octaves).astype(np.float32)
+        self._ones = np.ones(self._step, np.float32)
         self._reach = 2 * (self._longest + 2) * self._step
         self._held: Samples | None = None
         self._owed = 0.0  # output due for all input so far, less what was given: no drift
+
+    def __copy__(self) -> "Picola":
+        """A copy can go on from the same point with other blocks. It shares no state."""
+        twin = object.__new__(Picola)
+        vars(twin).update(vars(self))
+        return twin
 
     def process(self, block: Samples, rate: float) -> Samples:
         """A rate above 1 is faster. About 30 ms are held back, until `flush`."""
@@ -62,12 +69,14 @@ class Picola:
 
     def _spliced(self, audio: Samples, stop: int, rate: float) -> tuple[Samples, int]:
         """The output for the audio up to about `stop`, and where the pointer is left."""
-        floats = audio.astype(np.float32, copy=False)
-        period_at = self._period_finder(floats)
         gain = 1 - 1 / rate  # how far each copied sample puts the output ahead of schedule
         # Splicing only when half a short period off keeps a rate that wavers around 1 untouched.
         slack = math.copysign(self._shortest * self._step / 2, gain)
         ahead = len(audio) / rate - self._owed
+        if (slack - ahead) / gain >= stop:  # most short blocks need no splice, and so no search
+            return audio[:stop], stop
+        floats = audio.astype(np.float32, copy=False)
+        period_at = self._period_finder(floats)
         pieces: list[Samples] = []
         at = copied = 0
         while (run := max(0, int((slack - ahead) / gain))) < stop - at:
@@ -92,8 +101,8 @@ class Picola:
         step, shortest, window = self._step, self._shortest, self._longest
         favour = self._favour
         mono = audio if audio.ndim == 1 else audio.mean(axis=1)
-        coarse = mono[: len(mono) // step * step].reshape(-1, step) @ np.ones(step, np.float32)
-        running = np.cumsum(np.square(coarse), dtype=np.float64)
+        coarse = mono[: len(mono) // step * step].reshape(-1, step) @ self._ones
+        running = np.square(coarse).cumsum(dtype=np.float64)
         floor = _SILENT * window * step**2
         norms = np.sqrt((running[window:] - running[:-window] + floor).astype(np.float32))
         span = window * step

@@ -12,7 +12,8 @@ from multiprocessing.connection import Connection
 from queue import Empty, SimpleQueue
 from typing import NoReturn
 
-from broadcastd.playout.card import Card, ClockCard, OutputError, SystemClock
+from broadcastd.clock import Clock
+from broadcastd.playout.card import Card, ClockCard, OutputError
 from broadcastd.playout.deck import Deck
 from broadcastd.playout.events import Command, Event, Played
 from broadcastd.playout.orders import Failure, Order
@@ -55,7 +56,7 @@ class _Booth:
         device, path = output.device, file_of(output.device)
         file = path and WavFile(path, append=append)
         card: Card
-        card = ClockCard(str(device), SystemClock()) if file else SoundCard(device, output.channels)
+        card = ClockCard(str(device), Clock()) if file else SoundCard(device, output.channels)
         events: list[Event] = []
         deck = Deck(card, output.delay_seconds, events.append)
         while True:

@@ -1,8 +1,8 @@
 """What the deck needs of an output, and an output that only keeps time."""
 
-import time
 from typing import Protocol
 
+from broadcastd.clock import Clock
 from broadcastd.dsp.audio import SAMPLE_RATE, Pcm
 from broadcastd.errors import BroadcastError
 
@@ -19,17 +19,6 @@ def hung(name: str) -> OutputError:
     return OutputError(
         "device_hung", f"The output {name} stopped taking sound. Check its cable and its driver."
     )
-
-
-class Clock(Protocol):
-    def now(self) -> float: ...
-
-    def monotonic(self) -> float: ...
-
-
-class SystemClock:
-    now = staticmethod(time.time)
-    monotonic = staticmethod(time.monotonic)
 
 
 class Card(Protocol):

@@ -51,7 +51,7 @@ class Deck:
             timeline.slots.append(slot)
             self._origin = self._card.origin() + self._delay_seconds
             self._place(slot)
-        elif command.slot in self._slots and not self._slots[command.slot].stopped:
+        elif command.slot in self._slots:
             self._operate(self._slots[command.slot], command)
         self._feed()
 
@@ -70,8 +70,12 @@ class Deck:
             case "move_end":
                 slot.airing = replace(slot.airing, end=command.end)
                 self._move_end(slot)
+            case "stop" if command.after:
+                self._rewind(taken + _SOON)
+                slot.stopped, slot.stop_after = True, command.after
             case "stop":
-                slot.stopped, slot.end = True, min(slot.end, taken + _AT_ONCE)
+                slot.stopped, slot.stop_after = True, None
+                slot.end = min(slot.end, taken + _AT_ONCE)
                 self._rewind(taken + _AT_ONCE, cut=slot)
                 for later in timeline.slots[timeline.slots.index(slot) + 1 :]:
                     later.start = max(later.start, taken + _SOON)
@@ -93,7 +97,7 @@ class Deck:
     def _follow_clock(self, slot: SlotTrack) -> None:
         """The slot ends by the wall clock, however the card's runs."""
         timeline, taken, end = self._timeline, self._card.taken(), self._end_frame(slot)
-        if slot.stopped or taken >= slot.end:
+        if (slot.stopped and not slot.stop_after) or taken >= slot.off_air:
             return
         start_error = abs(self._frame(slot.airing.start) - slot.start)
         landing = timeline.unsaid_frames(slot) and not slot.presenter.has_more

@@ -11,6 +11,9 @@ from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.playout.programme import Info
 from broadcastd.playout.settings import Output, PacingSettings
 
+CommandName = Literal["pause", "resume", "skip", "move_end", "stop"]
+Boundary = Literal["value", "sentence"]  # what speech may finish before it stops
+
 
 @dataclass(frozen=True)
 class Bookmark:
@@ -19,6 +22,7 @@ class Bookmark:
     entry: int = 0  # the item that was on air, counted in the running order
     missed: tuple[int, ...] = ()  # sentences that were left out or cut before it
     skipped: tuple[int, ...] = ()  # by the operator, anywhere in the running order
+    line: int | None = None  # the sentence to go on from; None is the start of the item
 
 
 @dataclass(frozen=True)
@@ -44,8 +48,9 @@ class AddSlot:
 @dataclass(frozen=True, slots=True)
 class SlotCommand:
     slot: int
-    name: Literal["pause", "resume", "skip", "move_end", "stop"]
+    name: CommandName
     end: float = 0.0  # of move_end
+    after: Boundary | None = None  # of stop
 
 
 Command = AddSlot | SlotCommand
@@ -148,6 +153,7 @@ class Finished:
     at: float
     last_sound: float | None  # less the slot's end, this is the end error
     stopped: bool = False
+    bookmark: Bookmark | None = None  # where a slot that was stopped can go on from
 
 
 Event = (

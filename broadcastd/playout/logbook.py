@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 from broadcastd.playout.events import Bookmark, Bookmarked, Cue, Event, Planned, Speaking
 from broadcastd.playout.order import Line
-from broadcastd.playout.position import rejoining
 from broadcastd.playout.segment import Segment
 from broadcastd.playout.track import SlotTrack
 
@@ -22,7 +21,7 @@ class Logbook:
         order = track.presenter.order
         self.track, self._order, self._emit = track, order, emit
         self._bookmark, self._skips = track.airing.rejoin or Bookmark(), 0
-        self._next = rejoining(order, track.airing.rejoin).line  # the first not yet accounted for
+        self._next = track.first_position.line  # the first not yet accounted for
         self._open: list[_Open] = []  # a sentence, and on top of it a reminder
         self._speaking: Line | None = None
         self._closing = order.closing.number  # the one that is aired

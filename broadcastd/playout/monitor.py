@@ -33,8 +33,8 @@ class Monitor:
         """`origin` is when frame 0 was on air."""
         slots = self._timeline.slots
         while slots:
-            slot, last = slots[0], slots[0].end + END_MARGIN_FRAMES
-            if not self._logbook and max(slot.start, self._reported) < min(heard, slot.end):
+            slot, last = slots[0], slots[0].off_air + END_MARGIN_FRAMES
+            if not self._logbook and max(slot.start, self._reported) < min(heard, slot.off_air):
                 self._start(slot, origin)
             if self._logbook:
                 self._logbook.update()
@@ -55,7 +55,8 @@ class Monitor:
     def _finish(self, slot: SlotTrack, at: float) -> None:
         (self._logbook or Logbook(slot, self._emit)).finish()
         last_sound, self._logbook, self._last_sound, self._rate = self._last_sound, None, None, 1.0
-        self._emit(Finished(at, last_sound, slot.stopped))
+        bookmark = slot.presenter.position.bookmark(slot.presenter.order, slot.skipped)
+        self._emit(Finished(at, last_sound, slot.stopped, bookmark if slot.stopped else None))
 
     def _report_frames(self, logbook: Logbook, heard: int, origin: float) -> None:
         start, self._reported = self._reported, max(heard, self._reported)

@@ -5,11 +5,18 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from itertools import count, takewhile
-from typing import Literal
 
+from broadcastd.clock import Clock
 from broadcastd.playout import events
-from broadcastd.playout.card import Clock
-from broadcastd.playout.events import AddSlot, Airing, Command, Event, SlotCommand
+from broadcastd.playout.events import (
+    AddSlot,
+    Airing,
+    Boundary,
+    Command,
+    CommandName,
+    Event,
+    SlotCommand,
+)
 from broadcastd.playout.settings import Output
 
 PREROLL_SECONDS = 3.0  # for the output to open, and for its delay to be known
@@ -26,6 +33,7 @@ class _Job:
     airing: Airing
     running: bool = False  # the deck has it
     stopped: bool = False
+    finishing: bool = False  # stopped, but still saying a value or a sentence
     skip_unanswered: bool = False
     sentence: int | None = None  # the latest that began
     give_up_at: float | None = None  # monotonic
@@ -75,10 +83,15 @@ class Player(ABC):
         if job := self._command("move_end", end):
             job.airing = replace(job.airing, end=end)
 
-    def stop(self) -> None:
-        if job := self._command("stop"):
-            now = self._clock.now() + job.airing.output.delay_seconds
-            job.airing, job.stopped = replace(job.airing, end=now), True
+    def stop(self, after: Boundary | None = None) -> None:
+        """At once, or when the value or the sentence on air has been said."""
+        if job := self._commanded() or next((job for job in self._jobs if job.finishing), None):
+            job.stopped, job.finishing = True, job.running and after is not None
+            if not job.finishing:
+                now = self._clock.now() + job.airing.output.delay_seconds
+                job.airing = replace(job.airing, end=now)
+            if job.running:
+                self._send(SlotCommand(job.number, "stop", after=after))
             self._wake()
 
     def close(self) -> None:
@@ -103,9 +116,7 @@ class Player(ABC):
     def _commanded(self) -> _Job | None:
         return next((job for job in self._jobs if not job.stopped), None)
 
-    def _command(
-        self, name: Literal["pause", "resume", "skip", "move_end", "stop"], end: float = 0.0
-    ) -> _Job | None:
+    def _command(self, name: CommandName, end: float = 0.0) -> _Job | None:
         if (job := self._commanded()) and job.running:
             self._send(SlotCommand(job.number, name, end))
         return job
@@ -113,7 +124,7 @@ class Player(ABC):
     def _tick(self) -> None:
         while self._jobs:
             job, now = self._jobs[0], self._clock.now()
-            over = job.stopped or now >= job.airing.end
+            over = (job.stopped and not job.finishing) or now >= job.airing.end
             job.give_up_at = job.give_up_at if over else None
             if not over or (job.running and self._awaited(job)):
                 break
@@ -200,13 +211,14 @@ class Player(ABC):
         self._wake()
         self._cut_off(job)
         last_sound = job.last_sound if event.last_sound is None else event.last_sound
-        self._on_event(events.Finished(event.at, last_sound, job.stopped))
+        bookmark = (event.bookmark or job.airing.rejoin) if job.stopped else None
+        self._on_event(events.Finished(event.at, last_sound, job.stopped, bookmark))
 
     def _end_deck(self) -> None:
         self._dismiss()
         self._output = None
         for job in self._jobs:
-            job.running = False
+            job.running = job.finishing = False
 
     def _cut_off(self, job: _Job) -> None:
         while job.speaking:

@@ -49,15 +49,27 @@ class Position(NamedTuple):
             first, 0, order.lines[first], self.missed, self.rate
         ).without_skipped_value()
 
+    def restarting(self, order: RunningOrder) -> "Position":
+        """At the start of the sentence that was cut, with its item named again."""
+        if self.line in self.missed:
+            return self.named_again(order)
+        return self._replace(clause=0, broken=False).named_again(order)
+
     def bookmark(self, order: RunningOrder, skipped: frozenset[int]) -> Bookmark:
-        entry = self.begun.entry if self.begun else 0
-        missed = sorted(n for n in self.missed if n in order.body)
-        return Bookmark(entry, tuple(missed), tuple(sorted(skipped)))
+        line = order.lines[min(self.line, len(order.lines) - 1)] if order.lines else None
+        missed = tuple(sorted(n for n in self.missed if n in order.body))
+        return Bookmark(line.entry if line else 0, missed, tuple(sorted(skipped)), self.line)
 
 
 def rejoining(order: RunningOrder, bookmark: Bookmark | None) -> Position:
-    """At the start of the item that was cut, which thus names itself again."""
+    """At the sentence that was cut. The closing is always said from its start."""
     if bookmark is None:
         return Position()
-    first = order.entries[min(max(bookmark.entry, 0), order.closing.number)].lines.start
-    return Position(first, missed=frozenset(n for n in bookmark.missed if n < first))
+    entry = order.entries[min(max(bookmark.entry, 0), order.closing.number)]
+    line = entry.lines.start
+    if entry is not order.closing and bookmark.line is not None and bookmark.line in entry.lines:
+        line = bookmark.line
+    missed = frozenset(n for n in bookmark.missed if n < line).union(bookmark.skipped)
+    if line == entry.lines.start:
+        return Position(line, missed=missed)
+    return Position(line, 0, order.lines[line], missed).restarting(order)

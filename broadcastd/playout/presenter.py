@@ -4,7 +4,7 @@ import math
 from collections import deque
 
 from broadcastd.dsp.audio import SAMPLE_RATE
-from broadcastd.playout.events import Planned
+from broadcastd.playout.events import Boundary, Planned
 from broadcastd.playout.order import Line, RunningOrder, longest_pause
 from broadcastd.playout.pacer import NATURAL, Load, Pace, glided, pace, speaking_time
 from broadcastd.playout.plan import Planner, fills, fits, outlook
@@ -40,6 +40,14 @@ class Presenter:
     @property
     def has_more(self) -> bool:
         return bool(self._plan)
+
+    def is_at(self, boundary: Boundary) -> bool:
+        """Whether speech could stop before the next clause, and leave nothing half said."""
+        if not self._plan:
+            return True
+        line, first, _ = self._plan[0]
+        may_stop = first == 0 or (boundary == "value" and first in line.stops)
+        return may_stop and not (self.position.broken and line.number == self.position.line)
 
     def replan(self, now: int, end: int, unsaid_frames: int = 0) -> None:
         """`unsaid_frames` is the rest of the clause on air, which is said whatever else goes."""

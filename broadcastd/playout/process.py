@@ -10,7 +10,8 @@ from collections.abc import Callable
 from multiprocessing.connection import Pipe
 from pathlib import Path
 
-from broadcastd.playout.card import SystemClock, hung
+from broadcastd.clock import Clock
+from broadcastd.playout.card import hung
 from broadcastd.playout.events import Command, Event, Fault
 from broadcastd.playout.orders import Failure, Order
 from broadcastd.playout.player import Player
@@ -51,7 +52,7 @@ class ProcessPlayer(Player):
     """Make it inside the running event loop."""
 
     def __init__(self, on_event: Callable[[Event], None]) -> None:
-        super().__init__(on_event, SystemClock())
+        super().__init__(on_event, Clock())
         self._loop = asyncio.get_running_loop()
         self._booth: _Booth | None = None
         self._spare: _Booth | None = _Booth()

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from broadcastd.clock import Clock
 from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.errors import BroadcastError
 from broadcastd.playout.events import Airing, Cue, Event, Fault, Played
@@ -14,7 +15,7 @@ from broadcastd.playout.soundfiles import creating
 
 
 @dataclass
-class _Stopwatch:
+class _Stopwatch(Clock):
     seconds: float
 
     def now(self) -> float:

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 
-from broadcastd.playout.card import STALL_SECONDS, Clock, ClockCard, hung
+from broadcastd.clock import Clock
+from broadcastd.playout.card import STALL_SECONDS, ClockCard, hung
 from broadcastd.playout.deck import Deck
 from broadcastd.playout.events import Airing, Command, Event
 from broadcastd.playout.player import Player
@@ -12,7 +13,7 @@ _STRIDE = 5.0  # seconds at a time, where nothing needs a closer look
 _CLOSE_LOOK = 0.5
 
 
-class _Follower:
+class _Follower(Clock):
     """Catches up with a clock in strides."""
 
     def __init__(self, clock: Clock) -> None:

@@ -27,11 +27,13 @@ class Timeline:
                 track, segment = self.segments[-1]
                 track.add_block(segment)
             else:
-                coming = next((slot for slot in self.slots if slot.end > self.head), None)
-                if coming is None or self.head < min(coming.start, coming.end):
-                    self.head = min(coming.start, coming.end, until) if coming else until
+                coming = next((slot for slot in self.slots if slot.off_air > self.head), None)
+                if coming is None or self.head < coming.start:
+                    self.head = min(coming.start, coming.off_air, until) if coming else until
                     continue
-                track, segment = coming, coming.next_segment(self.head)
+                if (begun := coming.next_segment(self.head)) is None:
+                    continue
+                track, segment = coming, begun
                 self.segments.append((track, segment))
             if segment.stop > track.end or (segment.stop == track.end and segment.unsaid_frames):
                 track.cut(segment, track.end)

@@ -1,11 +1,12 @@
 """One slot on the timeline: its programme, its pauses and its fill."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 
 from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.errors import BroadcastError
-from broadcastd.playout.events import Airing
+from broadcastd.playout.events import Airing, Boundary
 from broadcastd.playout.filler import Filler
 from broadcastd.playout.order import RunningOrder
 from broadcastd.playout.position import Position, rejoining
@@ -25,27 +26,39 @@ class SlotTrack:
         self.airing = airing
         self.start = self.end = 0
         self.stopped = False
+        self.stop_after: Boundary | None = None
+        self._left_at: int | None = None  # where that boundary came
         self.faults: list[tuple[str, str]] = []  # code and message
-        self.skipped = frozenset(airing.rejoin.skipped if airing.rejoin else ())
         self.skips = 0  # commands obeyed
         fill = self._opened(airing.fill, "bad_fill") if airing.fill else None
         programme = self._opened(airing.programme, "bad_programme") or _NOTHING
         order = RunningOrder(programme, airing.pacing)
-        self.skipped = frozenset(filter(order.may_skip, self.skipped))
+        rejoin = airing.rejoin
+        self.skipped = frozenset(filter(order.may_skip, rejoin.skipped if rejoin else ()))
+        rejoin = rejoin and replace(rejoin, skipped=tuple(self.skipped))
+        self.first_position = rejoining(order, rejoin)
         self._block_frames = BLOCK_FRAMES if sound else _SOUNDLESS_BLOCK_FRAMES
-        self.presenter = Presenter(order, rejoining(order, airing.rejoin), self._block_frames)
+        self.presenter = Presenter(order, self.first_position, self._block_frames)
         self._audio = programme.map_audio() if sound and programme.sentences else None
         self._filler = fill and Filler(fill, airing.pacing, sound=sound)
         self._paused_at = 0 if airing.paused else None
         self._planned_to: tuple[int, int] | None = None  # the head and the end that the plan is for
-        self._restore(self.presenter.position, self.presenter.quiet_since)
 
     @property
     def paused(self) -> bool:
         return self._paused_at is not None
 
-    def next_segment(self, now: int) -> Segment:
+    @property
+    def off_air(self) -> int:
+        """Its end, or the boundary at which it was stopped."""
+        return self.end if self._left_at is None else min(self.end, self._left_at)
+
+    def next_segment(self, now: int) -> Segment | None:
+        """None when it leaves the air."""
         self._plan(now, 0)
+        if self.stop_after and (self.paused or self.presenter.is_at(self.stop_after)):
+            self._left_at = now
+            return None
         segment = None if self.paused else self.presenter.next_clause(now, self.end)
         if segment and self._audio is not None:
             segment.use_audio(self._audio, stretched=True)
@@ -118,7 +131,7 @@ class SlotTrack:
         """What was skipped stays skipped, however far the timeline is taken back."""
         self.presenter.position = position._replace(missed=position.missed | self.skipped)
         self.presenter.quiet_since = quiet_since
-        self._planned_to = None
+        self._planned_to = self._left_at = None
 
     def _plan(self, now: int, unsaid_frames: int) -> None:
         if self._planned_to != (now, self.end):

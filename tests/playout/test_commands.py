@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from broadcastd.playout import events
+from tests.playout.studio import Studio
 
 
 def length(sound):
@@ -129,6 +130,22 @@ def test_stop_leaves_the_air_at_once(heard):
     assert heard.sounds()[-1][1] == pytest.approx(stopped, abs=0.02)
     assert heard.cue("place 0.0").cut
     assert heard.player.airing is None
+
+
+@pytest.mark.parametrize(
+    ("after", "clauses", "goes_on"), [("value", 3, "place 0.0"), ("sentence", 5, "place 1.0")]
+)
+def test_stop_can_let_a_value_or_a_sentence_finish(heard, programme, after, clauses, goes_on):
+    heard.play(1200)
+    heard.until("place 0.0", 0.1).stop(after)
+    finished = heard.finish()
+    assert sum(heard.sounds()[:, 0] >= heard.cue("place 0.0").start - 0.01) == clauses
+    assert finished.stopped
+    assert finished.at == pytest.approx(heard.sounds()[-1][1], abs=0.01)
+    successor = Studio(programme)
+    successor.play(1100, rejoin=finished.bookmark).finish()
+    assert successor.said()[0] == goes_on
+    assert not successor.dropped()
 
 
 def test_an_end_moved_into_the_past_ends_the_slot_now(heard):

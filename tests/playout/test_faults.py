@@ -56,13 +56,17 @@ def test_a_clock_step_past_the_end_ends_the_slot(studio):
 
 
 @pytest.mark.parametrize(("fault", "code"), [("crash", "player_died"), ("hang", "device_hung")])
-def test_a_failed_player_rejoins_at_the_item_that_was_cut(studio, fault, code):
+def test_a_failed_player_rejoins_at_the_sentence_that_was_cut(studio, fault, code):
     studio.play(1200)
     getattr(studio.until("typhoon 2.1", 2), fault)()
     failed = studio.now()
     assert studio.last_sound() == pytest.approx(1200, abs=0.010)
     said = studio.said()
-    assert said[said.index("typhoon 2.1") + 1] == "typhoon 2.0"
+    assert said[said.index("typhoon 2.1") :][1:4] == [
+        "typhoon 2 again",
+        "typhoon 2.1",
+        "typhoon 2.2",
+    ]
     assert studio.of(events.Started)[1].at < failed + 2
     assert studio.cue("typhoon 2.1").cut
     assert codes(studio) == [code]
@@ -152,6 +156,14 @@ def test_a_restart_remembers_that_items_were_left_out(studio, programme):
     again.play(1200, rejoin=studio.of(events.Speaking)[-1].bookmark).finish()
     assert again.said()[0] == "fog.0"
     assert again.said()[-2:] == ["some were left out", "closing"]
+
+
+def test_a_bookmark_that_names_only_the_item_rejoins_at_its_start(studio, programme):
+    entry = next(
+        n for n, i in enumerate(programme.items) if i.sentences[0].info["text"] == "low 0.0"
+    )
+    studio.play(200, rejoin=events.Bookmark(entry)).finish()
+    assert studio.said()[:2] == ["low 0.0", "low 0.1"]
 
 
 def test_a_start_in_mid_slot_joins_late_with_the_opening(studio):

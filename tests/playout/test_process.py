@@ -14,7 +14,10 @@ import soundfile
 
 from broadcastd.playout import events
 from broadcastd.playout.process import ProcessPlayer, probe
+from broadcastd.playout.programme import Item, Sentence
 from broadcastd.playout.settings import Output
+from broadcastd.playout.writer import writing
+from tests.playout.programmes import hum
 from tests.support.pulse import sink  # noqa: F401
 
 pytestmark = pytest.mark.realtime
@@ -75,6 +78,27 @@ def test_the_slot_and_a_pause_are_heard_on_time_on_the_chosen_channel(card, brie
     assert sounds[0][0] == pytest.approx(airing.start, abs=0.5)
     assert not any(start < paused + 1.4 and end > paused + 0.5 for start, end in sounds)
     assert sounds[-1][1] == pytest.approx(airing.end, abs=0.5)
+
+
+def test_a_moved_end_changes_the_rate_in_mid_clause_and_is_met(card, tmp_path):
+    with writing(tmp_path / "programme") as writer:
+        programme = writer.finish([Item(1, (Sentence((writer.clause(hum(6)),)),))])
+
+    async def run():
+        async with on_air(programme, 6.002, Output("pulse")) as (player, told):
+            await asyncio.sleep(0.5)
+            moved, end = time.time(), player.airing.end - 0.3
+            player.move_end(end)
+        return moved, end, told
+
+    with card.listen() as heard:
+        moved, end, told = asyncio.run(run())
+        time.sleep(0.3)
+    faster = next(each for each in told.of(events.Played) if each.rate > 1.005)
+    assert moved < faster.at + faster.seconds < moved + 1
+    assert not told.of(events.Cue)[0].cut
+    assert told[-1].last_sound == pytest.approx(end, abs=0.02)
+    assert heard.sounds()[-1][1] == pytest.approx(end, abs=0.5)
 
 
 def test_slots_that_touch_follow_without_a_gap(card, brief):
