@@ -31,7 +31,9 @@ def command(
     reading = open_reading(source, kind_name, Occasion(time_of_broadcast(on, settings)))
     announcer = open_announcer(settings, voice_path)
     script = reading.script(announcer)
-    sentences = [preview(sentence, announcer.router) for sentence in script.sentences]
+    sentences = [
+        preview(each.corrected(settings.readings), announcer.router) for each in script.sentences
+    ]
     for sentence in sentences:
         if change := voice_change(announcer.voice, sentence["engine"], sentence["text"]):
             warn(change)

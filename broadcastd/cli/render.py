@@ -69,6 +69,7 @@ def command(
             announcer.router,
             Path(folder, "programme"),
             styles=styles,
+            readings=settings.readings,
             loudness_lufs=settings.audio.loudness_lufs,
             true_peak_dbtp=settings.audio.true_peak_dbtp,
         )

@@ -29,7 +29,7 @@ def command(
         announcer = Announcer.open(None, settings.voice.repertoire)  # no voice to wait for
     else:
         announcer = open_announcer(settings, voice_path)
-    speech = announcer.say(text, engine=engine, style=style)
+    speech = announcer.say(text, engine=engine, style=style, readings=settings.readings)
     gain = amplitude(settings.audio.loudness_lufs - REFERENCE_LUFS)
     save_sound(output, limited(speech.audio * gain, settings.audio.true_peak_dbtp))
     for warning in speech.warnings:

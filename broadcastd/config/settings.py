@@ -26,6 +26,7 @@ from broadcastd.config.values import (
 )
 from broadcastd.data import VOICES
 from broadcastd.errors import BroadcastError
+from broadcastd.japanese.corrections import Correction
 from broadcastd.playout.settings import Output, PacingSettings
 
 Day = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
@@ -144,6 +145,7 @@ class Settings(Section):
     hooks: HookSettings = HookSettings()
     records: RecordSettings = RecordSettings()
     slots: tuple[SlotSettings, ...] = Field(default=(), max_length=1000)
+    readings: tuple[Correction, ...] = Field(default=(), max_length=1000)
 
     @property
     def zone(self) -> ZoneInfo:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Any, Self
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,6 +40,15 @@ class Phrase:
     @property
     def kana(self) -> str:
         return "".join(word.kana for word in self.words)
+
+    def as_json(self) -> list[Any]:
+        words = [[w.text, w.kana, w.accent, w.joins, w.guessed] for w in self.words]
+        return [words, self.end.value, self.node]
+
+    @classmethod
+    def from_json(cls, stored: list[Any]) -> Self:
+        words, end, node = stored
+        return cls(tuple(Word(*word) for word in words), Break(end), node)
 
 
 def text_of(phrases: Iterable[Phrase], *, marks: bool = False) -> str:

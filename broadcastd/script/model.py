@@ -1,10 +1,11 @@
 """What will be said, in order, and what may be left out or cut short without misleading."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Self
 
+from broadcastd.japanese.corrections import Correction, correct
 from broadcastd.japanese.words import Break, Phrase, kana_of, text_of
 
 ANNOUNCEMENT = "announcement"  # the section and style class of openings, links and closings
@@ -34,6 +35,9 @@ class Sentence:
     @property
     def kana(self) -> str:
         return kana_of(self.phrases)
+
+    def corrected(self, readings: Sequence[Correction]) -> Self:
+        return replace(self, phrases=tuple(correct(phrase, readings) for phrase in self.phrases))
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,5 +1,6 @@
 """A voice together with the repertoire that it speaks."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple, Self
@@ -8,6 +9,7 @@ import numpy as np
 
 from broadcastd.data import NEUTRAL, VOICES
 from broadcastd.dsp.audio import SAMPLE_RATE, Audio
+from broadcastd.japanese.corrections import Correction, correct
 from broadcastd.japanese.words import Break, Phrase, kana_of
 from broadcastd.programmes.weather_report.script.stock import from_stock
 from broadcastd.script.repertoire import Repertoire
@@ -47,11 +49,18 @@ class Announcer:
             return phrases
         return from_stock(text, self.repertoire) or phrases
 
-    def say(self, text: str, *, engine: str | None = None, style: str = NEUTRAL) -> Speech:
+    def say(
+        self,
+        text: str,
+        *,
+        engine: str | None = None,
+        style: str = NEUTRAL,
+        readings: Sequence[Correction] = (),
+    ) -> Speech:
         """At the reference loudness and an ordinary pace."""
         self.router.require_styles([style])
         router = self.router.only(engine) if engine else self.router
-        phrases = self.read(text)
+        phrases = [correct(phrase, readings) for phrase in self.read(text)]
         spoken = [router.speak(phrase, style) for phrase in phrases]
         pauses = [_PAUSE_SECONDS[phrase.end] for phrase in phrases[:-1]]
         pieces = [_silence(_MARGIN_SECONDS)]

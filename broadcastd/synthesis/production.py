@@ -1,12 +1,13 @@
 """From a script to a programme on disk, levelled and ready for air."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from broadcastd.dsp.audio import REFERENCE_LUFS, amplitude
 from broadcastd.dsp.loudness import limited
+from broadcastd.japanese.corrections import Correction
 from broadcastd.japanese.words import Phrase
 from broadcastd.playout import programme
 from broadcastd.playout.writer import ProgrammeWriter, writing
@@ -26,12 +27,13 @@ def produce(
     folder: Path,
     *,
     styles: Mapping[str, str] | None = None,
+    readings: Sequence[Correction] = (),
     loudness_lufs: float = REFERENCE_LUFS,
     true_peak_dbtp: float = -1.0,
 ) -> programme.Programme:
     """A style that the voice lacks costs a warning here, and not the programme."""
     with writing(folder) as writer:
-        session = _Session(router, writer, styles or {}, loudness_lufs, true_peak_dbtp)
+        session = _Session(router, writer, styles or {}, readings, loudness_lufs, true_peak_dbtp)
         items = [session.item(item) for item in script.items]
         closing = notice = None
         if script.abridged_closing:
@@ -43,6 +45,8 @@ def produce(
             "freshness": script.freshness,
             "practice": script.practice,
             "warnings": list(dict.fromkeys(session.warnings)),
+            # Before any correction, so that the console can show, change and remove those.
+            "phrases": [[p.as_json() for p in sentence.phrases] for sentence in script.sentences],
         }
         return writer.finish(items, abridged_closing=closing, repeat_notice=notice, info=info)
 
@@ -55,6 +59,7 @@ class _Session:
         router: Router,
         writer: ProgrammeWriter,
         styles: Mapping[str, str],
+        readings: Sequence[Correction],
         loudness_lufs: float,
         true_peak_dbtp: float,
     ) -> None:
@@ -63,7 +68,7 @@ class _Session:
             for style in styles.values()
             if style not in (*router.styles, _NEUTRAL)
         ]
-        self._router, self._writer = router, writer
+        self._router, self._writer, self._readings = router, writer, readings
         self._styles = {name: style for name, style in styles.items() if style in router.styles}
         self._gain = np.float32(amplitude(loudness_lufs - REFERENCE_LUFS + _PAUSES_LU))
         self._ceiling = true_peak_dbtp - _STRETCH_HEADROOM_DB
@@ -79,6 +84,7 @@ class _Session:
         )
 
     def sentence(self, sentence: Sentence, style_class: str) -> programme.Sentence:
+        sentence = sentence.corrected(self._readings)
         style = self._styles.get(style_class, _NEUTRAL)
         stored = [self._clause(phrase, style) for phrase in sentence.phrases]
         clauses = tuple(
