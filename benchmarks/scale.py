@@ -16,7 +16,7 @@ from benchmarks.alignment import standin_takes
 from broadcastd.data import VOICES
 from broadcastd.playout.render import render
 from broadcastd.programmes.weather_report.bulletin.parse import parse
-from broadcastd.programmes.weather_report.bulletin.practice import practice_bulletin
+from broadcastd.programmes.weather_report.bulletin.source import practice_bulletin
 from broadcastd.programmes.weather_report.script.compose import compose
 from broadcastd.script.repertoire import Repertoire
 from broadcastd.synthesis.announcer import Announcer

@@ -18,7 +18,7 @@ import structlog
 from benchmarks import report
 from broadcastd.programmes.weather_report.bulletin.model import JST
 from broadcastd.programmes.weather_report.bulletin.parse import parse
-from broadcastd.programmes.weather_report.bulletin.practice import practice_bulletin
+from broadcastd.programmes.weather_report.bulletin.source import practice_bulletin
 from tests.support.agency import bulletin
 from tests.support.simulated import Studio
 

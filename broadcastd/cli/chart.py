@@ -21,9 +21,9 @@ def command(source: str, output: Path) -> None:
     """
     from broadcastd.files import write_atomically
     from broadcastd.programmes.weather_report.bulletin.source import load_bulletin
-    from broadcastd.programmes.weather_report.chart.extra import require_matplotlib
+    from broadcastd.programmes.weather_report.chart import require_matplotlib
     from broadcastd.programmes.weather_report.chart.geojson import feature_collection
-    from broadcastd.programmes.weather_report.chart.survey import survey
+    from broadcastd.programmes.weather_report.chart.plotting import plot
     from broadcastd.script.repertoire import Repertoire
 
     form = output.suffix.lower().removeprefix(".")
@@ -35,7 +35,7 @@ def command(source: str, output: Path) -> None:
         require_matplotlib()
     repertoire = Repertoire.load(current_settings().voice.repertoire)
     bulletin = load_bulletin(source)
-    chart = survey(bulletin, repertoire)
+    chart = plot(bulletin, repertoire)
     if form == "geojson":
         write_atomically(output, json.dumps(feature_collection(chart), ensure_ascii=False) + "\n")
     else:

@@ -10,7 +10,7 @@ from typing import Self
 from broadcastd.errors import BroadcastError
 from broadcastd.files import read_text
 from broadcastd.japanese.notation import parse_words
-from broadcastd.japanese.numerals import NUMERAL, numeral_words
+from broadcastd.japanese.numbers import NUMERAL, numeral_words
 from broadcastd.japanese.words import Word
 
 _FOLDERS = ("lexicon", "lists")
@@ -55,7 +55,7 @@ def read_entries(path: Path) -> list[Entry]:
 
 class Lexicon:
     def __init__(self, entries: Iterable[Entry] = ()) -> None:
-        """Of two entries for one text, the first holds."""
+        """If two entries have the same text, the first is used."""
         self._words: dict[str, Words] = {}
         for entry in entries:
             self._words.setdefault(entry.text, entry.words)

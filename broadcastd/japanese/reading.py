@@ -11,8 +11,7 @@ from broadcastd.japanese.guessing import guess_words
 from broadcastd.japanese.kana import moras
 from broadcastd.japanese.lexicon import Lexicon, UnknownWord, Words
 from broadcastd.japanese.notation import parse_word
-from broadcastd.japanese.numbers import digit_words
-from broadcastd.japanese.numerals import NUMERAL, numeral_words
+from broadcastd.japanese.numbers import NUMERAL, digit_words, numeral_words
 from broadcastd.japanese.spelling import DASHES, TELEPHONE, spell_out
 from broadcastd.japanese.words import Break, Phrase
 
@@ -40,7 +39,11 @@ def read_text(text: str, lexicon: Lexicon) -> tuple[Phrase, ...]:
     """Every character is spoken, or is punctuation, or is refused by name."""
     refuse_long_text(text)
     plain = _SPACED_NUMBER.sub(r"\1", spell_out(text).strip())
-    phrases = [phrase for words, end in _clauses(plain, lexicon) for phrase in _breaths(words, end)]
+    phrases = [
+        phrase
+        for words, end in _clauses(plain, lexicon)
+        for phrase in _split_for_breath(words, end)
+    ]
     if not phrases:
         raise BroadcastError("There is nothing to say: the text has no words.")
     return tuple(phrases)
@@ -130,7 +133,7 @@ def _refuse_symbols(text: str) -> None:
             )
 
 
-def _breaths(words: Words, end: Break) -> Iterator[Phrase]:
+def _split_for_breath(words: Words, end: Break) -> Iterator[Phrase]:
     breath: Words = ()
     length = 0
     for group in accent_phrases(words):

@@ -1,26 +1,87 @@
 """From a template's tree to its graph of phrases, by way of Glushkov's automaton."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from difflib import get_close_matches
+from itertools import pairwise
 from typing import NamedTuple
 
+from broadcastd.errors import BroadcastError
+from broadcastd.japanese.counters import COUNTERS
+from broadcastd.japanese.lexicon import Lexicon, UnknownWord
 from broadcastd.japanese.words import Break
-from broadcastd.templates.graph import END, START, Arc, Form, Slot, Template
-from broadcastd.templates.scope import Scope
-from broadcastd.templates.syntax import (
+from broadcastd.templates.graph import END, START, Arc, Form, Placeholder, Template
+from broadcastd.templates.parser import (
+    Definition,
+    FileLocation,
+    FixedText,
     Group,
     Pattern,
+    Ranges,
     Reference,
     Repeat,
     Rule,
     TemplateError,
-    Wording,
 )
-from broadcastd.templates.variables import Fixed
+from broadcastd.templates.variables import Fixed, Numbers, Variable, WordList
+
+_INLINE_READING = re.compile(r"\{[^{}]*\}|/")
 
 MAX_DEPTH = 100  # of groups, counting those inside definitions
 MAX_STEPS = 200_000  # for one template; the largest of ours takes a few thousand
 
-_WEAKEST_FIRST = (Break.MARK, Break.COMMA, Break.STOP)
+_SHORTEST_FIRST = (Break.MARK, Break.COMMA, Break.STOP)
+
+
+class Scope:
+    def __init__(
+        self, definitions: Iterable[Definition], lists: Mapping[str, WordList], lexicon: Lexicon
+    ) -> None:
+        self._lexicon = lexicon
+        self._wordings: dict[str, Fixed] = {}
+        self._names: dict[str, Group | Numbers | WordList] = dict(lists)
+        for definition in definitions:
+            name, body = definition.name, definition.body
+            if name in self._names:
+                raise TemplateError(
+                    definition.place, f"[{name}] is already a definition or a list. Rename one."
+                )
+            self._names[name] = (
+                Numbers(name, body.ranges, body.counter) if isinstance(body, Ranges) else body
+            )
+
+    def meaning(self, reference: Reference) -> Group | Numbers | WordList:
+        name, place = reference.name, reference.place
+        if name not in self._names:
+            near = get_close_matches(name, self._names, n=1)
+            remedy = f"Did you mean [{near[0]}]?" if near else f"Define it or add lists/{name}.txt."
+            raise TemplateError(place, f"[{name}] is not defined. {remedy}")
+        meaning = self._names[name]
+        if isinstance(meaning, WordList) and not meaning.elements:
+            raise TemplateError(place, f"lists/{name}.txt is empty. Add a word to it.")
+        if not reference.unwritten:
+            return meaning
+        if not isinstance(meaning, Numbers) or meaning.counter != reference.unwritten:
+            raise TemplateError(
+                place, f"[{name}] is not counted in {reference.unwritten}. Write [{name}]."
+            )
+        return replace(meaning, unwritten_counter=True)
+
+    def fixed(self, wording: FixedText) -> Fixed:
+        text, place = wording.text, wording.place
+        if wording.silent:
+            return Fixed(text, ())
+        if text not in self._wordings:
+            try:
+                words = self._lexicon.words(text)
+            except UnknownWord as error:
+                at = replace(place, column=place.column + error.offset)
+                raise TemplateError(at, str(error)) from error
+            except BroadcastError as error:
+                raise TemplateError(place, str(error)) from error
+            self._wordings[text] = Fixed(_INLINE_READING.sub("", text), words)
+        return self._wordings[text]
 
 
 class _Span(NamedTuple):
@@ -42,7 +103,7 @@ class _Automaton:
     def __init__(self, rule: Rule, scope: Scope, rounds: int | None) -> None:
         self._rule, self._scope, self._rounds = rule, scope, rounds
         self._steps = 0
-        self._symbols: list[Slot | Break] = []
+        self._symbols: list[Placeholder | Break] = []
         self._follow: list[set[int]] = []
 
     def template(self) -> Template:
@@ -60,12 +121,12 @@ class _Automaton:
 
     def _span(self, pattern: Pattern, label: str | None, inside: tuple[str, ...]) -> _Span:
         """`inside` has an item for each enclosing group: the name of its definition, if any."""
-        self._spend(1)
+        self._count_steps(1)
         match pattern:
             case Break():
                 return self._symbol(pattern)
-            case Wording():
-                return self._symbol(Slot(self._scope.fixed(pattern), label))
+            case FixedText():
+                return self._symbol(Placeholder(self._scope.fixed(pattern), label))
             case Reference():
                 return self._reference(pattern, label, inside)
             case Repeat():
@@ -76,7 +137,7 @@ class _Automaton:
     def _reference(self, pattern: Reference, label: str | None, inside: tuple[str, ...]) -> _Span:
         meaning = self._scope.meaning(pattern)
         if not isinstance(meaning, Group):
-            return self._symbol(Slot(meaning, label or pattern.name))
+            return self._symbol(Placeholder(meaning, label or pattern.name))
         if pattern.name in inside:
             raise TemplateError(
                 pattern.place, f"[{pattern.name}] is defined by itself. To repeat a part, use +."
@@ -113,7 +174,7 @@ class _Automaton:
             before, last = again, last | again.last
         return once._replace(last=last)
 
-    def _symbol(self, symbol: Slot | Break) -> _Span:
+    def _symbol(self, symbol: Placeholder | Break) -> _Span:
         here = frozenset([len(self._symbols)])
         self._symbols.append(symbol)
         self._follow.append(set())
@@ -128,18 +189,20 @@ class _Automaton:
         )
 
     def _link(self, left: _Span, right: _Span) -> None:
-        self._spend(len(left.last) * len(right.first))
+        self._count_steps(len(left.last) * len(right.first))
         for position in left.last:
             self._follow[position] |= right.first
 
     def _phrases(self, ahead: frozenset[int]) -> Iterator[tuple[Form, frozenset[int]]]:
         """Each way from these positions to a break, with the positions beyond that break."""
-        paths: list[tuple[int, tuple[Slot, ...]]] = [(at, ()) for at in sorted(ahead, reverse=True)]
+        paths: list[tuple[int, tuple[Placeholder, ...]]] = [
+            (at, ()) for at in sorted(ahead, reverse=True)
+        ]
         while paths:
             at, slots = paths.pop()
-            self._spend(1 + len(slots))
+            self._count_steps(1 + len(slots))
             symbol = self._symbols[at]
-            if isinstance(symbol, Slot):
+            if isinstance(symbol, Placeholder):
                 paths += [(to, (*slots, symbol)) for to in sorted(self._follow[at], reverse=True)]
                 continue
             if all(isinstance(slot.variable, Fixed) and not slot.variable.words for slot in slots):
@@ -148,26 +211,55 @@ class _Automaton:
                 yield Form(slots, end), beyond
 
     def _breaks(self, first: int, end: Break) -> Iterator[tuple[Break, frozenset[int]]]:
-        """Breaks with nothing between them are one, and the strongest holds."""
+        """Breaks with nothing between them are one, and the longest holds."""
         reached = [(first, end)]
-        for at, strongest in reached:
-            self._spend(len(reached))
+        for at, longest in reached:
+            self._count_steps(len(reached))
             beyond = set()
             for following in sorted(self._follow[at]):
                 symbol = self._symbols[following]
-                if isinstance(symbol, Slot):
+                if isinstance(symbol, Placeholder):
                     beyond.add(following)
                     continue
-                merged = following, max(strongest, symbol, key=_WEAKEST_FIRST.index)
+                merged = following, max(longest, symbol, key=_SHORTEST_FIRST.index)
                 if merged not in reached:
                     reached.append(merged)
             if beyond or not self._follow[at]:
-                yield strongest, frozenset(beyond)
+                yield longest, frozenset(beyond)
 
-    def _spend(self, steps: int) -> None:
+    def _count_steps(self, steps: int) -> None:
         self._steps += steps
         if self._steps > MAX_STEPS:
             raise self._error("has too many combinations. Add marks between its choices")
 
     def _error(self, complaint: str) -> TemplateError:
         return TemplateError(self._rule.place, f"The template {self._rule.name} {complaint}.")
+
+
+def check_numbers(template: Template, place: FileLocation) -> None:
+    for _, target, form in template.arcs:
+        variables = [slot.variable for slot in form.slots]
+        for first, second in pairwise(variables):
+            if _ends_in_digit(first) and _begins_with_digit(second):
+                raise TemplateError(
+                    place, f"{first} and {second} are numbers side by side. Make them one range."
+                )
+        if form.end is not Break.MARK or not _ends_in_digit(variables[-1]):
+            continue
+        for second in (arc.form.slots[0].variable for arc in template.leaving[target]):
+            if _begins_with_digit(second) or str(second).startswith(tuple(COUNTERS)):
+                raise TemplateError(
+                    place,
+                    f"The mark in {variables[-1]}|{second} stands inside a number or before its"
+                    " counter. Take it out.",
+                )
+
+
+def _ends_in_digit(variable: Variable) -> bool:
+    if isinstance(variable, Numbers):
+        return variable.unwritten_counter or not variable.counter
+    return isinstance(variable, Fixed) and variable.text[-1:].isdigit()
+
+
+def _begins_with_digit(variable: Variable) -> bool:
+    return isinstance(variable, Numbers) or str(variable)[:1].isdigit()

@@ -22,15 +22,15 @@ def sequential_greedy(offers: Sequence[frozenset[_Item]]) -> list[int]:
     nothing is added.
     """
     missing = set[_Item]().union(*offers)
-    # Offers by the most that they could add, which is what they would have added when last seen.
+    # An offer's gain only falls, so each waits under the gain that it had when last looked at.
     waiting: dict[int, list[int]] = defaultdict(list)
     for index, offer in enumerate(offers):
         waiting[len(offer)].append(index)
     taken = []
     while missing:
         most, index = 0, -1
-        while rivals := list(_next_of_each(waiting, after=index, above=most)):
-            index, ceiling, position = min(rivals)
+        while candidates := list(_next_of_each(waiting, after=index, above=most)):
+            index, ceiling, position = min(candidates)
             del waiting[ceiling][position]
             gain = len(offers[index] & missing)
             if gain > most:
@@ -45,7 +45,7 @@ def sequential_greedy(offers: Sequence[frozenset[_Item]]) -> list[int]:
 def _next_of_each(
     waiting: dict[int, list[int]], after: int, above: int
 ) -> Iterator[tuple[int, int, int]]:
-    """The next offer under each ceiling that could still beat the pass, and where it waits."""
+    """For each gain over `above`: the next offer that waits under it, that gain and its place."""
     for ceiling, indices in waiting.items():
         if ceiling > above and (position := bisect(indices, after)) < len(indices):
             yield indices[position], ceiling, position
@@ -67,7 +67,7 @@ class _Opening(NamedTuple):
 
 
 class Inventory:
-    """For each form, choices that between them hold all its units."""
+    """For each form, a few fillings that together hold all its units."""
 
     def __init__(self, forms: Iterable[Form]) -> None:
         self.numbers: dict[Unit, int] = {}
@@ -102,7 +102,7 @@ class Inventory:
 
 
 def _pairings(openings: Sequence[_Opening], endings: Sequence[Words]) -> Iterable[Words]:
-    """Every opening, and every ending after every tail. Other pairs would add no unit."""
+    """Uses every opening once, and puts every ending after each kind of last sound."""
     by_tail = defaultdict(list)
     for opening in openings:
         by_tail[opening.tail].append(opening.words)

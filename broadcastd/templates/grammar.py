@@ -11,14 +11,10 @@ from broadcastd.japanese import reading
 from broadcastd.japanese.lexicon import Lexicon, read_entries
 from broadcastd.japanese.spelling import spell_out
 from broadcastd.japanese.words import Phrase
-from broadcastd.templates.checks import check_numbers
-from broadcastd.templates.compiler import compile_rule
+from broadcastd.templates.compiler import Scope, check_numbers, compile_rule
 from broadcastd.templates.graph import Template
-from broadcastd.templates.matching import Fit, Match, Matcher, NoMatch
-from broadcastd.templates.parser import parse
-from broadcastd.templates.partial import PartialReader
-from broadcastd.templates.scope import Scope
-from broadcastd.templates.syntax import Definition, Rule, TemplateError
+from broadcastd.templates.matching import Fit, Match, Matcher, NoMatch, PartialReader
+from broadcastd.templates.parser import Definition, Rule, TemplateError, parse
 from broadcastd.templates.variables import Element, WordList
 
 ROUNDS = 3  # the most that a sentence for recording repeats a part

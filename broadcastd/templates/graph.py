@@ -13,7 +13,7 @@ from broadcastd.templates.variables import Element, Fixed, Variable
 START, END = 0, 1
 
 
-class Slot(NamedTuple):
+class Placeholder(NamedTuple):
     variable: Variable
     label: str | None  # its name among the values of a match; None if it is not one
 
@@ -22,7 +22,7 @@ class Slot(NamedTuple):
 class Form:
     """One phrase of a template, with its variables not yet filled."""
 
-    slots: tuple[Slot, ...]
+    slots: tuple[Placeholder, ...]
     end: Break
 
     def __hash__(self) -> int:
@@ -37,7 +37,7 @@ class Form:
     def node(self) -> str:
         """Forms that open with the same variable are one node, and share its recordings.
 
-        The name owes nothing to the rest of the grammar, so no edit elsewhere can orphan a take.
+        The name depends on this form alone, so editing another template leaves its takes valid.
         """
         variables = [slot.variable for slot in self.slots]
         varying = [variable for variable in variables if not isinstance(variable, Fixed)]
@@ -79,7 +79,7 @@ class Template:
         return list(order.static_order())
 
     def minimal(self) -> "Template":
-        """The same sentences, with one junction for all from which the same can follow."""
+        """The same sentences, after merging junctions from which the same phrases follow."""
         same = {END: END}
         by_future: dict[frozenset[tuple[Form, int]], int] = {}
         for junction in reversed(self.junctions()):

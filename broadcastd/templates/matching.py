@@ -1,21 +1,32 @@
-"""Finds a sentence in the templates, trying every division of it into words."""
+"""Finds a sentence in the templates, trying every division of it into words.
+
+Of a sentence that fits no template, `PartialReader` keeps every phrase that fits a node.
+"""
 
 import heapq
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import count
+from itertools import count, groupby
 from typing import NamedTuple
 
 from broadcastd.errors import BroadcastError
+from broadcastd.japanese.lexicon import Lexicon
+from broadcastd.japanese.reading import read_text
 from broadcastd.japanese.words import Break, Phrase
-from broadcastd.templates.graph import END, START, Form, Template
-from broadcastd.templates.variables import Element, Variable
+from broadcastd.templates.graph import END, START, Form, Placeholder, Template
+from broadcastd.templates.variables import Element, Numbers, Variable
 
 # Writers add and omit commas freely, so one is allowed at every break and needed at none.
 _PAUSE = re.compile(r"\s*(、|,(?![0-9]{3}(?![0-9)])))?\s*")
 _STOP = re.compile(r"\s*(?:。\s*|\.?\s*$)")
 _EXPECTATIONS_SHOWN = 6
+
+# Where a word surely begins: after punctuation or a particle. Anywhere else, 南東へ could be
+# found in 東南東へ, or 5キロ in 1.5キロ.
+_WORD_START = re.compile(r"^|(?<=[ぁ-ゖ])(?=[^\Wぁ-ゖー])|(?<=[、。])(?=\w)|\Z")
+_WORD = re.compile(r"[^\W_]")
+_PHRASE_COST = 0.01  # breaks ties in favour of fewer phrases
 
 
 @dataclass(frozen=True)
@@ -97,7 +108,7 @@ class Matcher:
         self._found: dict[tuple[int, int], tuple[Element, ...]] = {}  # many forms open alike
 
     def path(self, templates: Sequence[Template]) -> tuple[Template, list[Fit]]:
-        """The way through a template with the least unlisted text; of equals, the first."""
+        """The path with the least unlisted text. Ties go to the earlier template."""
         turn = count()
         start = len(self._text) - len(self._text.lstrip())
         queue: list[tuple[int, int, int, int, int, tuple[Fit, ...]]] = [
@@ -116,8 +127,8 @@ class Matcher:
                 continue
             for arc in templates[index].leaving[junction]:
                 for fit in self.fits(arc.form, at):
-                    doubt = cost + sum(len(e.text) for e in fit.elements if not e.listed)
-                    step = (doubt, index, next(turn), arc.target, fit.stop, (*fits, fit))
+                    unlisted = cost + sum(len(e.text) for e in fit.elements if not e.listed)
+                    step = (unlisted, index, next(turn), arc.target, fit.stop, (*fits, fit))
                     heapq.heappush(queue, step)
         raise NoMatch(self._text, self._furthest, list(dict.fromkeys(map(str, self._expected))))
 
@@ -156,3 +167,77 @@ class Matcher:
             self._furthest, self._expected = at, {}
         if at == self._furthest:
             self._expected[expected] = None
+
+
+class _Piece(NamedTuple):
+    start: int
+    stop: int
+    fit: Fit | None
+
+
+class PartialReader:
+    def __init__(self, templates: Sequence[Template], lexicon: Lexicon) -> None:
+        self._lexicon = lexicon
+        forms = dict.fromkeys(form for template in templates for form in template.forms)
+        # A counter that is not written may be spoken only where a template puts it.
+        self._openers = [form for form in forms if not any(map(_has_unwritten_counter, form.slots))]
+        self._followers: dict[Form | None, dict[Form, None]] = {}
+        for template in templates:
+            for arc in template.arcs:
+                following = (after.form for after in template.leaving.get(arc.target, ()))
+                followers = self._followers.setdefault(arc.form, {})
+                followers.update(dict.fromkeys(following))
+
+    def read(self, text: str) -> tuple[Phrase, ...]:
+        phrases: list[Phrase] = []
+        for is_free, run in groupby(self._pieces(text), key=lambda piece: piece.fit is None):
+            pieces = list(run)
+            if not is_free:
+                phrases += [piece.fit.read_aloud for piece in pieces if piece.fit]
+                continue
+            free = text[pieces[0].start : pieces[-1].stop]
+            if not _WORD.search(free):
+                return read_text(text, self._lexicon)
+            *before, last = read_text(free, self._lexicon)
+            if free.endswith("、"):
+                last = replace(last, end=Break.COMMA)
+            elif pieces[-1].stop < len(text) and not free.endswith("。"):
+                last = replace(last, end=Break.MARK)
+            phrases += [*before, last]
+        return tuple(phrases)
+
+    def _pieces(self, text: str) -> tuple[_Piece, ...]:
+        """The division that leaves the fewest characters outside the nodes."""
+        starts = sorted({found.start() for found in _WORD_START.finditer(text)})
+        matcher = Matcher(text)
+        best: list[dict[Form | None, tuple[float, tuple[_Piece, ...]]]] = [{} for _ in text + " "]
+        best[0][None] = 0, ()
+        for at in range(len(text)):
+            for last, (cost, pieces) in best[at].items():
+                for piece in self._steps(matcher, at, last, starts):
+                    form = piece.fit.form if piece.fit else None
+                    total = cost + (_PHRASE_COST if form else piece.stop - at)
+                    if form not in best[piece.stop] or total < best[piece.stop][form][0]:
+                        best[piece.stop][form] = total, (*pieces, piece)
+        endings = (way for form, way in best[-1].items() if _may_end(form))
+        return min(endings, key=lambda way: way[0])[1]
+
+    def _steps(
+        self, matcher: Matcher, at: int, last: Form | None, starts: list[int]
+    ) -> Iterator[_Piece]:
+        forms = list(self._followers.get(last, ()))
+        if at in starts and _may_end(last):
+            forms += self._openers
+            yield _Piece(at, starts[starts.index(at) + 1], None)
+        for form in forms:
+            for fit in matcher.fits(form, at):
+                yield _Piece(at, fit.stop, fit)
+
+
+def _has_unwritten_counter(slot: Placeholder) -> bool:
+    return isinstance(slot.variable, Numbers) and slot.variable.unwritten_counter
+
+
+def _may_end(form: Form | None) -> bool:
+    """(42、 is a latitude only if a longitude follows."""
+    return form is None or not _has_unwritten_counter(form.slots[-1])

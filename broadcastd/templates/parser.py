@@ -1,25 +1,19 @@
-"""Reads the template language, which docs/templates.md describes."""
+"""Reads a template file into a tree. docs/templates.md describes the language.
+
+Written by hand for the sake of start-up, since every command that speaks reads the templates. On
+the shipped files this takes 10 ms of CPU; Lark 1.3 (LALR) took 150 ms to load, build and parse.
+"""
 
 import re
 import unicodedata
 from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
+from broadcastd.errors import BroadcastError
 from broadcastd.japanese.counters import COUNTERS
 from broadcastd.japanese.words import Break
-from broadcastd.templates.syntax import (
-    Definition,
-    Group,
-    Pattern,
-    Place,
-    Ranges,
-    Reference,
-    Repeat,
-    Rule,
-    TemplateError,
-    Wording,
-)
 
 MAX_NESTING = 32
 MAX_NUMBERS = 10_000  # in one variable
@@ -44,10 +38,85 @@ _HINTS = {
 }
 
 
+@dataclass(frozen=True)
+class FileLocation:
+    path: Path
+    line: int
+    column: int
+
+    def __str__(self) -> str:
+        return f"{self.path}:{self.line}:{self.column}"
+
+
+class TemplateError(BroadcastError):
+    def __init__(self, place: FileLocation, message: str) -> None:
+        super().__init__(f"{place}: {message}")
+
+
+@dataclass(frozen=True)
+class FixedText:
+    place: FileLocation
+    text: str
+    silent: bool = False  # written but not spoken, as a bracket is
+
+
+@dataclass(frozen=True)
+class Reference:
+    """[name], or [name-度] for a number whose counter is spoken but not written."""
+
+    place: FileLocation
+    name: str
+    unwritten: str = ""
+
+
+@dataclass(frozen=True)
+class Group:
+    """(A OR B), or <A OR B> if it is optional."""
+
+    branches: tuple[tuple["Pattern", ...], ...]
+    optional: bool = False
+    label: str | None = None  # the name under which what is matched inside is given as a value
+
+
+@dataclass(frozen=True)
+class Repeat:
+    """Once or more."""
+
+    place: FileLocation
+    pattern: "Pattern"
+
+
+Pattern = FixedText | Reference | Group | Repeat | Break
+
+
+@dataclass(frozen=True)
+class Ranges:
+    ranges: tuple[range, ...]
+    counter: str
+
+
+@dataclass(frozen=True)
+class Definition:
+    """[name] = ..."""
+
+    place: FileLocation
+    name: str
+    body: Group | Ranges
+
+
+@dataclass(frozen=True)
+class Rule:
+    """name: ..., which is one template."""
+
+    place: FileLocation
+    name: str
+    body: Group
+
+
 class _Token(NamedTuple):
     kind: str
     text: str
-    place: Place
+    place: FileLocation
     found: re.Match[str]
 
 
@@ -64,7 +133,7 @@ def _statements(source: str, path: Path) -> list[list[_Token]]:
                 continue
             if found.start() == 0 or not statements:
                 statements.append([])
-            place = Place(path, number, found.start() + 1)
+            place = FileLocation(path, number, found.start() + 1)
             statements[-1].append(_Token(found.lastgroup or "", found[0], place, found))
     return statements
 
@@ -115,9 +184,9 @@ def _group(opener: _Token, tokens: Iterator[_Token], depth: int) -> Group:
 def _pattern(token: _Token, tokens: Iterator[_Token], depth: int) -> Pattern:
     match token.kind:
         case "wording":
-            return Wording(token.place, token.text)
+            return FixedText(token.place, token.text)
         case "silent":
-            return Wording(token.place, token.text[1:-1], silent=True)
+            return FixedText(token.place, token.text[1:-1], silent=True)
         case "reference":
             return Reference(token.place, token.found["name"], token.found["unwritten"] or "")
         case "pause":

@@ -9,7 +9,7 @@ from broadcastd.templates.duration import seconds_of
 
 LONGEST_SECONDS = 17.0  # so that a slow reader stays within 20
 
-# What a cut must save to be worth making. Speech is hard to begin or end well at a mark.
+# The cost of a cut. It is highest at a mark, where a reader finds it hard to stop or start.
 _CUT_SECONDS = {Break.MARK: 2.0, Break.COMMA: 0.5, Break.STOP: 0.0}
 
 

@@ -94,7 +94,7 @@ def _merged(old: Template, new: Template, pairs: Sequence[_Pair]) -> Template:
 
     crossings: list[Arc] = []
     for old_column, new_column in pairs:
-        # With the first alone: crossing with each would square the arcs at every merger.
+        # Only the first arc of each form is crossed, or every merger would square their number.
         firsts = {arc.form: arc for arc in reversed(old_column)}
         for theirs in map(moved, new_column):
             if ours := firsts.get(theirs.form):

@@ -4,8 +4,8 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from broadcastd.japanese.accent import tones
-from broadcastd.japanese.devoicing import devoiced
 from broadcastd.japanese.kana import phonemes
+from broadcastd.japanese.phones import devoiced
 from broadcastd.japanese.words import Break, Phrase
 
 PAUSE = "pause"

@@ -72,11 +72,11 @@ class Numbers:
     name: str
     ranges: tuple[range, ...]
     counter: str
-    terse: bool = False  # the counter is spoken but not written
+    unwritten_counter: bool = False  # the counter is spoken but not written
 
     @cached_property
     def elements(self) -> tuple[Element, ...]:
-        written = "" if self.terse else self.counter
+        written = "" if self.unwritten_counter else self.counter
         return tuple(
             Element(f"{number}{written}", number_words(number, self.counter), number)
             for number in sorted(set().union(*self.ranges))
@@ -97,7 +97,7 @@ class Numbers:
     @cached_property
     def _spellings(self) -> tuple[str, ...]:
         """hPa and ヘクトパスカル are one counter."""
-        if self.terse or not self.counter:
+        if self.unwritten_counter or not self.counter:
             return ("",)
         return tuple(text for text, same in COUNTERS.items() if same is COUNTERS[self.counter])
 

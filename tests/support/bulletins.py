@@ -5,7 +5,7 @@ from functools import cache
 
 from broadcastd.data import VOICES
 from broadcastd.programmes.weather_report.bulletin.parse import parse
-from broadcastd.programmes.weather_report.bulletin.practice import practice_bulletin
+from broadcastd.programmes.weather_report.bulletin.source import practice_bulletin
 from broadcastd.programmes.weather_report.script.compose import compose
 from broadcastd.script.repertoire import Repertoire
 

@@ -10,8 +10,7 @@ from broadcastd.japanese.lexicon import Lexicon
 from broadcastd.japanese.words import Break, kana_of
 from broadcastd.templates.grammar import Grammar
 from broadcastd.templates.matching import NoMatch
-from broadcastd.templates.parser import parse
-from broadcastd.templates.syntax import TemplateError
+from broadcastd.templates.parser import TemplateError, parse
 
 WORDS = "あ ア\nい イ\nう ウ\nえ エ\n"
 

@@ -23,8 +23,7 @@ from broadcastd.playout.process import probe
 from broadcastd.playout.settings import Output
 from broadcastd.programmes.weather_report.bulletin.parts import when
 from broadcastd.programmes.weather_report.feed import Feed
-from broadcastd.programmes.weather_report.script.compose import apology
-from broadcastd.programmes.weather_report.script.freshness import FORECAST_SPAN
+from broadcastd.programmes.weather_report.script.compose import FORECAST_SPAN, apology
 from broadcastd.synthesis.announcer import Announcer
 from broadcastd.synthesis.production import produce
 from broadcastd.voice.default import default_voice_path

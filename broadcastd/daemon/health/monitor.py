@@ -12,7 +12,7 @@ from broadcastd.daemon.scheduling.timetable import Timetable
 from broadcastd.playout.events import Fault
 from broadcastd.playout.settings import Output
 from broadcastd.programmes.weather_report.bulletin.parts import when
-from broadcastd.programmes.weather_report.script.freshness import FORECAST_SPAN
+from broadcastd.programmes.weather_report.script.compose import FORECAST_SPAN
 
 Probe = Callable[[Output], Fault | None]
 

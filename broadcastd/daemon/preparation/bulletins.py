@@ -15,7 +15,7 @@ from broadcastd.programmes.weather_report.bulletin.decoding import decode
 from broadcastd.programmes.weather_report.bulletin.model import Bulletin
 from broadcastd.programmes.weather_report.bulletin.parse import parse
 from broadcastd.programmes.weather_report.bulletin.parts import when
-from broadcastd.programmes.weather_report.bulletin.practice import practice_bulletin
+from broadcastd.programmes.weather_report.bulletin.source import practice_bulletin
 from broadcastd.programmes.weather_report.feed import Feed, refuse_future
 
 log = structlog.get_logger()

@@ -17,7 +17,7 @@ from broadcastd.daemon.preparation.voice_keeper import VoiceKeeper
 from broadcastd.daemon.state import Memory
 from broadcastd.errors import BroadcastError
 from broadcastd.programmes.weather_report.bulletin.model import Bulletin
-from broadcastd.programmes.weather_report.script.freshness import freshness
+from broadcastd.programmes.weather_report.script.compose import freshness
 
 log = structlog.get_logger()
 

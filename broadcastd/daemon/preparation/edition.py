@@ -8,7 +8,7 @@ from typing import Self
 from broadcastd.config.settings import FeedSettings
 from broadcastd.daemon.control.protocol import Json
 from broadcastd.playout.programme import Programme
-from broadcastd.programmes.weather_report.script.freshness import Freshness, freshness
+from broadcastd.programmes.weather_report.script.compose import Freshness, freshness
 
 BULLETIN_FILE = "bulletin.txt"  # beside the audio, for the chart
 _BY_CAUTION = list(Freshness)

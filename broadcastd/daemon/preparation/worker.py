@@ -18,7 +18,7 @@ from broadcastd.daemon.preparation.orders import Order, Report, Work
 from broadcastd.errors import BroadcastError
 from broadcastd.playout.fill import prepare_fill
 from broadcastd.programmes.weather_report.bulletin.parse import parse
-from broadcastd.programmes.weather_report.bulletin.practice import practice_bulletin
+from broadcastd.programmes.weather_report.bulletin.source import practice_bulletin
 from broadcastd.programmes.weather_report.script.compose import apology, compose
 from broadcastd.synthesis.announcer import Announcer
 from broadcastd.synthesis.production import produce

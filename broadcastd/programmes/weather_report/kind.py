@@ -9,10 +9,13 @@ from broadcastd.programmes.kind import Document, Material, Occasion, ProgrammeKi
 from broadcastd.programmes.weather_report.bulletin.decoding import decode
 from broadcastd.programmes.weather_report.bulletin.model import Bulletin
 from broadcastd.programmes.weather_report.bulletin.parse import parse
-from broadcastd.programmes.weather_report.bulletin.practice import practice_bulletin
-from broadcastd.programmes.weather_report.bulletin.source import load_bulletin
-from broadcastd.programmes.weather_report.script.compose import apology, compose
-from broadcastd.programmes.weather_report.script.freshness import FORECAST_SPAN, freshness
+from broadcastd.programmes.weather_report.bulletin.source import load_bulletin, practice_bulletin
+from broadcastd.programmes.weather_report.script.compose import (
+    FORECAST_SPAN,
+    apology,
+    compose,
+    freshness,
+)
 from broadcastd.programmes.weather_report.script.stock import stock_phrases
 from broadcastd.script.model import Script
 from broadcastd.script.repertoire import Repertoire
@@ -65,13 +68,13 @@ class WeatherReport(ProgrammeKind[Bulletin]):
         return Material(repertoire.grammar.unrolled(), stock_phrases(repertoire))
 
     def chart(self, document: Document[Bulletin], repertoire: Repertoire) -> dict[str, Any]:
-        from broadcastd.programmes.weather_report.chart.extra import require_matplotlib
+        from broadcastd.programmes.weather_report.chart import require_matplotlib
 
         require_matplotlib()
         from broadcastd.programmes.weather_report.chart.drawing.sheet import WIDTH, draw_sheet
-        from broadcastd.programmes.weather_report.chart.survey import survey
+        from broadcastd.programmes.weather_report.chart.plotting import plot
 
-        chart = survey(document.content, repertoire)
+        chart = plot(document.content, repertoire)
         sheet = draw_sheet(chart)
         items = [
             {"sentences": sentences, "outline": sheet.svg_outline(number)}

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from broadcastd.dsp.features import Floats
 from broadcastd.japanese.accent import tones
-from broadcastd.japanese.devoicing import devoiced
 from broadcastd.japanese.kana import MORA_PHONEMES, moras, phonemes
+from broadcastd.japanese.phones import devoiced
 from broadcastd.japanese.words import Phrase
 from broadcastd.voice.tables import PHONE, Table
 

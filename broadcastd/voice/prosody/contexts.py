@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from broadcastd.japanese.accent import accent_phrases, nucleus, tones
-from broadcastd.japanese.devoicing import devoiced
 from broadcastd.japanese.kana import MORA_PHONEMES, moras, phonemes
+from broadcastd.japanese.phones import devoiced
 from broadcastd.japanese.words import Break, Phrase
 from broadcastd.voice.prosody.sounds import NUMBERS, SILENCE
 

@@ -18,7 +18,7 @@ class Line:
 
     @classmethod
     def of(cls, phrases: Iterable[Phrase], continues: bool = False) -> Self:
-        """Named for all that it says, so that a take can never pass for another line."""
+        """The id is a hash of all that it says, so a take can never pass for another line."""
         said = tuple(phrases)
         readings = [(w.text, w.kana, w.accent, w.joins) for phrase in said for w in phrase.words]
         content = (text_of(said, marks=True), readings, [p.node for p in said], continues)

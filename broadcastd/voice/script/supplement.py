@@ -2,24 +2,38 @@
 
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from pathlib import Path
-from typing import Protocol
+from itertools import pairwise, product
 
-from broadcastd.japanese.kana import moras
+from broadcastd.japanese.accent import tones
+from broadcastd.japanese.kana import MORA_PHONEMES, VOWELS, moras
 from broadcastd.japanese.lexicon import read_entries
+from broadcastd.japanese.phones import mora_phones
 from broadcastd.japanese.words import Break, Phrase
-from broadcastd.voice.script.diphones import diphones, toned_moras
+from broadcastd.script.repertoire import Repertoire
 from broadcastd.voice.script.line import Line
 
 LINE_MORAS = 45  # about seven seconds
 
+PAUSE = "pause"
 
-class _HasFolder(Protocol):
-    @property
-    def folder(self) -> Path: ...
+Diphone = tuple[str, str]
+
+_SYLLABLES = [sounds for sounds in MORA_PHONEMES.values() if sounds[-1] in VOWELS]
+_ONSETS = {sounds[0] for sounds in _SYLLABLES}
+_DOUBLED = ("k", "ky", "s", "sh", "t", "ch", "ts", "p", "py", "h", "f", "g", "z", "j", "d", "b")
+
+DIPHONES: frozenset[Diphone] = frozenset(
+    [
+        *((sounds[0], sounds[1]) for sounds in _SYLLABLES if len(sounds) == 2),
+        *product((PAUSE, *VOWELS, "N"), _ONSETS),
+        *product(VOWELS, ("N", "cl", PAUSE)),
+        *product(("cl",), (*_DOUBLED, PAUSE)),
+        ("N", PAUSE),
+    ]
+)
 
 
-def supplement(repertoire: _HasFolder, have: Iterable[Line]) -> list[Line]:
+def supplement(repertoire: Repertoire, have: Iterable[Line]) -> list[Line]:
     """No engine changes the pitch of a sentence, so each mora is also wanted high and low."""
     path = repertoire.folder / "supplement.txt"
     pool = [Phrase(entry.words) for entry in read_entries(path)] if path.exists() else []
@@ -29,8 +43,8 @@ def supplement(repertoire: _HasFolder, have: Iterable[Line]) -> list[Line]:
     return list(_lines([phrase for phrase in pool if phrase in chosen]))
 
 
-def style_lines(repertoire: _HasFolder) -> list[Line]:
-    """The least that lets a style say anything in its own takes."""
+def style_lines(repertoire: Repertoire) -> list[Line]:
+    """The fewest lines with which a style has every sound in its own takes."""
     return supplement(repertoire, have=())
 
 
@@ -39,7 +53,7 @@ def _sounds(phrase: Phrase) -> set[Hashable]:
 
 
 def _cover(offers: dict[Phrase, set[Hashable]]) -> set[Phrase]:
-    """Greedily by new sounds a mora; then without the phrases that later ones made needless."""
+    """Takes the phrase with the most new sounds per mora, then drops any that became needless."""
     wanted = set[Hashable]().union(*offers.values())
     lengths = {phrase: len(moras(phrase.kana)) for phrase in offers}
     chosen: list[Phrase] = []
@@ -60,3 +74,15 @@ def _lines(phrases: Sequence[Phrase]) -> Iterator[Line]:
         if not following or sum(len(moras(p.kana)) for p in (*line, following)) > LINE_MORAS:
             yield Line.of([*line[:-1], replace(phrase, end=Break.STOP)])
             line = []
+
+
+def diphones(phrase: Phrase) -> set[Diphone]:
+    """A whispered vowel is written in capitals, since it cannot stand for a voiced one."""
+    sounds = [sound for mora in mora_phones(phrase) for sound in mora]
+    return set(pairwise([PAUSE, *sounds, PAUSE]))
+
+
+def toned_moras(phrase: Phrase) -> set[tuple[tuple[str, ...], bool]]:
+    """Each voiced mora, with whether it is high."""
+    highs = (high for word in tones(phrase.words) for high in word)
+    return {pair for pair in zip(mora_phones(phrase), highs, strict=True) if pair[0][-1] in VOWELS}

@@ -11,9 +11,9 @@ from broadcastd.data import NEUTRAL
 from broadcastd.dsp.audio import Audio
 from broadcastd.errors import BroadcastError
 from broadcastd.japanese.accent import accent_phrases, nucleus
-from broadcastd.japanese.devoicing import devoiced
 from broadcastd.japanese.kana import moras
 from broadcastd.japanese.open_jtalk import open_jtalk
+from broadcastd.japanese.phones import devoiced
 from broadcastd.japanese.words import Break, Phrase, Word
 
 

@@ -16,8 +16,8 @@ from broadcastd.script.repertoire import Repertoire
 from broadcastd.synthesis.engines.template import TemplateEngine
 from broadcastd.templates.duration import seconds_of
 from broadcastd.templates.graph import END, START
-from broadcastd.voice.script.diphones import DIPHONES, diphones
 from broadcastd.voice.script.recording import recording_script
+from broadcastd.voice.script.supplement import DIPHONES, diphones
 from broadcastd.voice.store import Voice
 from tests.japanese.listener import numbers_heard
 

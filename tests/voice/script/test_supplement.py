@@ -3,8 +3,7 @@ from types import SimpleNamespace
 from broadcastd.data import VOICES
 from broadcastd.japanese.notation import parse_words
 from broadcastd.japanese.words import Phrase
-from broadcastd.voice.script.diphones import DIPHONES, PAUSE, diphones, toned_moras
-from broadcastd.voice.script.supplement import supplement
+from broadcastd.voice.script.supplement import DIPHONES, PAUSE, diphones, supplement, toned_moras
 
 SHIPPED = SimpleNamespace(folder=VOICES)
 

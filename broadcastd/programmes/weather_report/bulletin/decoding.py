@@ -22,7 +22,7 @@ _MARKUP = re.compile(r"<(!doctype|html|body|pre|br|div|p)\b", re.IGNORECASE)
 _ENCODED_MAIL = re.compile(rb"^content-transfer-encoding: *(base64|quoted)", re.I | re.MULTILINE)
 _MAIL_SIGNATURE = re.compile(r"^-- $.*", re.MULTILINE | re.DOTALL)
 _BLOCKS = ("br", "p", "div", "li", "tr", "pre", "h1", "h2", "h3", "h4")
-_FURNITURE = ("head", "script", "style", "nav", "footer")
+_NOT_CONTENT = ("head", "script", "style", "nav", "footer")
 
 
 class NotABulletin(BroadcastError):
@@ -30,7 +30,7 @@ class NotABulletin(BroadcastError):
 
 
 def decode(raw: bytes) -> str:
-    """A byte that cannot be decoded becomes U+FFFD, and costs only its own row or sentence."""
+    """A byte that cannot be decoded becomes U+FFFD, and spoils only its own row or sentence."""
     refuse_over(MAX_BYTES, len(raw), "bytes")
     if not raw.strip():
         raise NotABulletin("It is empty. Give the text of a bulletin (漁業気象通報放送原稿).")
@@ -73,7 +73,7 @@ def _bodies(raw: bytes) -> Iterator[bytes]:
 
 def _page_text(text: str) -> str:
     page = parse_page(text)
-    etree.strip_elements(page, *_FURNITURE, with_tail=False)
+    etree.strip_elements(page, *_NOT_CONTENT, with_tail=False)
     for block in page.iter(*_BLOCKS):
         block.tail = "\n" + (block.tail or "").removeprefix("\n")
     preformatted = "\n".join(_text_in(block) for block in page.iter("pre", "textarea"))

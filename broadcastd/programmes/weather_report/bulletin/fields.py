@@ -1,4 +1,4 @@
-"""The values of a row. One that is garbled or impossible is noted, and costs only itself."""
+"""The values of a row. One that is garbled or impossible is reported, and the others stand."""
 
 import re
 from dataclasses import dataclass, field
@@ -7,7 +7,7 @@ from typing import Any
 from broadcastd.japanese.spelling import NUMERALS, UNITS
 from broadcastd.programmes.weather_report.bulletin import limits
 from broadcastd.programmes.weather_report.bulletin.model import Problem, Quantity
-from broadcastd.programmes.weather_report.bulletin.passage import Gap, Passage
+from broadcastd.programmes.weather_report.bulletin.source_text import Gap, SourceText
 from broadcastd.programmes.weather_report.bulletin.vocabulary import (
     COMPASS_LETTERS,
     DIRECTIONS,
@@ -21,7 +21,7 @@ WIND = r"(?P<wind>風弱く|風向・?風力不明|(?P<direction>\D{0,8}?)風力
 MAX_ROW_CHARACTERS = 120
 
 
-def in_agency_form(rows: Passage) -> Passage:
+def in_agency_form(rows: SourceText) -> SourceText:
     """Rows as people type them, such as 那覇では、北の風、風力五、雨、19mb、22℃, made plain."""
     # "2 5度" may be 25, or 5 after a stray digit: keep such digits from reading as one number.
     rows = rows.sub(
@@ -37,7 +37,7 @@ def in_agency_form(rows: Passage) -> Passage:
     return rows.sub("(?<=[東西南北])の風", "").sub("風向は?(?=[東西南北])", "")
 
 
-def without_punctuation(rows: Passage) -> Passage:
+def without_punctuation(rows: SourceText) -> SourceText:
     """A comma between two digits stays: 2,5度 is not 25度."""
     return rows.without(r"(?:では|[、,。:;|/]|(?<=天気|気圧|気温)は)+(?<!\d[、,。:;|/](?=\d))")
 
@@ -46,7 +46,7 @@ def without_punctuation(rows: Passage) -> Passage:
 class Fields:
     """Collects what one row says, as arguments for a Station or a Ship."""
 
-    row: Passage
+    row: SourceText
     subject: str
     problems: list[Problem]
     values: dict[str, Any] = field(default_factory=dict)
@@ -96,10 +96,10 @@ class Fields:
 
     def _reject(self, quantity: Quantity, written: str) -> None:
         self.values["unreadable"] = (*self.values.get("unreadable", ()), quantity)
-        quoted = Passage.of(written).excerpt()
+        quoted = SourceText.of(written).excerpt()
         message = f"the {quantity} of {self.subject}, {quoted}, is garbled or impossible"
         self.problems.append(unavailable(self.row, message))
 
 
-def unavailable(row: Passage, cause: str) -> Problem:
+def unavailable(row: SourceText, cause: str) -> Problem:
     return Problem(line=row.line, message=f"{cause}; it is announced as unavailable.")

@@ -1,4 +1,4 @@
-"""What nature allows, and how much input is read. Beyond either, nothing is taken as fact."""
+"""The range of each value that is possible in nature, and the limits on the size of input."""
 
 from broadcastd.errors import BroadcastError
 

@@ -13,13 +13,13 @@ from broadcastd.programmes.weather_report.bulletin.parts import (
     postscript,
     when,
 )
-from broadcastd.programmes.weather_report.bulletin.passage import Passage
 from broadcastd.programmes.weather_report.bulletin.ships import (
     correct_ship,
     read_ships,
     ship_rows,
     split_off_ships,
 )
+from broadcastd.programmes.weather_report.bulletin.source_text import SourceText
 from broadcastd.programmes.weather_report.bulletin.stations import correct_station, read_stations
 from broadcastd.programmes.weather_report.bulletin.vocabulary import CORRECTION, STATIONS
 
@@ -113,8 +113,8 @@ def _read_rows(
 
 
 def _split_off_corrections(
-    body: Passage, *, only_places: bool = False
-) -> tuple[Passage, list[Passage]]:
+    body: SourceText, *, only_places: bool = False
+) -> tuple[SourceText, list[SourceText]]:
     """The body without the rows that are marked 訂正, and those rows without their mark."""
     kept, corrections = [], []
     lines = body.lines()
@@ -127,13 +127,13 @@ def _split_off_corrections(
         # The mark may stand on a line of its own, and a ship or a long name takes two lines.
         while lines and len(taken) < 3 and _goes_on(row.sub(_MARK, "").text, lines[0].text):
             taken.append(lines.pop(0))
-            row = Passage.joined(taken)
+            row = SourceText.joined(taken)
         row = row.sub(_MARK, "")
         if only_places and not (_PLACE.match(row.text) and _HAS_VALUES.search(row.text)):
             kept += taken
         elif row.text:
             corrections.append(row)
-    return Passage.joined(kept), corrections
+    return SourceText.joined(kept), corrections
 
 
 def _goes_on(row: str, next_line: str) -> bool:

@@ -8,7 +8,7 @@ from broadcastd.errors import BroadcastError
 from broadcastd.programmes.weather_report.bulletin.decoding import TITLE, NotABulletin
 from broadcastd.programmes.weather_report.bulletin.limits import MAX_CHARACTERS, refuse_over
 from broadcastd.programmes.weather_report.bulletin.model import JST
-from broadcastd.programmes.weather_report.bulletin.passage import Passage
+from broadcastd.programmes.weather_report.bulletin.source_text import SourceText
 from broadcastd.programmes.weather_report.bulletin.vocabulary import CORRECTION, STATIONS
 
 _ERAS = {"令和": 2018, "平成": 1988}  # the year before the first
@@ -25,20 +25,20 @@ _HEADER = re.compile(
 )
 _PAGE_HEADER = re.compile(rf"\({_STAMP}{_MARK}\)")
 _END_OF_PART_1 = re.compile(rf"(?:{_STAMP})?(?:{CORRECTION})?その[1一](?:終わ?|おわ)り")
-_SUBSTANCE = re.compile(r"風力|漁業気象です|[北南]緯|hPa|では、")
+_HAS_CONTENT = re.compile(r"風力|漁業気象です|[北南]緯|hPa|では、")
 
 
 @dataclass(frozen=True, slots=True)
 class Part:
     number: int
     observed_at: datetime
-    body: Passage
+    body: SourceText
     corrected: bool  # its title says 訂正
 
 
 def find_parts(text: str) -> list[Part]:
     refuse_over(MAX_CHARACTERS, len(text), "characters")
-    whole = Passage.of(text)
+    whole = SourceText.of(text)
     headers = list(_HEADER.finditer(whole.text))
     if not headers:
         raise NotABulletin(
@@ -50,14 +50,14 @@ def find_parts(text: str) -> list[Part]:
     for header, end in zip(headers, ends, strict=True):
         body = whole[header.end() : end]
         # A mail's subject or a page's heading may repeat the header with only a greeting under it.
-        if _SUBSTANCE.search(body.text) or end == len(whole.text):
+        if _HAS_CONTENT.search(body.text) or end == len(whole.text):
             number = 1 if header["number"] in "1一" else 2
             corrected = bool(re.search(CORRECTION, header[0]))
             parts.append(Part(number, _date(header, whole), body, corrected))
     return parts
 
 
-def content(part: Part) -> Passage:
+def content(part: Part) -> SourceText:
     """The body without page headers or end marker, all of which must agree with its date."""
     body = part.body
     stamps = list(_PAGE_HEADER.finditer(body.text))
@@ -75,7 +75,7 @@ def content(part: Part) -> Passage:
     return body[: end.start() if end else None].sub(_PAGE_HEADER, "")
 
 
-def postscript(part: Part) -> Passage:
+def postscript(part: Part) -> SourceText:
     """What stands below part 1's last line."""
     end = _END_OF_PART_1.search(part.body.text)
     return part.body[end.end() if end else len(part.body.text) :]
@@ -85,7 +85,7 @@ def when(moment: datetime) -> str:
     return f"{moment:%Y-%m-%d %H:%M}"
 
 
-def _date(stamp: re.Match[str], source: Passage, default_year: int = 0) -> datetime:
+def _date(stamp: re.Match[str], source: SourceText, default_year: int = 0) -> datetime:
     year = int(stamp["year"] or default_year)
     if stamp["era"]:
         year = _ERAS[stamp["era"]] + int(stamp["era_year"].replace("元", "1"))

@@ -12,10 +12,10 @@ from broadcastd.programmes.weather_report.bulletin.fields import (
     without_punctuation,
 )
 from broadcastd.programmes.weather_report.bulletin.model import Problem, Quantity, Ship
-from broadcastd.programmes.weather_report.bulletin.passage import Passage
+from broadcastd.programmes.weather_report.bulletin.source_text import SourceText
 
 _LINK = re.compile(r"(次に.{0,24}?)?船舶の報告(をお知らせします|です|はありません)。?")
-_LANDMARK = re.compile(r"(?P<latitude>[北南]緯)|hPa|気圧\)?不明")
+_ROW_EDGE = re.compile(r"(?P<latitude>[北南]緯)|hPa|気圧\)?不明")
 _AREA = re.compile(rf"((?:{NAME}|の|はるか){{2,20}}?)の?[北南]緯")
 _ROW = re.compile(
     r".*?(?P<north>[北南])緯(?P<latitude>\d{1,3})度[、,]?(?P<east>[東西])経(?P<longitude>\d{1,3})度"
@@ -23,7 +23,7 @@ _ROW = re.compile(
 )
 
 
-def split_off_ships(part: Passage) -> tuple[Passage, Passage]:
+def split_off_ships(part: SourceText) -> tuple[SourceText, SourceText]:
     """The places and the ships."""
     if link := _LINK.search(part.text):
         return part[: link.start()], part[link.end() :].sub(_LINK, "")
@@ -32,7 +32,7 @@ def split_off_ships(part: Passage) -> tuple[Passage, Passage]:
     return part[:border], part[border:]
 
 
-def read_ships(section: Passage, problems: list[Problem]) -> tuple[Ship, ...]:
+def read_ships(section: SourceText, problems: list[Problem]) -> tuple[Ship, ...]:
     rows = ship_rows(section)
     limits.refuse_over(limits.MAX_ROWS, len(rows), "rows of ships")
     ships = []
@@ -44,7 +44,7 @@ def read_ships(section: Passage, problems: list[Problem]) -> tuple[Ship, ...]:
     return tuple(ships)
 
 
-def correct_ship(row: Passage, ships: list[Ship], problems: list[Problem]) -> None:
+def correct_ship(row: SourceText, ships: list[Ship], problems: list[Problem]) -> None:
     """Puts a row that was marked 訂正 in place of the ship at its position, or else in its sea."""
     new = _ship(without_punctuation(row), problems)
     here = [s for s in ships if (s.latitude, s.longitude) == (new.latitude, new.longitude)]
@@ -62,22 +62,22 @@ def correct_ship(row: Passage, ships: list[Ship], problems: list[Problem]) -> No
     problems.append(Problem(line=row.line, message=message))
 
 
-def ship_rows(section: Passage) -> list[Passage]:
+def ship_rows(section: SourceText) -> list[SourceText]:
     """A row ends with its pressure or, if that is damaged, above the line of the next latitude."""
     section = without_punctuation(section)
     borders = []
     is_open = False
-    for landmark in _LANDMARK.finditer(section.text):
-        if not landmark["latitude"]:
-            borders.append(landmark.end())
+    for edge in _ROW_EDGE.finditer(section.text):
+        if not edge["latitude"]:
+            borders.append(edge.end())
         elif is_open:
-            borders.append(section.line_start(landmark.start()))
+            borders.append(section.line_start(edge.start()))
         limits.refuse_over(limits.MAX_ROWS, len(borders), "rows of ships")
-        is_open = bool(landmark["latitude"])
+        is_open = bool(edge["latitude"])
     return section.split(borders)
 
 
-def _ship(row: Passage, problems: list[Problem]) -> Ship:
+def _ship(row: SourceText, problems: list[Problem]) -> Ship:
     named = _AREA.match(row.text)
     area = named[1] if named else None
     subject = f"the ship in {area}" if area else "a ship"

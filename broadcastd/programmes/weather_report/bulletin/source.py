@@ -9,19 +9,16 @@ from broadcastd.programmes.weather_report.bulletin.decoding import decode
 from broadcastd.programmes.weather_report.bulletin.limits import MAX_BYTES
 from broadcastd.programmes.weather_report.bulletin.model import Bulletin
 from broadcastd.programmes.weather_report.bulletin.parse import parse
-from broadcastd.programmes.weather_report.bulletin.practice import practice_bulletin
 
 
 def load_bulletin(source: str | Path) -> Bulletin:
-    """Of a folder or an index page, the newest."""
+    """A folder or an index page gives its newest bulletin."""
     if source == "practice":
         return practice_bulletin()
     if source == "-":
         return _read(sys.stdin.buffer, "Standard input")
     if "://" in str(source) or Path(source).is_dir():
-        from broadcastd.programmes.weather_report.feed import (
-            fetch_bulletin,  # httpx is slow to import
-        )
+        from broadcastd.programmes.weather_report.feed import fetch_bulletin  # slow to load
 
         return fetch_bulletin(str(source))
     try:
@@ -39,3 +36,8 @@ def _read(file: BinaryIO, name: str) -> Bulletin:
         return parse(decode(file.read(MAX_BYTES + 1)), by_hand=True)
     except BroadcastError as error:
         raise BroadcastError(f"{name}: {error}") from error
+
+
+def practice_bulletin() -> Bulletin:
+    """Full length, with made-up values, for trying a station out."""
+    return parse(Path(__file__).with_name("practice.txt").read_text(encoding="utf-8"))

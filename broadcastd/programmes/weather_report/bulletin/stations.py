@@ -13,7 +13,7 @@ from broadcastd.programmes.weather_report.bulletin.fields import (
 )
 from broadcastd.programmes.weather_report.bulletin.limits import MAX_ROWS, refuse_over
 from broadcastd.programmes.weather_report.bulletin.model import Problem, Quantity, Station
-from broadcastd.programmes.weather_report.bulletin.passage import Gap, Passage
+from broadcastd.programmes.weather_report.bulletin.source_text import Gap, SourceText
 from broadcastd.programmes.weather_report.bulletin.vocabulary import (
     DIRECTIONS,
     OTHER_WEATHER,
@@ -47,7 +47,7 @@ _QUANTITY_FIELDS = {
 }
 
 
-def read_stations(section: Passage, problems: list[Problem]) -> dict[str, Station]:
+def read_stations(section: SourceText, problems: list[Problem]) -> dict[str, Station]:
     """By name, in the order written."""
     rows = _rows(without_punctuation(section.sub(_LINKS, "")))
     refuse_over(MAX_ROWS, len(rows), "rows of places")
@@ -76,7 +76,7 @@ def read_stations(section: Passage, problems: list[Problem]) -> dict[str, Statio
     return stations
 
 
-def correct_station(row: Passage, stations: dict[str, Station], problems: list[Problem]) -> None:
+def correct_station(row: SourceText, stations: dict[str, Station], problems: list[Problem]) -> None:
     """Puts a row that was marked 訂正 in its place. The values that it corrects never air."""
     row = without_punctuation(row)
     name = _name(row)
@@ -115,7 +115,7 @@ def _is_weather(written: str | None) -> bool:
     )
 
 
-def _rows(section: Passage) -> list[Passage]:
+def _rows(section: SourceText) -> list[SourceText]:
     """A row begins at a known name or after a temperature, so damage cannot spread to the next."""
     ends = {match.end() for match in _ROW_END.finditer(section.text)}
     starts = {
@@ -128,7 +128,7 @@ def _rows(section: Passage) -> list[Passage]:
     return section.split(ends | starts)
 
 
-def _name(row: Passage) -> str | None:
+def _name(row: SourceText) -> str | None:
     written = _leading_name(row)
     known = _STATION.match(row.text) or _SUBSTITUTE.match(row.text)
     if known is None:
@@ -141,7 +141,7 @@ def _name(row: Passage) -> str | None:
     return known[0].strip("()")
 
 
-def _leading_name(row: Passage) -> str | None:
+def _leading_name(row: SourceText) -> str | None:
     """A name that we do not know. Only a space tells 済南 南東 from 済 南南東."""
     for offset in range(2, min(len(row.text), 16)):
         if row.origins[offset].gap is not Gap.NONE and _FIRST_VALUE.match(row.text, offset):
@@ -151,7 +151,7 @@ def _leading_name(row: Passage) -> str | None:
     return None
 
 
-def _station(name: str, row: Passage, problems: list[Problem]) -> Station:
+def _station(name: str, row: SourceText, problems: list[Problem]) -> Station:
     rest = row[row.text.index(name) + len(name) :].sub(r"^\)", "")
     fields = Fields(row, name, problems)
     if known := _SUBSTITUTE.match(rest.text):
@@ -194,7 +194,7 @@ def _due_after(name: str | None) -> str:
     return dict(zip((None, *STATIONS), STATIONS, strict=False)).get(name, "")
 
 
-def _unreadable(name: str, row: Passage, problems: list[Problem]) -> Station:
+def _unreadable(name: str, row: SourceText, problems: list[Problem]) -> Station:
     problems.append(unavailable(row, f"the row of {name}, {row.excerpt()}, cannot be read"))
     return _blank(name)
 

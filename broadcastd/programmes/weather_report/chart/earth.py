@@ -1,15 +1,18 @@
-"""Positions, bearings and circles on the globe."""
+"""Positions, bearings and circles on the globe, and where the named places and seas are."""
 
 from dataclasses import dataclass
+from functools import cache
 from math import asin, atan2, cos, degrees, radians, sin
+from pathlib import Path
+
+from broadcastd.programmes.weather_report.bulletin.vocabulary import DIRECTIONS
 
 RADIUS_KM = 6371.0
-_COMPASS = "北 北北東 北東 東北東 東 東南東 南東 南南東 南 南南西 南西 西南西 西 西北西 北西 北北西"
-BEARINGS = {name: step * 22.5 for step, name in enumerate(_COMPASS.split())}
+BEARINGS = {name: step * 22.5 for step, name in enumerate(DIRECTIONS)}
 
 
 @dataclass(frozen=True, slots=True)
-class Position:
+class Coordinates:
     """In degrees, as the bulletin gives it: south and west are negative."""
 
     latitude: float
@@ -21,14 +24,23 @@ class Position:
         return self.longitude % 360
 
 
-def destination(start: Position, bearing: float, km: float) -> Position:
+def destination(start: Coordinates, bearing: float, km: float) -> Coordinates:
     """Where a great circle from `start` has got to after `km`."""
     latitude, heading, arc = radians(start.latitude), radians(bearing), km / RADIUS_KM
     reached = asin(sin(latitude) * cos(arc) + cos(latitude) * sin(arc) * cos(heading))
     turn = atan2(sin(heading) * sin(arc) * cos(latitude), cos(arc) - sin(latitude) * sin(reached))
-    return Position(degrees(reached), (start.longitude + degrees(turn) + 180) % 360 - 180)
+    return Coordinates(degrees(reached), (start.longitude + degrees(turn) + 180) % 360 - 180)
 
 
-def arc(centre: Position, km: float, first: float = 0, sweep: int = 360) -> tuple[Position, ...]:
+def arc(
+    centre: Coordinates, km: float, first: float = 0, sweep: int = 360
+) -> tuple[Coordinates, ...]:
     """Part of a circle, clockwise from the bearing `first`, with both of its ends."""
     return tuple(destination(centre, (first + step) % 360, km) for step in range(0, sweep + 1, 5))
+
+
+@cache
+def gazetteer() -> dict[str, Coordinates]:
+    lines = Path(__file__).with_name("gazetteer.txt").read_text("utf-8").splitlines()
+    rows = (line.split() for line in lines if line and not line.startswith("#"))
+    return {name: Coordinates(float(north), float(east)) for name, north, east in rows}

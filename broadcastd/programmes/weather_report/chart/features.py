@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from enum import StrEnum, auto
 
-from broadcastd.programmes.weather_report.chart.earth import BEARINGS, Position, arc, destination
+from broadcastd.programmes.weather_report.chart.earth import BEARINGS, Coordinates, arc, destination
 
 
-class Kind(StrEnum):
+class FeatureKind(StrEnum):
     STATION = auto()
     SHIP = auto()
     HIGH = auto()
@@ -36,18 +36,18 @@ class Kind(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Feature:
-    kind: Kind
+    kind: FeatureKind
     sentence: str
     item: int = field(default=0, kw_only=True)  # an index in Chart.items
 
 
 @dataclass(frozen=True, slots=True)
 class Spot(Feature):
-    position: Position
+    position: Coordinates
 
 
 @dataclass(frozen=True, slots=True)
-class Report(Spot):
+class RowReport(Spot):
     """What a station or a ship observed."""
 
     name: str
@@ -79,7 +79,7 @@ class Forecast(Spot):
     hours: int | None = None
     time: str | None = None
     becomes: str | None = None
-    previous: Position | None = None
+    previous: Coordinates | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -109,12 +109,12 @@ class Reach:
 
 @dataclass(frozen=True, slots=True)
 class Circle(Feature):
-    centre: Position
+    centre: Coordinates
     reaches: tuple[Reach, ...]
     wind: Wind | None = None
 
     @property
-    def rings(self) -> tuple[tuple[Position, ...], ...]:
+    def rings(self) -> tuple[tuple[Coordinates, ...], ...]:
         """Radii on opposite sides make one circle off centre, as the agency draws them."""
         sides = {BEARINGS[reach.side]: reach.km for reach in self.reaches if reach.side}
         if not sides:
@@ -130,24 +130,24 @@ class Circle(Feature):
 
 
 @dataclass(frozen=True, slots=True)
-class Line(Feature):
-    points: tuple[Position, ...]
+class Polyline(Feature):
+    points: tuple[Coordinates, ...]
 
 
 @dataclass(frozen=True, slots=True)
-class Front(Line):
+class Front(Polyline):
     from_centre: bool
 
 
 @dataclass(frozen=True, slots=True)
-class Isobar(Line):
+class Isobar(Polyline):
     """A closed one ends with its first point."""
 
     pressure_hpa: int
 
 
 @dataclass(frozen=True, slots=True)
-class Area(Line):
+class Area(Polyline):
     """A warning for the sea within `points`, which end with the first."""
 
     wind: Wind | None = None
@@ -170,8 +170,8 @@ class Chart:
     practice: bool = False
 
 
-def positions(feature: Feature) -> tuple[Position, ...]:
+def positions(feature: Feature) -> tuple[Coordinates, ...]:
     """The points that a feature is drawn through. A circle has none of its own."""
     if isinstance(feature, Spot):
         return (feature.position,)
-    return feature.points if isinstance(feature, Line) else ()
+    return feature.points if isinstance(feature, Polyline) else ()

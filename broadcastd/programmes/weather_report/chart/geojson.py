@@ -5,14 +5,14 @@ from dataclasses import asdict
 from itertools import pairwise
 from typing import Any
 
-from broadcastd.programmes.weather_report.chart.earth import Position
+from broadcastd.programmes.weather_report.chart.earth import Coordinates
 from broadcastd.programmes.weather_report.chart.features import (
     Area,
     Chart,
     Circle,
     Feature,
-    Line,
     NamedSea,
+    Polyline,
     Spot,
 )
 
@@ -57,7 +57,7 @@ def _geometry(feature: Feature) -> dict[str, Any]:
             return _one_or_many("Polygon", [p for ring in feature.rings for p in _polygons(ring)])
         case Area():
             return _one_or_many("Polygon", _polygons(feature.points))
-        case Line():
+        case Polyline():
             return _one_or_many("LineString", _lines(feature.points))
     raise TypeError(feature)
 
@@ -68,7 +68,7 @@ def _one_or_many(shape: str, parts: list[Any]) -> dict[str, Any]:
     return {"type": f"Multi{shape}", "coordinates": parts}
 
 
-def _lines(points: Sequence[Position]) -> list[Any]:
+def _lines(points: Sequence[Coordinates]) -> list[Any]:
     runs: list[tuple[int, list[_Vertex]]] = []
     for start, end in pairwise(_with_crossings(points)):
         side = _WEST if max(start[0], end[0]) > 180 else _EAST
@@ -78,7 +78,7 @@ def _lines(points: Sequence[Position]) -> list[Any]:
     return [[_coordinates(vertex, side) for vertex in run] for side, run in runs]
 
 
-def _polygons(ring: Sequence[Position]) -> list[Any]:
+def _polygons(ring: Sequence[Coordinates]) -> list[Any]:
     vertices = _with_crossings(ring)
     if sum(x0 * y1 - x1 * y0 for (x0, y0), (x1, y1) in pairwise(vertices)) < 0:
         vertices.reverse()  # the standard wants outer rings anticlockwise
@@ -90,7 +90,7 @@ def _polygons(ring: Sequence[Position]) -> list[Any]:
     return polygons
 
 
-def _with_crossings(points: Sequence[Position]) -> list[_Vertex]:
+def _with_crossings(points: Sequence[Coordinates]) -> list[_Vertex]:
     vertices = [_vertex(points[0])]
     for (x0, y0), (x1, y1) in pairwise(map(_vertex, points)):
         if (x0 - 180) * (x1 - 180) < 0:
@@ -99,7 +99,7 @@ def _with_crossings(points: Sequence[Position]) -> list[_Vertex]:
     return vertices
 
 
-def _vertex(position: Position) -> _Vertex:
+def _vertex(position: Coordinates) -> _Vertex:
     return position.east, position.latitude
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from broadcastd.programmes.weather_report.chart.earth import Position
+from broadcastd.programmes.weather_report.chart.earth import Coordinates
 from broadcastd.templates.matching import Value
 
 _COORDINATE = ("south", "latitude", "hemisphere", "longitude", "minutes")
@@ -18,7 +18,7 @@ class Term:
     before: str
     after: str
     number: int = 0
-    position: Position | None = None
+    position: Coordinates | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,7 +39,7 @@ class Terms:
         return next((term.text for term in self.named(name)), None)
 
     @property
-    def positions(self) -> tuple[Position, ...]:
+    def positions(self) -> tuple[Coordinates, ...]:
         return tuple(term.position for term in self.terms if term.position)
 
 
@@ -71,7 +71,7 @@ def _groups(values: Iterable[Value]) -> list[list[Value]]:
     return groups
 
 
-def _position(parts: list[Value], south: bool, west: bool) -> Position | None:
+def _position(parts: list[Value], south: bool, west: bool) -> Coordinates | None:
     degrees: list[float] = []
     for part in parts:
         if part.name == "minutes" and degrees:
@@ -81,4 +81,4 @@ def _position(parts: list[Value], south: bool, west: bool) -> Position | None:
     if len(degrees) != 2:
         return None
     north, east = degrees
-    return Position(-north if south else north, -east if west else east)
+    return Coordinates(-north if south else north, -east if west else east)

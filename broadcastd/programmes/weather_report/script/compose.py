@@ -1,16 +1,18 @@
 """From a bulletin to all that is said about it, in order."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
+from enum import StrEnum
 
 from broadcastd.japanese.words import Phrase
 from broadcastd.programmes.weather_report.bulletin.model import Bulletin
 from broadcastd.programmes.weather_report.script import rows
 from broadcastd.programmes.weather_report.script.fishery import fishery_items
-from broadcastd.programmes.weather_report.script.freshness import Freshness, freshness
 from broadcastd.programmes.weather_report.script.topics import Topic
 from broadcastd.script.model import Item, Script, Sentence, split_at_stops
 from broadcastd.script.repertoire import Repertoire
 from broadcastd.script.wording import Wording
+
+FORECAST_SPAN = timedelta(hours=24)
 
 
 def compose(bulletin: Bulletin, repertoire: Repertoire, now: datetime) -> Script:
@@ -68,3 +70,19 @@ def spoken_date(moment: datetime, wording: Wording, *, today: bool) -> str:
 
 def _sentences(phrases: tuple[Phrase, ...]) -> tuple[Sentence, ...]:
     return tuple(map(Sentence.announcing, split_at_stops(phrases)))
+
+
+class Freshness(StrEnum):
+    """How a bulletin is introduced. A script is composed again when this changes."""
+
+    TODAY = "today"
+    DATED = "dated"  # from another day: never called 今日
+    LAPSED = "lapsed"  # 24 hours old or more: its forecasts are over
+
+
+def freshness(observed_at: datetime, now: datetime) -> Freshness:
+    """`now` is in the station's time zone; 今日 must be true both there and in Japan."""
+    if now - observed_at >= FORECAST_SPAN:
+        return Freshness.LAPSED
+    days = {observed_at.date(), now.date(), now.astimezone(observed_at.tzinfo).date()}
+    return Freshness.TODAY if len(days) == 1 else Freshness.DATED

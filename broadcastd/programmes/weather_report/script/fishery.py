@@ -6,10 +6,9 @@ from dataclasses import replace
 
 from broadcastd.errors import BroadcastError
 from broadcastd.japanese.words import Break, Phrase
-from broadcastd.programmes.weather_report.bulletin.fishery import points_back
-from broadcastd.programmes.weather_report.bulletin.screening import DAMAGE
+from broadcastd.programmes.weather_report.bulletin.fishery import DAMAGE, points_back
 from broadcastd.programmes.weather_report.script.rows import reminder
-from broadcastd.programmes.weather_report.script.topics import Section, Topic
+from broadcastd.programmes.weather_report.script.topics import BulletinSection, Topic
 from broadcastd.script.model import Item, Sentence
 from broadcastd.script.repertoire import Repertoire
 from broadcastd.templates.matching import NoMatch
@@ -102,12 +101,14 @@ def _sentence(text: str, repertoire: Repertoire) -> Sentence:
     values = frozenset(at for at, phrase in enumerate(phrases) if re.search(r"\d", phrase.text))
     cuts = frozenset(at for at, phrase in enumerate(phrases) if _may_stop_after(phrase))
     last = len(phrases) - 1
-    return Sentence(Section.FISHERY, text, phrases, values, cuts | {last}, mismatch=mismatch)
+    return Sentence(
+        BulletinSection.FISHERY, text, phrases, values, cuts | {last}, mismatch=mismatch
+    )
 
 
 def _withheld(text: str, notice: tuple[Phrase, ...], cause: str) -> Sentence:
     cuts = frozenset({len(notice) - 1})
-    return Sentence(Section.FISHERY, text, notice, cuts=cuts, withheld=cause)
+    return Sentence(BulletinSection.FISHERY, text, notice, cuts=cuts, withheld=cause)
 
 
 def _may_stop_after(phrase: Phrase) -> bool:
@@ -118,7 +119,7 @@ def _may_stop_after(phrase: Phrase) -> bool:
 
 
 def _name(sentences: Sequence[Sentence]) -> tuple[Phrase, ...]:
-    """The opening words, as far as they say which system this is. None if there are several."""
+    """The opening phrases, up to the name of the system. Empty if the item has several."""
     first, *others = sentences
     if any(_INTRODUCES.search(sentence.text) for sentence in others):
         return ()

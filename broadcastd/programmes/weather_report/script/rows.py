@@ -6,7 +6,7 @@ from dataclasses import replace
 from broadcastd.japanese.words import Break, Phrase, text_of
 from broadcastd.programmes.weather_report.bulletin.model import Observation, Quantity, Ship, Station
 from broadcastd.programmes.weather_report.bulletin.vocabulary import SUMMIT
-from broadcastd.programmes.weather_report.script.topics import Section, Topic
+from broadcastd.programmes.weather_report.script.topics import BulletinSection, Topic
 from broadcastd.script.model import Item, Sentence
 from broadcastd.script.wording import Wording
 
@@ -119,7 +119,7 @@ def _item(topic: Topic, naming: Iterable[Said], values: Iterable[Said], wording:
         phrases += said
         cuts.add(len(phrases) - 1)
     phrases[-1] = replace(phrases[-1], end=Break.STOP)
-    section = Section.SHIP if topic is Topic.SHIP else Section.PLACE
+    section = BulletinSection.SHIP if topic is Topic.SHIP else BulletinSection.PLACE
     sentence = Sentence(
         section, text_of(phrases), tuple(phrases), frozenset(written_down | cuts), frozenset(cuts)
     )

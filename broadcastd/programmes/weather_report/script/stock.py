@@ -26,7 +26,7 @@ _FIXED = (
 
 
 def stock_phrases(repertoire: Repertoire) -> tuple[Phrase, ...]:
-    """No two have the same words: one recording serves before a comma and a full stop alike."""
+    """Each wording comes once: one recording serves before a comma and before a full stop."""
     if not repertoire.has_wording:
         return ()
     unique: dict[object, Phrase] = {}

@@ -5,7 +5,7 @@ from enum import IntEnum, StrEnum
 from broadcastd.script.model import Item, Sentence
 
 
-class Section(StrEnum):
+class BulletinSection(StrEnum):
     PLACE = "place"
     SHIP = "ship"
     FISHERY = "fishery"

@@ -2,9 +2,9 @@
 
 import re
 
-from broadcastd.programmes.weather_report.bulletin.practice import practice_bulletin
+from broadcastd.programmes.weather_report.bulletin.source import practice_bulletin
 from broadcastd.programmes.weather_report.chart.geojson import feature_collection
-from broadcastd.programmes.weather_report.chart.survey import survey
+from broadcastd.programmes.weather_report.chart.plotting import plot
 from tests.support.bulletins import repertoire
 
 _POINT = re.compile(
@@ -15,7 +15,7 @@ _POINT = re.compile(
 
 def chart_of(*sentences):
     """The sentences are one item."""
-    return survey(practice_bulletin().model_copy(update={"items": (sentences,)}), repertoire())
+    return plot(practice_bulletin().model_copy(update={"items": (sentences,)}), repertoire())
 
 
 def features_of(*sentences):

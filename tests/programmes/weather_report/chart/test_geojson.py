@@ -9,7 +9,7 @@ import pytest
 from broadcastd.japanese.words import text_of
 from broadcastd.programmes.weather_report.bulletin.source import load_bulletin
 from broadcastd.programmes.weather_report.chart.geojson import feature_collection
-from broadcastd.programmes.weather_report.chart.survey import survey
+from broadcastd.programmes.weather_report.chart.plotting import plot
 from broadcastd.templates.generation import random_sentences
 from broadcastd.templates.matching import NoMatch
 from tests.programmes.weather_report.chart.charts import (
@@ -49,7 +49,7 @@ def test_every_coordinate_of_every_real_bulletin_is_a_vertex():
     shared("bulletins")
     seen = set()
     for path in BULLETINS:
-        chart = feature_collection(survey(load_bulletin(str(path)), repertoire()))
+        chart = feature_collection(plot(load_bulletin(str(path)), repertoire()))
         expected = json.loads(shared(f"bulletins/expected/{path.stem}.json").read_bytes())
         for sentence in expected["fishery"]:
             given = coordinates_in(sentence)

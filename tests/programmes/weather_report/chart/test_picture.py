@@ -5,14 +5,14 @@ import numpy as np
 import pytest
 from lxml import etree
 
+from broadcastd.programmes.weather_report import chart as chart_package
 from broadcastd.programmes.weather_report.bulletin.source import load_bulletin
-from broadcastd.programmes.weather_report.chart import extra
-from broadcastd.programmes.weather_report.chart.drawing.labels import Clutter
-from broadcastd.programmes.weather_report.chart.drawing.plane import smooth
+from broadcastd.programmes.weather_report.chart.drawing.geometry import smooth
+from broadcastd.programmes.weather_report.chart.drawing.panel import Occupancy
 from broadcastd.programmes.weather_report.chart.drawing.sheet import draw_sheet
-from broadcastd.programmes.weather_report.chart.drawing.symbols import wind_arrow
+from broadcastd.programmes.weather_report.chart.drawing.stations import wind_arrow
 from broadcastd.programmes.weather_report.chart.features import Centre, Isobar
-from broadcastd.programmes.weather_report.chart.survey import survey
+from broadcastd.programmes.weather_report.chart.plotting import plot
 from tests.programmes.weather_report.chart.charts import chart_of
 from tests.support.bulletins import repertoire
 from tests.support.shared import shared
@@ -24,14 +24,14 @@ def texts(svg):
 
 @pytest.mark.parametrize("day", ["0824", "0921", "1003", "1126"])
 def test_no_label_covers_another_and_none_that_matters_is_left_out(monkeypatch, day):
-    boxes, place = [], Clutter.place
+    boxes, place = [], Occupancy.place
 
     def noting(self, label):
         boxes.append(box := place(self, label))
         return box
 
-    monkeypatch.setattr(Clutter, "place", noting)
-    chart = survey(load_bulletin(str(shared(f"bulletins/2026{day}-12.txt"))), repertoire())
+    monkeypatch.setattr(Occupancy, "place", noting)
+    chart = plot(load_bulletin(str(shared(f"bulletins/2026{day}-12.txt"))), repertoire())
     written = " ".join(texts(draw_sheet(chart).render("svg")))
     for a, b in combinations(filter(None, boxes), 2):
         assert a.right <= b.left or b.right <= a.left or a.top <= b.bottom or b.top <= a.bottom
@@ -83,7 +83,7 @@ def test_the_outputs_name_chooses_the_format(cli, tmp_path, form, mark):
 
 
 def test_without_matplotlib_a_picture_says_what_to_install(cli, tmp_path, monkeypatch):
-    monkeypatch.setattr(extra, "find_spec", lambda _: None)
+    monkeypatch.setattr(chart_package, "find_spec", lambda _: None)
     assert "pip install '.[chart]'" in cli("chart", "practice", "-o", tmp_path / "x.png").stderr
     assert cli("chart", "practice", "-o", tmp_path / "x.geojson").exit_code == 0
 

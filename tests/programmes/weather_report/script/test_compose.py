@@ -5,7 +5,7 @@ import pytest
 
 from broadcastd.japanese.words import text_of
 from broadcastd.programmes.weather_report.bulletin.parse import parse
-from broadcastd.programmes.weather_report.bulletin.practice import practice_bulletin
+from broadcastd.programmes.weather_report.bulletin.source import practice_bulletin
 from broadcastd.programmes.weather_report.script.compose import apology, compose
 from broadcastd.programmes.weather_report.script.stock import from_stock, stock_phrases
 from tests.support.bulletins import TEXT, repertoire, script_of, with_row

@@ -7,12 +7,24 @@ import numpy as np
 from matplotlib.path import Path
 
 from broadcastd.programmes.weather_report.chart.drawing import ink
+from broadcastd.programmes.weather_report.chart.drawing.geometry import XY, distances, every, ring
 from broadcastd.programmes.weather_report.chart.drawing.ink import Layer
-from broadcastd.programmes.weather_report.chart.drawing.labels import LINE, Label, beside, on
-from broadcastd.programmes.weather_report.chart.drawing.panel import Panel, Turn
-from broadcastd.programmes.weather_report.chart.drawing.pen import Pen, Words
-from broadcastd.programmes.weather_report.chart.drawing.plane import XY, distances, every, ring
-from broadcastd.programmes.weather_report.chart.features import Area, Circle, Kind, NamedSea, Wind
+from broadcastd.programmes.weather_report.chart.drawing.panel import (
+    LINE,
+    Label,
+    LabelOrder,
+    Panel,
+    beside,
+    on,
+)
+from broadcastd.programmes.weather_report.chart.drawing.pen import Pen, TextLine
+from broadcastd.programmes.weather_report.chart.features import (
+    Area,
+    Circle,
+    FeatureKind,
+    NamedSea,
+    Wind,
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,9 +67,9 @@ def draw_circle(panel: Panel, circle: Circle) -> None:
     panel.trace(circle, outlines)
     # A typhoon's circles always mean 15 and 25 m/s, and the legend says so.
     if circle.wind and not (circle.wind.at_least and circle.wind.speeds in ((15,), (25,))):
-        words = Words(wind_text(circle.wind), 7.5, shading.text_colour)
+        words = TextLine(wind_text(circle.wind), 7.5, shading.text_colour)
         edge = outlines[0]
-        panel.label(Turn.WARNING, on(edge, words, best=edge[edge[:, 1].argmin()]))
+        panel.label(LabelOrder.WARNING, on(edge, words, best=edge[edge[:, 1].argmin()]))
 
 
 def draw_area(panel: Panel, area: Area) -> None:
@@ -69,26 +81,26 @@ def draw_area(panel: Panel, area: Area) -> None:
     shading = _shading(area.kind, area.wind)
     shading.draw(panel.pen, outline, Layer.AREA)
     panel.trace(area, [outline])
-    panel.label(Turn.WARNING, _within(outline, _caption(shading, area.wind)))
+    panel.label(LabelOrder.WARNING, _within(outline, _caption(shading, area.wind)))
 
 
 def draw_named_sea(panel: Panel, warnings: Sequence[NamedSea]) -> None:
     """All the warnings for one sea share a label."""
     at = panel.projection.point(warnings[0].position)
-    lines = [Words(warnings[0].name, 6.5, ink.GREY)]
+    lines = [TextLine(warnings[0].name, 6.5, ink.GREY)]
     for warning in warnings:
         lines += _caption(_shading(warning.kind, warning.wind), warning.wind)
         panel.trace(warning, [ring(at, 30)])
     near = beside(at, *lines, gap=-10)
-    panel.label(Turn.WARNING, Label(near.lines, near.places, near.costs / 2, at))
+    panel.label(LabelOrder.WARNING, Label(near.lines, near.places, near.costs / 2, at))
 
 
-def _caption(shading: Shading, wind: Wind | None) -> list[Words]:
-    lines = [Words(shading.name, 9, shading.text_colour)]
-    return [*lines, Words(wind_text(wind), 7.5, shading.text_colour)] if wind else lines
+def _caption(shading: Shading, wind: Wind | None) -> list[TextLine]:
+    lines = [TextLine(shading.name, 9, shading.text_colour)]
+    return [*lines, TextLine(wind_text(wind), 7.5, shading.text_colour)] if wind else lines
 
 
-def _within(outline: XY, lines: Sequence[Words]) -> Label:
+def _within(outline: XY, lines: Sequence[TextLine]) -> Label:
     """A label as deep inside the outline as there is room."""
     edge = every(6, outline)
     low, high = outline.min(axis=0), outline.max(axis=0)
@@ -98,15 +110,15 @@ def _within(outline: XY, lines: Sequence[Words]) -> Label:
     return Label(tuple(lines), grid, depth.max() - depth)
 
 
-def _shading(kind: Kind, wind: Wind | None) -> Shading:
+def _shading(kind: FeatureKind, wind: Wind | None) -> Shading:
     expected = wind is not None and wind.expected
     return {
-        Kind.GALE_CIRCLE: GALE_EXPECTED if expected else GALE,
-        Kind.WIND_AREA: GALE_EXPECTED if expected else GALE,
-        Kind.STORM_CIRCLE: STORM_EXPECTED if expected else STORM,
-        Kind.FORECAST_CIRCLE: FORECAST,
-        Kind.FOG_AREA: FOG,
-        Kind.POOR_VISIBILITY_AREA: POOR_VISIBILITY,
-        Kind.ICING_AREA: ICING,
-        Kind.SEA_ICE_AREA: SEA_ICE,
+        FeatureKind.GALE_CIRCLE: GALE_EXPECTED if expected else GALE,
+        FeatureKind.WIND_AREA: GALE_EXPECTED if expected else GALE,
+        FeatureKind.STORM_CIRCLE: STORM_EXPECTED if expected else STORM,
+        FeatureKind.FORECAST_CIRCLE: FORECAST,
+        FeatureKind.FOG_AREA: FOG,
+        FeatureKind.POOR_VISIBILITY_AREA: POOR_VISIBILITY,
+        FeatureKind.ICING_AREA: ICING,
+        FeatureKind.SEA_ICE_AREA: SEA_ICE,
     }[kind]

@@ -6,27 +6,37 @@ import numpy as np
 
 from broadcastd.programmes.weather_report.chart.drawing import ink
 from broadcastd.programmes.weather_report.chart.drawing.areas import wind_text
+from broadcastd.programmes.weather_report.chart.drawing.geometry import (
+    XY,
+    Box,
+    heading,
+    left_of,
+    ring,
+)
 from broadcastd.programmes.weather_report.chart.drawing.ink import Layer
-from broadcastd.programmes.weather_report.chart.drawing.labels import SYMBOL, beside
-from broadcastd.programmes.weather_report.chart.drawing.panel import Panel, Turn
-from broadcastd.programmes.weather_report.chart.drawing.pen import Pen, Words
-from broadcastd.programmes.weather_report.chart.drawing.plane import XY, Box, heading, left_of, ring
+from broadcastd.programmes.weather_report.chart.drawing.panel import (
+    SYMBOL,
+    LabelOrder,
+    Panel,
+    beside,
+)
+from broadcastd.programmes.weather_report.chart.drawing.pen import Pen, TextLine
 from broadcastd.programmes.weather_report.chart.earth import BEARINGS
 from broadcastd.programmes.weather_report.chart.features import (
     CentralWind,
     Centre,
+    FeatureKind,
     Forecast,
-    Kind,
     Spot,
 )
 
 _MARKS = {
-    Kind.HIGH: ("高", ink.BLUE),
-    Kind.LOW: ("低", ink.RED),
-    Kind.LOW_PRESSURE_AREA: ("低圧部", ink.RED),
-    Kind.TROPICAL_DEPRESSION: ("熱低", ink.RED),
-    Kind.TYPHOON: ("台風", ink.RED),
-    Kind.LATER_POSITION: ("", ink.PURPLE),
+    FeatureKind.HIGH: ("高", ink.BLUE),
+    FeatureKind.LOW: ("低", ink.RED),
+    FeatureKind.LOW_PRESSURE_AREA: ("低圧部", ink.RED),
+    FeatureKind.TROPICAL_DEPRESSION: ("熱低", ink.RED),
+    FeatureKind.TYPHOON: ("台風", ink.RED),
+    FeatureKind.LATER_POSITION: ("", ink.PURPLE),
 }
 # An arrow along the x axis, from just outside the cross.
 _ARROW = np.array([(7, 1.3), (19, 1.3), (19, 3.6), (26, 0), (19, -3.6), (19, -1.3), (7, -1.3)])
@@ -44,16 +54,16 @@ def draw_centre(panel: Panel, centre: Centre, winds: Sequence[CentralWind]) -> N
     panel.trace(centre, [ring(at, 28)])
 
     pressure = str(centre.pressure_hpa or "")
-    if centre.kind is Kind.LATER_POSITION:
-        title = Words(f"{centre.time or ''} {pressure}".strip(), 8.5, colour)
+    if centre.kind is FeatureKind.LATER_POSITION:
+        title = TextLine(f"{centre.time or ''} {pressure}".strip(), 8.5, colour)
     else:
         name = f"{mark}{centre.number}号" if centre.number else mark
-        title = Words(f"{name} {pressure}".strip(), 14 if len(mark) == 1 else 12, colour)
+        title = TextLine(f"{name} {pressure}".strip(), 14 if len(mark) == 1 else 12, colour)
     speed = f"{centre.speed_kmh}km/h" if centre.speed_kmh else centre.pace
     movement = " ".join(filter(None, (centre.direction, speed)))
-    details = [Words(text) for text in (movement, *_wind_lines(panel, winds)) if text]
+    details = [TextLine(text) for text in (movement, *_wind_lines(panel, winds)) if text]
     behind = 0 if bearing is None else bearing + 180
-    panel.label(Turn.CENTRE, beside(at, title, *details, bearing=behind, reach=200))
+    panel.label(LabelOrder.CENTRE, beside(at, title, *details, bearing=behind, reach=200))
 
 
 def stroke_centre(pen: Pen, at: XY, colour: str, bearing: float | None) -> list[XY]:
@@ -80,8 +90,8 @@ def draw_forecast(panel: Panel, forecast: Forecast, winds: Sequence[CentralWind]
         panel.trace(forecast, [track])
     when = forecast.time or (f"{forecast.hours}時間後" if forecast.hours else "予想")
     texts = [when, forecast.becomes, *_wind_lines(panel, winds)]
-    lines = [Words(text, 7.5) for text in texts if text]
-    panel.label(Turn.WARNING, beside(at, *lines, bearing=90, gap=9, reach=200))
+    lines = [TextLine(text, 7.5) for text in texts if text]
+    panel.label(LabelOrder.WARNING, beside(at, *lines, bearing=90, gap=9, reach=200))
 
 
 def draw_point(panel: Panel, spot: Spot) -> None:
@@ -90,7 +100,7 @@ def draw_point(panel: Panel, spot: Spot) -> None:
     stroke_centre(panel.pen, at, ink.GREY, None)
     panel.clutter.add_box(Box.around(at, 9, 9))
     panel.trace(spot, [ring(at, 12)])
-    panel.label(Turn.WARNING, beside(at, Words("欄外参照", 7.5, ink.GREY)))
+    panel.label(LabelOrder.WARNING, beside(at, TextLine("欄外参照", 7.5, ink.GREY)))
 
 
 def _wind_lines(panel: Panel, winds: Sequence[CentralWind]) -> list[str]:

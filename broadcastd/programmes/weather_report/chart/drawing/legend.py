@@ -6,23 +6,23 @@ import numpy as np
 
 from broadcastd.programmes.weather_report.chart.drawing import areas, ink
 from broadcastd.programmes.weather_report.chart.drawing.centres import stroke_centre
+from broadcastd.programmes.weather_report.chart.drawing.geometry import XY, Box, ring
 from broadcastd.programmes.weather_report.chart.drawing.ink import Layer
 from broadcastd.programmes.weather_report.chart.drawing.lines import stroke_front
-from broadcastd.programmes.weather_report.chart.drawing.pen import Pen, Words
-from broadcastd.programmes.weather_report.chart.drawing.plane import XY, Box, ring
-from broadcastd.programmes.weather_report.chart.drawing.reports import RADIUS
-from broadcastd.programmes.weather_report.chart.drawing.symbols import (
+from broadcastd.programmes.weather_report.chart.drawing.pen import Pen, TextLine
+from broadcastd.programmes.weather_report.chart.drawing.stations import (
+    RADIUS,
     WEATHER,
     draw_weather,
     wind_arrow,
 )
-from broadcastd.programmes.weather_report.chart.features import Kind
+from broadcastd.programmes.weather_report.chart.features import FeatureKind
 
 _FRONTS = (
-    (Kind.WARM_FRONT, "温暖前線", "Warm front"),
-    (Kind.COLD_FRONT, "寒冷前線", "Cold front"),
-    (Kind.OCCLUDED_FRONT, "閉塞前線", "Occluded front"),
-    (Kind.STATIONARY_FRONT, "停滞前線", "Stationary front"),
+    (FeatureKind.WARM_FRONT, "温暖前線", "Warm front"),
+    (FeatureKind.COLD_FRONT, "寒冷前線", "Cold front"),
+    (FeatureKind.OCCLUDED_FRONT, "閉塞前線", "Occluded front"),
+    (FeatureKind.STATIONARY_FRONT, "停滞前線", "Stationary front"),
 )
 _SHADINGS = (
     (areas.STORM, "暴風域 25m/s以上", "Storm"),
@@ -63,7 +63,7 @@ def _weather(pen: Pen, corner: XY, width: float) -> None:
     for index, (name, symbol) in enumerate(WEATHER.items()):
         at = corner + (width / 7 * (index % 7 + 0.5), -20 - 25 * (index // 7))
         draw_weather(pen, symbol, at, 4.6)
-        pen.write(Words(name, 7), at - (0, 11.5))
+        pen.write(TextLine(name, 7), at - (0, 11.5))
 
 
 def _forces(pen: Pen, corner: XY, width: float) -> None:
@@ -71,26 +71,26 @@ def _forces(pen: Pen, corner: XY, width: float) -> None:
     for force in range(1, 13):
         at = corner + (width / 12 * (force - 0.5), -42)
         pen.stroke([ring(at, RADIUS), *wind_arrow(at, RADIUS, 0, force)], ink.BLACK, 0.6)
-        pen.write(Words(str(force), 7), at - (0, 11.5))
+        pen.write(TextLine(str(force), 7), at - (0, 11.5))
 
 
 def _station(pen: Pen, corner: XY) -> None:
     at = corner + (24, -8)
     draw_weather(pen, WEATHER["快晴"], at, RADIUS)
-    pen.write(Words("18", 7.5, ink.TEMPERATURE), at + (-10, 5))
-    pen.write(Words("05", 7.5), at + (10, 5))
+    pen.write(TextLine("18", 7.5, ink.TEMPERATURE), at + (-10, 5))
+    pen.write(TextLine("05", 7.5), at + (10, 5))
     _caption(pen, at - (24, 0), "気温18℃、気圧1005hPa", "Temperature, pressure")
     pen.stroke([ring(at + (184, 0), RADIUS)], ink.GREY, 0.6, dashes=(1, 2.5))
     _caption(pen, at + (142, 0), "入電なし", "No report")
 
 
 def _heading(pen: Pen, corner: XY, japanese: str, english: str, width: float) -> None:
-    title = Words(japanese, 9)
+    title = TextLine(japanese, 9)
     pen.write(title, corner - (0, 3), "left")
-    pen.write(Words(english, 7.5, ink.GREY), corner + (title.width + 6, -3.5), "left")
+    pen.write(TextLine(english, 7.5, ink.GREY), corner + (title.width + 6, -3.5), "left")
     pen.stroke([corner + np.array([(0, -10), (width, -10)])], ink.GRID, 0.6)
 
 
 def _caption(pen: Pen, at: XY, japanese: str, english: str) -> None:
-    pen.write(Words(japanese, 8), at + (54, 4), "left")
-    pen.write(Words(english, 6.5, ink.GREY), at + (54, -5), "left")
+    pen.write(TextLine(japanese, 8), at + (54, 4), "left")
+    pen.write(TextLine(english, 6.5, ink.GREY), at + (54, -5), "left")

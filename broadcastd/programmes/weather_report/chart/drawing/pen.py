@@ -15,12 +15,12 @@ from matplotlib.textpath import text_to_path
 from matplotlib.transforms import Affine2D, Bbox, TransformedBbox
 
 from broadcastd.programmes.weather_report.chart.drawing import ink
+from broadcastd.programmes.weather_report.chart.drawing.geometry import XY, Box
 from broadcastd.programmes.weather_report.chart.drawing.ink import Layer
-from broadcastd.programmes.weather_report.chart.drawing.plane import XY, Box
 
 
 @dataclass(frozen=True, slots=True)
-class Words:
+class TextLine:
     """One line of text."""
 
     text: str
@@ -72,7 +72,7 @@ class Pen:
     def fill(self, shapes: Sequence[XY], colour: str, layer: Layer, alpha: float = 1) -> None:
         self._add(PathPatch(_path(shapes), facecolor=colour, alpha=alpha, linewidth=0), layer)
 
-    def write(self, words: Words, xy: XY, align: str = "center") -> None:
+    def write(self, words: TextLine, xy: XY, align: str = "center") -> None:
         """`xy` is halfway up the line."""
         baseline = xy[1] - 0.37 * words.size
         text = Text(xy[0], baseline, words.text, color=words.colour, fontsize=words.size)

@@ -15,10 +15,10 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from broadcastd.programmes.weather_report.chart.drawing import ink
+from broadcastd.programmes.weather_report.chart.drawing.geometry import XY, Box
 from broadcastd.programmes.weather_report.chart.drawing.legend import draw_legend
 from broadcastd.programmes.weather_report.chart.drawing.maps import draw_maps, in_bounds
-from broadcastd.programmes.weather_report.chart.drawing.pen import Pen, Words
-from broadcastd.programmes.weather_report.chart.drawing.plane import XY, Box
+from broadcastd.programmes.weather_report.chart.drawing.pen import Pen, TextLine
 from broadcastd.programmes.weather_report.chart.features import Chart, positions
 from broadcastd.programmes.weather_report.chart.geojson import CREDIT, PRACTICE_CREDIT
 
@@ -83,18 +83,18 @@ def _style() -> Iterator[None]:
 
 def _titles(pen: Pen, chart: Chart, main: Box, japan: Box) -> None:
     at, top = chart.observed_at, main.top + 31
-    title = Words(f"地上天気図　{at.year}年{at.month}月{at.day}日{at.hour}時", 19)
+    title = TextLine(f"地上天気図　{at.year}年{at.month}月{at.day}日{at.hour}時", 19)
     pen.write(title, np.array([main.left, top]), "left")
-    english = Words(f"Surface chart, {at.astimezone(UTC):%Y-%m-%d %H:%M} UTC", 10, ink.GREY)
+    english = TextLine(f"Surface chart, {at.astimezone(UTC):%Y-%m-%d %H:%M} UTC", 10, ink.GREY)
     pen.write(english, np.array([main.left + title.width + 16, top - 3]), "left")
     if chart.practice:
-        pen.write(Words("練習用 PRACTICE", 19, ink.RED), np.array([main.right, top]), "right")
-    pen.write(Words("日本付近の拡大図", 11), np.array([japan.left, top - 3]), "left")
+        pen.write(TextLine("練習用 PRACTICE", 19, ink.RED), np.array([main.right, top]), "right")
+    pen.write(TextLine("日本付近の拡大図", 11), np.array([japan.left, top - 3]), "left")
     credit = f"{PRACTICE_CREDIT if chart.practice else CREDIT}　　海岸線：Natural Earth"
-    pen.write(Words(credit, 8, ink.GREY), np.array([main.left, main.bottom - 22]), "left")
+    pen.write(TextLine(credit, 8, ink.GREY), np.array([main.left, main.bottom - 22]), "left")
 
 
-def _notes(chart: Chart) -> list[Words]:
+def _notes(chart: Chart) -> list[TextLine]:
     outside = [f.sentence for f in chart.features if not all(map(in_bounds, positions(f)))]
     lines = []
     for heading, sentences in (
@@ -102,10 +102,12 @@ def _notes(chart: Chart) -> list[Words]:
         ("図の範囲外の位置を含む文　Off the chart", dict.fromkeys(outside)),
     ):
         if sentences:
-            lines.append(Words(heading, _NOTE_SIZE, ink.RED))
-            lines += [Words(line, _NOTE_SIZE) for text in sentences for line in _wrapped(text)]
+            lines.append(TextLine(heading, _NOTE_SIZE, ink.RED))
+            lines += [TextLine(line, _NOTE_SIZE) for text in sentences for line in _wrapped(text)]
     if len(lines) > _MAX_NOTE_LINES:
-        lines[_MAX_NOTE_LINES:] = [Words("以下略　The GeoJSON has the rest", _NOTE_SIZE, ink.RED)]
+        lines[_MAX_NOTE_LINES:] = [
+            TextLine("以下略　The GeoJSON has the rest", _NOTE_SIZE, ink.RED)
+        ]
     return lines
 
 

@@ -1,8 +1,12 @@
-"""Which vowels a Tokyo speaker whispers: the u of キロです and the i of キタ."""
+"""The phones of Japanese, and the vowels that a Tokyo speaker whispers, like the u of です."""
 
 from broadcastd.japanese.accent import accent_phrases, nucleus
-from broadcastd.japanese.kana import MORA_PHONEMES, moras
+from broadcastd.japanese.kana import MORA_PHONEMES, moras, phonemes
 from broadcastd.japanese.words import Phrase
+
+# Stored voices number their phones in this order.
+PHONEMES = tuple(sorted({sound for mora in MORA_PHONEMES.values() for sound in mora}))
+WHISPERED = ("I", "U")
 
 _VOICELESS = frozenset(("k", "ky", "s", "sh", "t", "ty", "ch", "ts", "h", "hy", "f", "p", "py"))
 _FRICATIVES = frozenset(("s", "sh", "h", "hy", "f"))
@@ -10,7 +14,7 @@ _POLITE_ENDINGS = ("マス", "デス")
 
 
 def devoiced(phrase: Phrase) -> list[bool]:
-    """For each mora of the phrase. Never an accented mora, and never two in a row.
+    """Whether each mora is whispered. An accented mora never is, nor are two in a row.
 
     A number's last mora keeps its voice: it is what tells 1 from 7, and it then sounds the same
     before every counter.
@@ -32,6 +36,17 @@ def devoiced(phrase: Phrase) -> list[bool]:
             wants = phrase.kana.endswith(_POLITE_ENDINGS)
         whispered.append(wants and at not in kept and not any(whispered[-1:]))
     return whispered
+
+
+def mora_phones(phrase: Phrase) -> list[tuple[str, ...]]:
+    """The phones of each mora of the phrase, with a whispered vowel in capitals."""
+    sounds = iter(phonemes(phrase.kana))
+    spelled = (mora for word in phrase.words for mora in moras(word.kana))
+    found = []
+    for mora, whispered in zip(spelled, devoiced(phrase), strict=True):
+        *onset, last = (next(sounds) for _ in MORA_PHONEMES.get(mora, "ー"))
+        found.append((*onset, last.upper() if whispered else last))
+    return found
 
 
 def _between_voiceless(mora: str, following: str) -> bool:

@@ -4,27 +4,26 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from broadcastd.programmes.weather_report.bulletin.model import Bulletin, Ship, Station
-from broadcastd.programmes.weather_report.chart.earth import Position
+from broadcastd.programmes.weather_report.chart.earth import Coordinates, gazetteer
 from broadcastd.programmes.weather_report.chart.features import (
     Chart,
     Feature,
-    Kind,
+    FeatureKind,
     NamedSea,
-    Report,
+    RowReport,
     Spot,
     positions,
 )
 from broadcastd.programmes.weather_report.chart.fishery import ItemReader
-from broadcastd.programmes.weather_report.chart.gazetteer import gazetteer
 from broadcastd.programmes.weather_report.chart.terms import Terms, terms_of
 from broadcastd.programmes.weather_report.script.compose import compose
-from broadcastd.programmes.weather_report.script.topics import Section
+from broadcastd.programmes.weather_report.script.topics import BulletinSection
 from broadcastd.script.repertoire import Repertoire
 from broadcastd.templates.grammar import Grammar
 from broadcastd.templates.matching import NoMatch
 
 
-def survey(bulletin: Bulletin, repertoire: Repertoire) -> Chart:
+def plot(bulletin: Bulletin, repertoire: Repertoire) -> Chart:
     """Every sentence of the bulletin gives a feature or is listed as unplotted."""
     rows = _rows(bulletin, repertoire)
     items: list[list[Feature | str]] = [
@@ -47,14 +46,14 @@ def _fishery(sentences: Iterable[str], grammar: Grammar) -> Iterator[Feature | s
         try:
             terms = terms_of(sentence, grammar.match(sentence).values)
         except NoMatch:
-            reader.pass_over(sentence)
+            reader.skip_unmatched(sentence)
             yield sentence
             continue
         features = reader.read(terms)
         shown = {point for feature in features for point in positions(feature)}
         loose = [point for point in dict.fromkeys(terms.positions) if point not in shown]
         yield from features
-        yield from (Spot(Kind.POINT, sentence, point) for point in loose)
+        yield from (Spot(FeatureKind.POINT, sentence, point) for point in loose)
         if loose or not features or not (terms.positions or _all_seas_shown(terms, features)):
             yield sentence
 
@@ -67,21 +66,29 @@ def _all_seas_shown(terms: Terms, features: list[Feature]) -> bool:
 def _rows(bulletin: Bulletin, repertoire: Repertoire) -> list[tuple[Station | Ship, str]]:
     """Each place and ship, with the sentence that is spoken for it."""
     script = compose(bulletin, repertoire, bulletin.observed_at)
-    spoken = [s.text for s in script.sentences if s.section in (Section.PLACE, Section.SHIP)]
+    spoken = [
+        s.text
+        for s in script.sentences
+        if s.section in (BulletinSection.PLACE, BulletinSection.SHIP)
+    ]
     return list(zip([*bulletin.stations, *bulletin.ships], spoken, strict=True))
 
 
-def _report(row: Station | Ship, sentence: str) -> Report | None:
+def _report(row: Station | Ship, sentence: str) -> RowReport | None:
     if isinstance(row, Station):
-        kind, name = Kind.STATION, row.substitute or row.name
+        kind, name = FeatureKind.STATION, row.substitute or row.name
         position = gazetteer().get(name)
     elif row.latitude is not None and row.longitude is not None:
-        kind, name, position = Kind.SHIP, row.area or "", Position(row.latitude, row.longitude)
+        kind, name, position = (
+            FeatureKind.SHIP,
+            row.area or "",
+            Coordinates(row.latitude, row.longitude),
+        )
     else:
         return None
     if position is None:
         return None
-    return Report(
+    return RowReport(
         kind,
         sentence,
         position,

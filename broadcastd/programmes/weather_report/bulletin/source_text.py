@@ -33,7 +33,7 @@ class Origin(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class Passage:
+class SourceText:
     text: str
     origins: tuple[Origin, ...]  # one for each character
 
@@ -54,8 +54,8 @@ class Passage:
                     origins.append(Origin(number, gap))
                     gap = Gap.NONE
         # One mark serves as both the long vowel and the minus, and people swap it for any dash.
-        passage = cls("".join(characters), tuple(origins)).sub(_DASH, "-")
-        return passage.sub("(?<=[ァ-ヶ])(?<!パスカル)-", "ー").sub("(?i)hpa", "hPa")
+        source = cls("".join(characters), tuple(origins)).sub(_DASH, "-")
+        return source.sub("(?<=[ァ-ヶ])(?<!パスカル)-", "ー").sub("(?i)hpa", "hPa")
 
     @classmethod
     def joined(cls, pieces: Sequence[Self]) -> Self:
@@ -109,10 +109,10 @@ class Passage:
         return type(self)(self.text, tuple(origins)).sub(pattern, "")
 
     def rewritten(self, rewrites: Iterable[Rewrite]) -> Self:
-        passage = self
+        source = self
         for pattern, rewrite in rewrites:
-            passage = passage.sub(pattern, rewrite)
-        return passage
+            source = source.sub(pattern, rewrite)
+        return source
 
     def excerpt(self, length: int = 40) -> str:
         """Its start, fit to be quoted in a message."""
