@@ -20,7 +20,7 @@ def main() -> None:
             return time.time()
 
         def kill_player() -> float:
-            daemon.child("playout.booth").kill()
+            daemon.child("playout.player.child").kill()
             return time.time()
 
         def gap(fault) -> float:

@@ -11,7 +11,7 @@ from broadcastd.cli.output import print_json, warn
 @config_option
 def command(as_json: bool) -> None:
     """List sound outputs. The system's default has a star."""
-    from broadcastd.playout.devices import NO_OUTPUT, outputs
+    from broadcastd.outputs.devices import NO_OUTPUT, outputs
 
     devices = outputs()
     if not devices:

@@ -20,7 +20,7 @@ from broadcastd.daemon.lock import sole_instance
 from broadcastd.daemon.service import Daemon, Launch
 from broadcastd.daemon.station import Equipment
 from broadcastd.errors import BroadcastError
-from broadcastd.playout.process import probe
+from broadcastd.playout.player.process import probe
 
 log = structlog.get_logger()
 

@@ -20,7 +20,7 @@ from broadcastd.daemon.scheduling.scheduler import Continuity
 from broadcastd.daemon.scheduling.timetable import Timetable
 from broadcastd.daemon.state import Memory
 from broadcastd.playout.player import PREROLL_SECONDS
-from broadcastd.playout.process import ProcessPlayer, probe
+from broadcastd.playout.player.process import ProcessPlayer, probe
 
 log = structlog.get_logger()
 

@@ -11,8 +11,8 @@ from broadcastd.dsp.audio import SAMPLE_RATE, Audio, amplitude
 from broadcastd.dsp.loudness import limited, loudness
 from broadcastd.errors import BroadcastError
 from broadcastd.playout.programme import Clause, Item, Programme, Sentence
-from broadcastd.playout.soundfiles import reading
 from broadcastd.playout.writer import writing
+from broadcastd.soundfiles import reading
 
 _BLOCK_SECONDS = 20
 _LONGEST_SECONDS = 3600  # of a longer file, the rest is not used

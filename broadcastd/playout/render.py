@@ -8,10 +8,10 @@ from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.errors import BroadcastError
 from broadcastd.playout.events import Airing, Cue, Event, Fault, Played
 from broadcastd.playout.player import PREROLL_SECONDS
+from broadcastd.playout.player.simulation import SimulatedPlayer
 from broadcastd.playout.programme import Programme
 from broadcastd.playout.settings import PacingSettings
-from broadcastd.playout.simulation import SimulatedPlayer
-from broadcastd.playout.soundfiles import creating
+from broadcastd.soundfiles import creating
 
 
 @dataclass

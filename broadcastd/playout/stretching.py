@@ -9,7 +9,7 @@ import soundfile
 
 from broadcastd.dsp.picola import FASTEST, Picola, Samples
 from broadcastd.errors import BroadcastError
-from broadcastd.playout.soundfiles import creating, reading
+from broadcastd.soundfiles import creating, reading
 
 _BLOCK = 1 << 16  # frames; it stays in the processor's cache
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from broadcastd.dsp.audio import SAMPLE_RATE, Audio
 from broadcastd.errors import BroadcastError
-from broadcastd.playout.devices import find_device, portaudio
+from broadcastd.outputs.devices import find_device, portaudio
 from broadcastd.voice.takes.sound import at_our_rate, mono
 
 ROOM_SECONDS = 0.3  # kept from before the first key and after the second

@@ -13,7 +13,7 @@ from broadcastd.config.settings import Settings
 from broadcastd.daemon.control import server
 from broadcastd.daemon.service import Daemon, Launch
 from broadcastd.daemon.station import Equipment
-from broadcastd.playout.simulation import SimulatedPlayer
+from broadcastd.playout.player.simulation import SimulatedPlayer
 
 STATUS = b'{"command": "status"}\n'
 COMMANDS = ("play", "end-at", "move-next", "load", "as-run", "cancel-next", "restore-next", "skip")

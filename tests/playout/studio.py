@@ -5,7 +5,7 @@ import numpy as np
 from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.playout import events
 from broadcastd.playout.player import PREROLL_SECONDS
-from broadcastd.playout.simulation import SimulatedPlayer
+from broadcastd.playout.player.simulation import SimulatedPlayer
 
 SOUND = 32768 * 10 ** (-50 / 20)
 

@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from broadcastd.dsp.audio import SAMPLE_RATE
-from broadcastd.playout import events, monitor
+from broadcastd.playout import events
+from broadcastd.playout.player import reporter
 from broadcastd.playout.settings import PacingSettings
 from tests.playout.studio import SOUND, Studio
 
@@ -19,12 +20,12 @@ def clauses(monkeypatch):
     """Every clause that goes out, as (segment, start, end)."""
     aired = []
 
-    class Logbook(monitor.Logbook):
+    class Logbook(reporter.Logbook):
         def ended(self, segment, at):
             aired.append((segment, at - (segment.stop - segment.onset) / SAMPLE_RATE, at))
             super().ended(segment, at)
 
-    monkeypatch.setattr(monitor, "Logbook", Logbook)
+    monkeypatch.setattr(reporter, "Logbook", Logbook)
     return aired
 
 

@@ -11,10 +11,10 @@ import soundfile
 from broadcastd.dsp.audio import SAMPLE_RATE, to_audio
 from broadcastd.dsp.loudness import loudness
 from broadcastd.errors import BroadcastError
+from broadcastd.outputs.file import WavFile
 from broadcastd.playout import events
 from broadcastd.playout.fill import prepare_fill
 from broadcastd.playout.settings import Output
-from broadcastd.playout.wavfile import WavFile
 from tests.playout.programmes import toy_programme
 from tests.playout.studio import Studio
 

@@ -6,7 +6,7 @@ import soundfile
 
 from broadcastd.errors import BroadcastError
 from broadcastd.playout import events
-from broadcastd.playout.pacer import Load, longest, pace, shortest, speaking_time
+from broadcastd.playout.fitting.pacer import Load, longest, pace, shortest, speaking_time
 from broadcastd.playout.programme import Item, Sentence
 from broadcastd.playout.render import render
 from broadcastd.playout.settings import PacingSettings

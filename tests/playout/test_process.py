@@ -13,7 +13,7 @@ import pytest
 import soundfile
 
 from broadcastd.playout import events
-from broadcastd.playout.process import ProcessPlayer, probe
+from broadcastd.playout.player.process import ProcessPlayer, probe
 from broadcastd.playout.programme import Item, Sentence
 from broadcastd.playout.settings import Output
 from broadcastd.playout.writer import writing
@@ -57,7 +57,7 @@ async def on_air(programme, seconds, output):
 
 def booths(parent=None):
     children = psutil.Process(parent).children()
-    return [each for each in children if "broadcastd.playout.booth" in each.cmdline()]
+    return [each for each in children if "broadcastd.playout.player.child" in each.cmdline()]
 
 
 def test_the_slot_and_a_pause_are_heard_on_time_on_the_chosen_channel(card, brief):
@@ -173,7 +173,8 @@ def test_a_player_process_that_hangs_whole_is_replaced(brief, tmp_path):
 def test_the_player_dies_with_the_daemon(brief, tmp_path):
     daemon = f"""if True:
         import asyncio, pathlib, time
-        from broadcastd.playout import events, process, settings
+        from broadcastd.playout import events, settings
+        from broadcastd.playout.player import process
         async def run():
             player = process.ProcessPlayer(lambda event: print("on air", flush=True))
             folder = pathlib.Path("{brief.folder}")
@@ -211,7 +212,7 @@ def test_without_portaudio_the_message_says_what_to_install(cli, monkeypatch, tm
 
 
 def test_the_player_loads_no_heavy_library():
-    code = "import sys, broadcastd.playout.booth; print(*sys.modules)"
+    code = "import sys, broadcastd.playout.player.child; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
     assert "numpy" in loaded.split()
     assert not {"scipy", "pydantic", "soundfile", "asyncio", "structlog"} & set(loaded.split())

@@ -18,7 +18,7 @@ from broadcastd.daemon.service import Daemon, Launch
 from broadcastd.daemon.station import Equipment
 from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.playout import programme
-from broadcastd.playout.simulation import SimulatedPlayer
+from broadcastd.playout.player.simulation import SimulatedPlayer
 from broadcastd.playout.writer import writing
 from broadcastd.programmes.weather_report.bulletin.parse import parse
 from broadcastd.programmes.weather_report.script.compose import apology, compose

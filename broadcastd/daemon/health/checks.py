@@ -19,7 +19,7 @@ from broadcastd.daemon.records import as_run
 from broadcastd.daemon.scheduling.slots import slot_id, slots_from
 from broadcastd.errors import BroadcastError
 from broadcastd.playout.fill import prepare_fill
-from broadcastd.playout.process import probe
+from broadcastd.playout.player.process import probe
 from broadcastd.playout.settings import Output
 from broadcastd.programmes.weather_report.bulletin.parts import when
 from broadcastd.programmes.weather_report.feed import Feed

@@ -7,12 +7,12 @@ from pathlib import Path
 from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.errors import BroadcastError
 from broadcastd.playout.events import Airing, Boundary
-from broadcastd.playout.filler import Filler
-from broadcastd.playout.order import RunningOrder
-from broadcastd.playout.position import Position, rejoining
-from broadcastd.playout.presenter import BLOCK_FRAMES, Presenter
+from broadcastd.playout.fitting.order import RunningOrder
+from broadcastd.playout.fitting.position import Position, rejoining
+from broadcastd.playout.player.filler import Filler
+from broadcastd.playout.player.segment import Block, Segment
+from broadcastd.playout.player.speech import BLOCK_FRAMES, Presenter
 from broadcastd.playout.programme import Item, Programme
-from broadcastd.playout.segment import Block, Segment
 
 _BEFORE_FILL = 2 * SAMPLE_RATE
 _SOUNDLESS_BLOCK_FRAMES = SAMPLE_RATE  # a simulation without sound runs days in seconds

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from broadcastd.playout.card import OutputError
+from broadcastd.outputs.leader import OutputError
 
 NO_OUTPUT = (
     "There is no sound output. Connect a card, and check that this user may open it "

@@ -11,10 +11,10 @@ from multiprocessing.connection import Pipe
 from pathlib import Path
 
 from broadcastd.clock import Clock
-from broadcastd.playout.card import hung
+from broadcastd.outputs.leader import hung
 from broadcastd.playout.events import Command, Event, Fault
-from broadcastd.playout.orders import Failure, Order
-from broadcastd.playout.player import Player
+from broadcastd.playout.player.orders import Failure, Order
+from broadcastd.playout.player.supervisor import Player
 from broadcastd.playout.settings import Output
 
 _TICK_SECONDS = 0.25
@@ -27,11 +27,17 @@ class _Booth:
 
     def __init__(self) -> None:
         self.connection, theirs = Pipe()
-        root = str(Path(__file__).parents[2])
+        root = str(Path(__file__).parents[3])
         path = os.pathsep.join(filter(None, [os.environ.get("PYTHONPATH"), root]))
         with theirs:
             self.process = subprocess.Popen(
-                [sys.executable, "-P", "-m", "broadcastd.playout.booth", str(theirs.fileno())],
+                [
+                    sys.executable,
+                    "-P",
+                    "-m",
+                    "broadcastd.playout.player.child",
+                    str(theirs.fileno()),
+                ],
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
                 pass_fds=[theirs.fileno()],

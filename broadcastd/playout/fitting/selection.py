@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from broadcastd.playout.order import Entry, Line, RunningOrder
-from broadcastd.playout.pacer import Load
-from broadcastd.playout.position import Position
+from broadcastd.playout.fitting.order import Entry, Line, RunningOrder
+from broadcastd.playout.fitting.pacer import Load
+from broadcastd.playout.fitting.position import Position
 
 Stop = tuple[int, int]  # a line, and how many of its clauses are said
 Stops = Mapping[int, Stop]  # by entry; one that is not named is said whole

@@ -4,10 +4,10 @@ from bisect import bisect_left
 from dataclasses import dataclass
 
 from broadcastd.playout.events import Planned
-from broadcastd.playout.order import Entry, RunningOrder
-from broadcastd.playout.pacer import Load, longest, shortest
-from broadcastd.playout.position import Position
-from broadcastd.playout.selection import LEFT_OUT, Passage, Stop, Stops, load_of, select
+from broadcastd.playout.fitting.order import Entry, RunningOrder
+from broadcastd.playout.fitting.pacer import Load, longest, shortest
+from broadcastd.playout.fitting.position import Position
+from broadcastd.playout.fitting.selection import LEFT_OUT, Passage, Stop, Stops, load_of, select
 
 _JITTER = 0.04  # seconds by which a card's report of its delay may waver
 

@@ -6,7 +6,7 @@ from itertools import count
 from pathlib import Path
 
 from broadcastd.dsp.audio import SAMPLE_RATE
-from broadcastd.playout.card import OutputError
+from broadcastd.outputs.leader import OutputError
 
 _HEADER = struct.Struct("<4sI4s4sIHHIIHH4sI")
 ROLL_OVER_BYTES = 2**31 - 2**20  # many programs cannot read a WAV of 2 GiB

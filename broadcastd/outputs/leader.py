@@ -6,6 +6,7 @@ from broadcastd.clock import Clock
 from broadcastd.dsp.audio import SAMPLE_RATE, Pcm
 from broadcastd.errors import BroadcastError
 
+AHEAD_FRAMES = 2 * SAMPLE_RATE  # written ahead: the player may be held up for this long
 STALL_SECONDS = 1.0  # a card that takes no frames for so long is given up
 
 

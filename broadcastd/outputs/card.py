@@ -11,10 +11,9 @@ from typing import Any
 import numpy as np
 
 from broadcastd.dsp.audio import SAMPLE_RATE, Pcm
-from broadcastd.playout.card import STALL_SECONDS, OutputError, hung
-from broadcastd.playout.deck import AHEAD
-from broadcastd.playout.devices import find_device, portaudio
-from broadcastd.playout.ring import Ring
+from broadcastd.outputs.devices import find_device, portaudio
+from broadcastd.outputs.leader import AHEAD_FRAMES, STALL_SECONDS, OutputError, hung
+from broadcastd.outputs.ring import Ring
 
 _LATENCY_SECONDS = 0.12  # rides out a busy machine, yet a pause is heard within a quarter second
 _BLOCK = SAMPLE_RATE * 30 // 1000
@@ -26,7 +25,7 @@ class SoundCard:
         device, sounddevice = find_device(name, channels), portaudio()
         self.name, self.underruns = device.name, 0
         self._columns = [channel - 1 for channel in channels or (1, 2)[: device.channels]]
-        self._ring = Ring(2 * AHEAD)
+        self._ring = Ring(2 * AHEAD_FRAMES)
         self._origins: deque[float] = deque(maxlen=_READINGS)  # by the monotonic clock
         self._latency = _LATENCY_SECONDS
         self._called = time.monotonic()

@@ -4,11 +4,11 @@ import math
 from collections.abc import Callable
 
 from broadcastd.dsp.audio import SAMPLE_RATE
-from broadcastd.playout.card import Card
+from broadcastd.outputs.leader import Card
 from broadcastd.playout.events import Event, Fault, Finished, Played, Started, Underrun
-from broadcastd.playout.logbook import Logbook
-from broadcastd.playout.timeline import Timeline
-from broadcastd.playout.track import SlotTrack
+from broadcastd.playout.player.logbook import Logbook
+from broadcastd.playout.player.timeline import Timeline
+from broadcastd.playout.player.track import SlotTrack
 
 END_MARGIN_FRAMES = SAMPLE_RATE // 500  # the last sound aims this far before the end
 

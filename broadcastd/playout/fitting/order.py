@@ -10,7 +10,7 @@ from functools import cached_property
 from itertools import accumulate
 
 from broadcastd.dsp.audio import SAMPLE_RATE
-from broadcastd.playout.pacer import Load
+from broadcastd.playout.fitting.pacer import Load
 from broadcastd.playout.programme import Item, Programme, Sentence
 from broadcastd.playout.settings import PacingSettings
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from broadcastd.dsp.audio import Pcm
 from broadcastd.dsp.picola import FASTEST, SLOWEST, Picola
-from broadcastd.playout.order import Line
-from broadcastd.playout.position import Position
+from broadcastd.playout.fitting.order import Line
+from broadcastd.playout.fitting.position import Position
 from broadcastd.playout.programme import Clause
 
 

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from broadcastd.playout.events import Bookmark, Bookmarked, Cue, Event, Planned, Speaking
-from broadcastd.playout.order import Line
-from broadcastd.playout.segment import Segment
-from broadcastd.playout.track import SlotTrack
+from broadcastd.playout.fitting.order import Line
+from broadcastd.playout.player.segment import Segment
+from broadcastd.playout.player.track import SlotTrack
 
 
 @dataclass

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from broadcastd.playout.events import Bookmark
-from broadcastd.playout.order import Line, RunningOrder
+from broadcastd.playout.fitting.order import Line, RunningOrder
 
 
 class Position(NamedTuple):

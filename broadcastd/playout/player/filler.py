@@ -3,10 +3,10 @@
 from typing import NamedTuple
 
 from broadcastd.dsp.audio import SAMPLE_RATE
-from broadcastd.playout.order import loads_of
-from broadcastd.playout.pacer import NATURAL
+from broadcastd.playout.fitting.order import loads_of
+from broadcastd.playout.fitting.pacer import NATURAL
+from broadcastd.playout.player.segment import Segment
 from broadcastd.playout.programme import Clause, Programme, Sentence
-from broadcastd.playout.segment import Segment
 from broadcastd.playout.settings import PacingSettings
 
 

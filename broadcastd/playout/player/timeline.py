@@ -5,8 +5,8 @@ from collections import deque
 import numpy as np
 
 from broadcastd.dsp.audio import SAMPLE_RATE, Pcm
-from broadcastd.playout.segment import Segment
-from broadcastd.playout.track import SlotTrack
+from broadcastd.playout.player.segment import Segment
+from broadcastd.playout.player.track import SlotTrack
 
 _FADE_FRAMES = SAMPLE_RATE // 200
 _FILL_FADE_FRAMES = SAMPLE_RATE

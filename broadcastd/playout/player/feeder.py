@@ -5,13 +5,11 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from broadcastd.dsp.audio import SAMPLE_RATE
-from broadcastd.playout.card import Card
+from broadcastd.outputs.leader import AHEAD_FRAMES, Card
 from broadcastd.playout.events import AddSlot, Command, Event, SlotCommand
-from broadcastd.playout.monitor import END_MARGIN_FRAMES, Monitor
-from broadcastd.playout.timeline import Timeline
-from broadcastd.playout.track import SlotTrack
-
-AHEAD = 2 * SAMPLE_RATE  # so long may the player be kept from running, without an underrun
+from broadcastd.playout.player.reporter import END_MARGIN_FRAMES, Monitor
+from broadcastd.playout.player.timeline import Timeline
+from broadcastd.playout.player.track import SlotTrack
 
 _AT_ONCE = SAMPLE_RATE // 100  # time to overwrite sound with silence
 _SOON = SAMPLE_RATE // 8  # time to plan again, and for the sound that PICOLA holds back
@@ -44,7 +42,7 @@ class Deck:
 
     def obey(self, command: Command) -> None:
         timeline = self._timeline
-        timeline.extend(self._card.taken() + AHEAD)
+        timeline.extend(self._card.taken() + AHEAD_FRAMES)
         self._slots = {n: slot for n, slot in self._slots.items() if slot in timeline.slots}
         if isinstance(command, AddSlot):
             self._slots[command.slot] = slot = SlotTrack(command.airing, sound=self._sound)
@@ -113,7 +111,7 @@ class Deck:
         self._written = 0
 
     def _feed(self) -> None:
-        until = self._card.taken() + AHEAD
+        until = self._card.taken() + AHEAD_FRAMES
         self._timeline.extend(until + _SOON)
         if self._sound:
             start = max(self._written, self._card.taken())

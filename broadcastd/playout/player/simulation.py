@@ -3,10 +3,10 @@
 from collections.abc import Callable
 
 from broadcastd.clock import Clock
-from broadcastd.playout.card import STALL_SECONDS, ClockCard, hung
-from broadcastd.playout.deck import Deck
+from broadcastd.outputs.leader import STALL_SECONDS, ClockCard, hung
 from broadcastd.playout.events import Airing, Command, Event
-from broadcastd.playout.player import Player
+from broadcastd.playout.player.feeder import Deck
+from broadcastd.playout.player.supervisor import Player
 from broadcastd.playout.settings import Output
 
 _STRIDE = 5.0  # seconds at a time, where nothing needs a closer look

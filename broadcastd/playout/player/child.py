@@ -13,13 +13,13 @@ from queue import Empty, SimpleQueue
 from typing import NoReturn
 
 from broadcastd.clock import Clock
-from broadcastd.playout.card import Card, ClockCard, OutputError
-from broadcastd.playout.deck import Deck
+from broadcastd.outputs.card import SoundCard
+from broadcastd.outputs.file import WavFile, file_of
+from broadcastd.outputs.leader import Card, ClockCard, OutputError
 from broadcastd.playout.events import Command, Event, Played
-from broadcastd.playout.orders import Failure, Order
+from broadcastd.playout.player.feeder import Deck
+from broadcastd.playout.player.orders import Failure, Order
 from broadcastd.playout.settings import Output
-from broadcastd.playout.soundcard import SoundCard
-from broadcastd.playout.wavfile import WavFile, file_of
 
 _PUMP_SECONDS = 0.125
 _NICENESS = -10  # granted only where the service allows it

@@ -5,12 +5,12 @@ from collections import deque
 
 from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.playout.events import Boundary, Planned
-from broadcastd.playout.order import Line, RunningOrder, longest_pause
-from broadcastd.playout.pacer import NATURAL, Load, Pace, glided, pace, speaking_time
-from broadcastd.playout.plan import Planner, fills, fits, outlook
-from broadcastd.playout.position import Position
-from broadcastd.playout.segment import Block, Segment
-from broadcastd.playout.selection import Passage, load_of
+from broadcastd.playout.fitting.order import Line, RunningOrder, longest_pause
+from broadcastd.playout.fitting.pacer import NATURAL, Load, Pace, glided, pace, speaking_time
+from broadcastd.playout.fitting.plan import Planner, fills, fits, outlook
+from broadcastd.playout.fitting.position import Position
+from broadcastd.playout.fitting.selection import Passage, load_of
+from broadcastd.playout.player.segment import Block, Segment
 
 BLOCK_FRAMES = SAMPLE_RATE // 20
 
