@@ -12,12 +12,39 @@ import numpy as np
 
 from broadcastd.dsp.audio import SAMPLE_RATE, Pcm
 from broadcastd.outputs.devices import find_device, portaudio
-from broadcastd.outputs.leader import AHEAD_FRAMES, STALL_SECONDS, OutputError, hung
-from broadcastd.outputs.ring import Ring
+from broadcastd.outputs.leader import AHEAD_FRAMES, STALL_SECONDS, OutputError, hung_error
 
 _LATENCY_SECONDS = 0.12  # rides out a busy machine, yet a pause is heard within a quarter second
-_BLOCK = SAMPLE_RATE * 30 // 1000
+_BLOCK_FRAMES = SAMPLE_RATE * 30 // 1000
 _READINGS = 15  # of the card's delay, which wavers; their median is steady
+
+
+class Ring:
+    """One writer and one reader. Frames are counted from the first, and never wrap."""
+
+    def __init__(self, capacity: int) -> None:
+        self._samples = np.zeros(capacity, np.int16)
+        self.taken = 0
+        self._written: int | None = None  # until the first write, silence is no underrun
+
+    def write(self, frame: int, pcm: Pcm) -> None:
+        """In place, so that what it replaces can play until the very moment it is replaced."""
+        at = frame % len(self._samples)
+        head = min(len(pcm), len(self._samples) - at)
+        self._samples[at : at + head] = pcm[:head]
+        self._samples[: len(pcm) - head] = pcm[head:]
+        self._written = frame + len(pcm)
+
+    def take(self, frames: int) -> Pcm | None:
+        """None if the writer has fallen behind. Then nothing is lost: it all comes later."""
+        if self._written is not None and self.taken + frames > self._written:
+            return None
+        at = self.taken % len(self._samples)
+        pcm = self._samples[at : at + frames]
+        if len(pcm) < frames:
+            pcm = np.concatenate([pcm, self._samples[: frames - len(pcm)]])
+        self.taken += frames
+        return pcm
 
 
 class SoundCard:
@@ -32,7 +59,7 @@ class SoundCard:
         try:
             self._stream = sounddevice.OutputStream(
                 SAMPLE_RATE,
-                _BLOCK,
+                _BLOCK_FRAMES,
                 device.number,
                 max(*self._columns, min(1, device.channels - 1)) + 1,
                 "int16",
@@ -50,16 +77,18 @@ class SoundCard:
                 "Check that nothing else holds it, or name a device that converts rates.",
             ) from error
         self._called = time.monotonic()
-        while not self._origins or self.heard() < _BLOCK:  # its delay is known once it is playing
+        while (
+            not self._origins or self.heard() < _BLOCK_FRAMES
+        ):  # its delay is known once it is playing
             time.sleep(0.01)
             self.check()
 
     def check(self) -> None:
-        """Health is frames that advance: a stream can end, or hang, without a word."""
+        """Health is frames that advance: a stream can end, or hang, and report nothing."""
         if time.monotonic() - self._called > STALL_SECONDS:
             time.sleep(0.1)  # in case it was this whole process that was held up
             if time.monotonic() - self._called > STALL_SECONDS:
-                raise hung(self.name)
+                raise hung_error(self.name)
 
     def taken(self) -> int:
         return self._ring.taken

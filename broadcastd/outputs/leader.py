@@ -1,4 +1,4 @@
-"""What the deck needs of an output, and an output that only keeps time."""
+"""The leading output, which is the player's clock; and a leader that only keeps time."""
 
 from typing import Protocol
 
@@ -16,13 +16,13 @@ class OutputError(BroadcastError):
         self.code = code  # as in events.Fault
 
 
-def hung(name: str) -> OutputError:
+def hung_error(name: str) -> OutputError:
     return OutputError(
         "device_hung", f"The output {name} stopped taking sound. Check its cable and its driver."
     )
 
 
-class Card(Protocol):
+class Leader(Protocol):
     """Frames are counted from when it was opened."""
 
     name: str
@@ -38,13 +38,13 @@ class Card(Protocol):
         """The frames that have left the card."""
 
     def origin(self) -> float:
-        """When frame 0 left it, reckoned back from now: this drifts, and steps with the clock."""
+        """When frame 0 left it, calculated back from now: this drifts, and steps with the clock."""
 
     def write(self, frame: int, pcm: Pcm) -> None:
         """What was written from that frame on is replaced."""
 
 
-class ClockCard:
+class ClockLeader:
     """Takes frames at the pace of a clock. Files and simulations get their sound from `Played`."""
 
     def __init__(self, name: str, clock: Clock, ppm: float = 0.0) -> None:

@@ -159,3 +159,19 @@ class Finished:
 Event = (
     Started | Speaking | Bookmarked | Cue | Planned | Played | Silence | Underrun | Fault | Finished
 )
+
+
+@dataclass(frozen=True)
+class OpenOutput:
+    """The first message to a player process."""
+
+    output: Output
+    append: bool  # to a file output, which otherwise starts afresh
+
+
+@dataclass(frozen=True)
+class Failure:
+    """The last message from a player process whose output failed."""
+
+    code: str
+    message: str

@@ -10,8 +10,7 @@ import soxr
 from broadcastd.dsp.audio import SAMPLE_RATE, Audio, amplitude
 from broadcastd.dsp.loudness import limited, loudness
 from broadcastd.errors import BroadcastError
-from broadcastd.playout.programme import Clause, Item, Programme, Sentence
-from broadcastd.playout.writer import writing
+from broadcastd.playout.programme import Clause, Programme, SpokenItem, SpokenSentence, writing
 from broadcastd.soundfiles import reading
 
 _BLOCK_SECONDS = 20
@@ -31,8 +30,8 @@ def prepare_fill(
     with writing(folder) as writer:
         for block in _blocks(source):
             writer.append(limited(block * np.float32(gain), true_peak_dbtp))
-        music = Sentence((Clause(0, writer.frames, 0),))
-        return writer.finish([Item(0, (music,))], music=True)
+        music = SpokenSentence((Clause(0, writer.frames, 0),))
+        return writer.finish([SpokenItem(0, (music,))], music=True)
 
 
 def _blocks(source: Path) -> Iterator[Audio]:

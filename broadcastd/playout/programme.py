@@ -1,22 +1,34 @@
-"""A programme ready for air: its speech on disk, and where it may pause, stop or be left out."""
+"""A programme ready for air: its speech on disk, and where it may pause, stop or be left out.
+
+It is written a clause at a time and read through a memory map, so it is never whole in memory.
+"""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 
-from broadcastd.dsp.audio import SAMPLE_RATE, Pcm
+from broadcastd.dsp.audio import SAMPLE_RATE, Audio, Pcm, amplitude, to_pcm
 from broadcastd.errors import BroadcastError
+from broadcastd.files import replacing
 
 VERSION = 1
 INDEX_FILE = "programme.json"
 AUDIO_FILE = "audio.pcm"  # mono, 16 bits, at SAMPLE_RATE
+_WINDOW_FRAMES = SAMPLE_RATE // 200
+_LONGEST_LEAD = 6  # windows; a slot starts on the second with sound, not with a breath
+_LONGEST_TAIL = 10  # windows; the shortest pause holds them
+_FAINT = amplitude(-66) ** 2 * _WINDOW_FRAMES
+# Just over the -50 dBFS that counts as sound, so that stretching cannot push the end under it.
+_SOUND = amplitude(-48) ** 2 * _WINDOW_FRAMES
 
-Info = Mapping[str, Any]  # JSON that playout carries and never reads
+
+Info = Mapping[str, Any]  # JSON that playout passes on and never reads
 
 
 class Clause(NamedTuple):
@@ -30,21 +42,21 @@ class Clause(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Sentence:
+class SpokenSentence:
     clauses: tuple[Clause, ...]
     info: Info = field(default_factory=dict)
     needs: frozenset[int] = frozenset()  # what it points back to, in Programme.sentences
 
 
 @dataclass(frozen=True)
-class Item:
+class SpokenItem:
     """What is dropped or repeated whole."""
 
     importance: int  # the lowest is dropped first
-    sentences: tuple[Sentence, ...]
+    sentences: tuple[SpokenSentence, ...]
     essential: bool = False  # stays while anything does, and is never repeated
-    heads: range = range(0)  # of a link: the items without which it is pointless
-    reminder: Sentence | None = None  # names the item again when speech resumes inside it
+    heads: range = range(0)  # the items that it introduces; it is dropped with the last of them
+    reminder: SpokenSentence | None = None  # names the item again when speech resumes inside it
 
 
 @dataclass(frozen=True)
@@ -52,14 +64,14 @@ class Programme:
     """The last item is the closing. Repeats go before it."""
 
     folder: Path
-    items: tuple[Item, ...]
-    abridged_closing: Item | None = None  # replaces the closing when something was left out
-    repeat_notice: Sentence | None = None  # without it, nothing is repeated
+    items: tuple[SpokenItem, ...]
+    abridged_closing: SpokenItem | None = None  # replaces the closing when something was left out
+    repeat_notice: SpokenSentence | None = None  # without it, nothing is repeated
     info: Info = field(default_factory=dict)
     music: bool = False  # as fill, it may be faded out anywhere
 
     @cached_property
-    def sentences(self) -> tuple[Sentence, ...]:
+    def sentences(self) -> tuple[SpokenSentence, ...]:
         return tuple(sentence for item in self.items for sentence in item.sentences)
 
     @property
@@ -95,8 +107,8 @@ class Programme:
             ) from error
 
 
-def _item(stored: dict[str, Any]) -> Item:
-    return Item(
+def _item(stored: dict[str, Any]) -> SpokenItem:
+    return SpokenItem(
         stored["importance"],
         tuple(map(_sentence, stored["sentences"])),
         stored["essential"],
@@ -105,6 +117,66 @@ def _item(stored: dict[str, Any]) -> Item:
     )
 
 
-def _sentence(stored: dict[str, Any]) -> Sentence:
+def _sentence(stored: dict[str, Any]) -> SpokenSentence:
     clauses = tuple(Clause(*clause) for clause in stored["clauses"])
-    return Sentence(clauses, stored["info"], frozenset(stored["needs"]))
+    return SpokenSentence(clauses, stored["info"], frozenset(stored["needs"]))
+
+
+class ProgrammeWriter:
+    def __init__(self, folder: Path, draft: Path, audio: BinaryIO) -> None:
+        self._folder, self._draft, self._audio = folder, draft, audio
+        self.frames = 0
+
+    def clause(self, audio: Audio, *, value: bool = False, cut: bool = False) -> Clause:
+        """Store speech that is at its level for air, less the silence at its ends.
+
+        Speech that recurs is stored once: use the clause again, with `_replace` for other flags.
+        """
+        windows = audio[: len(audio) // _WINDOW_FRAMES * _WINDOW_FRAMES].reshape(-1, _WINDOW_FRAMES)
+        energy = np.einsum("ij,ij->i", windows, windows)
+        faint, sound = np.flatnonzero(energy > _FAINT), np.flatnonzero(energy > _SOUND)
+        first, last, stop = 0, len(energy), len(energy)
+        if len(sound):
+            first, last = max(int(faint[0]), int(sound[0]) - _LONGEST_LEAD), int(sound[-1]) + 1
+            stop = min(int(faint[-1]) + 1, last + _LONGEST_TAIL)
+        start, frames = self.frames, (last - first) * _WINDOW_FRAMES
+        self.append(audio[first * _WINDOW_FRAMES : stop * _WINDOW_FRAMES])
+        return Clause(start, frames, self.frames - start - frames, value, cut)
+
+    def append(self, audio: Audio) -> None:
+        self._audio.write(to_pcm(audio).data)
+        self.frames += len(audio)
+
+    def finish(
+        self,
+        items: Sequence[SpokenItem],
+        *,
+        abridged_closing: SpokenItem | None = None,
+        repeat_notice: SpokenSentence | None = None,
+        info: Info | None = None,
+        music: bool = False,
+    ) -> Programme:
+        programme = Programme(
+            self._folder, tuple(items), abridged_closing, repeat_notice, info or {}, music
+        )
+        index = {"version": VERSION, "frames": self.frames, **vars(programme)}
+        del index["folder"]
+        text = json.dumps(index, ensure_ascii=False, default=_stored)
+        (self._draft / INDEX_FILE).write_text(text, encoding="utf-8")
+        return programme
+
+
+@contextmanager
+def writing(folder: Path) -> Iterator[ProgrammeWriter]:
+    """Store the clauses, then call `finish`. The folder appears whole, on leaving the block."""
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    with replacing(folder) as draft:
+        draft.mkdir()
+        with (draft / AUDIO_FILE).open("wb") as audio:
+            yield ProgrammeWriter(folder, draft, audio)
+
+
+def _stored(value: object) -> object:
+    if isinstance(value, range):
+        return [value.start, value.stop]
+    return sorted(value) if isinstance(value, frozenset) else vars(value)

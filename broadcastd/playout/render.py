@@ -15,7 +15,7 @@ from broadcastd.soundfiles import creating
 
 
 @dataclass
-class _Stopwatch(Clock):
+class _ManualClock(Clock):
     seconds: float
 
     def now(self) -> float:
@@ -41,7 +41,7 @@ def render(
                 case Fault():
                     raise BroadcastError(event.message)
 
-        clock = _Stopwatch(-PREROLL_SECONDS)
+        clock = _ManualClock(-PREROLL_SECONDS)
         player = SimulatedPlayer(take, clock, sound=True)
         end = frames / SAMPLE_RATE
         player.play(Airing(programme.folder, 0.0, end, pacing=pacing or PacingSettings()))

@@ -11,7 +11,7 @@ from broadcastd.dsp.picola import FASTEST, Picola, Samples
 from broadcastd.errors import BroadcastError
 from broadcastd.soundfiles import creating, reading
 
-_BLOCK = 1 << 16  # frames; it stays in the processor's cache
+_BLOCK_FRAMES = 1 << 16  # frames; it stays in the processor's cache
 
 
 def seconds_of(source: Path) -> float:
@@ -34,7 +34,7 @@ def stretch_file(source: Path, output: Path, rate: float) -> None:
 
 def _blocks(file: soundfile.SoundFile) -> Iterator[Samples]:
     narrow = file.subtype == "PCM_16"
-    while len(block := file.read(_BLOCK, "int16" if narrow else "float32")):
+    while len(block := file.read(_BLOCK_FRAMES, "int16" if narrow else "float32")):
         yield block if narrow else np.nan_to_num(block, posinf=0, neginf=0)
 
 

@@ -10,7 +10,7 @@ from broadcastd.dsp.loudness import limited
 from broadcastd.japanese.corrections import Correction
 from broadcastd.japanese.words import Phrase
 from broadcastd.playout import programme
-from broadcastd.playout.writer import ProgrammeWriter, writing
+from broadcastd.playout.programme import ProgrammeWriter, writing
 from broadcastd.script.model import ANNOUNCEMENT, Item, Script, Sentence
 from broadcastd.synthesis.announcer import voice_change
 from broadcastd.synthesis.notes import describe
@@ -74,8 +74,8 @@ class _Session:
         self._ceiling = true_peak_dbtp - _STRETCH_HEADROOM_DB
         self._stored: dict[tuple[Phrase, str], tuple[programme.Clause, str]] = {}
 
-    def item(self, item: Item) -> programme.Item:
-        return programme.Item(
+    def item(self, item: Item) -> programme.SpokenItem:
+        return programme.SpokenItem(
             item.importance,
             tuple(self.sentence(sentence, item.style_class) for sentence in item.sentences),
             item.essential,
@@ -83,7 +83,7 @@ class _Session:
             self.sentence(item.reminder, item.style_class) if item.reminder else None,
         )
 
-    def sentence(self, sentence: Sentence, style_class: str) -> programme.Sentence:
+    def sentence(self, sentence: Sentence, style_class: str) -> programme.SpokenSentence:
         sentence = sentence.corrected(self._readings)
         style = self._styles.get(style_class, _NEUTRAL)
         stored = [self._clause(phrase, style) for phrase in sentence.phrases]
@@ -96,7 +96,7 @@ class _Session:
             self.warnings.append(change)
         if sentence.withheld:
             self.warnings.append(f"「{sentence.text[:30]}」 is not spoken. {sentence.withheld}")
-        return programme.Sentence(clauses, describe(sentence, engine), sentence.needs)
+        return programme.SpokenSentence(clauses, describe(sentence, engine), sentence.needs)
 
     def _clause(self, phrase: Phrase, style: str) -> tuple[programme.Clause, str]:
         if (phrase, style) not in self._stored:

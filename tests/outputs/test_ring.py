@@ -1,6 +1,6 @@
 import numpy as np
 
-from broadcastd.outputs.ring import Ring
+from broadcastd.outputs.card import Ring
 
 
 def test_sound_comes_out_in_order_round_the_ring_and_can_be_replaced_ahead():

@@ -6,8 +6,7 @@ from functools import cache
 import numpy as np
 
 from broadcastd.dsp.audio import SAMPLE_RATE
-from broadcastd.playout.programme import Item, Sentence
-from broadcastd.playout.writer import writing
+from broadcastd.playout.programme import SpokenItem, SpokenSentence, writing
 
 ISOBAR, HIGH, LOW, SHIP, PLACE, FOG, WARNING, TYPHOON, ANNOUNCEMENT = range(1, 10)
 
@@ -37,10 +36,10 @@ class Composer:
         if not values:
             clauses.append(pick(self._clauses))
         info = {"section": "fishery", "text": text, "kana": "", "engine": "", "rank": importance}
-        return Sentence(tuple(clauses), info, frozenset(needs))
+        return SpokenSentence(tuple(clauses), info, frozenset(needs))
 
     def announce(self, text, **role):
-        self.items.append(Item(ANNOUNCEMENT, (self.sentence(text),), **role))
+        self.items.append(SpokenItem(ANNOUNCEMENT, (self.sentence(text),), **role))
 
     def report(self, name, importance, *values):
         """Later sentences point back to the first."""
@@ -50,7 +49,7 @@ class Composer:
             for n, count in enumerate(values)
         )
         reminder = self.sentence(f"{name} again") if importance != PLACE else None
-        self.items.append(Item(importance, sentences, reminder=reminder))
+        self.items.append(SpokenItem(importance, sentences, reminder=reminder))
 
     def section(self, name, importance, count):
         first = len(self.items) + 1
@@ -82,6 +81,6 @@ def toy_programme(folder, *, places=54, ships=8, fishery=True, seed=0, scale=1.0
         abridged = (composer.sentence("some were left out"), *composer.items[-1].sentences)
         return writer.finish(
             composer.items,
-            abridged_closing=Item(ANNOUNCEMENT, abridged, essential=True),
+            abridged_closing=SpokenItem(ANNOUNCEMENT, abridged, essential=True),
             repeat_notice=composer.sentence("repeats follow"),
         )

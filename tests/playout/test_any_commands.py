@@ -20,12 +20,12 @@ def clauses(monkeypatch):
     """Every clause that goes out, as (segment, start, end)."""
     aired = []
 
-    class Logbook(reporter.Logbook):
+    class CueTracker(reporter.CueTracker):
         def ended(self, segment, at):
             aired.append((segment, at - (segment.stop - segment.onset) / SAMPLE_RATE, at))
             super().ended(segment, at)
 
-    monkeypatch.setattr(reporter, "Logbook", Logbook)
+    monkeypatch.setattr(reporter, "CueTracker", CueTracker)
     return aired
 
 

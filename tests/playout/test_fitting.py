@@ -6,16 +6,15 @@ import soundfile
 
 from broadcastd.errors import BroadcastError
 from broadcastd.playout import events
-from broadcastd.playout.fitting.pacer import Load, longest, pace, shortest, speaking_time
-from broadcastd.playout.programme import Item, Sentence
+from broadcastd.playout.fitting.pacer import SpeechLoad, longest, pace, shortest, speaking_time
+from broadcastd.playout.programme import SpokenItem, SpokenSentence, writing
 from broadcastd.playout.render import render
 from broadcastd.playout.settings import PacingSettings
-from broadcastd.playout.writer import writing
 from tests.playout.programmes import ANNOUNCEMENT, SHIP, TYPHOON
 from tests.playout.studio import SOUND, Studio
 
 LIMITS = PacingSettings()
-LOAD = Load(speech=100, least=10, most=60)
+LOAD = SpeechLoad(speech=100, least=10, most=60)
 
 
 def rates(studio):
@@ -134,7 +133,9 @@ def long_clauses(tmp_path_factory):
     with writing(tmp_path_factory.mktemp("programme") / "sweeps") as writer:
         time = np.arange(6 * 48000) / 48000
         sweep = writer.clause((0.3 * np.sin(2 * np.pi * (100 + 10 * time) * time)).astype("f4"))
-        return writer.finish([Item(1, (Sentence((sweep,), {"text": n}),)) for n in range(10)])
+        return writer.finish(
+            [SpokenItem(1, (SpokenSentence((sweep,), {"text": n}),)) for n in range(10)]
+        )
 
 
 def test_the_rate_changes_inside_a_clause_at_every_block(long_clauses):

@@ -14,9 +14,8 @@ import soundfile
 
 from broadcastd.playout import events
 from broadcastd.playout.player.process import ProcessPlayer, probe
-from broadcastd.playout.programme import Item, Sentence
+from broadcastd.playout.programme import SpokenItem, SpokenSentence, writing
 from broadcastd.playout.settings import Output
-from broadcastd.playout.writer import writing
 from tests.playout.programmes import hum
 from tests.support.pulse import sink  # noqa: F401
 
@@ -55,9 +54,9 @@ async def on_air(programme, seconds, output):
         player.close()
 
 
-def booths(parent=None):
-    children = psutil.Process(parent).children()
-    return [each for each in children if "broadcastd.playout.player.child" in each.cmdline()]
+def children(parent=None):
+    found = psutil.Process(parent).children()
+    return [each for each in found if "broadcastd.playout.player.child" in each.cmdline()]
 
 
 def test_the_slot_and_a_pause_are_heard_on_time_on_the_chosen_channel(card, brief):
@@ -82,7 +81,7 @@ def test_the_slot_and_a_pause_are_heard_on_time_on_the_chosen_channel(card, brie
 
 def test_a_moved_end_changes_the_rate_in_mid_clause_and_is_met(card, tmp_path):
     with writing(tmp_path / "programme") as writer:
-        programme = writer.finish([Item(1, (Sentence((writer.clause(hum(6)),)),))])
+        programme = writer.finish([SpokenItem(1, (SpokenSentence((writer.clause(hum(6)),)),))])
 
     async def run():
         async with on_air(programme, 6.002, Output("pulse")) as (player, told):
@@ -118,10 +117,10 @@ def test_slots_that_touch_follow_without_a_gap(card, brief):
 def test_a_player_that_was_held_up_reports_the_underrun_and_still_ends_on_time(card, brief):
     async def run():
         async with on_air(brief, 6, Output("pulse")) as (player, told):
-            (booth,) = booths()
-            booth.suspend()
+            (child,) = children()
+            child.suspend()
             await asyncio.sleep(0.8)
-            booth.resume()
+            child.resume()
             end = player.airing.end
         return told, end
 
@@ -139,8 +138,8 @@ def test_a_hung_card_gives_way_to_the_backup_and_a_killed_player_is_replaced(car
             card.freeze()
             await told.until(events.Started, 2)
             await asyncio.sleep(0.5)
-            for booth in booths():
-                booth.kill()
+            for child in children():
+                child.kill()
             end = player.airing.end
         return told, end
 
@@ -152,14 +151,14 @@ def test_a_hung_card_gives_way_to_the_backup_and_a_killed_player_is_replaced(car
     played = sum(each.frames for each in after_hang.of(events.Played))
     assert len(recorded) == pytest.approx(played, abs=24000)  # both runs, end to end
     assert np.abs(recorded[-4800:]).max() > 1000
-    assert not booths()
+    assert not children()
 
 
 def test_a_player_process_that_hangs_whole_is_replaced(brief, tmp_path):
     async def run():
         async with on_air(brief, 60, Output(f"file:{tmp_path}/air.wav")) as (player, told):
-            for booth in booths():
-                booth.suspend()
+            for child in children():
+                child.suspend()
             await told.until(events.Started, 2)
             player.stop()
         return told
@@ -167,7 +166,7 @@ def test_a_player_process_that_hangs_whole_is_replaced(brief, tmp_path):
     told = asyncio.run(run())
     assert [fault.code for fault in told.of(events.Fault)] == ["device_hung"]
     assert told[-1].stopped
-    assert not booths()
+    assert not children()
 
 
 def test_the_player_dies_with_the_daemon(brief, tmp_path):
@@ -184,10 +183,10 @@ def test_the_player_dies_with_the_daemon(brief, tmp_path):
         asyncio.run(run())"""
     with subprocess.Popen([sys.executable, "-c", daemon], stdout=subprocess.PIPE) as process:
         process.stdout.readline()
-        (booth,) = booths(process.pid)
+        (child,) = children(process.pid)
         process.kill()
     time.sleep(0.5)
-    assert not booth.is_running() or booth.status() == psutil.STATUS_ZOMBIE
+    assert not child.is_running() or child.status() == psutil.STATUS_ZOMBIE
 
 
 def test_an_output_that_cannot_be_used_is_explained(card, tmp_path):

@@ -19,7 +19,7 @@ from broadcastd.daemon.station import Equipment
 from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.playout import programme
 from broadcastd.playout.player.simulation import SimulatedPlayer
-from broadcastd.playout.writer import writing
+from broadcastd.playout.programme import writing
 from broadcastd.programmes.weather_report.bulletin.parse import parse
 from broadcastd.programmes.weather_report.script.compose import apology, compose
 from tests.support.bulletins import repertoire
@@ -114,12 +114,12 @@ def _write(script, folder, engine):
             for n, p in enumerate(said.phrases)
         )
         info = {"section": said.section, "text": said.text, "engine": engine}
-        return programme.Sentence(clauses, info, said.needs)
+        return programme.SpokenSentence(clauses, info, said.needs)
 
     def item(said):
         sentences = tuple(map(sentence, said.sentences))
         reminder = said.reminder and sentence(said.reminder)
-        return programme.Item(said.importance, sentences, said.essential, said.heads, reminder)
+        return programme.SpokenItem(said.importance, sentences, said.essential, said.heads, reminder)
 
     with writing(folder) as writer:
         writer.frames = 60 * SAMPLE_RATE

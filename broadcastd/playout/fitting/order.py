@@ -1,39 +1,41 @@
 """The running order: all that a programme could say, in the order in which it would say it.
 
 That is its items, the repeat notice, a repeat of each item from the most important down, and
-both closings. A slot airs a selection of these, and never goes back.
+both closings. A slot airs a selection of these, and the playhead says how far it has come.
 """
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
+from typing import NamedTuple
 
 from broadcastd.dsp.audio import SAMPLE_RATE
-from broadcastd.playout.fitting.pacer import Load
-from broadcastd.playout.programme import Item, Programme, Sentence
+from broadcastd.playout.events import Bookmark
+from broadcastd.playout.fitting.pacer import SpeechLoad
+from broadcastd.playout.programme import Programme, SpokenItem, SpokenSentence
 from broadcastd.playout.settings import PacingSettings
 
-_COMMA = 0.1, 0.4  # seconds, where no value needs writing down
-_FAINT_EDGES = 0.2  # seconds of a clause that a meter may take for silence
+_COMMA_SECONDS = 0.1, 0.4  # seconds, where no value needs writing down
+_FAINT_EDGE_SECONDS = 0.2  # seconds of a clause that a meter may take for silence
 
 
 @dataclass(frozen=True, eq=False)
-class Line:
+class OrderLine:
     """A sentence at its place in the running order."""
 
     number: int  # -1 for a reminder, which has no fixed place
     entry: int
-    sentence: Sentence
-    loads: tuple[Load, ...]  # of each clause, with the pause before it
+    sentence: SpokenSentence
+    loads: tuple[SpeechLoad, ...]  # of each clause, with the pause before it
     index: int | None = None  # in Programme.sentences
     needs: frozenset[int] = frozenset()  # line numbers
     repeat: bool = False
 
     @cached_property
-    def totals(self) -> tuple[Load, ...]:
+    def totals(self) -> tuple[SpeechLoad, ...]:
         """Of the clauses before each one, and of them all."""
-        return tuple(accumulate(self.loads, Load.plus, initial=Load()))
+        return tuple(accumulate(self.loads, SpeechLoad.plus, initial=SpeechLoad()))
 
     @cached_property
     def stops(self) -> tuple[int, ...]:
@@ -43,7 +45,7 @@ class Line:
 
 
 @dataclass(frozen=True, eq=False)
-class Entry:
+class OrderEntry:
     """An item at its place in the running order."""
 
     number: int
@@ -52,14 +54,14 @@ class Entry:
     essential: bool
     heads: range  # entry numbers
     repeat: bool
-    reminder: Line | None
+    reminder: OrderLine | None
 
 
 class RunningOrder:
     def __init__(self, programme: Programme, settings: PacingSettings) -> None:
         self.settings = settings
-        self.lines: list[Line] = []
-        self.entries: list[Entry] = []
+        self.lines: list[OrderLine] = []
+        self.entries: list[OrderEntry] = []
         *items, closing = programme.items
         for item in items:
             first = len(self.lines)
@@ -67,8 +69,8 @@ class RunningOrder:
             self._enter(item, indices, [each.needs for each in item.sentences])
         self.body = range(len(self.lines))  # here a line's number is its index
         self.ranks = self._ranks()
-        # Leaving out one of these is what the abridged closing owns up to.
-        self.news = frozenset(
+        # When one of these lines is left out, the abridged closing says so.
+        self.content = frozenset(
             n for e in self.entries if not e.essential and not e.heads for n in e.lines
         )
         if programme.repeat_notice:
@@ -88,17 +90,17 @@ class RunningOrder:
                 ranks[needed] = max(ranks[needed], ranks[line.entry])
         return ranks
 
-    def _enter_repeats(self, items: Sequence[Item], notice: Sentence) -> None:
+    def _enter_repeats(self, items: Sequence[SpokenItem], notice: SpokenSentence) -> None:
         repeatable = [
             entry
             for entry in self.entries
-            if self.news.issuperset(entry.lines)
+            if self.content.issuperset(entry.lines)
             and all(need in entry.lines for n in entry.lines for need in self.lines[n].needs)
         ]
         if not repeatable:
             return
         first, announced = len(self.entries) + 1, len(self.lines)
-        link = Item(0, (notice,), heads=range(first, first + len(repeatable)))
+        link = SpokenItem(0, (notice,), heads=range(first, first + len(repeatable)))
         self._enter(link, [None], [()], repeat=True)
         for entry in sorted(repeatable, key=lambda entry: -entry.importance):
             shift = len(self.lines) - entry.lines.start
@@ -108,44 +110,121 @@ class RunningOrder:
             ]
             self._enter(items[entry.number], entry.lines, needs, repeat=True)
 
-    def _enter_closing(self, item: Item, usual: Item) -> Entry:
+    def _enter_closing(self, item: SpokenItem, usual: SpokenItem) -> OrderEntry:
         first, known = len(self.body), [each.info for each in usual.sentences]
         indices = [first + known.index(s.info) if s.info in known else None for s in item.sentences]
         return self._enter(item, indices, [()] * len(indices))
 
     def _enter(
         self,
-        item: Item,
+        item: SpokenItem,
         indices: Iterable[int | None],
         needs: Iterable[Iterable[int]],
         *,
         repeat: bool = False,
-    ) -> Entry:
+    ) -> OrderEntry:
         number, first = len(self.entries), len(self.lines)
         for sentence, index, needed in zip(item.sentences, indices, needs, strict=True):
             loads = loads_of(sentence, self.settings, opens_item=len(self.lines) == first)
-            line = Line(len(self.lines), number, sentence, loads, index, frozenset(needed), repeat)
+            line = OrderLine(
+                len(self.lines), number, sentence, loads, index, frozenset(needed), repeat
+            )
             self.lines.append(line)
         reminder = None
         if name := item.reminder:
-            reminder = Line(-1, number, name, loads_of(name, self.settings, opens_item=False))
+            reminder = OrderLine(-1, number, name, loads_of(name, self.settings, opens_item=False))
         lines = range(first, len(self.lines))
-        entry = Entry(number, lines, item.importance, item.essential, item.heads, repeat, reminder)
+        entry = OrderEntry(
+            number, lines, item.importance, item.essential, item.heads, repeat, reminder
+        )
         self.entries.append(entry)
         return entry
 
 
-def loads_of(sentence: Sentence, settings: PacingSettings, *, opens_item: bool) -> tuple[Load, ...]:
+def loads_of(
+    sentence: SpokenSentence, settings: PacingSettings, *, opens_item: bool
+) -> tuple[SpeechLoad, ...]:
     """Each clause, with the range of the pause before it."""
     least, most = settings.min_value_pause_seconds, settings.max_value_pause_seconds
-    comma = min(_COMMA[0], least), min(_COMMA[1], most)
+    comma = min(_COMMA_SECONDS[0], least), min(_COMMA_SECONDS[1], most)
     opening = min(1.5 * least, most), max(most, longest_pause(settings)) if opens_item else most
     pauses = [opening, *((least, most) if c.value else comma for c in sentence.clauses)]
     return tuple(
-        Load(clause.frames / SAMPLE_RATE, *pause)
+        SpeechLoad(clause.frames / SAMPLE_RATE, *pause)
         for clause, pause in zip(sentence.clauses, pauses, strict=False)
     )
 
 
 def longest_pause(settings: PacingSettings) -> float:
-    return settings.max_silence_seconds - _FAINT_EDGES
+    return settings.max_silence_seconds - _FAINT_EDGE_SECONDS
+
+
+class Playhead(NamedTuple):
+    """How far a programme has come. A skip, a pause or a crash moves it."""
+
+    line: int = 0  # what comes next, unless it is left out
+    clause: int = 0
+    begun: OrderLine | None = None  # the last sentence of which anything was heard
+    missed: frozenset[int] = frozenset()  # lines that were dropped, cut or skipped
+    rate: float | None = None
+    broken: bool = False  # a pause cut the next clause short, so it is said again in full
+    remind: int | None = None  # the item must be named again, from this clause of its reminder
+
+    def inside(self, line: OrderLine) -> bool:
+        return line is self.begun and line.number == self.line
+
+    def reaching(self, line: OrderLine) -> "Playhead":
+        """With a sentence on air, and all before it passed for good."""
+        if self.inside(line):
+            return self
+        passed = range(self.line, line.number)
+        return Playhead(line.number, 0, line, self.missed.union(passed), self.rate)
+
+    def line_to_skip(self, order: RunningOrder, coming: OrderLine | None) -> OrderLine | None:
+        """The sentence on air; or the coming one, if that is skipped already."""
+        line = self.begun if self.begun and self.begun.number not in self.missed else coming
+        return line if line and order.may_skip(line.number) else None
+
+    def without_skipped_value(self) -> "Playhead":
+        """In a pause no value is on air, so a skipped sentence has none to finish."""
+        if self.line in self.missed:
+            return self._replace(line=self.line + 1, clause=0, broken=False)
+        return self
+
+    def named_again(self, order: RunningOrder) -> "Playhead":
+        """After a pause so long that listeners may have forgotten which item is on air."""
+        playhead = self.without_skipped_value()
+        entry = self.begun and order.entries[self.begun.entry]
+        if not entry or playhead.line not in entry.lines:
+            return playhead
+        if entry.reminder:
+            return playhead._replace(remind=0)
+        first = entry.lines.start if order.lines[playhead.line].needs else playhead.line
+        return Playhead(
+            first, 0, order.lines[first], self.missed, self.rate
+        ).without_skipped_value()
+
+    def restarting(self, order: RunningOrder) -> "Playhead":
+        """At the start of the sentence that was cut, with its item named again."""
+        if self.line in self.missed:
+            return self.named_again(order)
+        return self._replace(clause=0, broken=False).named_again(order)
+
+    def bookmark(self, order: RunningOrder, skipped: frozenset[int]) -> Bookmark:
+        line = order.lines[min(self.line, len(order.lines) - 1)] if order.lines else None
+        missed = tuple(sorted(n for n in self.missed if n in order.body))
+        return Bookmark(line.entry if line else 0, missed, tuple(sorted(skipped)), self.line)
+
+
+def rejoining(order: RunningOrder, bookmark: Bookmark | None) -> Playhead:
+    """At the sentence that was cut. The closing is always said from its start."""
+    if bookmark is None:
+        return Playhead()
+    entry = order.entries[min(max(bookmark.entry, 0), order.closing.number)]
+    line = entry.lines.start
+    if entry is not order.closing and bookmark.line is not None and bookmark.line in entry.lines:
+        line = bookmark.line
+    missed = frozenset(n for n in bookmark.missed if n < line).union(bookmark.skipped)
+    if line == entry.lines.start:
+        return Playhead(line, missed=missed)
+    return Playhead(line, 0, order.lines[line], missed).restarting(order)

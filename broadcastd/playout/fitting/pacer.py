@@ -10,28 +10,34 @@ from typing import NamedTuple
 from broadcastd.playout.settings import PacingSettings
 
 _RESERVE = 0.02  # of the pauses' range, kept at each end to take up the drift of a card's clock
-_CLOSE_ENOUGH = 0.0005
+_CLOSE_ENOUGH_SECONDS = 0.0005
 
 
-class Load(NamedTuple):
+class SpeechLoad(NamedTuple):
     """What is left to say."""
 
     speech: float = 0.0  # at rate 1
     least: float = 0.0  # its pauses at their shortest
     most: float = 0.0  # and at their longest
 
-    def plus(self, other: "Load") -> "Load":
-        return Load(self.speech + other.speech, self.least + other.least, self.most + other.most)
+    def plus(self, other: "SpeechLoad") -> "SpeechLoad":
+        return SpeechLoad(
+            self.speech + other.speech, self.least + other.least, self.most + other.most
+        )
 
-    def minus(self, other: "Load") -> "Load":
-        return Load(self.speech - other.speech, self.least - other.least, self.most - other.most)
+    def minus(self, other: "SpeechLoad") -> "SpeechLoad":
+        return SpeechLoad(
+            self.speech - other.speech, self.least - other.least, self.most - other.most
+        )
 
     def pauses(self, ease: float) -> float:
         return self.least + ease * (self.most - self.least)
 
-    def after_silence(self, seconds: float) -> "Load":
+    def after_silence(self, seconds: float) -> "SpeechLoad":
         """Of one clause, when so much of the pause before it has passed already."""
-        return Load(self.speech, max(0.0, self.least - seconds), max(0.0, self.most - seconds))
+        return SpeechLoad(
+            self.speech, max(0.0, self.least - seconds), max(0.0, self.most - seconds)
+        )
 
 
 class Pace(NamedTuple):
@@ -42,7 +48,7 @@ class Pace(NamedTuple):
 NATURAL = Pace(rate=1.0, ease=0.25)
 
 
-def pace(load: Load, seconds: float, rate: float | None, settings: PacingSettings) -> Pace:
+def pace(load: SpeechLoad, seconds: float, rate: float | None, settings: PacingSettings) -> Pace:
     """The pace that ends on time, or the nearest to it. Pauses give way before speech does."""
     natural = speaking_time(load.speech, rate, 1.0, settings)
     allowed = min(
@@ -54,11 +60,11 @@ def pace(load: Load, seconds: float, rate: float | None, settings: PacingSetting
     return Pace(target, min(max(spare / give, 0.0), 1.0) if give > 0 else 0.0)
 
 
-def shortest(load: Load, rate: float | None, settings: PacingSettings) -> float:
+def shortest(load: SpeechLoad, rate: float | None, settings: PacingSettings) -> float:
     return speaking_time(load.speech, rate, settings.max_rate, settings) + load.least
 
 
-def longest(load: Load, rate: float | None, settings: PacingSettings) -> float:
+def longest(load: SpeechLoad, rate: float | None, settings: PacingSettings) -> float:
     return speaking_time(load.speech, rate, settings.min_rate, settings) + load.most
 
 
@@ -79,7 +85,7 @@ def speaking_time(
 
 
 def _rate_for(speech: float, seconds: float, rate: float | None, settings: PacingSettings) -> float:
-    if rate is not None and abs(speech / rate - seconds) <= _CLOSE_ENOUGH:
+    if rate is not None and abs(speech / rate - seconds) <= _CLOSE_ENOUGH_SECONDS:
         return rate  # so that a steady slot does not waver
     slow, fast = settings.min_rate, settings.max_rate
     if speaking_time(speech, rate, fast, settings) >= seconds:
@@ -87,7 +93,9 @@ def _rate_for(speech: float, seconds: float, rate: float | None, settings: Pacin
     if speaking_time(speech, rate, slow, settings) <= seconds:
         return slow
     target = min(max(speech / seconds, slow), fast)  # right at once, unless there is far to glide
-    while abs(late := speaking_time(speech, rate, target, settings) - seconds) > _CLOSE_ENOUGH:
+    while (
+        abs(late := speaking_time(speech, rate, target, settings) - seconds) > _CLOSE_ENOUGH_SECONDS
+    ):
         slow, fast = (target, fast) if late > 0 else (slow, target)
         target = (slow + fast) / 2
     return target

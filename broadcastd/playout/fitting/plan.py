@@ -1,35 +1,129 @@
-"""Chooses what to drop, cut or repeat when rate and pauses alone cannot fit the slot."""
+"""Chooses what to drop, cut or repeat when rate and pauses alone cannot fit the slot.
+
+`select` works out what is said once some items are stopped short. `Planner` searches for the
+fewest such stops that fit.
+"""
 
 from bisect import bisect_left
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from broadcastd.playout.events import Planned
-from broadcastd.playout.fitting.order import Entry, RunningOrder
-from broadcastd.playout.fitting.pacer import Load, longest, shortest
-from broadcastd.playout.fitting.position import Position
-from broadcastd.playout.fitting.selection import LEFT_OUT, Passage, Stop, Stops, load_of, select
+from broadcastd.playout.fitting.order import OrderEntry, OrderLine, Playhead, RunningOrder
+from broadcastd.playout.fitting.pacer import SpeechLoad, longest, shortest
 
-_JITTER = 0.04  # seconds by which a card's report of its delay may waver
+_JITTER_SECONDS = 0.04  # seconds by which a card's report of its delay may waver
 
-
-def fits(load: Load, seconds: float, rate: float | None, order: RunningOrder) -> bool:
-    """A pause is shaved by a hair, sooner than a word is lost to the wavering of a clock."""
-    return shortest(load, rate, order.settings) <= seconds + min(_JITTER, load.least / 2)
+Stop = tuple[int, int]  # a line, and how many of its clauses are said
+Stops = Mapping[int, Stop]  # by entry; one that is not named is said whole
+LEFT_OUT: Stop = (-1, 0)
 
 
-def fills(load: Load, seconds: float, rate: float | None, order: RunningOrder) -> bool:
+class Excerpt(NamedTuple):
+    """Clauses of one sentence."""
+
+    line: OrderLine
+    first: int
+    stop: int
+
+    @property
+    def whole(self) -> bool:
+        return self.stop == len(self.line.loads)
+
+
+def select(order: RunningOrder, playhead: Playhead, stops: Stops) -> list[Excerpt]:
+    """What is still to be said. The stop of the closing holds for either closing."""
+    gone = set(playhead.missed)
+    excerpts = []
+    for line in order.lines[playhead.line : order.closing.lines.start]:
+        if excerpt := _excerpt(line, playhead, stops.get(line.entry), gone):
+            excerpts.append(excerpt)
+    spoken = {excerpt.line.entry for excerpt in excerpts}
+    excerpts = [
+        excerpt
+        for excerpt in excerpts
+        if not (heads := order.entries[excerpt.line.entry].heads)
+        or not spoken.isdisjoint(heads)
+        or playhead.inside(excerpt.line)
+    ]
+    closing = closing_of(order, playhead, abridged=not order.content.isdisjoint(gone))
+    for line in order.lines[max(playhead.line, closing.lines.start) : closing.lines.stop]:
+        if excerpt := _excerpt(line, playhead, stops.get(closing.number), gone):
+            excerpts.append(excerpt)
+    return _with_reminder(order, playhead, excerpts)
+
+
+def closing_of(order: RunningOrder, playhead: Playhead, *, abridged: bool) -> OrderEntry:
+    if playhead.begun and playhead.begun.entry >= order.closing.number:
+        return order.entries[playhead.begun.entry]
+    return order.abridged if abridged else order.closing
+
+
+def load_of(excerpts: list[Excerpt], quiet: float) -> SpeechLoad:
+    """The air has been quiet for so many seconds, which count towards the first pause."""
+    if not excerpts:
+        return SpeechLoad()
+    speech = least = most = 0.0
+    for line, first, stop in excerpts:
+        until, before = line.totals[stop], line.totals[first]
+        speech += until.speech - before.speech
+        least += until.least - before.least
+        most += until.most - before.most
+    opening = excerpts[0].line.loads[excerpts[0].first]
+    return SpeechLoad(speech, least, most).minus(opening).plus(opening.after_silence(quiet))
+
+
+def _excerpt(
+    line: OrderLine, playhead: Playhead, limit: Stop | None, gone: set[int]
+) -> Excerpt | None:
+    """What is said of a line. If that is not all of it, it is noted as gone."""
+    first, stop = 0, len(line.loads)
+    if line.number in gone or not gone.isdisjoint(line.needs):
+        stop = 0
+    elif limit and line.number >= limit[0]:
+        stop = limit[1] if line.number == limit[0] else 0
+    if stop < len(line.loads):
+        gone.add(line.number)
+    if line.number == playhead.line:
+        first = playhead.clause
+        if first or playhead.broken:  # the value on air is finished, whatever else goes
+            stop = max(stop, next(n for n in line.stops if n >= first + playhead.broken))
+    return Excerpt(line, first, stop) if first < stop else None
+
+
+def _with_reminder(order: RunningOrder, at: Playhead, excerpts: list[Excerpt]) -> list[Excerpt]:
+    """It is begun only if its item goes on, but once begun it is not left inside a value."""
+    entry = at.begun and order.entries[at.begun.entry]
+    if at.remind is None or not entry or not entry.reminder:
+        return excerpts
+    goes_on = any(
+        line.entry == entry.number and (first or line.number > entry.lines.start)
+        for line, first, _ in excerpts[:1]
+    )
+    stops = entry.reminder.stops
+    stop = stops[-1] if goes_on else next(n for n in (0, *stops) if n >= at.remind)
+    return [Excerpt(entry.reminder, at.remind, stop), *excerpts] if at.remind < stop else excerpts
+
+
+def fits(load: SpeechLoad, seconds: float, rate: float | None, order: RunningOrder) -> bool:
+    """A pause may be slightly too short, so that a clock's jitter never costs a word."""
+    return shortest(load, rate, order.settings) <= seconds + min(_JITTER_SECONDS, load.least / 2)
+
+
+def fills(load: SpeechLoad, seconds: float, rate: float | None, order: RunningOrder) -> bool:
     return longest(load, rate, order.settings) >= seconds
 
 
 @dataclass(frozen=True)
 class Planner:
     order: RunningOrder
-    position: Position
+    playhead: Playhead
     seconds: float  # to the end of the slot
     quiet: float  # since the last sound
-    unsaid: Load  # the rest of the clause on air
+    unsaid: SpeechLoad  # the rest of the clause on air
 
-    def plan(self) -> list[Passage]:
+    def plan(self) -> list[Excerpt]:
         repeats, items = self._expendable()
         queue = [*repeats, *items]
 
@@ -46,13 +140,15 @@ class Planner:
             count = bisect_left(counts, True, count + 1, key=lambda n: self._fits(without(n)))
             if count > len(queue):
                 return []
-        return select(self.order, self.position, self._topped_up(without(count), queue[:count]))
+        return select(
+            self.order, self.playhead, self._with_parts_restored(without(count), queue[:count])
+        )
 
-    def _expendable(self) -> tuple[list[Entry], list[Entry]]:
+    def _expendable(self) -> tuple[list[OrderEntry], list[OrderEntry]]:
         """Repeats and items, in the order in which they go: among equals, the last first."""
         order = self.order
-        ahead = [e for e in reversed(order.entries) if e.lines.stop > self.position.line]
-        ahead = [entry for entry in ahead if not entry.heads]  # a link goes with its items
+        ahead = [e for e in reversed(order.entries) if e.lines.stop > self.playhead.line]
+        ahead = [entry for entry in ahead if not entry.heads]  # a heading goes with its items
         repeats = [entry for entry in ahead if entry.repeat and not self._on_air(entry)]
         begun = [entry for entry in ahead if entry.repeat and self._on_air(entry)]
         body = [entry for entry in ahead if entry.lines.start in order.body]
@@ -60,17 +156,20 @@ class Planner:
         closings = [entry for entry in ahead if entry.number >= order.closing.number]
         return repeats, [*begun, *items, *closings, *(e for e in body if e.essential)]
 
-    def _topped_up(self, stops: dict[int, Stop], dropped: list[Entry]) -> Stops:
-        """What is on air or essential runs to the last boundary that fits. And where a long item
-        leaves a hole that no pace can fill, what fits of it and of lesser ones comes back."""
+    def _with_parts_restored(self, stops: dict[int, Stop], dropped: list[OrderEntry]) -> Stops:
+        """Give back parts of the dropped items.
+
+        An item that is on air or essential runs to the last boundary that fits. Other items come
+        back only while the rest cannot fill the slot.
+        """
         for entry in reversed(dropped):
-            entitled = entry.essential or (entry is dropped[-1] and self._on_air(entry))
-            if not entitled and self._fills(stops):
+            must_air = entry.essential or (entry is dropped[-1] and self._on_air(entry))
+            if not must_air and self._fills(stops):
                 break
             stops = self._with_most_of(entry, stops)
         return stops
 
-    def _with_most_of(self, entry: Entry, stops: dict[int, Stop]) -> dict[int, Stop]:
+    def _with_most_of(self, entry: OrderEntry, stops: dict[int, Stop]) -> dict[int, Stop]:
         lines = self.order.lines[entry.lines.start : entry.lines.stop]
         options = [stops | {entry.number: (line.number, n)} for line in lines for n in line.stops]
         if entry.repeat and not self._on_air(entry):
@@ -78,27 +177,27 @@ class Planner:
         fitting = bisect_left(options, True, key=lambda option: not self._fits(option))
         return options[fitting - 1] if fitting else stops
 
-    def _on_air(self, entry: Entry) -> bool:
-        return self.position.begun is not None and self.position.begun.entry == entry.number
+    def _on_air(self, entry: OrderEntry) -> bool:
+        return self.playhead.begun is not None and self.playhead.begun.entry == entry.number
 
     def _fits(self, stops: Stops) -> bool:
-        return fits(self._load(stops), self.seconds, self.position.rate, self.order)
+        return fits(self._load(stops), self.seconds, self.playhead.rate, self.order)
 
     def _fills(self, stops: Stops) -> bool:
-        return fills(self._load(stops), self.seconds, self.position.rate, self.order)
+        return fills(self._load(stops), self.seconds, self.playhead.rate, self.order)
 
-    def _load(self, stops: Stops) -> Load:
-        return load_of(select(self.order, self.position, stops), self.quiet).plus(self.unsaid)
+    def _load(self, stops: Stops) -> SpeechLoad:
+        return load_of(select(self.order, self.playhead, stops), self.quiet).plus(self.unsaid)
 
 
-def outlook(order: RunningOrder, at: Position, plan: list[Passage], *, early: bool) -> Planned:
-    """The plan as an operator sees it."""
-    said = {passage.line.number for passage in plan}
-    cut = {passage.line.number for passage in plan if not passage.whole}
+def outlook(order: RunningOrder, at: Playhead, plan: list[Excerpt], *, early: bool) -> Planned:
+    """What the plan drops, cuts and repeats, for the status."""
+    said = {excerpt.line.number for excerpt in plan}
+    cut = {excerpt.line.number for excerpt in plan if not excerpt.whole}
     if at.begun and at.inside(at.begun) and at.line not in said:
         cut.add(at.line)
     lost = [n for n in order.body if (n in at.missed or n >= at.line) and n not in said | cut]
-    repeated = [passage.line.index for passage in plan if passage.line.repeat]
+    repeated = [excerpt.line.index for excerpt in plan if excerpt.line.repeat]
     return Planned(
         dropped=tuple(lost),
         cut=tuple(sorted(n for n in cut if n in order.body)),

@@ -1,7 +1,7 @@
 """The player process. It airs slots on one output until it is ended, or until anything fails.
 
-It takes an order and then commands on the connection that it is given, and answers with events.
-Its imports are kept lean: it lives beside the daemon, and is replaced in the middle of a slot.
+It takes an output and then commands on the connection that it is given, and answers with events.
+It imports little, since it must start quickly when it is replaced in the middle of a slot.
 """
 
 import contextlib
@@ -15,17 +15,16 @@ from typing import NoReturn
 from broadcastd.clock import Clock
 from broadcastd.outputs.card import SoundCard
 from broadcastd.outputs.file import WavFile, file_of
-from broadcastd.outputs.leader import Card, ClockCard, OutputError
-from broadcastd.playout.events import Command, Event, Played
-from broadcastd.playout.player.feeder import Deck
-from broadcastd.playout.player.orders import Failure, Order
+from broadcastd.outputs.leader import ClockLeader, Leader, OutputError
+from broadcastd.playout.events import Command, Event, Failure, OpenOutput, Played
+from broadcastd.playout.player.feeder import Feeder
 from broadcastd.playout.settings import Output
 
 _PUMP_SECONDS = 0.125
 _NICENESS = -10  # granted only where the service allows it
 
 
-class _Booth:
+class _Server:
     """Threads do its reading and writing, so that a daemon that stalls cannot stall the sound."""
 
     def __init__(self, connection: Connection) -> None:
@@ -35,8 +34,8 @@ class _Booth:
 
     def serve(self) -> NoReturn:
         order = self._receive()
-        assert isinstance(order, Order | Output)
-        threading.Thread(target=self._listen, daemon=True).start()
+        assert isinstance(order, OpenOutput | Output)
+        threading.Thread(target=self._read_commands, daemon=True).start()
         reporter = threading.Thread(target=self._report, daemon=True)
         reporter.start()
         try:
@@ -48,27 +47,27 @@ class _Booth:
             self._reports.put([Failure(error.code, str(error))])
         self._reports.put(None)
         reporter.join()
-        os._exit(0)  # PortAudio's own way out can hang
+        os._exit(0)  # PortAudio's exit handler can hang
 
     def _air(self, output: Output, *, append: bool) -> NoReturn:
         with contextlib.suppress(OSError):
             os.setpriority(os.PRIO_PROCESS, 0, _NICENESS)  # the callback's thread inherits it
         device, path = output.device, file_of(output.device)
         file = path and WavFile(path, append=append)
-        card: Card
-        card = ClockCard(str(device), Clock()) if file else SoundCard(device, output.channels)
+        card: Leader
+        card = ClockLeader(str(device), Clock()) if file else SoundCard(device, output.channels)
         events: list[Event] = []
-        deck = Deck(card, output.delay_seconds, events.append)
+        feeder = Feeder(card, output.delay_seconds, events.append)
         while True:
             card.check()
-            deck.pump()
+            feeder.pump()
             for event in events:
                 if file and isinstance(event, Played):
                     file.write(event.pcm)
-            self._reports.put([*events])  # even none are a sign of life
+            self._reports.put([*events])  # an empty list shows that it is alive
             events.clear()
             with contextlib.suppress(Empty):
-                deck.obey(self._commands.get(timeout=_PUMP_SECONDS))
+                feeder.obey(self._commands.get(timeout=_PUMP_SECONDS))
 
     def _receive(self) -> object:
         try:
@@ -76,7 +75,7 @@ class _Booth:
         except (EOFError, OSError):
             os._exit(0)  # the daemon is gone
 
-    def _listen(self) -> None:
+    def _read_commands(self) -> None:
         while isinstance(command := self._receive(), Command):
             self._commands.put(command)
 
@@ -94,4 +93,4 @@ def _probe(output: Output) -> None:
 
 
 if __name__ == "__main__":
-    _Booth(Connection(int(sys.argv[1]))).serve()
+    _Server(Connection(int(sys.argv[1]))).serve()

@@ -5,27 +5,32 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from broadcastd.dsp.audio import SAMPLE_RATE
-from broadcastd.outputs.leader import AHEAD_FRAMES, Card
+from broadcastd.outputs.leader import AHEAD_FRAMES, Leader
 from broadcastd.playout.events import AddSlot, Command, Event, SlotCommand
-from broadcastd.playout.player.reporter import END_MARGIN_FRAMES, Monitor
+from broadcastd.playout.player.reporter import END_MARGIN_FRAMES, Reporter
 from broadcastd.playout.player.timeline import Timeline
 from broadcastd.playout.player.track import SlotTrack
 
-_AT_ONCE = SAMPLE_RATE // 100  # time to overwrite sound with silence
-_SOON = SAMPLE_RATE // 8  # time to plan again, and for the sound that PICOLA holds back
-_DRIFT = SAMPLE_RATE // 50  # a clock that moves by more than this has been stepped
-_START_TOLERANCE = SAMPLE_RATE // 500
+_AT_ONCE_FRAMES = SAMPLE_RATE // 100  # time to overwrite sound with silence
+_SOON_FRAMES = SAMPLE_RATE // 8  # time to plan again, and for the sound that PICOLA holds back
+_DRIFT_FRAMES = SAMPLE_RATE // 50  # a clock that moves by more than this has been stepped
+_START_TOLERANCE_FRAMES = SAMPLE_RATE // 500
 
 
-class Deck:
+class Feeder:
     """The card stays open from one slot to the next, so that slots can touch."""
 
     def __init__(
-        self, card: Card, delay_seconds: float, emit: Callable[[Event], None], *, sound: bool = True
+        self,
+        card: Leader,
+        delay_seconds: float,
+        emit: Callable[[Event], None],
+        *,
+        sound: bool = True,
     ) -> None:
         self._card, self._delay_seconds, self._sound = card, delay_seconds, sound
         self._timeline = Timeline()
-        self._monitor = Monitor(self._timeline, card, emit, sound=sound)
+        self._reporter = Reporter(self._timeline, card, emit, sound=sound)
         self._slots: dict[int, SlotTrack] = {}  # by the number that commands give
         self._written = 0
         self._origin = card.origin() + delay_seconds  # when frame 0 was on air
@@ -38,7 +43,7 @@ class Deck:
         for slot in self._timeline.slots:
             self._follow_clock(slot)
         self._feed()
-        self._monitor.report(card.heard(), self._origin)
+        self._reporter.report(card.heard(), self._origin)
 
     def obey(self, command: Command) -> None:
         timeline = self._timeline
@@ -57,38 +62,38 @@ class Deck:
         timeline, taken = self._timeline, self._card.taken()
         match command.name:
             case "pause" if not slot.paused:
-                self._rewind(taken + _AT_ONCE, cut=slot)
-                slot.pause(taken + _AT_ONCE)
+                self._rewind(taken + _AT_ONCE_FRAMES, cut=slot)
+                slot.pause(taken + _AT_ONCE_FRAMES)
             case "resume" if slot.paused:
-                self._rewind(taken + _SOON, cut=slot)
-                slot.resume(taken + _SOON)
+                self._rewind(taken + _SOON_FRAMES, cut=slot)
+                slot.resume(taken + _SOON_FRAMES)
             case "skip":
-                self._rewind(taken + _SOON)
+                self._rewind(taken + _SOON_FRAMES)
                 slot.skip(timeline.head, timeline.unsaid_frames(slot))
             case "move_end":
                 slot.airing = replace(slot.airing, end=command.end)
                 self._move_end(slot)
             case "stop" if command.after:
-                self._rewind(taken + _SOON)
+                self._rewind(taken + _SOON_FRAMES)
                 slot.stopped, slot.stop_after = True, command.after
             case "stop":
                 slot.stopped, slot.stop_after = True, None
-                slot.end = min(slot.end, taken + _AT_ONCE)
-                self._rewind(taken + _AT_ONCE, cut=slot)
+                slot.end = min(slot.end, taken + _AT_ONCE_FRAMES)
+                self._rewind(taken + _AT_ONCE_FRAMES, cut=slot)
                 for later in timeline.slots[timeline.slots.index(slot) + 1 :]:
-                    later.start = max(later.start, taken + _SOON)
+                    later.start = max(later.start, taken + _SOON_FRAMES)
 
     def _place(self, slot: SlotTrack) -> None:
         """Give a slot that has not started its frames."""
-        soon = self._card.taken() + _SOON
+        soon = self._card.taken() + _SOON_FRAMES
         self._rewind(soon)
         slot.start, slot.end = max(self._frame(slot.airing.start), soon), self._end_frame(slot)
 
     def _move_end(self, slot: SlotTrack) -> None:
         """What is sounding runs on at a new rate, if the end allows."""
         taken = self._card.taken()
-        slot.end = max(self._end_frame(slot), taken + _AT_ONCE)
-        self._rewind(taken + _SOON)
+        slot.end = max(self._end_frame(slot), taken + _AT_ONCE_FRAMES)
+        self._rewind(taken + _SOON_FRAMES)
         if self._timeline.head > slot.end:
             self._rewind(slot.end, cut=slot)
 
@@ -98,12 +103,14 @@ class Deck:
         if (slot.stopped and not slot.stop_after) or taken >= slot.off_air:
             return
         start_error = abs(self._frame(slot.airing.start) - slot.start)
-        landing = timeline.unsaid_frames(slot) and not slot.presenter.has_more
-        if taken + _SOON < slot.start and start_error > _START_TOLERANCE:
+        landing = timeline.unsaid_frames(slot) and not slot.speech.has_more
+        if taken + _SOON_FRAMES < slot.start and start_error > _START_TOLERANCE_FRAMES:
             self._place(slot)
-        elif abs(end - slot.end) > _DRIFT:
+        elif abs(end - slot.end) > _DRIFT_FRAMES:
             self._move_end(slot)
-        elif not landing and timeline.head + _DRIFT < slot.end:  # else too late to take it up
+        elif (
+            not landing and timeline.head + _DRIFT_FRAMES < slot.end
+        ):  # else too late to take it up
             slot.drift(end)
 
     def _rewind(self, frame: int, cut: SlotTrack | None = None) -> None:
@@ -112,7 +119,7 @@ class Deck:
 
     def _feed(self) -> None:
         until = self._card.taken() + AHEAD_FRAMES
-        self._timeline.extend(until + _SOON)
+        self._timeline.extend(until + _SOON_FRAMES)
         if self._sound:
             start = max(self._written, self._card.taken())
             self._written = max(start, until)

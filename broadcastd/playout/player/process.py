@@ -11,9 +11,8 @@ from multiprocessing.connection import Pipe
 from pathlib import Path
 
 from broadcastd.clock import Clock
-from broadcastd.outputs.leader import hung
-from broadcastd.playout.events import Command, Event, Fault
-from broadcastd.playout.player.orders import Failure, Order
+from broadcastd.outputs.leader import hung_error
+from broadcastd.playout.events import Command, Event, Failure, Fault, OpenOutput
 from broadcastd.playout.player.supervisor import Player
 from broadcastd.playout.settings import Output
 
@@ -22,7 +21,7 @@ _OPENING_TICKS = 24  # to start and open the output, on a busy machine
 _RUNNING_TICKS = 8  # between signs of life after that
 
 
-class _Booth:
+class _Child:
     """A player process, started ahead of need so that its imports are done."""
 
     def __init__(self) -> None:
@@ -45,7 +44,7 @@ class _Booth:
                 start_new_session=True,  # Ctrl-C is for the daemon, which then stops it
             )
 
-    def send(self, message: Order | Command | Output) -> None:
+    def send(self, message: OpenOutput | Command | Output) -> None:
         with contextlib.suppress(OSError):  # if it died, reading tells
             self.connection.send(message)
 
@@ -60,11 +59,11 @@ class ProcessPlayer(Player):
     def __init__(self, on_event: Callable[[Event], None]) -> None:
         super().__init__(on_event, Clock())
         self._loop = asyncio.get_running_loop()
-        self._booth: _Booth | None = None
-        self._spare: _Booth | None = _Booth()
+        self._child: _Child | None = None
+        self._spare: _Child | None = _Child()
         self._dying: list[subprocess.Popen[bytes]] = []
         self._timer: asyncio.Handle | None = None
-        self._patience = 0  # in ticks, which do not pass while the daemon itself is held up
+        self._ticks_left = 0  # in ticks, which do not pass while the daemon itself is held up
         self._device = ""
         self._used: set[str | None] = set()
 
@@ -81,27 +80,27 @@ class ProcessPlayer(Player):
                 process.wait(1)
 
     def _launch(self, output: Output, *, rejoining: bool) -> None:
-        self._booth, self._spare = self._spare, None
-        if not self._booth or self._booth.process.poll() is not None:
+        self._child, self._spare = self._spare, None
+        if not self._child or self._child.process.poll() is not None:
             try:
-                self._booth = _Booth()
+                self._child = _Child()
             except OSError as error:
                 self._fail("player_died", f"Cannot start the player process: {error.strerror}.")
                 return
         device = output.device
-        self._booth.send(Order(output, append=rejoining or device in self._used))
+        self._child.send(OpenOutput(output, append=rejoining or device in self._used))
         self._used.add(device)
-        self._device, self._patience = device or "default", _OPENING_TICKS
-        self._loop.add_reader(self._booth.connection, self._read, self._booth)
+        self._device, self._ticks_left = device or "default", _OPENING_TICKS
+        self._loop.add_reader(self._child.connection, self._read, self._child)
 
-    def _read(self, booth: _Booth) -> None:
+    def _read(self, child: _Child) -> None:
         try:
-            reports = booth.connection.recv()
+            reports = child.connection.recv()
         except (EOFError, OSError):
             reports = [Failure("player_died", "The player process died, and is being replaced.")]
-        self._patience = _RUNNING_TICKS
+        self._ticks_left = _RUNNING_TICKS
         for report in reports:
-            if booth is not self._booth:
+            if child is not self._child:
                 break
             if isinstance(report, Failure):
                 self._fail(report.code, report.message)
@@ -109,15 +108,15 @@ class ProcessPlayer(Player):
                 self._receive(report)
 
     def _send(self, command: Command) -> None:
-        if self._booth:
-            self._booth.send(command)
+        if self._child:
+            self._child.send(command)
 
-    def _dismiss(self) -> None:
-        if booth := self._booth:
-            self._booth = None
-            self._loop.remove_reader(booth.connection)
-            booth.kill()
-            self._dying.append(booth.process)
+    def _shut_down(self) -> None:
+        if child := self._child:
+            self._child = None
+            self._loop.remove_reader(child.connection)
+            child.kill()
+            self._dying.append(child.process)
 
     def _wake(self) -> None:
         if self._timer:
@@ -128,28 +127,28 @@ class ProcessPlayer(Player):
         self._dying = [process for process in self._dying if process.poll() is None]
         busy = self._jobs or self._dying
         self._timer = self._loop.call_later(_TICK_SECONDS, self._watch) if busy else None
-        self._patience -= 1
-        if self._booth and self._patience < 0:
-            self._fail("device_hung", str(hung(self._device)))
+        self._ticks_left -= 1
+        if self._child and self._ticks_left < 0:
+            self._fail("device_hung", str(hung_error(self._device)))
         self._tick()
         if not self._jobs and not self._spare:
             with contextlib.suppress(OSError):
-                self._spare = _Booth()
+                self._spare = _Child()
 
 
 def probe(output: Output, timeout: float = 10.0) -> Fault | None:
     """Why the output cannot be opened, if so. It blocks, but loads no PortAudio here."""
-    booth = _Booth()
+    child = _Child()
     try:
-        booth.send(output)
-        if not booth.connection.poll(timeout):
-            return Fault(time.time(), "device_hung", str(hung(output.device or "default")))
-        (failure,) = booth.connection.recv()
+        child.send(output)
+        if not child.connection.poll(timeout):
+            return Fault(time.time(), "device_hung", str(hung_error(output.device or "default")))
+        (failure,) = child.connection.recv()
         return Fault(time.time(), failure.code, failure.message)
     except EOFError:
         died = Fault(time.time(), "player_died", "The player process died in opening the output.")
-        return died if booth.process.wait() else None
+        return died if child.process.wait() else None
     finally:
-        booth.kill()
+        child.kill()
         with contextlib.suppress(subprocess.TimeoutExpired):
-            booth.process.wait(1)
+            child.process.wait(1)

@@ -8,8 +8,7 @@ import numpy as np
 
 from broadcastd.dsp.audio import Pcm
 from broadcastd.dsp.picola import FASTEST, SLOWEST, Picola
-from broadcastd.playout.fitting.order import Line
-from broadcastd.playout.fitting.position import Position
+from broadcastd.playout.fitting.order import OrderLine, Playhead
 from broadcastd.playout.programme import Clause
 
 
@@ -37,11 +36,11 @@ class Segment:
 
     start: int
     onset: int  # where the pause ends and the sound begins
-    before: Position
+    before: Playhead
     quiet_since: float  # the last sound of the programme before it
-    after: Position | None = None  # once its clause has begun; None for silence and fill
+    after: Playhead | None = None  # once its clause has begun; None for silence and fill
     clause: Clause | None = None  # None for silence
-    line: Line | None = None  # None for silence and fill
+    line: OrderLine | None = None  # None for silence and fill
     last: bool = False  # of its sentence
     fill_step: int | None = None
     whole: bool = True

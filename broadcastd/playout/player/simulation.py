@@ -3,17 +3,17 @@
 from collections.abc import Callable
 
 from broadcastd.clock import Clock
-from broadcastd.outputs.leader import STALL_SECONDS, ClockCard, hung
+from broadcastd.outputs.leader import STALL_SECONDS, ClockLeader, hung_error
 from broadcastd.playout.events import Airing, Command, Event
-from broadcastd.playout.player.feeder import Deck
+from broadcastd.playout.player.feeder import Feeder
 from broadcastd.playout.player.supervisor import Player
 from broadcastd.playout.settings import Output
 
-_STRIDE = 5.0  # seconds at a time, where nothing needs a closer look
-_CLOSE_LOOK = 0.5
+_STRIDE_SECONDS = 5.0  # seconds at a time, where nothing needs a closer look
+_SHORT_STRIDE_SECONDS = 0.5
 
 
-class _Follower(Clock):
+class _StridingClock(Clock):
     """Catches up with a clock in strides."""
 
     def __init__(self, clock: Clock) -> None:
@@ -32,13 +32,13 @@ class SimulatedPlayer(Player):
     def __init__(
         self, on_event: Callable[[Event], None], clock: Clock, *, sound: bool = False
     ) -> None:
-        self._time = _Follower(clock)
+        self._time = _StridingClock(clock)
         super().__init__(on_event, self._time)
         self.missing: set[str | None] = set()  # devices that are unplugged
         self.ppm = 0.0  # how fast the clock of the next card runs
         self._sound, self._pumping = sound, False
         self._deferred: list[Command] = []  # given by a listener, in the middle of a report
-        self._deck: Deck | None = None
+        self._feeder: Feeder | None = None
         self._device: str | None = None
         self._failure: tuple[float, str, str] | None = None  # when it is noticed, code, message
 
@@ -61,27 +61,31 @@ class SimulatedPlayer(Player):
 
     def hang(self) -> None:
         """The card stops taking frames, until it is opened again."""
-        if self._deck and not self._failure:
-            error = hung(self._device or "default")
+        if self._feeder and not self._failure:
+            error = hung_error(self._device or "default")
             self._failure = self._time.elapsed + STALL_SECONDS, error.code, str(error)
 
     def crash(self) -> None:
-        if self._deck:
+        if self._feeder:
             self._failure = self._time.elapsed, "player_died", "The player process died."
 
     def _stride(self) -> float:
         airing = self._jobs[0].airing
         left = airing.end - airing.output.delay_seconds - self._time.now()
-        return _STRIDE if self._deck and not self._failure and left > _STRIDE else _CLOSE_LOOK
+        return (
+            _STRIDE_SECONDS
+            if self._feeder and not self._failure and left > _STRIDE_SECONDS
+            else _SHORT_STRIDE_SECONDS
+        )
 
     def _pump(self) -> None:
         if self._device in self.missing:
             self.hang()
         if self._failure and self._time.elapsed >= self._failure[0]:
             self._fail(*self._failure[1:])
-        elif self._deck and not self._failure:
+        elif self._feeder and not self._failure:
             self._pumping = True
-            self._deck.pump()
+            self._feeder.pump()
             self._pumping = False
             while self._deferred:
                 self._send(self._deferred.pop(0))
@@ -91,21 +95,21 @@ class SimulatedPlayer(Player):
         if device in self.missing:
             self._failure = self._time.elapsed, "no_device", f"There is no output {device!r}."
             return
-        card = ClockCard(device or "default", self._time, self.ppm)
-        self._deck = Deck(card, output.delay_seconds, self._receive, sound=self._sound)
+        card = ClockLeader(device or "default", self._time, self.ppm)
+        self._feeder = Feeder(card, output.delay_seconds, self._receive, sound=self._sound)
 
     def _receive(self, event: Event) -> None:
-        if self._deck:  # unless a listener closed the player between two events
+        if self._feeder:  # unless a listener closed the player between two events
             super()._receive(event)
 
     def _send(self, command: Command) -> None:
         if self._pumping:
             self._deferred.append(command)
-        elif self._deck and not self._failure:
-            self._deck.obey(command)
+        elif self._feeder and not self._failure:
+            self._feeder.obey(command)
 
-    def _dismiss(self) -> None:
-        self._deck = self._failure = None
+    def _shut_down(self) -> None:
+        self._feeder = self._failure = None
         self._deferred.clear()
 
     def _wake(self) -> None:

@@ -5,11 +5,9 @@ from collections import deque
 
 from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.playout.events import Boundary, Planned
-from broadcastd.playout.fitting.order import Line, RunningOrder, longest_pause
-from broadcastd.playout.fitting.pacer import NATURAL, Load, Pace, glided, pace, speaking_time
-from broadcastd.playout.fitting.plan import Planner, fills, fits, outlook
-from broadcastd.playout.fitting.position import Position
-from broadcastd.playout.fitting.selection import Passage, load_of
+from broadcastd.playout.fitting.order import OrderLine, Playhead, RunningOrder, longest_pause
+from broadcastd.playout.fitting.pacer import NATURAL, Pace, SpeechLoad, glided, pace, speaking_time
+from broadcastd.playout.fitting.plan import Excerpt, Planner, fills, fits, load_of, outlook
 from broadcastd.playout.player.segment import Block, Segment
 
 BLOCK_FRAMES = SAMPLE_RATE // 20
@@ -18,24 +16,24 @@ _ROUNDING_FRAMES = SAMPLE_RATE // 200
 _LANDING_FRAMES = SAMPLE_RATE // 1000  # the most that the last block is stretched to meet the end
 
 
-class Presenter:
+class PacedSpeech:
     """Times are frames of the output."""
 
-    def __init__(self, order: RunningOrder, position: Position, block_frames: int) -> None:
+    def __init__(self, order: RunningOrder, playhead: Playhead, block_frames: int) -> None:
         self.order = order
-        self.position = position  # once a clause has begun, this is after it
+        self.playhead = playhead  # once a clause has begun, this is after it
         self.quiet_since = -math.inf  # then the next clause needs no pause before it
         self.outlook = Planned()
         self._block_frames = block_frames
-        self._plan: deque[Passage] = deque()
-        self._load = Load()
+        self._plan: deque[Excerpt] = deque()
+        self._load = SpeechLoad()
         self._unhurried = False
 
     @property
-    def coming(self) -> Line | None:
+    def coming(self) -> OrderLine | None:
         """The next sentence that has not begun."""
-        lines = (passage.line for passage in self._plan if passage.line.number >= 0)
-        return next((line for line in lines if line is not self.position.begun), None)
+        lines = (excerpt.line for excerpt in self._plan if excerpt.line.number >= 0)
+        return next((line for line in lines if line is not self.playhead.begun), None)
 
     @property
     def has_more(self) -> bool:
@@ -47,27 +45,27 @@ class Presenter:
             return True
         line, first, _ = self._plan[0]
         may_stop = first == 0 or (boundary == "value" and first in line.stops)
-        return may_stop and not (self.position.broken and line.number == self.position.line)
+        return may_stop and not (self.playhead.broken and line.number == self.playhead.line)
 
     def replan(self, now: int, end: int, unsaid_frames: int = 0) -> None:
         """`unsaid_frames` is the rest of the clause on air, which is said whatever else goes."""
         seconds, quiet = (end - now) / SAMPLE_RATE, (now - self.quiet_since) / SAMPLE_RATE
-        unsaid = Load(unsaid_frames / SAMPLE_RATE)
-        plan = Planner(self.order, self.position, seconds, quiet, unsaid).plan()
+        unsaid = SpeechLoad(unsaid_frames / SAMPLE_RATE)
+        plan = Planner(self.order, self.playhead, seconds, quiet, unsaid).plan()
         self._plan, self._load = deque(plan), load_of(plan, 0)
-        load, rate = load_of(plan, quiet).plus(unsaid), self.position.rate
+        load, rate = load_of(plan, quiet).plus(unsaid), self.playhead.rate
         if plan or unsaid_frames:
             early = not fills(load, seconds - _LANDING_FRAMES / SAMPLE_RATE, rate, self.order)
         else:
             early = self.quiet_since < end - _ROUNDING_FRAMES
         # A very short programme keeps its natural rate: slowing it would not fill the slot.
         self._unhurried = not fills(load, seconds / 2, rate, self.order) and seconds > 60
-        self.outlook = outlook(self.order, self.position, plan, early=early)
+        self.outlook = outlook(self.order, self.playhead, plan, early=early)
 
     def next_clause(self, now: int, end: int) -> Segment | None:
         """The next clause, with its pause and no blocks yet; None if there is no more to say."""
         seconds, quiet = (end - now) / SAMPLE_RATE, (now - self.quiet_since) / SAMPLE_RATE
-        rate, settings = self.position.rate, self.order.settings
+        rate, settings = self.playhead.rate, self.order.settings
         if self._plan and not self._holds(seconds, quiet):
             self.replan(now, end)
         if not self._plan:
@@ -76,26 +74,23 @@ class Presenter:
         step, load = self._loads(quiet)
         target, ease = self._pace(load, seconds)
         onset = now + round(step.pauses(ease) * SAMPLE_RATE)
-        before = self.position
+        before = self.playhead
         self._advance(rate or target)
         if not self._plan:  # the last pause lands the last sound on the end
             frames = round(speaking_time(step.speech, rate, target, settings) * SAMPLE_RATE)
-            after_value = number and line.sentence.clauses[number - 1].value
-            most = line.loads[number].most if after_value else longest_pause(settings)
-            most = max(step.most, most - quiet) if quiet < math.inf else most
-            if end - frames - now <= most * SAMPLE_RATE + _ROUNDING_FRAMES:
+            if end - frames - now <= self._longest_last_pause(line, number, quiet):
                 onset = max(now, end - frames)
         clause, last = line.sentence.clauses[number], number + 1 == len(line.loads)
-        segment = Segment(now, onset, before, self.quiet_since, self.position, clause, line, last)
+        segment = Segment(now, onset, before, self.quiet_since, self.playhead, clause, line, last)
         self.quiet_since = onset
         return segment
 
     def next_block(self, segment: Segment, end: int) -> Block:
         """The rate for the next block of the clause, from the speech and the time that are left."""
-        rate, settings, unsaid = self.position.rate, self.order.settings, segment.unsaid_frames
+        rate, settings, unsaid = self.playhead.rate, self.order.settings, segment.unsaid_frames
         assert rate is not None
         frames_left = end - segment.exact_stop
-        load = self._load.plus(Load(unsaid / SAMPLE_RATE))
+        load = self._load.plus(SpeechLoad(unsaid / SAMPLE_RATE))
         target = self._pace(load, frames_left / SAMPLE_RATE).rate
         # Equal parts, so that no block is a sliver.
         frames = unsaid // math.ceil(unsaid / (self._block_frames * min(rate, target) - 1))
@@ -106,16 +101,25 @@ class Presenter:
         if frames == unsaid and not self._plan and abs(frames_left - air_frames) < _LANDING_FRAMES:
             air_frames = frames_left
         if final_rate != rate:
-            self.position = self.position._replace(rate=final_rate)
+            self.playhead = self.playhead._replace(rate=final_rate)
         self.quiet_since = round(segment.exact_stop + air_frames)
         return Block(frames, air_frames, mean_rate, final_rate)
 
-    def _pace(self, load: Load, seconds: float) -> Pace:
+    def _longest_last_pause(self, line: OrderLine, number: int, quiet: float) -> float:
+        """In frames. It may be longer than usual, unless it comes between two values."""
+        usual = line.loads[number]
+        after_value = number and line.sentence.clauses[number - 1].value
+        seconds = usual.most if after_value else longest_pause(self.order.settings)
+        if quiet < math.inf:
+            seconds = max(usual.after_silence(quiet).most, seconds - quiet)
+        return seconds * SAMPLE_RATE + _ROUNDING_FRAMES
+
+    def _pace(self, load: SpeechLoad, seconds: float) -> Pace:
         if self._unhurried:
             return NATURAL
-        return pace(load, seconds, self.position.rate, self.order.settings)
+        return pace(load, seconds, self.playhead.rate, self.order.settings)
 
-    def _loads(self, quiet: float) -> tuple[Load, Load]:
+    def _loads(self, quiet: float) -> tuple[SpeechLoad, SpeechLoad]:
         """Of the next clause, and of all that is left."""
         line, number, _ = self._plan[0]
         step = line.loads[number]
@@ -126,7 +130,7 @@ class Presenter:
 
     def _holds(self, seconds: float, quiet: float) -> bool:
         """Whether the plan can still end on time, as a card's clock drifts from the wall's."""
-        (_, load), rate = self._loads(quiet), self.position.rate
+        (_, load), rate = self._loads(quiet), self.playhead.rate
         return fits(load, seconds, rate, self.order) and (
             self.outlook.ends_early or fills(load, seconds - 0.04, rate, self.order)
         )
@@ -136,14 +140,14 @@ class Presenter:
         self._load = self._load.minus(line.loads[number])
         number += 1
         if number < stop:
-            self._plan.appendleft(Passage(line, number, stop))
+            self._plan.appendleft(Excerpt(line, number, stop))
         if line.number < 0:
-            self.position = self.position._replace(
+            self.playhead = self.playhead._replace(
                 rate=rate, remind=number if number < stop else None
             )
             return
-        missed = self.position.reaching(line).missed
+        missed = self.playhead.reaching(line).missed
         if number < len(line.loads):
-            self.position = Position(line.number, number, line, missed, rate)
+            self.playhead = Playhead(line.number, number, line, missed, rate)
         else:
-            self.position = Position(line.number + 1, 0, line, missed, rate)
+            self.playhead = Playhead(line.number + 1, 0, line, missed, rate)

@@ -3,20 +3,22 @@
 import math
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.errors import BroadcastError
 from broadcastd.playout.events import Airing, Boundary
-from broadcastd.playout.fitting.order import RunningOrder
-from broadcastd.playout.fitting.position import Position, rejoining
-from broadcastd.playout.player.filler import Filler
+from broadcastd.playout.fitting.order import Playhead, RunningOrder, loads_of, rejoining
+from broadcastd.playout.fitting.pacer import NATURAL
 from broadcastd.playout.player.segment import Block, Segment
-from broadcastd.playout.player.speech import BLOCK_FRAMES, Presenter
-from broadcastd.playout.programme import Item, Programme
+from broadcastd.playout.player.speech import BLOCK_FRAMES, PacedSpeech
+from broadcastd.playout.programme import Clause, Programme, SpokenItem, SpokenSentence
+from broadcastd.playout.settings import PacingSettings
 
-_BEFORE_FILL = 2 * SAMPLE_RATE
+_BEFORE_FILL_FRAMES = 2 * SAMPLE_RATE
 _SOUNDLESS_BLOCK_FRAMES = SAMPLE_RATE  # a simulation without sound runs days in seconds
-_NOTHING = Programme(Path(), (Item(0, ()),))  # leaves the whole slot to the fill
+
+_NOTHING = Programme(Path(), (SpokenItem(0, ()),))  # leaves the whole slot to the fill
 
 
 class SlotTrack:
@@ -36,11 +38,11 @@ class SlotTrack:
         rejoin = airing.rejoin
         self.skipped = frozenset(filter(order.may_skip, rejoin.skipped if rejoin else ()))
         rejoin = rejoin and replace(rejoin, skipped=tuple(self.skipped))
-        self.first_position = rejoining(order, rejoin)
+        self.first_playhead = rejoining(order, rejoin)
         self._block_frames = BLOCK_FRAMES if sound else _SOUNDLESS_BLOCK_FRAMES
-        self.presenter = Presenter(order, self.first_position, self._block_frames)
+        self.speech = PacedSpeech(order, self.first_playhead, self._block_frames)
         self._audio = programme.map_audio() if sound and programme.sentences else None
-        self._filler = fill and Filler(fill, airing.pacing, sound=sound)
+        self._fill = fill and FillLoop(fill, airing.pacing, sound=sound)
         self._paused_at = 0 if airing.paused else None
         self._planned_to: tuple[int, int] | None = None  # the head and the end that the plan is for
 
@@ -56,10 +58,10 @@ class SlotTrack:
     def next_segment(self, now: int) -> Segment | None:
         """None when it leaves the air."""
         self._plan(now, 0)
-        if self.stop_after and (self.paused or self.presenter.is_at(self.stop_after)):
+        if self.stop_after and (self.paused or self.speech.is_at(self.stop_after)):
             self._left_at = now
             return None
-        segment = None if self.paused else self.presenter.next_clause(now, self.end)
+        segment = None if self.paused else self.speech.next_clause(now, self.end)
         if segment and self._audio is not None:
             segment.use_audio(self._audio, stretched=True)
         segment = segment or self._cover(now)
@@ -69,7 +71,7 @@ class SlotTrack:
     def add_block(self, segment: Segment) -> None:
         if segment.line:
             self._plan(segment.stop, segment.unsaid_frames)
-            segment.add(self.presenter.next_block(segment, self.end))
+            segment.add(self.speech.next_block(segment, self.end))
         else:
             self._plan(segment.stop, 0)
             frames = min(segment.unsaid_frames, self._block_frames)
@@ -77,15 +79,15 @@ class SlotTrack:
         self._planned_to = segment.stop, self.end
 
     def drift(self, end: int) -> None:
-        """The end has moved by a hair: the pacer takes that up, and the plan stands."""
+        """The end has moved by a few frames. The pacer absorbs that, with no new plan."""
         if self._planned_to and self._planned_to[1] == self.end:
             self._planned_to = self._planned_to[0], end
         self.end = end
 
     def take_back(self, segment: Segment) -> None:
         self._restore(segment.before, segment.quiet_since)
-        if self._filler and segment.fill_step is not None:
-            self._filler.step = segment.fill_step
+        if self._fill and segment.fill_step is not None:
+            self._fill.step = segment.fill_step
 
     def take_back_blocks(self, segment: Segment, frame: int) -> None:
         if segment.take_back_blocks(frame) and segment.after:
@@ -93,15 +95,15 @@ class SlotTrack:
             self._restore(segment.after._replace(rate=rate), segment.stop)
 
     def cut(self, segment: Segment, frame: int) -> None:
-        """A clause that is cut is owed again in full, and a fill that is cut starts afresh."""
+        """A clause that is cut is said again in full, and a fill that is cut starts afresh."""
         self.take_back(segment)
         if block := segment.block_at(frame):
-            position = segment.before
+            playhead = segment.before
             if segment.line and segment.line.number >= 0:
-                position = position.reaching(segment.line)._replace(broken=True, rate=block.rate)
-            self._restore(position, frame if segment.line else segment.quiet_since)
-            if self._filler:
-                self._filler.step = 0
+                playhead = playhead.reaching(segment.line)._replace(broken=True, rate=block.rate)
+            self._restore(playhead, frame if segment.line else segment.quiet_since)
+            if self._fill:
+                self._fill.step = 0
         segment.cut_at(frame)
 
     def pause(self, frame: int) -> None:
@@ -109,45 +111,45 @@ class SlotTrack:
 
     def resume(self, frame: int) -> None:
         assert self._paused_at is not None
-        airing, position = self.airing, self.presenter.position
+        airing, playhead = self.airing, self.speech.playhead
         seconds = (frame - max(self._paused_at, self.start)) / SAMPLE_RATE
-        filled = self._filler is not None and seconds > airing.fill_after_pause_seconds
+        filled = self._fill is not None and seconds > airing.fill_after_pause_seconds
         if filled or seconds > airing.pacing.rename_after_seconds:
-            position = position.named_again(self.presenter.order)
-        self._restore(position, frame if filled else -math.inf)
+            playhead = playhead.named_again(self.speech.order)
+        self._restore(playhead, frame if filled else -math.inf)
         self._paused_at = None
 
     def skip(self, now: int, unsaid_frames: int) -> None:
-        presenter = self.presenter
+        speech = self.speech
         self._plan(max(now, self.start), unsaid_frames)
-        if line := presenter.position.line_to_skip(presenter.order, presenter.coming):
+        if line := speech.playhead.line_to_skip(speech.order, speech.coming):
             self.skipped |= {line.number}
         self.skips += 1
-        self._restore(presenter.position, presenter.quiet_since)
+        self._restore(speech.playhead, speech.quiet_since)
         if self.paused:
-            presenter.position = presenter.position.without_skipped_value()
+            speech.playhead = speech.playhead.without_skipped_value()
 
-    def _restore(self, position: Position, quiet_since: float) -> None:
+    def _restore(self, playhead: Playhead, quiet_since: float) -> None:
         """What was skipped stays skipped, however far the timeline is taken back."""
-        self.presenter.position = position._replace(missed=position.missed | self.skipped)
-        self.presenter.quiet_since = quiet_since
+        self.speech.playhead = playhead._replace(missed=playhead.missed | self.skipped)
+        self.speech.quiet_since = quiet_since
         self._planned_to = self._left_at = None
 
     def _plan(self, now: int, unsaid_frames: int) -> None:
         if self._planned_to != (now, self.end):
-            self.presenter.replan(now, self.end, unsaid_frames)
+            self.speech.replan(now, self.end, unsaid_frames)
 
     def _cover(self, now: int) -> Segment:
         """Silence, until it is time for the fill."""
-        presenter = self.presenter
+        speech = self.speech
         if self._paused_at is None:
-            due = presenter.quiet_since + _BEFORE_FILL
+            due = speech.quiet_since + _BEFORE_FILL_FRAMES
         else:
             due = max(self._paused_at, self.start)
             due += self.airing.fill_after_pause_seconds * SAMPLE_RATE
         stop = now + SAMPLE_RATE if now >= due else math.ceil(min(due, now + SAMPLE_RATE))
-        silence = Segment(now, stop, presenter.position, presenter.quiet_since)
-        return self._filler.over(silence, self.end) if self._filler and now >= due else silence
+        silence = Segment(now, stop, speech.playhead, speech.quiet_since)
+        return self._fill.over(silence, self.end) if self._fill and now >= due else silence
 
     def _opened(self, folder: Path, code: str) -> Programme | None:
         try:
@@ -155,3 +157,44 @@ class SlotTrack:
         except BroadcastError as error:
             self.faults.append((code, str(error)))
             return None
+
+
+class _Step(NamedTuple):
+    pause: int
+    clause: Clause
+    needed: int  # frames to the end of its sentence
+
+
+class FillLoop:
+    """Repeats the fill. Music may fade out anywhere; a sentence is begun only if it fits."""
+
+    def __init__(self, fill: Programme, settings: PacingSettings, *, sound: bool) -> None:
+        self.step = 0
+        self._audio = fill.map_audio() if sound else None
+        if fill.music:
+            self._steps = [_Step(0, c, 0) for each in fill.sentences for c in each.clauses]
+        else:
+            self._steps = [step for each in fill.sentences for step in _steps(each, settings)]
+
+    def over(self, silence: Segment, end: int) -> Segment:
+        """The next of the fill, in place of this silence."""
+        pause, clause, needed = self._steps[self.step]
+        if silence.start + needed > end:
+            return silence
+        onset = silence.start + pause
+        segment = Segment(silence.start, onset, silence.before, silence.quiet_since, clause=clause)
+        segment.fill_step = self.step
+        if self._audio is not None:
+            segment.use_audio(self._audio, stretched=False)
+        self.step = (self.step + 1) % len(self._steps)
+        return segment
+
+
+def _steps(sentence: SpokenSentence, settings: PacingSettings) -> list[_Step]:
+    steps, needed = [], 0
+    loads = loads_of(sentence, settings, opens_item=True)
+    for load, clause in reversed(list(zip(loads, sentence.clauses, strict=True))):
+        pause = round(load.pauses(NATURAL.ease) * SAMPLE_RATE)
+        needed += pause + clause.frames
+        steps.append(_Step(pause, clause, needed))
+    return steps[::-1]
