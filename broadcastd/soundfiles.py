@@ -1,14 +1,15 @@
 """Audio files in any format that libsndfile knows, with failures told in one sentence.
 
 Every sound file of the project is written here, by soundfile. A WAV file that grows is opened
-again for each write, because libsndfile updates the header only on closing. That costs about
-0.1 ms a write, and leaves the file whole after a crash.
+again for each write, because libsndfile updates the header only on closing. That costs under
+0.5 ms a write, and leaves the file whole after a crash.
 """
 
 import errno
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from io import BytesIO
 from pathlib import Path
 
@@ -63,15 +64,25 @@ def wav_bytes(pcm: bytes, sample_rate: int) -> bytes:
     return wav.getvalue()
 
 
-def append_wav(path: Path, pcm: bytes, sample_rate: int, not_before_frame: int = 0) -> None:
-    """Add mono 16-bit sound, after silence up to that frame. Any other kind of file is replaced."""
+@cache
+def _empty_wav(sample_rate: int) -> bytes:
+    return wav_bytes(b"", sample_rate)
+
+
+def append_wav(
+    path: Path, pcm: bytes, sample_rate: int, at_frame: int = 0, slack_frames: int = 0
+) -> None:
+    """Add mono 16-bit sound. Any other kind of file at the path is replaced.
+
+    If the file ends more than `slack_frames` before `at_frame`, the gap becomes silence.
+    """
     descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
     try:
-        if os.pread(descriptor, 40, 0)[8:] != (empty := wav_bytes(b"", sample_rate))[8:40]:
+        if os.pread(descriptor, 40, 0)[8:] != (empty := _empty_wav(sample_rate))[8:40]:
             os.ftruncate(descriptor, 0)
             os.pwrite(descriptor, empty, 0)
         with soundfile.SoundFile(descriptor, "r+", closefd=False) as file:
-            file.seek(max(file.frames, not_before_frame))
+            file.seek(at_frame if at_frame > file.frames + slack_frames else file.frames)
             file.buffer_write(pcm, "int16")
     except (soundfile.LibsndfileError, AssertionError) as error:  # the latter is a short write
         raise OSError(errno.EIO, "The disk took only part of the sound", str(path)) from error

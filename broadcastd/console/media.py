@@ -1,11 +1,8 @@
 """Pictures and sound for the browser: the chart, a sentence before it airs, and airchecks."""
 
 import asyncio
-from io import BytesIO
 from pathlib import Path
 
-import numpy as np
-import soundfile
 from aiohttp import web
 
 from broadcastd.console.api import look_up
@@ -15,6 +12,7 @@ from broadcastd.daemon.control.server import CommandHandler
 from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.errors import BroadcastError
 from broadcastd.playout.programme import Programme
+from broadcastd.soundfiles import wav_bytes
 
 # On air, the pacer chooses the pauses.
 _BREATH_SECONDS, _VALUE_PAUSE_SECONDS = 0.15, 0.4
@@ -89,10 +87,9 @@ class SoundRoutes:
 
 def _sentence_wav(folder: Path, index: int) -> bytes:
     programme = Programme.open(folder)
-    audio, file = programme.map_audio(), BytesIO()
-    with soundfile.SoundFile(file, "w", SAMPLE_RATE, 1, "PCM_16", format="WAV") as wav:
-        for clause in programme.sentences[index].clauses:
-            pause_seconds = _VALUE_PAUSE_SECONDS if clause.value else _BREATH_SECONDS
-            wav.write(audio[clause.start :][: clause.frames + clause.tail])
-            wav.write(np.zeros(round(pause_seconds * SAMPLE_RATE), np.int16))
-    return file.getvalue()
+    audio, pcm = programme.map_audio(), b""
+    for clause in programme.sentences[index].clauses:
+        pause_seconds = _VALUE_PAUSE_SECONDS if clause.value else _BREATH_SECONDS
+        pcm += audio[clause.start :][: clause.frames + clause.tail].tobytes()
+        pcm += bytes(2 * round(pause_seconds * SAMPLE_RATE))
+    return wav_bytes(pcm, SAMPLE_RATE)

@@ -109,7 +109,7 @@ def test_a_skipped_sentence_does_not_air_again_after_a_crash(studio, text, crash
 def test_a_file_output_rolls_over_when_it_is_full(tmp_path):
     path = tmp_path / "air.wav"
     WavFile(path, append=False)
-    append_wav(path, bytes(2), 48000, not_before_frame=2**30 - 2**19 - 1000)  # sparse
+    append_wav(path, bytes(2), 48000, at_frame=2**30 - 2**19 - 1000)  # sparse
     (tmp_path / "air.1.wav").write_text("an earlier one")
     WavFile(path, append=True).write(bytes(96000))
     assert soundfile.info(path).frames == 48000

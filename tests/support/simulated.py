@@ -119,7 +119,9 @@ def _write(script, folder, engine):
     def item(said):
         sentences = tuple(map(sentence, said.sentences))
         reminder = said.reminder and sentence(said.reminder)
-        return programme.SpokenItem(said.importance, sentences, said.essential, said.heads, reminder)
+        return programme.SpokenItem(
+            said.importance, sentences, said.essential, said.heads, reminder
+        )
 
     with writing(folder) as writer:
         writer.frames = 60 * SAMPLE_RATE

@@ -4,8 +4,6 @@ A slot that is rejoined goes on in the same file. What was not played is silence
 time in the file is a time in the slot.
 """
 
-import os
-import struct
 from pathlib import Path
 
 from broadcastd.config.settings import LONGEST_SLOT
@@ -13,10 +11,10 @@ from broadcastd.daemon.context import Context
 from broadcastd.daemon.scheduling.slots import Slot
 from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.playout.events import Played
+from broadcastd.soundfiles import append_wav
 
 FOLDER = "airchecks"
 _BYTES_A_SECOND = 2 * SAMPLE_RATE
-_HEADER = struct.Struct("<4sI8sIHHIIHH4sI")
 _GAP_BYTES = _BYTES_A_SECOND // 2  # less than this is the card's drift from the clock
 
 
@@ -52,15 +50,4 @@ def aircheck_path(state_dir: Path, slot_id: str) -> Path:
 
 def _append(path: Path, pcm: bytes, offset: int) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
-    with os.fdopen(os.open(path, os.O_RDWR | os.O_CREAT, 0o666), "r+b") as file:
-        recorded = max(0, file.seek(0, os.SEEK_END) - _HEADER.size) // 2 * 2
-        start = offset if offset > recorded + _GAP_BYTES else recorded
-        file.seek(_HEADER.size + start)
-        file.write(pcm)
-        file.seek(0)
-        file.write(_header(start + len(pcm)))
-
-
-def _header(size: int) -> bytes:
-    form = 16, 1, 1, SAMPLE_RATE, _BYTES_A_SECOND, 2, 16  # PCM, mono, 16 bits
-    return _HEADER.pack(b"RIFF", _HEADER.size - 8 + size, b"WAVEfmt ", *form, b"data", size)
+    append_wav(path, pcm, SAMPLE_RATE, offset // 2, _GAP_BYTES // 2)

@@ -29,79 +29,6 @@ _FLOOR_DBFS = -96.0
 _NOMINAL_DBFS = -10.0  # of speech, in a simulation without sound
 
 
-class Reporter:
-    """All the events of a slot come before any of the next."""
-
-    def __init__(
-        self, timeline: Timeline, card: Leader, emit: Callable[[Event], None], *, sound: bool
-    ) -> None:
-        self._timeline, self._card, self._emit, self._sound = timeline, card, emit, sound
-        self._cues: CueTracker | None = None  # of the slot that has started
-        self._reported = 0
-        self._underruns = 0
-        self._rate = 1.0
-        self._last_sound: float | None = None
-
-    def report(self, heard: int, origin: float) -> None:
-        """`origin` is when frame 0 was on air."""
-        slots = self._timeline.slots
-        while slots:
-            slot, last = slots[0], slots[0].off_air + END_MARGIN_FRAMES
-            if not self._cues and max(slot.start, self._reported) < min(heard, slot.off_air):
-                self._start(slot, origin)
-            if self._cues:
-                self._cues.update()
-                self._report_frames(self._cues, min(heard, last), origin)
-            if heard < last:
-                break
-            self._finish(slots.pop(0), origin + last / SAMPLE_RATE)
-        self._timeline.forget(heard)
-
-    def _start(self, slot: SlotTrack, origin: float) -> None:
-        self._cues = CueTracker(slot, self._emit)
-        self._reported, self._underruns = max(slot.start, self._reported), self._card.underruns
-        at = origin + self._reported / SAMPLE_RATE
-        self._emit(Started(at, self._card.name))
-        for code, message in slot.faults:
-            self._emit(Fault(at, code, message))
-
-    def _finish(self, slot: SlotTrack, at: float) -> None:
-        (self._cues or CueTracker(slot, self._emit)).finish()
-        last_sound, self._cues, self._last_sound, self._rate = self._last_sound, None, None, 1.0
-        bookmark = slot.speech.playhead.bookmark(slot.speech.order, slot.skipped)
-        self._emit(Finished(at, last_sound, slot.stopped, bookmark if slot.stopped else None))
-
-    def _report_frames(self, cues: CueTracker, heard: int, origin: float) -> None:
-        start, self._reported = self._reported, max(heard, self._reported)
-        if heard <= start:
-            return
-        sounded = filling = False
-        for track, segment in self._timeline.segments:
-            if segment.start >= heard or track is not cues.track:
-                continue
-            filling = segment.filling
-            if not segment.clause or segment.onset >= heard or segment.stop <= start:
-                continue
-            sounded = True
-            self._last_sound = origin + min(segment.stop, heard) / SAMPLE_RATE
-            if segment.line and (block := segment.block_at(min(heard, segment.stop))):
-                self._rate = block.rate
-            if segment.onset >= start:
-                cues.began(segment, origin + segment.onset / SAMPLE_RATE)
-            if segment.stop <= heard:
-                cues.ended(segment, self._last_sound)
-        at = origin + start / SAMPLE_RATE
-        pcm, peak = b"", _NOMINAL_DBFS if sounded else _FLOOR_DBFS
-        if self._sound:
-            samples = self._timeline.sound(start, heard)
-            pcm, top = samples.tobytes(), max(int(samples.max()), -int(samples.min()))
-            peak = 20 * math.log10(top / 32768) if top else _FLOOR_DBFS
-        self._emit(Played(at, heard - start, pcm, self._rate, peak, filling))
-        if self._card.underruns > self._underruns:
-            self._underruns = self._card.underruns
-            self._emit(Underrun(at))
-
-
 @dataclass
 class _OpenCue:
     line: OrderLine
@@ -196,3 +123,76 @@ class CueTracker:
             if not line.repeat and (line.number in order.body or line.entry == closing):
                 self._emit(Cue(line.index, line.sentence.info))
         self._next = max(self._next, until)
+
+
+class Reporter:
+    """All the events of a slot come before any of the next."""
+
+    def __init__(
+        self, timeline: Timeline, card: Leader, emit: Callable[[Event], None], *, sound: bool
+    ) -> None:
+        self._timeline, self._card, self._emit, self._sound = timeline, card, emit, sound
+        self._cues: CueTracker | None = None  # of the slot that has started
+        self._reported = 0
+        self._underruns = 0
+        self._rate = 1.0
+        self._last_sound: float | None = None
+
+    def report(self, heard: int, origin: float) -> None:
+        """`origin` is when frame 0 was on air."""
+        slots = self._timeline.slots
+        while slots:
+            slot, last = slots[0], slots[0].off_air + END_MARGIN_FRAMES
+            if not self._cues and max(slot.start, self._reported) < min(heard, slot.off_air):
+                self._start(slot, origin)
+            if self._cues:
+                self._cues.update()
+                self._report_frames(self._cues, min(heard, last), origin)
+            if heard < last:
+                break
+            self._finish(slots.pop(0), origin + last / SAMPLE_RATE)
+        self._timeline.forget(heard)
+
+    def _start(self, slot: SlotTrack, origin: float) -> None:
+        self._cues = CueTracker(slot, self._emit)
+        self._reported, self._underruns = max(slot.start, self._reported), self._card.underruns
+        at = origin + self._reported / SAMPLE_RATE
+        self._emit(Started(at, self._card.name))
+        for code, message in slot.faults:
+            self._emit(Fault(at, code, message))
+
+    def _finish(self, slot: SlotTrack, at: float) -> None:
+        (self._cues or CueTracker(slot, self._emit)).finish()
+        last_sound, self._cues, self._last_sound, self._rate = self._last_sound, None, None, 1.0
+        bookmark = slot.speech.playhead.bookmark(slot.speech.order, slot.skipped)
+        self._emit(Finished(at, last_sound, slot.stopped, bookmark if slot.stopped else None))
+
+    def _report_frames(self, cues: CueTracker, heard: int, origin: float) -> None:
+        start, self._reported = self._reported, max(heard, self._reported)
+        if heard <= start:
+            return
+        sounded = filling = False
+        for track, segment in self._timeline.segments:
+            if segment.start >= heard or track is not cues.track:
+                continue
+            filling = segment.filling
+            if not segment.clause or segment.onset >= heard or segment.stop <= start:
+                continue
+            sounded = True
+            self._last_sound = origin + min(segment.stop, heard) / SAMPLE_RATE
+            if segment.line and (block := segment.block_at(min(heard, segment.stop))):
+                self._rate = block.rate
+            if segment.onset >= start:
+                cues.began(segment, origin + segment.onset / SAMPLE_RATE)
+            if segment.stop <= heard:
+                cues.ended(segment, self._last_sound)
+        at = origin + start / SAMPLE_RATE
+        pcm, peak = b"", _NOMINAL_DBFS if sounded else _FLOOR_DBFS
+        if self._sound:
+            samples = self._timeline.sound(start, heard)
+            pcm, top = samples.tobytes(), max(int(samples.max()), -int(samples.min()))
+            peak = 20 * math.log10(top / 32768) if top else _FLOOR_DBFS
+        self._emit(Played(at, heard - start, pcm, self._rate, peak, filling))
+        if self._card.underruns > self._underruns:
+            self._underruns = self._card.underruns
+            self._emit(Underrun(at))

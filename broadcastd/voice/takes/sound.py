@@ -8,7 +8,7 @@ import soxr
 
 from broadcastd.dsp.audio import SAMPLE_RATE, Audio, to_pcm
 from broadcastd.errors import BroadcastError
-from broadcastd.files import replacing
+from broadcastd.soundfiles import creating
 
 MAX_SECONDS = 120  # a line lasts 20 s at most, so this is not one take
 MIN_RATE = 8000
@@ -40,11 +40,8 @@ def at_our_rate(audio: Audio, rate: int) -> Audio:
 
 
 def save_sound(path: Path, audio: Audio) -> None:
-    with replacing(path) as draft:
-        try:
-            soundfile.write(draft, to_pcm(audio), SAMPLE_RATE)
-        except soundfile.SoundFileError as error:
-            raise BroadcastError(f"Cannot write {path}. Check the folder and the disk.") from error
+    with creating(path, SAMPLE_RATE) as file:
+        file.write(to_pcm(audio))
 
 
 def mono(channels: Audio) -> Audio:
