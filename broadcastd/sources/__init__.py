@@ -1,9 +1,11 @@
-"""Where texts come from: a web page, a file or a folder. A source gives bytes, and reads none."""
+"""Where texts come from: a page, a feed, a file or a folder. Bytes go out; none is read here."""
 
+from collections.abc import Awaitable, Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
 MAX_FILE_BYTES = 2**20
+MAX_TELEGRAM_BYTES = 4 * 2**20
 SETTLE_SECONDS = 0.5  # a new file counts only if it is the same when read again this much later
 
 
@@ -18,3 +20,14 @@ class SourceFile:
 class Source(Protocol):
     async def files(self) -> list[SourceFile]:
         """All that is there now. Raises BroadcastError if not even a list can be had."""
+
+
+# Takes files that arrived together. It answers with what is wrong with any of them, by name.
+Receiver = Callable[[Sequence[SourceFile]], Awaitable[Mapping[str, str]]]
+
+
+class FileStream(Protocol):
+    """A source that keeps adding files, and hands each over once."""
+
+    async def poll(self, receive: Receiver, now: float) -> str | None:
+        """The result is the first thing that is wrong, if anything is."""

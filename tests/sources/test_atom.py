@@ -1,0 +1,182 @@
+import asyncio
+import re
+
+import httpx
+import pytest
+
+from broadcastd.sources import atom
+from broadcastd.sources.atom import AtomFeed, feed_urls, parse_feed
+from broadcastd.sources.web import Download
+from tests.support.servers.atom import AtomSite, entry
+from tests.support.shared import shared
+
+NOW = 1_900_000_000
+HOUR = 3600
+
+
+class Reader:
+    """Takes every file that ends in a full stop, as a parser takes only a whole one."""
+
+    def __init__(self, site, progress=None):
+        self.feed = AtomFeed(
+            f"{site.url}extra.xml", lambda _, url: "unwanted" not in url, progress, seconds=0.5
+        )
+        self.taken = []
+
+    def poll(self, now=NOW):
+        return asyncio.run(self.feed.poll(self._receive, now))
+
+    async def _receive(self, files):
+        self.taken += [file.body.decode() for file in files if file.body.endswith(b".")]
+        return {file.name: "It is cut short." for file in files if not file.body.endswith(b".")}
+
+
+@pytest.fixture
+def site():
+    site = AtomSite()
+    site.list("extra_l", NOW)
+    yield site
+    site.close()
+
+
+def test_only_what_is_wanted_is_fetched_and_only_once_however_it_is_listed(site):
+    a, b, c = (site.publish(f"{name}.xml", f"{name}.".encode(), NOW) for name in "abc")
+    unwanted = site.publish("unwanted.xml", b"unwanted.", NOW)
+    reader = Reader(site)
+    for listed in ((a, a, unwanted), (a, a, unwanted), (b, a), (a,), (a, c, b, c)):
+        site.list("extra", NOW, *listed)
+        assert reader.poll() is None
+    assert reader.taken == ["a.", "b.", "c."]
+    assert site.fetched() == ["a.xml", "b.xml", "c.xml"]
+    assert site.answers("extra") == [200, 304, 200, 200, 200]
+
+
+def test_a_restart_fetches_nothing_again(site):
+    site.list("extra", NOW, site.publish("a.xml", b"a.", NOW))
+    first = Reader(site)
+    first.poll()
+    assert Reader(site, first.feed.progress).poll(NOW + 60) is None
+    assert (site.fetched(), site.answers("extra_l")) == (["a.xml"], [200])
+
+
+def test_the_first_start_reads_the_long_feed_newest_first(site):
+    hours = (30, 2, 500, 9)
+    old = [site.publish(f"{n}.xml", f"{n}.".encode(), NOW - n * HOUR) for n in hours]
+    site.list("extra_l", NOW, *old)
+    site.list("extra", NOW, site.publish("0.xml", b"0.", NOW))
+    reader = Reader(site)
+    assert reader.poll() is None
+    assert reader.taken == ["0.", "2.", "9.", "30."]
+
+
+def test_after_an_outage_the_long_feed_is_read_until_it_covers_the_gap(site):
+    site.list("extra", NOW)
+    reader = Reader(site)
+    reader.poll()
+    early = site.publish("early.xml", b"early.", NOW + HOUR)
+    late = site.publish("late.xml", b"late.", NOW + 2.2 * HOUR)
+    site.list("extra_l", NOW + 2 * HOUR, early)
+    for minutes in range(150, 200, 5):
+        if minutes == 180:
+            assert reader.taken == ["early."]
+            site.list("extra_l", NOW + 3 * HOUR, late, early)
+        site.list("extra", NOW + 60 * minutes)
+        assert reader.poll(NOW + 60 * minutes) is None
+    assert reader.taken == ["early.", "late."]
+    assert site.answers("extra_l") == [200, 200, 304, 304, 304, 304, 304, 200]
+
+
+def test_a_file_that_trickles_holds_back_the_older_of_its_title_and_no_other(site):
+    lifting = site.publish("lifting.xml", lambda request: request.trickle(), NOW)
+    warning = site.publish("warning.xml", b"warning.", NOW - 60)
+    tsunami = site.publish("tsunami.xml", b"tsunami.", NOW - 120, title="津波")
+    site.list("extra", NOW, warning, tsunami, lifting)
+    reader = Reader(site)
+    assert "lifting.xml: it did not arrive within 0.5 s" in reader.poll()
+    assert reader.taken == ["tsunami."]
+    site.files["data/lifting.xml"] = b"lifting."
+    assert reader.poll() is None
+    assert reader.taken == ["tsunami.", "lifting.", "warning."]
+
+
+def test_a_file_that_never_comes_whole_is_passed_and_then_given_up(site):
+    half = site.publish("half.xml", b"hal", NOW)
+    site.list("extra", NOW, half, site.publish("older.xml", b"older.", NOW - 60))
+    reader = Reader(site)
+    faults = [reader.poll() for _ in range(atom.MAX_TRIES + 1)]
+    assert faults == ["It is cut short."] * atom.MAX_TRIES + [None]
+    assert site.fetched().index("older.xml") == atom.TRIES_IN_ORDER
+
+
+def test_a_file_that_was_still_wanted_at_a_crash_is_found_in_the_long_feed(site):
+    listed = site.publish("a.xml", None, NOW)
+    site.list("extra", NOW, listed)
+    first = Reader(site)
+    assert "404" in first.poll()
+    site.files["data/a.xml"] = b"a."
+    site.list("extra", NOW + 60)
+    site.list("extra_l", NOW + 60, listed)
+    second = Reader(site, first.feed.progress)
+    second.poll(NOW + 60)
+    assert second.taken == ["a."]
+
+
+def test_a_feed_that_stops_updating_is_reported_but_one_old_copy_is_not(site):
+    reader = Reader(site)
+    site.list("extra", NOW)
+    assert reader.poll() is None
+    site.list("extra", NOW - HOUR)
+    assert reader.poll(NOW + 60) is None
+    assert "extra.xml has not been updated since 2030-03-17 17:46 UTC" in reader.poll(NOW + HOUR)
+
+
+def test_a_link_to_another_site_is_not_followed(site):
+    other = AtomSite()
+    site.list("extra", NOW, other.publish("a.xml", b"a.", NOW), entry("../data/b.xml", NOW))
+    site.files["data/b.xml"] = b"b."
+    reader = Reader(site)
+    fault = reader.poll()
+    other.close()
+    assert "links to another site" in fault
+    assert (reader.taken, other.requests) == (["b."], [])
+
+
+def test_entities_are_not_expanded(site, tmp_path):
+    (tmp_path / "title").write_text("from the disk")
+    site.list("extra", NOW, entry("a.xml", NOW, title="&title;"))
+    declared = f'?><!DOCTYPE feed [<!ENTITY title SYSTEM "{(tmp_path / "title").as_uri()}">]>'
+    body = site.files["feed/extra.xml"].replace(b"?>", declared.encode())
+    (listed,) = parse_feed(Download(body, httpx.URL(site.url), {}, 0)).entries
+    assert listed.title == ""
+
+
+@pytest.mark.parametrize(
+    ("body", "cause"),
+    [
+        (b"<html><body>Sorry</body></html>", "is not an Atom feed"),
+        (b'<feed xmlns="http://www.w3.org/2005/Atom"><entry>', "is not well-formed XML"),
+        (b"", "is not well-formed XML"),
+        (b" " * (2**20 + 1), "it is over 1 MiB"),
+        (lambda request: request.trickle(), "did not arrive"),
+    ],
+    ids=["page", "half", "empty", "huge", "trickle"],
+)
+def test_a_bad_feed_is_named_with_its_cause(site, monkeypatch, body, cause):
+    monkeypatch.setattr(atom, "MAX_FEED_BYTES", 2**20)
+    site.files["feed/extra.xml"] = body
+    assert re.search(f"extra.xml.*{cause}", Reader(site).poll())
+
+
+def test_the_agencys_own_feed_is_understood():
+    body = shared("jma-xml/feed/retyped_extra_20260926_first8.xml").read_bytes()
+    listing = parse_feed(Download(body, httpx.URL("https://feed.invalid/"), {}, 0))
+    assert listing.updated_at == 1790396663  # the feed's id ends in this number
+    assert [each.id for each in listing.entries] == re.findall(
+        r"<id>(.*/data/.*)</id>", body.decode()
+    )
+    assert listing.entries[2].url.path.endswith("20260926042339_0_VPWW55_410000.xml")
+
+
+def test_an_address_is_a_folder_of_feeds_or_one_feed():
+    assert feed_urls("http://a/feed", ["x", "y"]) == ["http://a/feed/x.xml", "http://a/feed/y.xml"]
+    assert feed_urls("http://a/all.xml", ["x", "y"]) == ["http://a/all.xml"]
