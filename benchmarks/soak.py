@@ -46,7 +46,7 @@ class Trial:
             studio.after(max(0, start + offset - studio.clock.now()))
             self._do(chance.choice(self._mishaps()))
         studio.after(start + 1500 - studio.clock.now()).missing.clear()
-        name = f"{studio.station.context.local(start):%Y%m%d-%H%M%S}"
+        name = f"{studio.clock.local(start):%Y%m%d-%H%M%S}"
         finished = studio.as_run("finished", name)[-1]
         last = max((each["end"] for each in studio.as_run("sentence", name)), default=None)
         return finished["outcome"], last and last - studio.moment(finished["ends_at"])
@@ -62,7 +62,7 @@ class Trial:
         mishap()
 
     def new_bulletin(self) -> None:
-        hour = self.studio.station.context.local().astimezone(JST) - timedelta(minutes=5)
+        hour = self.studio.clock.local().astimezone(JST) - timedelta(minutes=5)
         items = self.random.sample(self._items, self.random.randint(3, len(self._items)))
         saved = bulletin(hour, force=self.random.randint(1, 12), fishery=items)
         self.studio.feed.write_bytes(saved)

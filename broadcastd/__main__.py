@@ -1,15 +1,26 @@
 """The `broadcastd` command."""
 
+import io
+import os
 import sys
 
-from broadcastd.daemon.control.shortcut import quick_status
+from broadcastd.daemon.control.client import run_plain_command
+from broadcastd.errors import BroadcastError
 
 
 def main() -> None:
-    if not quick_status(sys.argv[1:]):
-        from broadcastd import cli
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a locale without Japanese gets escapes
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        if run_plain_command(sys.argv[1:]):
+            return
+    except BroadcastError as error:
+        sys.exit(f"Error: {error}")
+    except (BrokenPipeError, KeyboardInterrupt):  # the usual ways to end `ctl watch`
+        os._exit(1)
+    from broadcastd import cli
 
-        cli.main(prog_name="broadcastd")
+    cli.main(prog_name="broadcastd")
 
 
 if __name__ == "__main__":

@@ -1,8 +1,6 @@
 """The command line. A command's module loads only when it is used, so `ctl` starts at once."""
 
 import importlib
-import io
-import sys
 from typing import Any
 
 import click
@@ -51,5 +49,3 @@ class LazyGroup(click.Group):
 @config_option
 def main() -> None:
     """Put a radio weather report on air with nobody in the booth."""
-    if isinstance(sys.stdout, io.TextIOWrapper):  # a locale without Japanese gets escapes
-        sys.stdout.reconfigure(errors="backslashreplace")

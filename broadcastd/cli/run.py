@@ -16,8 +16,7 @@ from broadcastd.cli.terminal import show_status
 from broadcastd.clock import Clock
 from broadcastd.config.settings import ConsoleSettings, Settings, load_settings
 from broadcastd.daemon.health.alarms import Code
-from broadcastd.daemon.lock import sole_instance
-from broadcastd.daemon.service import Daemon, Launch
+from broadcastd.daemon.service import Daemon, Launch, sole_instance
 from broadcastd.daemon.station import Equipment
 from broadcastd.errors import BroadcastError
 from broadcastd.playout.player.process import probe
@@ -80,25 +79,27 @@ async def _run(launch: Launch) -> None:
             try:
                 await serve(daemon, stack)
             except BroadcastError as error:  # a port that is taken is no reason for dead air
-                daemon.station.context.alarms.sound(Code.SETTINGS, str(error))
-        await stack.enter_async_context(show_status(daemon.station))
+                daemon.station.alarms.sound(Code.SETTINGS, str(error))
+        await stack.enter_async_context(show_status(daemon.station.status))
 
     await daemon.run(serve_more)
 
 
 async def _serve_console(daemon: Daemon, stack: AsyncExitStack) -> None:
-    if settings := daemon.station.context.settings.console:
+    if settings := daemon.station.settings.console:
         await asyncio.to_thread(importlib.import_module, "aiohttp.web")  # a rejoin must not wait
         from broadcastd.console.server import serve_console
 
         url = await stack.enter_async_context(serve_console(daemon.commands, settings))
-        daemon.station.console_url = url
+        daemon.station.status.add(lambda: {"console": url})
         log.info("console", url=url)
 
 
 async def _serve_metrics(daemon: Daemon, stack: AsyncExitStack) -> None:
-    if settings := daemon.station.context.settings.metrics:
+    if settings := daemon.station.settings.metrics:
         await asyncio.to_thread(importlib.import_module, "aiohttp.web")
-        from broadcastd.daemon.health.metrics import serve_metrics
+        from broadcastd.daemon.health.metrics import StationCollector, serve_metrics
 
-        await stack.enter_async_context(serve_metrics(daemon.station, settings))
+        station = daemon.station
+        collector = StationCollector(station.status, station.counters, station.measures)
+        await stack.enter_async_context(serve_metrics(collector, settings))

@@ -2,19 +2,17 @@
 
 import asyncio
 import sys
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 
-from broadcastd.daemon.control.replies import facts, printable
-from broadcastd.daemon.control.status import status_of
-from broadcastd.daemon.station import Station
+from broadcastd.daemon.control.replies import Json, facts, printable
 
 REDRAW_SECONDS = 0.5
 
 
 @asynccontextmanager
-async def show_status(station: Station) -> AsyncIterator[None]:
-    drawing = asyncio.create_task(_draw(station)) if sys.stderr.isatty() else None
+async def show_status(status: Callable[[], Json]) -> AsyncIterator[None]:
+    drawing = asyncio.create_task(_draw(status)) if sys.stderr.isatty() else None
     try:
         yield
     finally:
@@ -23,7 +21,7 @@ async def show_status(station: Station) -> AsyncIterator[None]:
             await asyncio.gather(drawing, return_exceptions=True)
 
 
-async def _draw(station: Station) -> None:
+async def _draw(status: Callable[[], Json]) -> None:
     from rich.console import Console
     from rich.live import Live
     from rich.table import Table
@@ -32,7 +30,7 @@ async def _draw(station: Station) -> None:
     with Live(console=Console(stderr=True), auto_refresh=False, transient=True) as live:
         shown = None
         while True:
-            if (rows := facts(status_of(station))) != shown:
+            if (rows := facts(status())) != shown:
                 shown, table = rows, Table(box=None, show_header=False, title=" ")
                 table.add_column(style="bold", no_wrap=True)
                 table.add_column(overflow="fold")

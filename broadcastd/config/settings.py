@@ -1,5 +1,6 @@
 """Every setting of a station, with its default and its limits."""
 
+from collections.abc import Callable
 from datetime import time, timedelta
 from itertools import pairwise
 from operator import itemgetter
@@ -28,6 +29,7 @@ from broadcastd.data import VOICES
 from broadcastd.errors import BroadcastError
 from broadcastd.japanese.corrections import Correction
 from broadcastd.playout.settings import Output, PacingSettings
+from broadcastd.programmes import DEFAULT_PROGRAMME, PROGRAMMES
 
 Day = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 DAYS: tuple[Day, ...] = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
@@ -128,6 +130,14 @@ class SlotSettings(Section):
     start: TimeOfDay
     duration: Duration = DEFAULT_DURATION
     days: tuple[Day, ...] = Field(default=DAYS, min_length=1)
+    programme: str = Field(default=DEFAULT_PROGRAMME, repr=False)
+
+    @field_validator("programme")
+    @classmethod
+    def _known(cls, programme: str) -> str:
+        if programme not in PROGRAMMES:
+            raise ValueError(f"it should be one of {', '.join(PROGRAMMES)}")
+        return programme
 
 
 class Settings(Section):
@@ -152,6 +162,11 @@ class Settings(Section):
         return ZoneInfo(self.timezone)
 
     @property
+    def programmes(self) -> tuple[str, ...]:
+        """Those that the slots use. With no slots, `play` has the default one."""
+        return tuple(dict.fromkeys(slot.programme for slot in self.slots)) or (DEFAULT_PROGRAMME,)
+
+    @property
     def socket(self) -> Path:
         return self.control.socket or paths.socket_in(self.state_dir)
 
@@ -172,6 +187,9 @@ class Settings(Section):
                     "move or shorten one of them"
                 )
         return slots
+
+
+CurrentSettings = Callable[[], Settings]  # a reload replaces them, so no part keeps a copy
 
 
 def _since_midnight(at: time) -> int:

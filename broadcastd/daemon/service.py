@@ -1,28 +1,31 @@
-"""The station as a process: its lock, signals, servers, and standing with systemd."""
+"""The station as a process: its lock, its signals, its watchdog, and what it tells systemd."""
 
 import asyncio
+import faulthandler
+import fcntl
+import os
 import signal
-from collections.abc import Awaitable, Callable
-from contextlib import AsyncExitStack, suppress
+import socket
+import threading
+from collections.abc import Awaitable, Callable, Iterator
+from contextlib import AsyncExitStack, ExitStack, contextmanager, suppress
 from dataclasses import dataclass
+from pathlib import Path
 
 import structlog
 
 from broadcastd.clock import Clock
 from broadcastd.config.settings import Settings
-from broadcastd.daemon.context import Context
-from broadcastd.daemon.control.commands import Commands
 from broadcastd.daemon.control.protocol import Refusal
 from broadcastd.daemon.control.server import serve_socket
-from broadcastd.daemon.control.status import state_of
 from broadcastd.daemon.health.alarms import Code
-from broadcastd.daemon.scheduling.transmission import Outcome
-from broadcastd.daemon.station import Equipment, Station
-from broadcastd.daemon.systemd import Notifier
+from broadcastd.daemon.station import Equipment, RadioStation
 from broadcastd.errors import BroadcastError
 
 log = structlog.get_logger()
 
+GIVE_UP_SECONDS = 30  # of being stalled; then a new process has the better chance
+STOP_SECONDS = 20  # for an orderly stop after that
 _SET_AT_START = {
     "state_dir": "state_dir",
     "socket": "control.socket",
@@ -41,56 +44,133 @@ class Launch:
 
 class Daemon:
     def __init__(self, launch: Launch, clock: Clock, equipment: Equipment) -> None:
-        self._launch, self._notifier = launch, Notifier()
-        self.station = Station(Context(launch.settings, clock, launch.practice), equipment)
-        self.station.continuity.eager = launch.now
-        self.commands = Commands(self.station, self.reload)
+        self._read_settings, self._systemd = launch.read_settings, _Systemd()
+        self.station = RadioStation(launch.settings, clock, equipment, practice=launch.practice)
+        self.station.scheduler.play_when_ready = launch.now
+        self.station.tasks["systemd"] = self._report_to_systemd
+        self.commands = self.station.commands
+        self.commands.add("reload", lambda _: self.reload())
         self._signals: asyncio.Queue[signal.Signals] = asyncio.Queue()
 
     async def run(self, serve_more: Callable[[AsyncExitStack], Awaitable[None]]) -> None:
         """Until SIGTERM or SIGINT. `serve_more` adds what the layers above have to serve."""
-        settings = self._launch.settings
+        path, loop = self.station.settings.socket, asyncio.get_running_loop()
         for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
-            asyncio.get_running_loop().add_signal_handler(number, self._signals.put_nowait, number)
+            loop.add_signal_handler(number, self._signals.put_nowait, number)
+
+        def abort() -> None:
+            loop.call_soon_threadsafe(self._signals.put_nowait, signal.SIGABRT)
+
         async with AsyncExitStack() as stack:
-            for duty in (self.station.run, self._reassure):
-                stack.push_async_callback(_end, asyncio.create_task(duty()))
-            await stack.enter_async_context(serve_socket(self.commands, settings.socket))
-            log.info("listening", socket=str(settings.socket))
+            stack.enter_context(_watchdog(lambda: self.station.is_stalled, abort))
+            stack.push_async_callback(_cancel, asyncio.create_task(self.station.run()))
+            await stack.enter_async_context(serve_socket(self.commands, path))
+            log.info("listening", socket=str(path))
             await serve_more(stack)
-            self._notifier.notify("READY=1")
+            self._systemd.notify("READY=1")
             while (number := await self._signals.get()) == signal.SIGHUP:
                 await self.commands.handle({"command": "reload"})
             log.info("stopping")
-            self._notifier.notify("STOPPING=1")
-            air = self.station.deck.air
+            self._systemd.notify("STOPPING=1")
+            air = self.station.playback.air
             if number == signal.SIGINT and air and not air.slot.scheduled:
-                self.station.deck.take_off(air, Outcome.STOPPED)  # Ctrl-C is no restart
+                self.station.scheduler.stop()  # Ctrl-C is not a restart
+        if number == signal.SIGABRT:
+            raise BroadcastError(
+                "The daemon has stalled, or no frames go out, and it cannot recover. "
+                "It has stopped so that it can be started again. See the log for the cause."
+            )
 
     async def reload(self) -> None:
-        context = self.station.context
+        station = self.station
         try:
-            settings = await asyncio.to_thread(self._launch.read_settings)
+            settings = await asyncio.to_thread(self._read_settings)
             for attribute, key in _SET_AT_START.items():
-                if getattr(settings, attribute) != getattr(context.settings, attribute):
+                if getattr(settings, attribute) != getattr(station.settings, attribute):
                     raise BroadcastError(f"A change of {key} needs a restart.")
         except BroadcastError as error:
             message = f"{error} The old settings stay in force."
-            context.alarms.sound(Code.SETTINGS, message)
+            station.alarms.sound(Code.SETTINGS, message)
             raise Refusal("bad_settings", message) from error
-        context.alarms.clear(Code.SETTINGS)
-        self.station.configure(settings)
+        station.alarms.clear(Code.SETTINGS)
+        station.configure(settings)
 
-    async def _reassure(self) -> None:
-        while True:
-            alarms = "".join(f", ALARM {code}" for code in self.station.context.alarms.active)
-            pulse = ["WATCHDOG=1"] if self.station.healthy else []
-            self._notifier.notify(f"STATUS={state_of(self.station)}{alarms}", *pulse)
-            await asyncio.sleep(self._notifier.interval)
+    async def _report_to_systemd(self) -> None:
+        while self._systemd.address:
+            alarms = "".join(f", ALARM {code}" for code in self.station.alarms.active)
+            alive = [] if self.station.is_stalled else ["WATCHDOG=1"]
+            self._systemd.notify(f"STATUS={self.station.status()['state']}{alarms}", *alive)
+            await asyncio.sleep(self._systemd.interval_seconds)
+        await asyncio.Event().wait()
 
 
-async def _end(task: asyncio.Task[None]) -> None:
-    await asyncio.sleep(0)  # one that has not begun would not clean up after itself
+class _Systemd:
+    """The sd_notify protocol. Without systemd it does nothing."""
+
+    def __init__(self) -> None:
+        # Taken out of the environment, so that no hook or worker can report for the daemon.
+        address = os.environ.pop("NOTIFY_SOCKET", "")
+        self.address = "\0" + address[1:] if address.startswith("@") else address
+        watchdog_seconds = int(os.environ.pop("WATCHDOG_USEC", "0")) / 1e6
+        self.interval_seconds = min(watchdog_seconds / 4, 5) or 5
+
+    def notify(self, *lines: str) -> None:
+        if self.address:
+            with suppress(OSError), socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as out:
+                out.sendto("\n".join(lines).encode(), socket.MSG_DONTWAIT, self.address)
+
+
+@contextmanager
+def _watchdog(is_stalled: Callable[[], bool], abort: Callable[[], None]) -> Iterator[None]:
+    """Ends a process that stays stalled, since Docker restarts only a container that has exited.
+
+    It runs on a thread, because the event loop may be what hangs. It counts its own checks and
+    not the time, so a process that was frozen and wakes gets the full time to recover.
+    """
+    stopped = threading.Event()
+
+    def watch() -> None:
+        stalled_seconds = 0
+        while stalled_seconds < GIVE_UP_SECONDS:
+            if stopped.wait(1):
+                return
+            stalled_seconds = stalled_seconds + 1 if is_stalled() else 0
+        abort()
+        if not stopped.wait(STOP_SECONDS):
+            faulthandler.dump_traceback(2)  # shows where it hangs
+            os._exit(1)
+
+    threading.Thread(target=watch, name="watchdog", daemon=True).start()
+    try:
+        yield
+    finally:
+        stopped.set()
+
+
+@contextmanager
+def sole_instance(state_dir: Path) -> Iterator[None]:
+    """One daemon to a state folder. Locking the folder itself needs no room on a full disk."""
+    with ExitStack() as held:
+        try:
+            state_dir.mkdir(parents=True, exist_ok=True)
+            folder = os.open(state_dir, os.O_RDONLY | os.O_DIRECTORY)
+            held.callback(os.close, folder)
+            fcntl.flock(folder, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise BroadcastError(
+                f"Another broadcastd is already running with {state_dir}. "
+                "Stop it, or give this one its own state_dir."
+            ) from None
+        except OSError as error:
+            raise BroadcastError(
+                f"Cannot use {state_dir}: {error.strerror}. "
+                "Set state_dir to a folder that this user may write."
+            ) from error
+        yield
+
+
+async def _cancel(task: asyncio.Task[None]) -> None:
+    await asyncio.sleep(0)  # a task that has not begun would not clean up after itself
     task.cancel()
     with suppress(asyncio.CancelledError):
         await task

@@ -5,10 +5,8 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from broadcastd.daemon.context import Context
-from broadcastd.daemon.health.alarms import Code
-from broadcastd.daemon.preparation.orders import Work
-from broadcastd.daemon.records.writer import save
+from broadcastd.daemon.health.alarms import Alarms, Code
+from broadcastd.daemon.records.writer import RecordWriter, save
 from broadcastd.daemon.scheduling.slots import Slot
 from broadcastd.playout.events import Bookmark
 
@@ -18,50 +16,49 @@ class _Stored(BaseModel):
 
 
 class OnAir(_Stored):
-    """Enough to rejoin a slot."""
+    """The slot on air, and how far its programme has come: enough to rejoin it."""
 
     slot: Slot  # with its end as the operator has moved it
-    programme: Path
+    programme: Path | None = None  # the folder that `bookmark` refers to; never the fallback's
+    name: str | None = None  # the ProgrammeName of that folder
+    replaced: bool = False  # its text has been corrected or withdrawn since
     bookmark: Bookmark | None = None
     paused: bool = False
 
 
 class State(_Stored):
     version: Literal[1] = 1
-    accounted_until: float | None = None  # slots that ended before this are not missed
-    schedule: str = ""  # the settings by which that was reckoned
+    accounted_until: float | None = None  # a slot that ended before this time is not missed
+    schedule: str = ""  # the settings for which `accounted_until` holds
     done: tuple[Slot, ...] = ()
     moved: tuple[Slot, ...] = ()
     cancelled: tuple[Slot, ...] = ()
     on_air: OnAir | None = None
-    ready: dict[Work, Path] = {}  # the last good programme of each kind
+    ready: dict[str, Path] = {}  # the folder of each prepared programme, by its ProgrammeName
 
 
-class Memory:
-    def __init__(self, context: Context) -> None:
-        self._clerk = context.clerk
-        # Its own file, so that a rehearsal neither uses up a real slot nor is rejoined by one.
-        name = "practice.json" if context.practice else "state.json"
-        self._path = context.settings.state_dir / name
+class SavedState:
+    def __init__(self, path: Path, writer: RecordWriter, alarms: Alarms) -> None:
+        self._path, self._writer = path, writer
         self.state = self._saved = State()
         try:
-            self.state = State.model_validate_json(self._path.read_bytes())
+            self.state = State.model_validate_json(path.read_bytes())
         except (FileNotFoundError, NotADirectoryError):
             pass
         except (OSError, ValidationError):
-            context.alarms.sound(
+            alarms.sound(
                 Code.STATE,
-                f"{self._path} is damaged or from a later version, so the station starts afresh. "
+                f"{path} is damaged or from a later version, so the station starts afresh. "
                 "Cancel or move the next slot again if you had.",
             )
 
     def update(self, **changes: Any) -> None:
-        if (state := self.state.model_copy(update=changes)) != self.state:
-            self.state = state
-            self._clerk.keep("state", self._save)
+        if any(getattr(self.state, name) != value for name, value in changes.items()):
+            self.state = self.state.model_copy(update=changes)
+            self._writer.write_until_done("state", self._save)
 
     def _save(self) -> None:
-        """In the clerk's thread. Changes that came close together are written once."""
+        """Runs in the writer's thread. Changes that came close together are written once."""
         if (state := self.state) is not self._saved:
             save(self._path, state.model_dump_json())
             self._saved = state

@@ -1,34 +1,39 @@
-"""The station: the one owner of all state. The socket and the console only send it commands."""
+"""The station: makes the daemon's parts, hands each what it uses, and gives them their ticks."""
 
 import asyncio
-from collections.abc import Awaitable, Callable
+from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 
-import structlog
-
+from broadcastd.clock import Clock
 from broadcastd.config.settings import Settings
-from broadcastd.daemon.context import Context
-from broadcastd.daemon.health.alarms import Code
-from broadcastd.daemon.health.monitor import Lookout, Probe
-from broadcastd.daemon.preparation.bulletins import Desk
-from broadcastd.daemon.preparation.cache import Preparer
-from broadcastd.daemon.preparation.jobs import Worker
-from broadcastd.daemon.preparation.voice_keeper import VoiceKeeper
+from broadcastd.daemon.control import commands
+from broadcastd.daemon.control.protocol import Json, Refusal
+from broadcastd.daemon.control.status import StatusReporter
+from broadcastd.daemon.health.alarms import Alarms, Code
+from broadcastd.daemon.health.monitor import HealthMonitor, Probe
+from broadcastd.daemon.preparation.cache import ProgrammeCache
+from broadcastd.daemon.preparation.inbox import BY_HAND, FeedInbox, Inbox, PracticeInbox
+from broadcastd.daemon.preparation.jobs import VoiceManager, Worker
+from broadcastd.daemon.records.recorder import Recorder
+from broadcastd.daemon.records.retention import Retention
+from broadcastd.daemon.records.writer import RecordWriter
 from broadcastd.daemon.scheduling.hooks import Hooks
-from broadcastd.daemon.scheduling.playback import Deck, OpenPlayer
-from broadcastd.daemon.scheduling.scheduler import Continuity
+from broadcastd.daemon.scheduling.playback import OpenPlayer, Playback
+from broadcastd.daemon.scheduling.scheduler import Scheduler
+from broadcastd.daemon.scheduling.selection import Selector
+from broadcastd.daemon.scheduling.slots import Slot
 from broadcastd.daemon.scheduling.timetable import Timetable
-from broadcastd.daemon.state import Memory
+from broadcastd.daemon.state import SavedState
+from broadcastd.daemon.tasks import Supervisor, Task, Wakeup
 from broadcastd.playout.player import PREROLL_SECONDS
 from broadcastd.playout.player.process import ProcessPlayer, probe
+from broadcastd.programmes import DEFAULT_KIND, KINDS, PROGRAMMES, kind_named
 
-log = structlog.get_logger()
-
-TICK_SECONDS = 1.0  # at the longest: nothing else tells of a step of the clock
-STEP_SECONDS = 1.0  # a smaller step is followed without an alarm
-LAST_LOOKS_SECONDS = (60, 8)  # at the feed, before each slot
-WORDING_AHEAD_SECONDS = 300  # this long before a slot, the programme is worded for the slot
+STEP_SECONDS = 1.0  # a smaller step of the clock is followed without an alarm
+LAST_POLLS_SECONDS = (60, 8)  # before each slot
 STALL_SECONDS = 30
+PRUNE_SECONDS = 600
 
 
 @dataclass(frozen=True)
@@ -36,122 +41,200 @@ class Equipment:
     """What runs outside the daemon's process. A simulation brings its own."""
 
     open_player: OpenPlayer = ProcessPlayer
-    hire_worker: Callable[[], Worker] = Worker
+    new_worker: Callable[[], Worker] = Worker
     probe: Probe = probe
+    tick_seconds: float = 1.0  # at the longest: only a tick notices a step of the clock
 
 
-class Station:
-    def __init__(self, context: Context, equipment: Equipment) -> None:
-        clock, memory = context.clock, Memory(context)
-        self.context = context
-        self.timetable = Timetable(context.settings, memory, clock.now())
-        self.deck = Deck(context, memory, self.timetable, equipment.open_player)
-        self.desk = Desk(context)
-        self.voice = VoiceKeeper(context, equipment.hire_worker)
-        self.preparer = Preparer(context, memory, self.voice, self.deck.folders)
-        self.continuity = Continuity(context, self.timetable, self.desk, self.preparer, self.deck)
-        self.console_url: str | None = None
-        self.ticked = asyncio.Event()  # set, and replaced by a new one, at every tick
-        self._lookout = Lookout(context, self.timetable, self.desk, self.deck, equipment.probe)
-        self._hooks = Hooks(context)
+class RadioStation:
+    def __init__(
+        self, settings: Settings, clock: Clock, equipment: Equipment, *, practice: bool = False
+    ) -> None:
+        self.settings, self.clock, self._practice = settings, clock, practice
+        self._tick_seconds = equipment.tick_seconds
+        clock.zone = settings.zone
+        current = self.current_settings
+        self._wakeup = changed = Wakeup()
+        self.counters: Counter[str] = Counter()  # since the start, for the metrics
+        self.alarms = alarms = Alarms(current, clock, changed)
+        self.writer = RecordWriter(alarms)
+        self._retention = Retention(clock)
+        self._prune()  # it must see the clock before the first record is written
+        # A rehearsal has its own file, so that it neither uses up a real slot nor is rejoined.
+        state_file = settings.state_dir / ("practice.json" if practice else "state.json")
+        self.saved = saved = SavedState(state_file, self.writer, alarms)
+
+        self.feed: FeedInbox | None = None
+        self.inboxes = self._open_inboxes()
+        self._voice = VoiceManager(equipment.new_worker(), alarms, changed)
+        self.cache = ProgrammeCache(
+            current, clock, saved, alarms, self._voice, equipment.new_worker, changed
+        )
+
+        self.timetable = timetable = Timetable(settings, saved, clock.now())
+        self._selector = selector = Selector(current, clock, self._inbox_for, self.cache)
+        self.playback = playback = Playback(
+            current, clock, saved, timetable, equipment.open_player, self._new_recorder, changed
+        )
+        self.scheduler = Scheduler(
+            current, clock, saved, alarms, timetable, selector, playback, self._new_recorder
+        )
+        self._hooks = Hooks(current, clock, alarms, practice=practice)
+        self._monitor = HealthMonitor(current, clock, alarms, timetable, playback, equipment.probe)
+
+        self.status = StatusReporter(clock, timetable, self.scheduler, playback)
+        self.status.add(self._own_status)
+        self.commands = commands.Commands(self.status, playback, self.tick)
+        self.commands.add("health", lambda _: self._refuse_if_unhealthy(), logged=False)
+        self.commands.add("acknowledge", lambda _: alarms.acknowledge())
+        commands.add_air_commands(self.commands, current, self.scheduler)
+        commands.add_document_commands(self.commands, self.inboxes.values(), self.feed)
+        commands.add_record_commands(self.commands, current, playback)
+
+        self.tasks: dict[str, Task] = {
+            "schedule": self._keep_time,
+            **{f"{kind} source": inbox.run for kind, inbox in self.inboxes.items()},
+            "preparation": self.cache.run,
+            "voice": lambda: self._voice.run(built=self.cache.change_voice),
+            "output check": self._monitor.run,
+            "pruning": self._keep_pruning,
+            "webhook": alarms.deliver,
+            "records": self.writer.retry,
+        }
         self._last_tick = clock.now(), clock.monotonic()
-        self._last_good_tick = clock.monotonic()
-        if was := memory.state.on_air:
-            self.continuity.rejoin(was)
-            if not self.deck.air:
-                memory.update(on_air=None)
-                self._hooks.holder = was.slot  # its end is still owed
+        self._last_good_tick_monotonic = clock.monotonic()
+        if (was := saved.state.on_air) and was.slot.ends_at <= clock.now():
+            self._hooks.slot = was.slot  # its on_end hook has not run yet
+
+    def current_settings(self) -> Settings:
+        return self.settings
 
     @property
-    def healthy(self) -> bool:
-        """It keeps time, and on air its frames advance."""
-        air = self.deck.air
-        latest = min(self._last_good_tick, air.heard.last_frames if air else self._last_good_tick)
-        return self.context.clock.monotonic() - latest < STALL_SECONDS
+    def is_stalled(self) -> bool:
+        """Its ticks have stopped, or it is on air and no frames go out."""
+        latest = self._last_good_tick_monotonic
+        if air := self.playback.air:
+            latest = min(latest, air.recorder.last_frames_monotonic)
+        return self.clock.monotonic() - latest >= STALL_SECONDS
 
     async def run(self) -> None:
-        """Until it is cancelled. Then it leaves the air and puts its records in order."""
-        hooks = asyncio.create_task(_kept_up(self._hooks.run))
+        """Until it is cancelled. Then it leaves the air and completes its records."""
+        supervisor = Supervisor(self.alarms)
+        hooks = asyncio.create_task(supervisor.keep_running("hooks", self._hooks.run))
         try:
-            async with asyncio.TaskGroup() as tasks:
-                for duty in (
-                    self._keep_time,
-                    self.desk.run,
-                    self.preparer.run,
-                    lambda: self.voice.run(built=self.preparer.start_afresh),
-                    self._lookout.run,
-                    self.context.alarms.deliver,
-                    self.context.clerk.retry,
-                ):
-                    tasks.create_task(_kept_up(duty))
+            async with asyncio.TaskGroup() as group:
+                for name, task in self.tasks.items():
+                    group.create_task(supervisor.keep_running(name, task))
         finally:
-            self.deck.close()
-            self._hooks.hand_to(None)
-            await asyncio.gather(self._hooks.flush(), self.context.clerk.close())
+            self.playback.close()
+            self._hooks.switch_to(None)
+            await asyncio.gather(self._hooks.flush(), self.writer.close())
             hooks.cancel()
 
     def configure(self, settings: Settings) -> None:
-        """What is on air goes on as it began."""
-        self.context.settings = settings
-        self.timetable.configure(settings, self.context.clock.now())
-        self.preparer.start_afresh()
-        self.desk.look_soon()
+        """What is on air keeps its output, its pacing and its voice."""
+        self.settings, self.clock.zone = settings, settings.zone
+        self.scheduler.reschedule()
+        self.cache.change_voice()
+        self._poll_soon()
 
     def tick(self) -> None:
-        now, monotonic = self.context.clock.now(), self.context.clock.monotonic()
+        now, monotonic = self.clock.now(), self.clock.monotonic()
         (before, monotonic_before), self._last_tick = self._last_tick, (now, monotonic)
         if abs(step := now - before - (monotonic - monotonic_before)) >= STEP_SECONDS:
             self._follow_clock(now, step)
         slot = self.timetable.upcoming
-        if slot and any(before < slot.starts_at - lead <= now for lead in LAST_LOOKS_SECONDS):
-            self.desk.look_soon()
-        near = slot and now < slot.starts_at <= now + WORDING_AHEAD_SECONDS
-        self._order_programme(slot.starts_at if slot and near else now)
-        self.continuity.tick(now)
-        self._lookout.tick(now)
-        self._route(now)
-        self._last_good_tick = monotonic
-        self.ticked.set()
-        self.ticked = asyncio.Event()
+        if slot and any(before < slot.starts_at - lead <= now for lead in LAST_POLLS_SECONDS):
+            self._poll_soon()
+        self._selector.order(self.saved.state.on_air, slot, self.playback.folders())
+        self.scheduler.tick(now)
+        self._monitor.check_documents(self.inboxes.values(), now)
+        self._switch_hooks(now)
+        self._last_good_tick_monotonic = monotonic
+        self.status.may_have_changed()
+
+    def measures(self) -> dict[str, float | None]:
+        """For the metrics: the gauges that the status does not hold."""
+        bulletin, upcoming = self.feed and self.feed.bulletin, self.timetable.upcoming
+        now, issued_at = self.clock.now(), bulletin.issued_at if bulletin else None
+        return {
+            "bulletin_age_seconds": now - issued_at.timestamp() if issued_at else None,
+            "next_slot_timestamp_seconds": upcoming.starts_at if upcoming else None,
+            "end_error_seconds": self.playback.end_error,
+        }
+
+    def _open_inboxes(self) -> dict[str, Inbox]:
+        """One for each kind of programme, by the kind's name."""
+        if self._practice:
+            kinds = [name for name, programmes in KINDS.items() if programmes]
+            return {name: PracticeInbox(kind_named(name), self.clock) for name in kinds}
+        self.feed = FeedInbox(
+            kind_named(DEFAULT_KIND),
+            self.current_settings,
+            self.clock,
+            self.alarms,
+            self.writer,
+            self.counters,
+            self._wakeup,
+        )
+        return {DEFAULT_KIND: self.feed}
+
+    def _inbox_for(self, programme: str) -> Inbox:
+        return self.inboxes[PROGRAMMES[programme]]
+
+    def _new_recorder(self, slot: Slot) -> Recorder:
+        return Recorder(slot, self.settings, self.clock, self.alarms, self.writer, self.counters)
+
+    def _own_status(self) -> Json:
+        return {
+            "practice": self._practice,
+            "by_hand": bool(self.feed and self.feed.documents[BY_HAND]),
+            "voice": {"state": self._voice.state, "progress": self._voice.progress},
+            "console": None,
+            "alarms": [alarm.as_json() for alarm in self.alarms.active.values()],
+        }
+
+    def _refuse_if_unhealthy(self) -> None:
+        if self.is_stalled:
+            raise Refusal("unhealthy", "The daemon has stalled, or no frames go out. See `status`.")
+        if failing := self.alarms.active.get(Code.TASK):
+            raise Refusal("unhealthy", failing.message)
 
     async def _keep_time(self) -> None:
         while True:
             self.tick()
-            waits = [TICK_SECONDS]
+            waits = [self._tick_seconds]
             if slot := self.timetable.upcoming:
-                settings = self.context.settings
-                left = slot.starts_at - settings.audio.delay_seconds - self.context.clock.now()
-                waits += [left - lead for lead in (0, PREROLL_SECONDS, settings.hooks.lead_seconds)]
-            await self.context.news.wait(max(0.001, min(wait for wait in waits if wait > 0)))
+                left = slot.starts_at - self.settings.audio.delay_seconds - self.clock.now()
+                leads = (0, PREROLL_SECONDS, self.settings.hooks.lead_seconds, *LAST_POLLS_SECONDS)
+                waits += [left - lead for lead in leads]
+            await self._wakeup.wait(max(0.001, min(wait for wait in waits if wait > 0)))
 
-    def _follow_clock(self, now: float, step: float) -> None:
-        advice = "Slots follow the new time; check that it is right."
-        self.context.alarms.sound(Code.CLOCK, f"The clock was stepped by {step:+.1f} s. {advice}")
-        self.timetable.catch_up(now)
-        self.desk.look_soon()
-        if air := self.deck.air:
-            air.follow_clock(step)
+    async def _keep_pruning(self) -> None:
+        while True:
+            await asyncio.sleep(PRUNE_SECONDS)
+            self._prune()
 
-    def _order_programme(self, moment: float) -> None:
-        bulletin, local = self.desk.bulletin, self.context.local(moment)
-        allowed = self.context.settings.feed.allows
-        fresh = bulletin and (bulletin.practice or allowed(bulletin.age(self.context.local())))
-        self.preparer.want(bulletin if fresh else None, local)
+    def _prune(self) -> None:
+        settings = self.settings
+        self.writer.write(lambda: self._retention.prune(settings))
 
-    def _route(self, now: float) -> None:
-        settings, air, slot = self.context.settings, self.deck.air, self.timetable.upcoming
-        lead = settings.audio.delay_seconds + settings.hooks.lead_seconds
-        holder = air.slot if air else slot if slot and now >= slot.starts_at - lead else None
-        if holder != self._hooks.holder:
-            self.preparer.tidy()
-        self._hooks.hand_to(holder)
+    def _poll_soon(self) -> None:
+        for inbox in self.inboxes.values():
+            inbox.poll_soon()
 
+    def _follow_clock(self, now: float, step_seconds: float) -> None:
+        self.alarms.sound(
+            Code.CLOCK,
+            f"The clock was stepped by {step_seconds:+.1f} s. "
+            "Slots follow the new time; check that it is right.",
+        )
+        self.timetable.follow_clock(now)
+        self.playback.follow_clock(step_seconds)
+        self._poll_soon()
 
-async def _kept_up(duty: Callable[[], Awaitable[None]]) -> None:
-    """A bug in one duty must not take the programme off the air."""
-    while True:
-        try:
-            await duty()
-        except Exception:
-            log.exception("a task failed, and is started again")
-            await asyncio.sleep(1)
+    def _switch_hooks(self, now: float) -> None:
+        on_air, upcoming = self.saved.state.on_air, self.timetable.upcoming
+        lead = self.settings.audio.delay_seconds + self.settings.hooks.lead_seconds
+        is_near = upcoming and now >= upcoming.starts_at - lead
+        self._hooks.switch_to(on_air.slot if on_air else upcoming if is_near else None)

@@ -2,7 +2,7 @@
 
 import hashlib
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Coroutine, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
@@ -56,6 +56,12 @@ class Alert:
     details: str  # for `write_alert`
 
 
+# One poll of a feed: from the time and the document held to the newest one and any fault.
+Follower = Callable[
+    [datetime, Document[Any] | None], Coroutine[Any, Any, tuple[Document[Any] | None, str | None]]
+]
+
+
 class Material(NamedTuple):
     """What an announcer records so that a programme is spoken in their voice."""
 
@@ -66,7 +72,7 @@ class Material(NamedTuple):
 class ProgrammeKind(ABC, Generic[Content]):
     """A kind must recognise, parse and write. The other methods have defaults that often do.
 
-    Every method but `load` is a pure function. Those that take no repertoire are quick.
+    Every method but `load` and `follow` is pure. Those that take no repertoire are quick.
     """
 
     name: ClassVar[str]
@@ -140,6 +146,13 @@ class ProgrammeKind(ABC, Generic[Content]):
     def parse_by_hand(self, raw: bytes) -> Document[Content]:
         """For a file that an operator gave, which cannot be half of a download."""
         return self.parse(raw)
+
+    def follow(self, address: str) -> Follower:
+        """For the kind that [feed] serves: how to poll that address."""
+        raise BroadcastError(f"The kind {self.name} follows no feed.")
+
+    def refuse_future(self, document: Document[Content], now: datetime) -> None:
+        """Raises BroadcastError if the document cannot have been issued yet."""
 
     def load(self, address: str) -> tuple[Document[Content], ...]:
         """The documents in a folder or at a URL."""

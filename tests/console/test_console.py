@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 
 from broadcastd.console.server import PAGE
 from broadcastd.daemon.health.alarms import Code
-from broadcastd.daemon.scheduling.transmission import Outcome
+from broadcastd.daemon.records.recorder import Outcome
 from tests.support.agency import Agency
 from tests.support.console import MARKUP, TOKEN
 from tests.support.daemon import epoch

@@ -38,7 +38,7 @@ def test_the_last_good_programme_airs_when_the_feed_goes_bad(studio, served):
 def test_a_failing_feed_is_tried_again_ever_less_often_and_its_alarm_clears(studio):
     good = studio.feed.read_bytes()
     studio.feed.unlink()
-    failures = studio.start("").station.context.tally
+    failures = studio.start("").station.counters
     assert [studio.after(20) and failures["feed_failures"] for _ in range(3)] == [4, 5, 5]
     assert set(studio.alarms) == {"feed", "no_bulletin"}
     studio.feed.write_bytes(good)

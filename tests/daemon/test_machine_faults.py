@@ -128,7 +128,7 @@ def test_a_dead_worker_is_replaced(studio):
 def test_a_full_disk_raises_an_alarm_and_the_slot_airs(studio, monkeypatch):
     studio.start(FOUR).after(10)
     monkeypatch.setattr(writer, "write_atomically", _full)
-    monkeypatch.setattr(as_run, "_append", _full)
+    monkeypatch.setattr(as_run, "append", _full)
     assert studio.until("16:05:00").status["state"] == "on_air"
     assert "No space left" in studio.alarms["disk"]
     monkeypatch.undo()

@@ -13,7 +13,7 @@ import httpx
 import pytest
 import soundfile
 
-from broadcastd.daemon.control.shortcut import quick_status
+from broadcastd.daemon.control.client import run_plain_command
 from broadcastd.data import VOICES
 from tests.support.agency import Agency, bulletin, hours_ago
 from tests.support.daemon import Daemon, eventually
@@ -61,7 +61,7 @@ def test_a_day_in_the_rack(tmp_path, settings, cli, capsys):
 
         for options in ([], ["--json"]):  # by the shortcut, and by the full command
             words = ["ctl", "--config", str(daemon.config), *options, "status"]
-            assert quick_status(words)
+            assert run_plain_command(words)
             assert capsys.readouterr().out[:40] == cli(*words).stdout[:40]
 
         daemon.config.write_text("timezon = 'UTC'\nstate_dir = 'state'")
@@ -92,7 +92,7 @@ def test_a_killed_worker_is_replaced_and_a_blocked_shelf_is_got_round(tmp_path, 
         eventually(lambda: daemon.child("daemon.preparation.worker")).kill()
         (tmp_path / "feed.txt").write_bytes(bulletin(hours_ago(0)))
         daemon.do("fetch")
-        status = daemon.wait_for(lambda status: status["programme"] != before)
+        status = daemon.wait_for(lambda status: status["programme"] not in (None, before))
         assert status["bulletin"] == hours_ago(0).isoformat()
 
 

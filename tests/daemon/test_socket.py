@@ -53,7 +53,7 @@ async def serving(folder):
         yield connect
         for writer in writers:
             writer.transport.abort()
-    await daemon.station.context.clerk.close()
+    await daemon.station.writer.close()
 
 
 async def reply(client, line):

@@ -5,14 +5,15 @@ import base64
 import selectors
 import tempfile
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime
-from functools import lru_cache
 from pathlib import Path
 
 from broadcastd.clock import Clock
 from broadcastd.config.settings import load_settings
-from broadcastd.daemon.preparation.jobs import Worker
-from broadcastd.daemon.preparation.orders import Report, Work
+from broadcastd.daemon.preparation.edition import ProgrammeName
+from broadcastd.daemon.preparation.jobs import JobReport, Work, Worker
+from broadcastd.daemon.preparation.worker import script_of
 from broadcastd.daemon.records.as_run import log_path, read_log
 from broadcastd.daemon.service import Daemon, Launch
 from broadcastd.daemon.station import Equipment
@@ -20,8 +21,7 @@ from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.playout import programme
 from broadcastd.playout.player.simulation import SimulatedPlayer
 from broadcastd.playout.programme import writing
-from broadcastd.programmes.weather_report.bulletin.parse import parse
-from broadcastd.programmes.weather_report.script.compose import apology, compose
+from broadcastd.programmes import DEFAULT_PROGRAMME
 from tests.support.bulletins import repertoire
 
 FRAMES_A_MORA = SAMPLE_RATE // 7
@@ -81,30 +81,32 @@ class ToyWorker(Worker):
         super().__init__()
         self._voice = voice
 
-    async def _exchange(self, order, progress):
-        voice = self._voice
+    async def _exchange(self, job, progress):
+        voice, recipe = self._voice, job.recipe
         if voice.deaths:
             voice.deaths -= 1
             raise BrokenPipeError
-        if order.work is Work.VOICE:
+        if job.work is Work.BUILD_VOICE:
             progress("Reading, 0%")
             await asyncio.sleep(voice.build_seconds)
             voice.build_seconds = 0
-            return Report()
-        await asyncio.sleep(voice.seconds if order.work is Work.BULLETIN else 0.1)
-        if voice.refusal and order.work is Work.BULLETIN:
-            return Report(error=voice.refusal)
-        spoken = order.work is Work.BULLETIN
-        script = _script(order.source, order.moment) if spoken else apology(repertoire())
-        order.shelf.mkdir(parents=True, exist_ok=True)
-        folder = Path(tempfile.mkdtemp(prefix="broadcastd-", dir=order.shelf))
-        _write(script, folder, "standin" if voice.build_seconds else "template")
-        return Report(folder=folder, voice_missing=bool(voice.build_seconds))
+            return JobReport()
+        refusal = voice.refusal if recipe.documents else None
+        await asyncio.sleep(voice.seconds if recipe.documents else 0.1)
+        if refusal:
+            return JobReport(error=refusal)
+        job.parent.mkdir(parents=True, exist_ok=True)
+        folder = Path(tempfile.mkdtemp(prefix="broadcastd-", dir=job.parent))
+        if (key := (recipe.name, recipe.sound_file)) not in _scripts:
+            spoken = replace(recipe, name=ProgrammeName(DEFAULT_PROGRAMME)) if key[1] else recipe
+            _scripts[key] = script_of(spoken, repertoire())
+            if len(_scripts) > 32:
+                del _scripts[next(iter(_scripts))]
+        _write(_scripts[key], folder, "standin" if voice.build_seconds else "template")
+        return JobReport(folder=folder, voice_missing=bool(voice.build_seconds))
 
 
-@lru_cache(maxsize=8)
-def _script(text, moment):
-    return compose(parse(text), repertoire(), moment)
+_scripts = {}
 
 
 def _write(script, folder, engine):
@@ -161,7 +163,7 @@ class Studio:
 
     def crash(self):
         """As with kill -9: nothing more is written."""
-        self.station.context.clerk.write = lambda *_: None
+        self.station.writer.write = lambda *_: None
         self.stop()
 
     def stop(self):
@@ -184,7 +186,7 @@ class Studio:
         return self.after(self.moment(time) - self.clock.now())
 
     def moment(self, time):
-        day = self.station.context.local().isoformat()
+        day = self.clock.local().isoformat()
         return datetime.fromisoformat(
             time if "T" in time else day[:11] + time + day[-6:]
         ).timestamp()

@@ -1,13 +1,17 @@
-"""The commands behind the control socket and the console."""
+"""The commands behind the control socket and the console.
+
+To add one, give it a line in `client.COMMANDS`, and register its action here or with
+`Commands.add`. An action returns its reply, or None to reply with the status.
+"""
 
 import asyncio
-from collections.abc import AsyncGenerator, Awaitable, Callable
-from dataclasses import replace
-from typing import Any
+from collections.abc import AsyncGenerator, Awaitable, Callable, Collection
+from contextlib import aclosing
+from typing import Any, NamedTuple
 
 import structlog
 
-from broadcastd.config.settings import LONGEST_SLOT
+from broadcastd.config.settings import CurrentSettings
 from broadcastd.config.values import did_you_mean
 from broadcastd.daemon.control.protocol import (
     Json,
@@ -17,45 +21,40 @@ from broadcastd.daemon.control.protocol import (
     Refusal,
     Request,
     Timed,
-    moment,
-    understood,
+    parse_request,
+    parse_time,
 )
-from broadcastd.daemon.control.status import status_of
-from broadcastd.daemon.preparation.edition import BULLETIN_FILE
-from broadcastd.daemon.records import archive, as_run
-from broadcastd.daemon.scheduling.slots import Slot
-from broadcastd.daemon.scheduling.transmission import Outcome, Transmission
-from broadcastd.daemon.station import Station
+from broadcastd.daemon.control.status import StatusReporter
+from broadcastd.daemon.preparation.edition import DOCUMENT_FILE
+from broadcastd.daemon.preparation.inbox import FeedInbox, Inbox
+from broadcastd.daemon.records import as_run
+from broadcastd.daemon.scheduling.playback import Playback
+from broadcastd.daemon.scheduling.scheduler import Scheduler
 
 log = structlog.get_logger()
 
-_QUESTIONS = ("status", "health", "script", "slots", "as-run")  # these are not logged
 Action = Callable[[Any], Awaitable[Json | None] | Json | None]
 
 
+class _Entry(NamedTuple):
+    action: Action
+    shape: type[Request]
+    logged: bool
+
+
 class Commands:
-    def __init__(self, station: Station, reload: Callable[[], Awaitable[None]]) -> None:
-        self._station, self._context = station, station.context
-        self._actions: dict[str, tuple[type[Request], Action]] = {
-            "status": (Request, lambda _: None),
-            "health": (Request, self._health),
-            "play": (Play, self._play),
-            "pause": (Request, lambda _: self._on_air().pause()),
-            "skip": (Request, lambda _: self._on_air().skip()),
-            "stop": (Request, self._stop),
-            "end-at": (Timed, self._end_at),
-            "fetch": (Request, self._fetch),
-            "reload": (Request, lambda _: reload()),
-            "cancel-next": (Request, lambda _: station.timetable.cancel(self._next())),
-            "move-next": (Timed, self._move_next),
-            "restore-next": (Request, self._restore_next),
-            "load": (Load, lambda request: station.desk.load(request.base64)),
-            "unload": (Request, lambda _: station.desk.unload()),
-            "acknowledge": (Request, lambda _: self._context.alarms.acknowledge()),
-            "script": (Request, self._script),
-            "slots": (Request, self._slots),
-            "as-run": (OfSlot, self._as_run),
-        }
+    def __init__(
+        self, status: StatusReporter, playback: Playback, tick: Callable[[], None]
+    ) -> None:
+        self._status, self._playback, self._tick = status, playback, tick
+        self._entries: dict[str, _Entry] = {}
+        self.add("status", lambda _: None, logged=False)
+
+    def add(
+        self, name: str, action: Action, shape: type[Request] = Request, *, logged: bool = True
+    ) -> None:
+        """A command that only asks is not logged."""
+        self._entries[name] = _Entry(action, shape, logged)
 
     async def handle(self, request: Json) -> Json:
         try:
@@ -67,110 +66,94 @@ class Commands:
             return Refusal("internal", "The daemon met an error. See its log.").reply()
 
     async def watch(self) -> AsyncGenerator[Json, None]:
-        """The status now, and after each change. The clock, level and rate always move."""
-        seen = None
-        while True:
-            tick, status = self._station.ticked, status_of(self._station)
-            if (gist := status | {"now": 0, "level_dbfs": 0, "rate": 0}) != seen:
-                seen = gist
+        async with aclosing(self._status.watch()) as changes:
+            async for status in changes:
                 yield {"ok": True, "status": status}
-            await tick.wait()
 
     async def _carry_out(self, request: Json) -> Json:
         name = request.get("command")
         if not isinstance(name, str):
             raise Refusal("bad_request", 'Name the command, as in {"command": "status"}.')
-        if name not in self._actions:
-            hint = did_you_mean(name[:40], [*self._actions, "watch"]) or ". See `ctl --help`."
+        if name not in self._entries:
+            hint = did_you_mean(name[:40], [*self._entries, "watch"]) or ". See `ctl --help`."
             raise Refusal("unknown_command", f"There is no command {name[:40]!r}{hint}")
-        shape, action = self._actions[name]
-        asked, air_before = understood(request, shape), self._station.deck.air
-        outcome = action(asked)
-        answer = await outcome if isinstance(outcome, Awaitable) else outcome
-        if name not in _QUESTIONS:
-            told = asked.model_dump(exclude={"base64"}, exclude_none=True)
-            log.info("command", **told)
-            if air := air_before or self._station.deck.air:
-                air.note("command", **told)
-            self._station.tick()
-        return answer or {"status": status_of(self._station)}
+        entry = self._entries[name]
+        parsed, air_before = parse_request(request, entry.shape), self._playback.air
+        result = entry.action(parsed)
+        reply = await result if isinstance(result, Awaitable) else result
+        if entry.logged:
+            facts = parsed.model_dump(exclude={"base64"}, exclude_none=True)
+            log.info("command", **facts)
+            if air := air_before or self._playback.air:
+                air.recorder.note("command", **facts)
+            self._tick()
+        return reply or {"status": self._status()}
 
-    def _on_air(self) -> Transmission:
-        if air := self._station.deck.air:
-            return air
-        raise Refusal("not_on_air", "Nothing is on air. Use `play` to go on air.")
 
-    def _next(self) -> Slot:
-        if slot := self._station.timetable.upcoming:
-            return slot
-        raise Refusal("no_slot", "No slot is scheduled. Add [[slots]] to the settings.")
+def add_air_commands(commands: Commands, settings: CurrentSettings, scheduler: Scheduler) -> None:
+    def end_at(request: Timed) -> None:
+        base = scheduler.on_air().slot.ends_at
+        scheduler.move_end(parse_time(request.time, base, settings().zone))
 
-    def _health(self, _: Request) -> None:
-        if not self._station.healthy:
-            raise Refusal("unhealthy", "The daemon has stalled, or no frames go out. See `status`.")
+    def move_next(request: Timed) -> None:
+        base = scheduler.upcoming().starts_at
+        scheduler.move_next(parse_time(request.time, base, settings().zone))
 
-    def _play(self, request: Play) -> None:
-        air = self._station.deck.air
-        if air is None:
-            self._station.continuity.play(request.duration)
-        elif not air.paused:
-            raise Refusal("on_air", "It is on air already. Use `end-at` to move the end.")
-        else:
-            if request.duration:
-                self._move_end(air, self._context.clock.now() + request.duration)
-            air.resume()
-
-    def _stop(self, _: Request) -> None:
-        self._station.deck.take_off(self._on_air(), Outcome.STOPPED)
-
-    def _end_at(self, request: Timed) -> None:
-        air = self._on_air()
-        self._move_end(air, moment(request.time, air.slot.ends_at, self._context.settings.zone))
-
-    def _move_end(self, air: Transmission, end: float) -> None:
-        if end <= self._context.clock.now():
-            raise Refusal("bad_time", "That time has passed. Use `stop` to leave the air now.")
-        if end - air.slot.starts_at > LONGEST_SLOT:
-            raise Refusal("bad_time", f"A slot lasts {LONGEST_SLOT // 3600} hours at most.")
-        self._station.continuity.refuse_overlap(replace(air.slot, ends_at=end))
-        air.move_end(end)
-
-    def _move_next(self, request: Timed) -> None:
-        slot, now = self._next(), self._context.clock.now()
-        start = moment(request.time, slot.starts_at, self._context.settings.zone)
-        if not now < start < now + 366 * 24 * 3600:
-            raise Refusal("bad_time", "That time has passed, or is over a year away. Give another.")
-        self._station.continuity.refuse_overlap(slot.moved_to(start))
-        self._station.timetable.move(slot, start)
-
-    def _restore_next(self, _: Request) -> None:
-        self._station.timetable.restore(self._context.clock.now())
-
-    async def _fetch(self, _: Request) -> None:
-        if fault := await self._station.desk.look():
-            raise Refusal("feed_failed", fault)
-
-    def _script(self, _: Request) -> Json:
-        edition = self._station.continuity.edition
-        if edition is None:
+    def script(_: Request) -> Json:
+        if (edition := scheduler.edition) is None:
             raise Refusal("not_ready", "No programme is ready. See `status` for the cause.")
         script = {
             "programme": edition.folder.name,
             "folder": str(edition.folder),
-            "bulletin_file": edition.bulletin and str(edition.folder / BULLETIN_FILE),
-            "repertoire": str(self._context.settings.voice.repertoire),
+            "bulletin_file": None if edition.is_fallback else str(edition.folder / DOCUMENT_FILE),
+            "repertoire": str(settings().voice.repertoire),
             "sentences": edition.sentences,
         }
         return {"script": script}
 
-    async def _slots(self, _: Request) -> Json:
-        air, state_dir = self._station.deck.air, self._context.settings.state_dir
-        on_air = air.slot.id if air else None
-        return {"slots": await asyncio.to_thread(archive.past_slots, state_dir, on_air)}
+    commands.add("play", lambda request: scheduler.play(request.duration), Play)
+    commands.add("pause", lambda _: scheduler.pause())
+    commands.add("skip", lambda _: scheduler.skip())
+    commands.add("stop", lambda _: scheduler.stop())
+    commands.add("end-at", end_at, Timed)
+    commands.add("cancel-next", lambda _: scheduler.cancel_next())
+    commands.add("move-next", move_next, Timed)
+    commands.add("restore-next", lambda _: scheduler.restore_next())
+    commands.add("script", script, logged=False)
 
-    async def _as_run(self, request: OfSlot) -> Json:
-        path = as_run.log_path(self._context.settings.state_dir, request.slot)
+
+def add_document_commands(
+    commands: Commands, inboxes: Collection[Inbox], feed: FeedInbox | None
+) -> None:
+    """A rehearsal has no feed."""
+
+    async def fetch(_: Request) -> None:
+        faults = await asyncio.gather(*(inbox.poll() for inbox in inboxes))
+        if fault := next(filter(None, faults), None):
+            raise Refusal("feed_failed", fault)
+
+    async def load(request: Load) -> None:
+        if feed is None:
+            advice = "This is a rehearsal. Run without --practice to air a bulletin."
+            raise Refusal("bad_bulletin", f"That file was not loaded. {advice}")
+        await feed.load(request.base64)
+
+    commands.add("fetch", fetch)
+    commands.add("load", load, Load)
+    commands.add("unload", lambda _: feed.unload() if feed else None)
+
+
+def add_record_commands(commands: Commands, settings: CurrentSettings, playback: Playback) -> None:
+    async def slots(_: Request) -> Json:
+        on_air = playback.air.slot.id if playback.air else None
+        return {"slots": await asyncio.to_thread(as_run.past_slots, settings().state_dir, on_air)}
+
+    async def events(request: OfSlot) -> Json:
+        path = as_run.log_path(settings().state_dir, request.slot)
         try:
             return {"events": await asyncio.to_thread(as_run.read_log, path)}
         except OSError as error:
             raise Refusal("no_slot", "That slot has no as-run log. See `slots`.") from error
+
+    commands.add("slots", slots, logged=False)
+    commands.add("as-run", events, OfSlot, logged=False)

@@ -47,14 +47,14 @@ class OfSlot(Request):
 R = TypeVar("R", bound=Request)
 
 
-def understood(request: Json, shape: type[R]) -> R:
+def parse_request(request: Json, shape: type[R]) -> R:
     try:
         return shape.model_validate(request)
     except ValidationError as error:
         raise Refusal("bad_request", f"In this request, {explain(error, shape)}") from error
 
 
-def moment(written: str | float, base: float, zone: ZoneInfo) -> float:
+def parse_time(written: str | float, base: float, zone: ZoneInfo) -> float:
     """A time as an operator writes it. Seconds count from `base`; a time of day is the nearest."""
     text = f"{written:+f}" if isinstance(written, float) else written
     text = unicodedata.normalize("NFKC", text).strip().replace("−", "-")

@@ -8,8 +8,8 @@ from enum import StrEnum, auto
 import httpx
 import structlog
 
-from broadcastd.clock import Clock, iso
-from broadcastd.config.settings import Settings
+from broadcastd.clock import Clock
+from broadcastd.config.settings import CurrentSettings
 from broadcastd.network.client import NetworkSetupError, http_client
 
 log = structlog.get_logger()
@@ -36,9 +36,11 @@ class Code(StrEnum):
     CLOCK = auto()
     HOOK = auto()
     SETTINGS = auto()
+    FALLBACK = auto()
+    TASK = auto()
 
 
-# These tell of something past, so no cause will go away and clear them.
+# These report a past event, so they stay until an operator acknowledges them.
 ACKNOWLEDGEABLE = (Code.SLOT_MISSED, Code.STATE, Code.CLOCK, Code.HOOK, Code.SETTINGS)
 
 
@@ -54,19 +56,19 @@ class Alarm:
 
 class Alarms:
     def __init__(
-        self, settings: Callable[[], Settings], clock: Clock, changed: Callable[[], None]
+        self, settings: CurrentSettings, clock: Clock, changed: Callable[[], None]
     ) -> None:
         self.active: dict[Code, Alarm] = {}
         self._settings, self._clock, self._changed = settings, clock, changed
         self._unsent: asyncio.Queue[dict[str, str]] = asyncio.Queue()
 
     def sound(self, code: Code, message: str) -> None:
-        """A lasting cause is told once, however often it is seen; each new event is told."""
+        """The webhook hears of a lasting cause once, and of a past event each time."""
         known = self.active.get(code)
         if known and known.message == message:
             return
         lasting = known if code not in ACKNOWLEDGEABLE else None
-        since = lasting.since if lasting else iso(self._clock.now(), self._settings().zone)
+        since = lasting.since if lasting else self._clock.iso(self._clock.now())
         self.active[code] = Alarm(code, message, since)
         log.error("alarm", code=code.value, message=message)
         self._changed()

@@ -9,21 +9,22 @@ import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import date, datetime, time, timedelta, tzinfo
+from itertools import islice
 from pathlib import Path
 from typing import Literal
 
 from broadcastd.config.settings import Settings
 from broadcastd.daemon.control.client import replies
+from broadcastd.daemon.preparation.inbox import dated
 from broadcastd.daemon.records import as_run
-from broadcastd.daemon.scheduling.slots import slot_id, slots_from
+from broadcastd.daemon.scheduling.slots import Schedule, Slot, slot_id
 from broadcastd.errors import BroadcastError
 from broadcastd.playout.fill import prepare_fill
 from broadcastd.playout.player.process import probe
 from broadcastd.playout.settings import Output
-from broadcastd.programmes.weather_report.bulletin.parts import when
-from broadcastd.programmes.weather_report.feed import Feed
-from broadcastd.programmes.weather_report.script.compose import FORECAST_SPAN, apology
+from broadcastd.programmes import DEFAULT_KIND, kind_for, kind_named
+from broadcastd.programmes.kind import Occasion
 from broadcastd.synthesis.announcer import Announcer
 from broadcastd.synthesis.production import produce
 from broadcastd.voice.default import default_voice_path
@@ -32,7 +33,7 @@ MIN_FREE_BYTES = 500 * 10**6  # two programmes and an aircheck, with room to spa
 _TIME_ERROR = 5  # from adjtimex(2): no time server is steering the clock
 
 
-class Doubt(BroadcastError):
+class CheckWarning(BroadcastError):
     """The slot will air, but an engineer should know."""
 
 
@@ -57,51 +58,73 @@ def findings(settings: Settings, now: datetime) -> Iterator[Finding]:
         try:
             yield Finding(name, "ok", check(settings, now))
         except (BroadcastError, OSError) as error:
-            yield Finding(name, "warning" if isinstance(error, Doubt) else "failed", str(error))
+            yield Finding(
+                name, "warning" if isinstance(error, CheckWarning) else "failed", str(error)
+            )
 
 
 def _next_slot(settings: Settings, now: datetime) -> datetime | None:
-    slot = next(slots_from(now.timestamp(), settings.slots, settings.zone), None)
+    slot = next(Schedule(settings.slots, settings.zone).slots_after(now.timestamp()), None)
     return datetime.fromtimestamp(slot.starts_at, settings.zone) if slot else None
 
 
 def _schedule(settings: Settings, now: datetime) -> str:
-    if start := _next_slot(settings, now):
-        return f"The next slot is at {start.isoformat()}."
-    raise Doubt("No slot is scheduled, so only `ctl play` goes on air. Add [[slots]].")
+    if not (start := _next_slot(settings, now)):
+        raise CheckWarning("No slot is scheduled, so only `ctl play` goes on air. Add [[slots]].")
+    found = f"The next slot is at {start.isoformat()}."
+    changes = Schedule(settings.slots, settings.zone).changed_by_daylight_saving(now.date())
+    if warnings := [_daylight_saving(*change, settings.zone) for change in islice(changes, 4)]:
+        raise CheckWarning(" ".join([found, *warnings]))
+    return found
+
+
+def _daylight_saving(written: Slot, airing: Slot | None, zone: tzinfo) -> str:
+    day, start = str(date.fromisoformat(written.id[:8])), time.fromisoformat(written.id[9:])
+    if airing is None:
+        return f"On {day} the clocks skip {start}, and the day has no room for that slot."
+    local = datetime.fromtimestamp(airing.starts_at, zone)
+    return (
+        f"On {day} the clocks change, so the slot at {start} "
+        f"airs at {local:%H:%M:%S} for {airing.duration:g} s."
+    )
 
 
 def _feed(settings: Settings, now: datetime) -> str:
     if settings.feed.url is None:
         raise BroadcastError("feed.url is not set. Set it in a file named by --config.")
-    look = asyncio.run(Feed(settings.feed.url).look(now))
-    if (bulletin := look.bulletin) is None:
-        raise BroadcastError(look.fault)
-    found = f"The newest bulletin is of {when(bulletin.observed_at)}"
+    kind = kind_named(DEFAULT_KIND)
+    bulletin, fault = asyncio.run(kind.follow(settings.feed.url)(now, None))
+    if bulletin is None or bulletin.issued_at is None:
+        raise BroadcastError(fault)
+    found = f"The newest bulletin is of {dated(bulletin)}"
     if bulletin.practice:
         raise BroadcastError("The feed holds a practice bulletin. Check feed.url.")
-    if not settings.feed.allows(bulletin.age(now)):
+    if not settings.feed.allows(now - bulletin.issued_at):
         raise BroadcastError(f"{found}, older than feed.max_age_hours. Check the feed.")
-    if not settings.feed.allows(bulletin.age(_next_slot(settings, now) or now)):
-        raise Doubt(f"{found}, and will be too old by the next slot.")
-    if flaw := look.fault or next(iter(bulletin.problems), None):
-        raise Doubt(f"{found}. {flaw}")
-    if bulletin.age(now) >= FORECAST_SPAN:
-        raise Doubt(f"{found}, so its forecasts have lapsed.")
+    if not settings.feed.allows((_next_slot(settings, now) or now) - bulletin.issued_at):
+        raise CheckWarning(f"{found}, and will be too old by the next slot.")
+    if flaw := fault or next(iter(bulletin.problems), None):
+        raise CheckWarning(f"{found}. {flaw}")
+    if (until := kind.valid_until([bulletin], Occasion(now))) and now >= until:
+        raise CheckWarning(f"{found}, so its forecasts have lapsed.")
     return f"{found}."
 
 
-def _voice(settings: Settings, _: datetime) -> str:
+def _voice(settings: Settings, now: datetime) -> str:
     path = settings.voice.path or default_voice_path(settings.voice.repertoire)
     unbuilt = settings.voice.path is None and not path.exists()
     announcer = Announcer.open(None if unbuilt else path, settings.voice.repertoire)
     with tempfile.TemporaryDirectory() as scratch:
-        script, styles = apology(announcer.repertoire), settings.voice.styles.model_dump()
+        programme = settings.programmes[0]
+        script = kind_for(programme).fallback(Occasion(now, programme), announcer.repertoire)
+        styles = settings.voice.styles.model_dump()
         trial = produce(script, announcer.router, Path(scratch, "trial"), styles=styles)
     if unbuilt:
-        raise Doubt("The default voice is not built yet. `run` builds it while the stand-in reads.")
+        raise CheckWarning(
+            "The default voice is not built yet. `run` builds it while the stand-in reads."
+        )
     if trial.info["warnings"]:
-        raise Doubt(trial.info["warnings"][0])
+        raise CheckWarning(trial.info["warnings"][0])
     return f"{path} speaks."
 
 
@@ -122,7 +145,7 @@ def _device(settings: Settings, _: datetime) -> str:
     if fault := probe(Output(audio.device, None, audio.channels)):
         raise BroadcastError(fault.message)
     if audio.backup_device and (fault := probe(Output(audio.backup_device, None, audio.channels))):
-        raise Doubt(f"The backup fails. {fault.message}")
+        raise CheckWarning(f"The backup fails. {fault.message}")
     return f"{audio.device or 'The default output'} can be opened."
 
 
@@ -147,5 +170,5 @@ def _clock(settings: Settings, now: datetime) -> str:
     adjtimex = getattr(ctypes.CDLL(None), "adjtimex", None)
     state = adjtimex(ctypes.create_string_buffer(512)) if adjtimex else -1  # all zeros: only read
     if state in (-1, _TIME_ERROR):
-        raise Doubt(f"{found}, but no time server is known to steer the clock. Enable NTP.")
+        raise CheckWarning(f"{found}, but no time server is known to steer the clock. Enable NTP.")
     return f"{found}, synchronised."

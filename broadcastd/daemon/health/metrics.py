@@ -1,6 +1,7 @@
 """Prometheus metrics, read off the status when they are asked for."""
 
-from collections.abc import AsyncIterator, Iterator
+from collections import Counter
+from collections.abc import AsyncIterator, Callable, Iterator
 from contextlib import AsyncExitStack, asynccontextmanager
 
 from aiohttp import web
@@ -10,15 +11,19 @@ from prometheus_client.exposition import choose_encoder
 from prometheus_client.registry import Collector
 
 from broadcastd.config.settings import MetricsSettings
-from broadcastd.daemon.control.status import state_of
+from broadcastd.daemon.control.protocol import Json
 from broadcastd.daemon.health.alarms import Code
-from broadcastd.daemon.station import Station
 from broadcastd.errors import BroadcastError
 from broadcastd.network.server import serve_http
 
 MAX_CONNECTIONS = 32
 _STATES = ("waiting", "preparing", "ready", "on_air", "paused")
 _OUTCOMES = ("aired", "apology", "stopped", "missed")
+_GAUGES = {
+    "bulletin_age_seconds": "Since it was observed.",
+    "next_slot_timestamp_seconds": "When the next slot starts.",
+    "end_error_seconds": "The latest slot's last sound, less its end.",
+}
 _COUNTERS = {
     "frames_played": "Frames that went out.",
     "underruns": "Times that the sound card ran dry.",
@@ -31,41 +36,37 @@ _COUNTERS = {
 
 
 class StationCollector(Collector):
-    def __init__(self, station: Station) -> None:
-        self._station = station
+    def __init__(
+        self,
+        status: Callable[[], Json],
+        counters: Counter[str],
+        measures: Callable[[], dict[str, float | None]],
+    ) -> None:
+        self._status, self._counters, self._measures = status, counters, measures
 
     def collect(self) -> Iterator[Metric]:
-        context = self._station.context
-        state, bulletin = state_of(self._station), self._station.desk.bulletin
+        status = self._status()
         states = GaugeMetricFamily("broadcastd_state", "1 for the present state.", labels=["state"])
         for name in _STATES:
-            states.add_metric([name], name == state)
+            states.add_metric([name], name == status["state"])
         alarms = GaugeMetricFamily("broadcastd_alarm", "1 while it is raised.", labels=["code"])
         for code in Code:
-            alarms.add_metric([code], code in context.alarms.active)
+            alarms.add_metric([code], any(alarm["code"] == code for alarm in status["alarms"]))
         slots = CounterMetricFamily("broadcastd_slots", "Slots that are over.", labels=["outcome"])
         for outcome in _OUTCOMES:
-            slots.add_metric([outcome], context.tally[f"slots_{outcome}"])
+            slots.add_metric([outcome], self._counters[f"slots_{outcome}"])
         yield from (states, alarms, slots)
         for name, meaning in _COUNTERS.items():
-            yield CounterMetricFamily(f"broadcastd_{name}", meaning, context.tally[name])
-        if bulletin:
-            age = bulletin.age(context.local()).total_seconds()
-            yield GaugeMetricFamily(
-                "broadcastd_bulletin_age_seconds", "Since it was observed.", age
-            )
-        if slot := self._station.timetable.upcoming:
-            name = "broadcastd_next_slot_timestamp_seconds"
-            yield GaugeMetricFamily(name, "When the next slot starts.", slot.starts_at)
-        if (error := self._station.deck.end_error) is not None:
-            name = "broadcastd_end_error_seconds"
-            yield GaugeMetricFamily(name, "The latest slot's last sound, less its end.", error)
+            yield CounterMetricFamily(f"broadcastd_{name}", meaning, self._counters[name])
+        for name, value in self._measures().items():
+            if value is not None:
+                yield GaugeMetricFamily(f"broadcastd_{name}", _GAUGES[name], value)
 
 
 @asynccontextmanager
-async def serve_metrics(station: Station, settings: MetricsSettings) -> AsyncIterator[None]:
+async def serve_metrics(collector: Collector, settings: MetricsSettings) -> AsyncIterator[None]:
     registry = CollectorRegistry()
-    registry.register(StationCollector(station))
+    registry.register(collector)
 
     async def scrape(request: web.Request) -> web.Response:
         encode, content_type = choose_encoder(",".join(request.headers.getall("Accept", ())))

@@ -1,174 +1,232 @@
-"""Keeps a programme, an apology and a fill ready: the last good one of each."""
+"""Preparation is a cache from a programme's name to its audio.
+
+The scheduler says which names it wants, and looks them up when it needs them. A job stores its
+result under its own name and does nothing else, so one that finishes late decides nothing.
+"""
 
 import asyncio
 import shutil
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from datetime import datetime
 from pathlib import Path
 
 import structlog
 
-from broadcastd.daemon.context import Bell, Context
-from broadcastd.daemon.health.alarms import Code
-from broadcastd.daemon.preparation.edition import Edition
-from broadcastd.daemon.preparation.orders import Order, Work
-from broadcastd.daemon.preparation.voice_keeper import VoiceKeeper
-from broadcastd.daemon.state import Memory
+from broadcastd.clock import Clock
+from broadcastd.config.settings import CurrentSettings
+from broadcastd.daemon.health.alarms import Alarms, Code
+from broadcastd.daemon.preparation.edition import Edition, ProgrammeName, Recipe
+from broadcastd.daemon.preparation.jobs import Job, VoiceManager, Work, Worker
+from broadcastd.daemon.state import SavedState
+from broadcastd.daemon.tasks import Wakeup
 from broadcastd.errors import BroadcastError
-from broadcastd.programmes.weather_report.bulletin.model import Bulletin
-from broadcastd.programmes.weather_report.script.compose import freshness
 
 log = structlog.get_logger()
 
-REJOIN_SECONDS = 3
-ROUND_SECONDS = 30  # between tries of what has failed, and looks at the worker
+REJOIN_SECONDS = 3  # after a restart inside a slot, the player gets the cores first
+RETRY_SECONDS = 30
+OVERTAKE_SECONDS = 1  # behind a job that matters less; a quick job is over before then
 
 
-class Preparer:
+class ProgrammeCache:
     def __init__(
         self,
-        context: Context,
-        memory: Memory,
-        voice: VoiceKeeper,
-        on_air: Callable[[], set[Path]],
+        settings: CurrentSettings,
+        clock: Clock,
+        saved: SavedState,
+        alarms: Alarms,
+        voice: VoiceManager,
+        new_worker: Callable[[], Worker],
+        changed: Callable[[], None],
     ) -> None:
-        self._context, self._memory, self._voice, self._on_air = context, memory, voice, on_air
-        self._shelf = context.settings.state_dir / "programmes"
-        self._bell = Bell()
-        self._bulletin: Bulletin | None = None
-        self._moment = context.local()
-        self._owed = [Work.APOLOGY, Work.FILL]
-        self._failed: dict[Work, str] = {}
-        self._working: Work | None = None
-        self._stale_voice = False
-        self._made = set(memory.state.ready.values())
-        self.ready: dict[Work, Edition] = {}
-        for work, folder in memory.state.ready.items():
+        self._settings, self._clock, self._saved, self._alarms = settings, clock, saved, alarms
+        self._voice, self._changed = voice, changed
+        self._worker, self._second_worker = new_worker(), new_worker()
+        self._wakeup, self._second_wakeup = Wakeup(), Wakeup()
+        self._parent = settings().state_dir / "programmes"
+        self._wanted: dict[ProgrammeName, Recipe] = {}  # the most urgent first
+        self._in_use: set[Path] = set()  # by the player
+        self._running: dict[Worker, ProgrammeName] = {}
+        self._failed: dict[ProgrammeName, str] = {}  # with the cause
+        self._tried: set[ProgrammeName] = set()  # failed, and not to be tried again just yet
+        self._too_heavy: set[Path | None] = set()  # voices that need a speech model to warm up
+        # The voice and its settings are known by a number, which goes up whenever they may differ.
+        self._revision = 1
+        self._made_with: dict[ProgrammeName, int] = {}
+        self._opened_with: dict[Worker, int] = {}
+        self._editions: dict[ProgrammeName, Edition] = {}
+        self._folders = set(saved.state.ready.values())  # all that may need deleting
+        for key, folder in saved.state.ready.items():
             with suppress(BroadcastError):
-                self.ready[work] = Edition.open(folder)
+                edition = Edition.open(folder, ProgrammeName.parse(key) if "/" in key else None)
+                if "/" in key or key == "apology":  # version 0.1's apology still serves
+                    self._editions[edition.name] = edition
 
-    @property
-    def busy(self) -> bool:
-        """A bulletin is being prepared, or is next."""
-        return Work.BULLETIN in (self._working, *self._owed)
+    def get(self, name: ProgrammeName) -> Edition | None:
+        """After a change of voice, this is in the earlier voice until the new one is ready."""
+        return self._editions.get(name)
 
-    @property
-    def fill(self) -> Path | None:
-        edition = self.ready.get(Work.FILL) or self.ready.get(Work.APOLOGY)
-        return edition.folder if edition else None
+    def is_coming(self, name: ProgrammeName) -> bool:
+        """Whether it is being prepared or waits its turn, and has not failed."""
+        return self._is_missing(name) and name not in self._failed
 
-    def want(self, bulletin: Bulletin | None, moment: datetime) -> None:
-        """Have this bulletin ready, worded for that moment."""
-        before = self._bulletin, self._moment
-        self._bulletin, self._moment = bulletin, moment
-        if bulletin and _wording(bulletin, moment) != _wording(*before):
-            self._owe(Work.BULLETIN)
-        elif before[0] and not bulletin:  # too old, or unloaded with none to go back to
-            self.ready.pop(Work.BULLETIN, None)
-            self._owe(Work.BULLETIN)
+    def want(self, recipes: Iterable[Recipe], in_use: set[Path]) -> None:
+        """Have these ready, in this order. All else is deleted, except for the folders in use."""
+        wanted = {recipe.name: recipe for recipe in recipes}
+        differs = list(wanted) != list(self._wanted) or in_use != self._in_use
+        self._wanted, self._in_use = wanted, in_use
+        if differs:
+            self._report_failures()
+            self._start_jobs()
 
-    def start_afresh(self) -> None:
-        """The voice or the settings have changed."""
-        self._stale_voice = True
-        self._owe(Work.BULLETIN, Work.APOLOGY, Work.FILL)
+    def change_voice(self) -> None:
+        """The voice, its word lists or the settings may have changed: make everything again."""
+        self._revision += 1
+        self._tried.clear()
+        self._start_jobs()
 
     def discard(self, folder: Path) -> None:
-        """The programme was found damaged."""
-        for work in [work for work, each in self.ready.items() if each.folder == folder]:
-            del self.ready[work]
-            self._owe(work)
-
-    def tidy(self) -> None:
-        self._bell.ring()
+        """The player found this programme damaged."""
+        for name in [name for name, each in self._editions.items() if each.folder == folder]:
+            del self._editions[name]
+            self._made_with.pop(name, None)
+            self._start_jobs()
 
     async def run(self) -> None:
-        if self._on_air():  # a slot is being rejoined, and its player needs the cores first
+        try:
+            async with asyncio.TaskGroup() as tasks:
+                tasks.create_task(self._work())
+                tasks.create_task(self._overtake())
+        finally:
+            await asyncio.gather(self._worker.stop(), self._second_worker.stop())
+
+    def _start_jobs(self) -> None:
+        self._wakeup()
+        self._second_wakeup()
+
+    def _is_missing(self, name: ProgrammeName) -> bool:
+        return name in self._wanted and self._made_with.get(name) != self._revision
+
+    def _next(self) -> Recipe | None:
+        passed = {*self._running.values(), *self._tried}
+        names = (name for name in self._wanted if self._is_missing(name) and name not in passed)
+        return next((self._wanted[name] for name in names), None)
+
+    async def _work(self) -> None:
+        on_air = self._saved.state.on_air
+        if on_air and on_air.name in map(str, self._wanted.keys() & self._editions.keys()):
             await asyncio.sleep(REJOIN_SECONDS)
         while True:
-            while self._owed:
-                if self._stale_voice:
-                    self._stale_voice = False
-                    await self._voice.worker.dismiss()
-                self._working = self._owed.pop(0)
-                await self._prepare(self._working)
-                self._working = None
-                self._context.news.ring()
-            self._voice.build_if_wanted()
-            await self._rest()
-            await self._bell.wait(ROUND_SECONDS)
-            self._owed += [work for work in self._failed if work not in self._owed]
+            while recipe := self._next():
+                await self._prepare(recipe, self._worker)
+            if not self._running:
+                self._voice.build_if_missing()
+                await self._tidy()
+            if not await self._wakeup.wait(RETRY_SECONDS if self._tried else None):
+                self._tried.clear()
 
-    def _owe(self, *works: Work) -> None:
-        self._owed = list(dict.fromkeys((*works, *self._owed)))
-        self._bell.ring()
+    async def _overtake(self) -> None:
+        """A second worker takes a job that is held up by a less urgent or unwanted one."""
+        while True:
+            await self._second_wakeup.wait()
+            await asyncio.sleep(OVERTAKE_SECONDS)
+            while (recipe := self._next()) and self._is_held_up(recipe.name):
+                await self._prepare(recipe, self._second_worker)
+                self._wakeup()
+            await self._second_worker.stop()
 
-    async def _prepare(self, work: Work) -> None:
-        began = self._context.clock.monotonic()
-        self._failed.pop(work, None)
-        if order := self._order(work):
-            ask = self._voice.worker.ask if work is Work.FILL else self._voice.speak
-            report = await ask(order)
-            try:
-                if report.folder is None:
-                    raise BroadcastError(report.error)
-                self._made.add(report.folder)
-                self.ready[work] = await asyncio.to_thread(Edition.open, report.folder)
-            except BroadcastError as error:
-                self._failed[work] = f"The {work} could not be prepared. {error}"
-            else:
-                seconds = round(self._context.clock.monotonic() - began, 2)
-                log.info(f"{work} ready", seconds=seconds)
-                for warning in self.ready[work].warnings:
-                    log.warning(warning)
-        elif work is Work.FILL:
-            self.ready.pop(work, None)
-        self._memory.update(ready={work: each.folder for work, each in self.ready.items()})
-        spoken = self._failed.get(Work.BULLETIN) or self._failed.get(Work.APOLOGY)
-        self._context.alarms.set(Code.PREPARATION, spoken)
-        self._context.alarms.set(Code.FILL, self._failed.get(Work.FILL))
+    def _is_held_up(self, name: ProgrammeName) -> bool:
+        running, order = self._running.get(self._worker), list(self._wanted)
+        if running is None or not running.digest:  # a fallback is only a few sentences
+            return False
+        return running not in order or order.index(running) > order.index(name)
 
-    def _order(self, work: Work) -> Order | None:
-        settings = self._context.settings
-        sources = {
-            Work.BULLETIN: self._bulletin and self._bulletin.text,
-            Work.FILL: settings.fill.path,
-        }
-        if (source := sources.get(work, "")) is None:
-            return None
-        return Order(
+    async def _prepare(self, recipe: Recipe, worker: Worker) -> None:
+        name, revision, began = recipe.name, self._revision, self._clock.monotonic()
+        self._running[worker] = name
+        try:
+            job = await self._job(recipe, worker)
+            report = await (
+                worker.run(job) if recipe.sound_file else self._voice.speak(job, worker)
+            )
+            if report.folder is None:
+                raise BroadcastError(report.error)
+            self._folders.add(report.folder)
+            edition = await asyncio.to_thread(Edition.open, report.folder, name)
+        except BroadcastError as error:
+            if revision == self._revision:
+                self._failed[name] = str(error)
+                self._tried.add(name)
+        else:
+            self._editions[name], self._made_with[name] = edition, revision
+            self._failed.pop(name, None)
+            self._save()
+            seconds = round(self._clock.monotonic() - began, 2)
+            log.info(f"{_role(recipe)} ready", programme=name.programme, seconds=seconds)
+            for warning in edition.warnings:
+                log.warning(warning)
+        finally:
+            del self._running[worker]
+        self._report_failures()
+        self._changed()
+
+    async def _job(self, recipe: Recipe, worker: Worker, work: Work = Work.PREPARE) -> Job:
+        settings, revision = self._settings(), self._revision
+        if self._opened_with.setdefault(worker, revision) != revision:
+            self._opened_with[worker] = revision
+            await worker.stop()  # it holds the voice as it was
+        return Job(
             work=work,
-            source=str(source),
-            moment=self._moment,
+            recipe=recipe,
             voice=settings.voice.path,
             repertoire=settings.voice.repertoire,
             styles=settings.voice.styles.model_dump(),
+            readings=settings.readings,
             loudness_lufs=settings.audio.loudness_lufs,
             true_peak_dbtp=settings.audio.true_peak_dbtp,
-            shelf=self._shelf,
+            parent=self._parent,
         )
 
-    async def _rest(self) -> None:
-        """Off air the worker stands by for a late correction. On air its memory is given back."""
-        on_air = self._on_air()
-        kept = on_air | {each.folder for each in self.ready.values()}
-        unused, self._made = self._made - kept, self._made & kept
-        await asyncio.to_thread(_sweep, self._shelf, unused, kept)
-        if self._owed:
+    def _report_failures(self) -> None:
+        self._failed = {name: why for name, why in self._failed.items() if name in self._wanted}
+        self._tried &= self._failed.keys()
+        messages: dict[Code, str] = {}
+        for name, recipe in self._wanted.items():
+            if name in self._failed:
+                message = f"The {_role(recipe)} could not be prepared. {self._failed[name]}"
+                messages.setdefault(Code.FILL if recipe.sound_file else Code.PREPARATION, message)
+        for code in (Code.PREPARATION, Code.FILL):
+            self._alarms.set(code, messages.get(code))
+
+    def _save(self) -> None:
+        self._saved.update(ready={str(name): each.folder for name, each in self._editions.items()})
+
+    async def _tidy(self) -> None:
+        """Off air the worker stays ready for a late correction. On air its memory is given back."""
+        for name, edition in list(self._editions.items()):
+            if name not in self._wanted and edition.folder not in self._in_use:
+                del self._editions[name]
+                self._made_with.pop(name, None)
+        self._save()
+        kept = self._in_use | {each.folder for each in self._editions.values()}
+        unused, self._folders = self._folders - kept, self._folders & kept
+        await asyncio.to_thread(_delete_unused, self._parent, unused, kept)
+        if self._next() or not self._wanted:
             return
-        if on_air or self._voice.state != "ready":
-            await self._voice.worker.dismiss()
-        elif not self._voice.worker.alive and (order := self._order(Work.WARM_UP)):
-            await self._voice.warm_up(order)
+        voice = self._settings().voice.path
+        if self._in_use or self._voice.state != "ready":
+            await self._worker.stop()
+        elif not self._worker.alive and voice not in self._too_heavy:
+            job = await self._job(next(iter(self._wanted.values())), self._worker, Work.WARM_UP)
+            if (await self._worker.run(job)).heavy:
+                self._too_heavy.add(voice)
 
 
-def _wording(bulletin: Bulletin | None, moment: datetime) -> object:
-    if bulletin is None:
-        return None
-    return bulletin.text, bulletin.practice or freshness(bulletin.observed_at, moment)
+def _role(recipe: Recipe) -> str:
+    return "fill" if recipe.sound_file else "bulletin" if recipe.documents else "apology"
 
 
-def _sweep(shelf: Path, unused: Iterable[Path], kept: set[Path]) -> None:
-    for folder in {*unused, *shelf.glob("*")} - kept:
+def _delete_unused(parent: Path, unused: set[Path], kept: set[Path]) -> None:
+    for folder in {*unused, *parent.glob("*")} - kept:
         if "broadcastd-" in folder.name:  # the state file names some, and may be wrong
             shutil.rmtree(folder, ignore_errors=True)

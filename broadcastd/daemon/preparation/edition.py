@@ -1,49 +1,82 @@
-"""What the daemon knows of a programme that is ready. The audio is the player's business."""
+"""A programme before and after it is prepared, and the name that ties the two together."""
 
+import hashlib
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
-from typing import Self
+from typing import Any, NamedTuple, Self
 
-from broadcastd.config.settings import FeedSettings
-from broadcastd.daemon.control.protocol import Json
 from broadcastd.playout.programme import Programme
-from broadcastd.programmes.weather_report.script.compose import Freshness, freshness
+from broadcastd.programmes import DEFAULT_PROGRAMME
 
-BULLETIN_FILE = "bulletin.txt"  # beside the audio, for the chart
-_BY_CAUTION = list(Freshness)
+DOCUMENT_FILE = "bulletin.txt"  # the first document, kept beside the audio for the chart
 
 
-@dataclass(frozen=True, slots=True)
-class Edition:
-    folder: Path
-    observed_at: datetime | None  # None for the apology and the fill
-    freshness: Freshness
-    practice: bool
-    warnings: tuple[str, ...]
-    sentences: tuple[Json, ...]
+class ProgrammeName(NamedTuple):
+    """What a programme says. Two programmes of one name differ in their voice at most."""
+
+    programme: str  # as a slot asks for it
+    digest: str = ""  # of its documents; the fallback, which apologises for them, has none
+    wording: str = ""  # what the hour does to its wording
+
+    def __str__(self) -> str:
+        return "/".join(self)
 
     @classmethod
-    def open(cls, folder: Path) -> Self:
+    def parse(cls, written: str) -> Self:
+        return cls(*written.split("/", 2))
+
+
+def digest_of(parts: Sequence[bytes]) -> str:
+    return hashlib.sha256(b"\0".join(parts)).hexdigest()[:16]
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """All that the worker needs to make a programme, but for the voice."""
+
+    name: ProgrammeName
+    airs_at: datetime  # in the station's time zone
+    documents: tuple[bytes, ...] = ()
+    areas: tuple[str, ...] = ()
+    rehearsal: bool = False
+    sound_file: Path | None = None  # of the fill, which is not spoken
+
+
+@dataclass(frozen=True, eq=False)
+class Edition:
+    """What the daemon knows of a programme that is ready. Only the player opens its audio."""
+
+    name: ProgrammeName
+    folder: Path
+    issued_at: datetime | None
+    freshness: str | None
+    practice: bool
+    warnings: tuple[str, ...]
+    sentences: tuple[dict[str, Any], ...]
+
+    @classmethod
+    def open(cls, folder: Path, name: ProgrammeName | None) -> Self:
+        """Version 0.1 saved no names, so a programme of that version is made again."""
         programme = Programme.open(folder)
         info, items = programme.info, enumerate(programme.items)
+        unknown = ProgrammeName(DEFAULT_PROGRAMME, "unknown" if info.get("observed_at") else "")
         return cls(
+            name or unknown,
             folder,
             datetime.fromisoformat(info["observed_at"]) if info.get("observed_at") else None,
-            Freshness(info.get("freshness", Freshness.TODAY)),
+            info.get("freshness"),
             info.get("practice", False),
             tuple(info.get("warnings", ())),
             tuple({**each.info, "item": n} for n, item in items for each in item.sentences),
         )
 
     @property
-    def bulletin(self) -> str | None:
-        return self.observed_at.isoformat() if self.observed_at else None
+    def is_fallback(self) -> bool:
+        return not self.name.digest
 
-    def may_air(self, moment: datetime, feed: FeedSettings) -> bool:
-        """Not if it is too old, nor if its wording makes it out to be fresher than it is."""
-        if self.practice or self.observed_at is None:
-            return True
-        truth = freshness(self.observed_at, moment)
-        honest = _BY_CAUTION.index(self.freshness) >= _BY_CAUTION.index(truth)
-        return honest and feed.allows(moment - self.observed_at)
+    @property
+    def bulletin(self) -> str | None:
+        """Its time of issue, as the status and the as-run log show it."""
+        return self.issued_at.isoformat() if self.issued_at else None

@@ -1,47 +1,93 @@
-"""The daemon's hold on a worker process. One that dies or hangs is replaced at the next order."""
+"""The daemon's side of a worker process: what it is asked, and which voice answers."""
 
 import asyncio
 import os
 import sys
 from collections.abc import Callable
+from enum import StrEnum, auto
+from pathlib import Path
 
-from broadcastd.daemon.preparation.orders import Order, Report
-from broadcastd.daemon.scheduling.hooks import kill_group
+import structlog
+from pydantic import BaseModel, ConfigDict
 
-PATIENCE_SECONDS = 900  # between signs of life; the stand-in is slow on a small, busy machine
+from broadcastd.daemon.health.alarms import Alarms, Code
+from broadcastd.daemon.preparation.edition import Recipe
+from broadcastd.daemon.tasks import Wakeup, kill_group
+from broadcastd.data import VOICES
+from broadcastd.japanese.corrections import Correction
+
+log = structlog.get_logger()
+
+TIMEOUT_SECONDS = 900  # between signs of life; the stand-in is slow on a small, busy machine
+REBUILD_SECONDS = 3600  # after a build that failed
 _ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 
 
+class Work(StrEnum):
+    PREPARE = auto()
+    WARM_UP = auto()  # open the voice, so that the next job need not wait for that
+    BUILD_VOICE = auto()  # the default one
+
+
+class _Message(BaseModel):
+    model_config = ConfigDict(frozen=True, ser_json_bytes="base64", val_json_bytes="base64")
+
+
+class Job(_Message):
+    work: Work = Work.PREPARE
+    recipe: Recipe
+    voice: Path | None  # None is the default voice, or the stand-in until that is built
+    standin: bool = False  # do without any voice
+    repertoire: Path
+    styles: dict[str, str]
+    readings: tuple[Correction, ...] = ()
+    loudness_lufs: float
+    true_peak_dbtp: float
+    parent: Path  # the folder in which the programme's own is made
+
+
+class JobReport(_Message):
+    """The answer to a job. Any number of reports with `progress` may come before it."""
+
+    folder: Path | None = None
+    error: str | None = None
+    progress: str | None = None
+    voice_missing: bool = False  # the default voice is still to be built
+    heavy: bool = False  # the worker now holds a speech model
+
+
 class Worker:
-    def __init__(self, patience: float = PATIENCE_SECONDS) -> None:
-        self._patience = patience
+    """The process starts at the first job. One that dies or hangs is replaced."""
+
+    def __init__(self, timeout_seconds: float = TIMEOUT_SECONDS) -> None:
+        self._timeout_seconds = timeout_seconds
         self._process: asyncio.subprocess.Process | None = None
 
     @property
     def alive(self) -> bool:
         return self._process is not None and self._process.returncode is None
 
-    async def ask(self, order: Order, progress: Callable[[str], None] | None = None) -> Report:
-        for _ in range(2):  # one death may be chance; two are the order's doing
+    async def run(self, job: Job, progress: Callable[[str], None] | None = None) -> JobReport:
+        for _ in range(2):  # one death may be chance; two are caused by the job
             try:
-                report = await self._exchange(order, progress)
+                report = await self._exchange(job, progress)
             except TimeoutError:
-                cause = f"hung for {self._patience:g} s"
+                error = f"The worker hung for {self._timeout_seconds:g} s, twice. See the log."
             except (OSError, ValueError):
-                cause = "died"
+                error = "The worker died, twice. See the log, and check the free memory."
             else:
                 if report.heavy:
-                    await self.dismiss()
+                    await self.stop()
                 return report
-            await self.dismiss()
-        return Report(error=f"The worker {cause}, twice. See the log, and check the free memory.")
+            await self.stop()
+        return JobReport(error=error)
 
-    async def dismiss(self) -> None:
+    async def stop(self) -> None:
         process, self._process = self._process, None
         if process and process.returncode is None:
             await kill_group(process)
 
-    async def _exchange(self, order: Order, progress: Callable[[str], None] | None) -> Report:
+    async def _exchange(self, job: Job, progress: Callable[[str], None] | None) -> JobReport:
         if self._process is None or not self.alive:
             self._process = await asyncio.create_subprocess_exec(
                 *(sys.executable, "-P", "-m", "broadcastd.daemon.preparation.worker"),
@@ -50,13 +96,78 @@ class Worker:
                 env=os.environ | _ONE_THREAD,
                 start_new_session=True,
             )
-        orders, reports = self._process.stdin, self._process.stdout
-        assert orders and reports
-        orders.write(order.model_dump_json().encode() + b"\n")
+        jobs, reports = self._process.stdin, self._process.stdout
+        assert jobs and reports
+        jobs.write(job.model_dump_json().encode() + b"\n")
         while True:
-            async with asyncio.timeout(self._patience):
-                report = Report.model_validate_json(await reports.readline())
+            async with asyncio.timeout(self._timeout_seconds):
+                report = JobReport.model_validate_json(await reports.readline())
             if report.progress is None:
                 return report
             if progress:
                 progress(report.progress)
+
+
+class VoiceManager:
+    """Has a job spoken by whatever can still speak, and builds the default voice meanwhile."""
+
+    def __init__(self, builder: Worker, alarms: Alarms, changed: Callable[[], None]) -> None:
+        self._builder, self._alarms, self._changed = builder, alarms, changed
+        self._build: Job | None = None  # while the default voice is missing
+        self._wakeup = Wakeup()
+        self.state = "ready"  # or building, or standin if there is no voice to use
+        self.progress: str | None = None
+
+    async def speak(self, job: Job, worker: Worker) -> JobReport:
+        """With the voice; else by the stand-in; else by the stand-in with the shipped wording."""
+        report = await worker.run(job)
+        if not report.error:
+            if not report.voice_missing:
+                self.state, self._build = "ready", None
+                self._alarms.clear(Code.VOICE)
+            elif self._build is None:
+                self.state = "building"
+                self._build = job.model_copy(update={"work": Work.BUILD_VOICE})
+            return report
+        for repertoire in dict.fromkeys((job.repertoire, VOICES)):
+            plainer = job.model_copy(update={"standin": True, "repertoire": repertoire})
+            if not (second := await worker.run(plainer)).error:
+                self._use_standin(f"The stand-in reads, since the voice cannot. {report.error}")
+                return second
+        return report
+
+    def build_if_missing(self) -> None:
+        """Called once the programmes are made, so that they need not share the cores."""
+        if self._build:
+            self._wakeup()
+
+    async def run(self, built: Callable[[], None]) -> None:
+        try:
+            while True:
+                await self._wakeup.wait()
+                if self._build and await self._build_voice(self._build):
+                    built()
+        finally:
+            await self._builder.stop()
+
+    async def _build_voice(self, job: Job) -> bool:
+        log.info("building the default voice; meanwhile the stand-in reads directly")
+        report = await self._builder.run(job, self._show_progress)
+        await self._builder.stop()
+        self.progress = None
+        if report.error:
+            self._use_standin(f"The stand-in reads, since the voice was not built. {report.error}")
+            await asyncio.sleep(REBUILD_SECONDS)
+            self._wakeup()
+            return False
+        log.info("the default voice is built")
+        self._build = None
+        return True
+
+    def _show_progress(self, progress: str) -> None:
+        self.state, self.progress = "building", progress
+        self._changed()
+
+    def _use_standin(self, message: str) -> None:
+        self.state = "standin"
+        self._alarms.sound(Code.VOICE, message)

@@ -1,4 +1,4 @@
-"""The worker process: all the heavy computing of the daemon. Orders in, reports out, as lines."""
+"""The worker process: all the heavy computing of the daemon. Jobs in, reports out, as lines."""
 
 import os
 import queue
@@ -10,48 +10,57 @@ import threading
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 
-from broadcastd.daemon.preparation.edition import BULLETIN_FILE
-from broadcastd.daemon.preparation.orders import Order, Report, Work
+from broadcastd.daemon.preparation.edition import DOCUMENT_FILE, Recipe
+from broadcastd.daemon.preparation.jobs import Job, JobReport, Work
 from broadcastd.errors import BroadcastError
 from broadcastd.playout.fill import prepare_fill
-from broadcastd.programmes.weather_report.bulletin.parse import parse
-from broadcastd.programmes.weather_report.bulletin.source import practice_bulletin
-from broadcastd.programmes.weather_report.script.compose import apology, compose
+from broadcastd.programmes import kind_for
+from broadcastd.programmes.kind import Occasion
+from broadcastd.script.model import Script
+from broadcastd.script.repertoire import Repertoire
 from broadcastd.synthesis.announcer import Announcer
 from broadcastd.synthesis.production import produce
 from broadcastd.voice.default import build_default_voice, default_voice_path
 
 SPEECH_MODELS = ("pyopenjtalk", "onnxruntime")
-SPARE_SHELVES = (Path(tempfile.gettempdir()), Path("/dev/shm"))  # for when state_dir is full
+SPARE_FOLDERS = (Path(tempfile.gettempdir()), Path("/dev/shm"))  # for when state_dir is full
 
-Send = Callable[[Report], None]
+Send = Callable[[JobReport], None]
 
 
-def carry_out(order: Order, send: Send) -> Report:
-    if order.work is Work.VOICE:
-        _build_voice(order.repertoire, send)
-        return Report()
-    if order.work is Work.FILL:
-        return Report(folder=_shelved(order, lambda folder: _make_fill(order, folder)))
-    voice = None if order.standin else order.voice or default_voice_path(order.repertoire)
+def carry_out(job: Job, send: Send) -> JobReport:
+    if job.work is Work.BUILD_VOICE:
+        _build_voice(job.repertoire, send)
+        return JobReport()
+    if job.work is Work.PREPARE and (sound_file := job.recipe.sound_file):
+        return JobReport(folder=_in_new_folder(job, partial(_make_fill, job, sound_file)))
+    voice = None if job.standin else job.voice or default_voice_path(job.repertoire)
     try:
-        announcer, missing = _announcer(voice, order.repertoire), False
+        announcer, missing = _announcer(voice, job.repertoire), False
     except BroadcastError:
-        if order.voice or order.standin:
+        if job.voice or job.standin:
             raise
-        announcer, missing = _announcer(None, order.repertoire), True
-    if order.work is Work.WARM_UP:
-        _warm_up(announcer)
-        return Report(voice_missing=missing)
-    folder = _shelved(order, lambda folder: _speak(order, announcer, folder))
-    return Report(folder=folder, voice_missing=missing)
+        announcer, missing = _announcer(None, job.repertoire), True
+    if job.work is Work.WARM_UP:
+        _warm_up(job.recipe, announcer)
+        return JobReport(voice_missing=missing)
+    folder = _in_new_folder(job, partial(_speak, job, announcer))
+    return JobReport(folder=folder, voice_missing=missing)
+
+
+def script_of(recipe: Recipe, repertoire: Repertoire) -> Script:
+    kind = kind_for(recipe.name.programme)
+    occasion = Occasion(recipe.airs_at, recipe.name.programme, recipe.areas, recipe.rehearsal)
+    if not recipe.documents:
+        return kind.fallback(occasion, repertoire)
+    return kind.write([kind.parse(raw) for raw in recipe.documents], occasion, repertoire)
 
 
 def _build_voice(repertoire: Path, send: Send) -> None:
-    """One that is damaged is built again."""
+    """A default voice that is damaged is built again."""
     with suppress(OSError):
         os.nice(19)
     path = default_voice_path(repertoire)
@@ -63,10 +72,9 @@ def _build_voice(repertoire: Path, send: Send) -> None:
     Announcer.open(build_default_voice(repertoire, lambda *step: send(_progress(*step))))
 
 
-def _warm_up(announcer: Announcer) -> None:
+def _warm_up(recipe: Recipe, announcer: Announcer) -> None:
     """Engines and their indices are made on first use."""
-    bulletin = practice_bulletin()
-    for sentence in compose(bulletin, announcer.repertoire, bulletin.observed_at).sentences:
+    for sentence in script_of(recipe, announcer.repertoire).sentences:
         announcer.router.choose(sentence.phrases[0])
 
 
@@ -75,61 +83,57 @@ def _announcer(voice: Path | None, repertoire: Path) -> Announcer:
     return Announcer.open(voice, repertoire)
 
 
-def _speak(order: Order, announcer: Announcer, folder: Path) -> None:
-    if order.work is Work.APOLOGY:
-        script = apology(announcer.repertoire)
-    else:
-        script = compose(parse(order.source), announcer.repertoire, order.moment)
+def _speak(job: Job, announcer: Announcer, folder: Path) -> None:
     produce(
-        script,
+        script_of(job.recipe, announcer.repertoire),
         announcer.router,
         folder,
-        styles=order.styles,
-        loudness_lufs=order.loudness_lufs,
-        true_peak_dbtp=order.true_peak_dbtp,
+        styles=job.styles,
+        readings=job.readings,
+        loudness_lufs=job.loudness_lufs,
+        true_peak_dbtp=job.true_peak_dbtp,
     )
-    if order.source:
-        (folder / BULLETIN_FILE).write_text(order.source, encoding="utf-8")
+    if job.recipe.documents:
+        (folder / DOCUMENT_FILE).write_bytes(job.recipe.documents[0])
 
 
-def _make_fill(order: Order, folder: Path) -> None:
+def _make_fill(job: Job, sound_file: Path, folder: Path) -> None:
     prepare_fill(
-        Path(order.source),
-        folder,
-        loudness_lufs=order.loudness_lufs,
-        true_peak_dbtp=order.true_peak_dbtp,
+        sound_file, folder, loudness_lufs=job.loudness_lufs, true_peak_dbtp=job.true_peak_dbtp
     )
 
 
-def _shelved(order: Order, make: Callable[[Path], None]) -> Path:
+def _in_new_folder(job: Job, make: Callable[[Path], object]) -> Path:
     """Make the programme in a new folder, wherever there is room."""
     failures = []
-    for shelf in (order.shelf, *SPARE_SHELVES):
+    for parent in (job.parent, *SPARE_FOLDERS):
         folder = None
         try:
-            shelf.mkdir(parents=True, exist_ok=True)
-            folder = Path(tempfile.mkdtemp(prefix=f"broadcastd-{order.work}-", dir=shelf))
+            parent.mkdir(parents=True, exist_ok=True)
+            folder = Path(
+                tempfile.mkdtemp(prefix=f"broadcastd-{job.recipe.name.programme}-", dir=parent)
+            )
             make(folder)
         except Exception as error:
             if folder:
                 shutil.rmtree(folder, ignore_errors=True)
             if not isinstance(error, OSError):
                 raise
-            failures.append(f"{shelf}: {error.strerror}")
+            failures.append(f"{parent}: {error.strerror}")
         else:
             return folder
     raise BroadcastError(f"It cannot be written ({'; '.join(failures)}). Make room in state_dir.")
 
 
-def _progress(step: str, done: int, total: int) -> Report:
-    return Report(progress=f"{step}, {100 * done // max(total, 1)}%")
+def _progress(step: str, done: int, total: int) -> JobReport:
+    return JobReport(progress=f"{step}, {100 * done // max(total, 1)}%")
 
 
-def _listen(orders: queue.SimpleQueue[str]) -> None:
-    """The pipe closes when the daemon dies. Then we go too, with whatever we have started."""
+def _listen(jobs: queue.SimpleQueue[str]) -> None:
+    """The pipe closes when the daemon dies. The worker then ends, with its children."""
     with os.fdopen(os.dup(0), encoding="utf-8") as pipe:
         for line in pipe:
-            orders.put(line)
+            jobs.put(line)
     os.killpg(os.getpid(), signal.SIGKILL)
 
 
@@ -139,19 +143,19 @@ def main() -> None:
     with suppress(OSError):
         os.nice(5)  # the player comes first
 
-    def send(report: Report) -> None:
+    def send(report: JobReport) -> None:
         print(report.model_dump_json(), file=reports, flush=True)
 
-    orders: queue.SimpleQueue[str] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(orders,), daemon=True).start()
-    while line := orders.get():
+    jobs: queue.SimpleQueue[str] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(jobs,), daemon=True).start()
+    while line := jobs.get():
         try:
-            report = carry_out(Order.model_validate_json(line), send)
+            report = carry_out(Job.model_validate_json(line), send)
         except (BroadcastError, OSError) as error:
-            report = Report(error=str(error))
+            report = JobReport(error=str(error))
         except Exception as error:
             traceback.print_exc()
-            report = Report(error=f"{error!r} was not expected. See the log, and report it.")
+            report = JobReport(error=f"{error!r} was not expected. See the log, and report it.")
         heavy = any(model in sys.modules for model in SPEECH_MODELS)
         send(report.model_copy(update={"heavy": heavy}))
 

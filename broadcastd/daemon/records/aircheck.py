@@ -7,7 +7,7 @@ time in the file is a time in the slot.
 from pathlib import Path
 
 from broadcastd.config.settings import LONGEST_SLOT
-from broadcastd.daemon.context import Context
+from broadcastd.daemon.records.writer import RecordWriter
 from broadcastd.daemon.scheduling.slots import Slot
 from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.playout.events import Played
@@ -19,9 +19,9 @@ _GAP_BYTES = _BYTES_A_SECOND // 2  # less than this is the card's drift from the
 
 
 class Aircheck:
-    def __init__(self, context: Context, slot: Slot) -> None:
-        self._clerk, self._starts_at = context.clerk, slot.starts_at
-        self._path = aircheck_path(context.settings.state_dir, slot.id)
+    def __init__(self, state_dir: Path, slot: Slot, writer: RecordWriter) -> None:
+        self._writer, self._starts_at = writer, slot.starts_at
+        self._path = aircheck_path(state_dir, slot.id)
         self._waiting = bytearray()
         self._offset = 0  # of what is waiting, in bytes of sound
 
@@ -37,7 +37,7 @@ class Aircheck:
     def flush(self) -> None:
         if pcm := bytes(self._waiting):
             offset, self._waiting = self._offset, bytearray()
-            self._clerk.write(lambda: _append(self._path, pcm, offset))
+            self._writer.write(lambda: _append(self._path, pcm, offset))
 
     @property
     def _end(self) -> int:

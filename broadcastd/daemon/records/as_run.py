@@ -5,37 +5,12 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
-import structlog
-
-from broadcastd.daemon.context import Context
 from broadcastd.daemon.control.protocol import Json
-from broadcastd.daemon.scheduling.slots import Slot
-
-log = structlog.get_logger()
+from broadcastd.daemon.records.aircheck import aircheck_path
 
 VERSION = 1
 FOLDER = "as-run"
-
-
-class AsRun:
-    def __init__(self, context: Context, slot_id: str) -> None:
-        self._context = context
-        self._path = log_path(context.settings.state_dir, slot_id)
-
-    def open(self, slot: Slot, **facts: object) -> None:
-        times = self._context.iso(slot.starts_at), self._context.iso(slot.ends_at)
-        heading = {"version": VERSION, "id": slot.id, "starts_at": times[0], "ends_at": times[1]}
-        self.note("slot", self._context.clock.now(), **heading, **facts)
-
-    def close(self, slot: Slot, outcome: str, end_error: float | None = None) -> None:
-        now, ends_at = self._context.clock.now(), self._context.iso(slot.ends_at)
-        self.note("finished", now, outcome=outcome, ends_at=ends_at, end_error=end_error)
-        self._context.tally[f"slots_{outcome}"] += 1
-        log.info("slot over", slot=slot.id, outcome=str(outcome), end_error=end_error)
-
-    def note(self, event: str, at: float, **facts: object) -> None:
-        line = json.dumps({"at": self._context.iso(at), "event": event} | facts, ensure_ascii=False)
-        self._context.clerk.write(lambda: _append(self._path, line))
+MAX_LISTED = 60
 
 
 def log_path(state_dir: Path, slot_id: str) -> Path:
@@ -52,8 +27,37 @@ def read_log(path: Path) -> list[Json]:
     return events
 
 
-def _append(path: Path, line: str) -> None:
+def append(path: Path, event: Json) -> None:
+    line = json.dumps(event, ensure_ascii=False)
     path.parent.mkdir(parents=True, exist_ok=True)
     with path.open("a+b") as file:
         torn = file.tell() > 0 and os.pread(file.fileno(), 1, file.tell() - 1) != b"\n"
         file.write(b"\n" * torn + line.encode(errors="replace") + b"\n")
+
+
+def past_slots(state_dir: Path, on_air: str | None) -> list[Json]:
+    """Newest first."""
+    logs = sorted((state_dir / FOLDER).glob("*.jsonl"), reverse=True)
+    slots = []
+    for path in logs[:MAX_LISTED]:
+        with suppress(OSError):
+            slots.append(_summary(state_dir, path, on_air))
+    return slots
+
+
+def _summary(state_dir: Path, path: Path, on_air: str | None) -> Json:
+    events = read_log(path)
+    opening = next((event for event in events if event["event"] == "slot"), {})
+    closing = events[-1] if events and events[-1]["event"] == "finished" else {}
+    recording = aircheck_path(state_dir, path.stem)
+    return {
+        "id": path.stem,
+        "starts_at": opening.get("starts_at"),
+        "ends_at": closing.get("ends_at", opening.get("ends_at")),
+        "bulletin": opening.get("bulletin"),
+        "outcome": "on_air" if path.stem == on_air else closing.get("outcome", "interrupted"),
+        "end_error": closing.get("end_error"),
+        "underruns": sum(event["event"] == "underrun" for event in events),
+        "dropped": sum(event["event"] == "dropped" for event in events),
+        "aircheck": str(recording) if recording.is_file() else None,
+    }

@@ -1,38 +1,91 @@
-"""Turns the player's events into evidence: the as-run log, the aircheck, alarms and status."""
+"""Turns what the player reports of one slot into its as-run log, aircheck, alarms and status."""
 
-from broadcastd.daemon.context import Context
+from collections import Counter
+from enum import StrEnum, auto
+
+import structlog
+
+from broadcastd.clock import Clock
+from broadcastd.config.settings import Settings
 from broadcastd.daemon.control.protocol import Json
-from broadcastd.daemon.health.alarms import Code
+from broadcastd.daemon.health.alarms import Alarms, Code
+from broadcastd.daemon.records import as_run
 from broadcastd.daemon.records.aircheck import Aircheck
-from broadcastd.daemon.records.as_run import AsRun
+from broadcastd.daemon.records.writer import RecordWriter
 from broadcastd.daemon.scheduling.slots import Slot
 from broadcastd.playout import events
+
+log = structlog.get_logger()
 
 SILENT_DBFS = -96.0
 _DAMAGE = {"bad_programme": Code.PREPARATION, "bad_fill": Code.FILL}
 
 
-class Witness:
-    def __init__(self, context: Context, slot: Slot) -> None:
-        self._context = context
-        self.as_run, self._aircheck = AsRun(context, slot.id), Aircheck(context, slot)
+class Outcome(StrEnum):
+    AIRED = auto()
+    APOLOGY = auto()  # it ended on the fallback, and not on the programme that was wanted
+    STOPPED = auto()  # by the operator
+    MISSED = auto()
+    INTERRUPTED = auto()  # the daemon went down
+    REPLACED = auto()  # by another programme, or by a change of plan before it began
+
+
+class Recorder:
+    def __init__(
+        self,
+        slot: Slot,
+        settings: Settings,
+        clock: Clock,
+        alarms: Alarms,
+        writer: RecordWriter,
+        counters: Counter[str],
+    ) -> None:
+        self._settings, self._clock, self._alarms = settings, clock, alarms
+        self._writer, self._counters = writer, counters
+        self._log_path = as_run.log_path(settings.state_dir, slot.id)
+        self._aircheck = Aircheck(settings.state_dir, slot, writer)
+        self._unfinished: events.Speaking | None = None
         self.sentence: Json | None = None
         self.planned = events.Planned()
         self.device: str | None = None
         self.rate, self.level_dbfs = 1.0, SILENT_DBFS
         self.filling = False
         self.underruns = 0
-        self.last_frames = context.clock.monotonic()
-        self._unfinished: events.Speaking | None = None
+        self.last_frames_monotonic = clock.monotonic()
 
-    def close(self) -> None:
+    def note(self, event: str, at: float | None = None, /, **facts: object) -> None:
+        """Add a line to the as-run log."""
+        line = {"at": self._clock.iso(at or self._clock.now()), "event": event} | facts
+        self._writer.write(lambda: as_run.append(self._log_path, line))
+
+    def open(self, slot: Slot, **facts: object) -> None:
+        times = {
+            "starts_at": self._clock.iso(slot.starts_at),
+            "ends_at": self._clock.iso(slot.ends_at),
+        }
+        self.note("slot", version=as_run.VERSION, id=slot.id, **times, **facts)
+
+    def flush(self) -> None:
         """A shutdown cuts a sentence off before the player can report it."""
         if said := self._unfinished:
-            now = self._context.clock.now()
+            now = self._clock.now()
             self._cue(events.Cue(said.index, said.info, said.at, now, said.repeat, cut=True))
         self._aircheck.flush()
 
-    def hear(self, event: events.Event) -> None:
+    def close(self, slot: Slot, outcome: Outcome, end_error: float | None = None) -> None:
+        ends_at, start = self._clock.iso(slot.ends_at), self._clock.iso(slot.starts_at)
+        self.note("finished", outcome=outcome, ends_at=ends_at, end_error=end_error)
+        self._counters[f"slots_{outcome}"] += 1
+        log.info("slot over", slot=slot.id, outcome=str(outcome), end_error=end_error)
+        self._alarms.clear(Code.SILENCE)
+        failure = {
+            Outcome.APOLOGY: f"The slot at {start} had the apology. See the log for why.",
+            Outcome.MISSED: f"The slot at {start} never aired. See the log for why.",
+        }.get(outcome)
+        if failure:
+            self._alarms.sound(Code.SLOT_MISSED, failure)
+
+    def record(self, event: events.Event) -> None:
         match event:
             case events.Played():
                 self._played(event)
@@ -49,55 +102,53 @@ class Witness:
                 self._silence(event)
             case events.Underrun(at=at):
                 self.underruns += 1
-                self._context.tally["underruns"] += 1
-                self.as_run.note("underrun", at)
+                self._counters["underruns"] += 1
+                self.note("underrun", at)
             case events.Fault():
                 self._fault(event)
 
     def _fault(self, fault: events.Fault) -> None:
-        self.as_run.note("fault", fault.at, code=fault.code, message=fault.message)
-        self._context.alarms.sound(_DAMAGE.get(fault.code, Code.DEVICE), fault.message)
+        self.note("fault", fault.at, code=fault.code, message=fault.message)
+        self._alarms.sound(_DAMAGE.get(fault.code, Code.DEVICE), fault.message)
         if fault.code not in _DAMAGE:
             self.device, self.level_dbfs = None, SILENT_DBFS
-            self._context.tally["output_faults"] += 1
+            self._counters["output_faults"] += 1
 
     def _played(self, played: events.Played) -> None:
         self.rate, self.level_dbfs = played.rate, played.peak_dbfs
-        self.last_frames = self._context.clock.monotonic()
-        self._context.tally["frames_played"] += played.frames
+        self.last_frames_monotonic = self._clock.monotonic()
+        self._counters["frames_played"] += played.frames
         self._aircheck.record(played)
         if played.filling != self.filling:
             self.filling = played.filling
             self.sentence = None if played.filling else self.sentence
-            self.as_run.note("fill", played.at, on=played.filling)
-            self._context.news.ring()
+            self.note("fill", played.at, on=played.filling)
 
     def _started(self, started: events.Started) -> None:
-        self.device = started.device
-        self.as_run.note("started", started.at, device=started.device)
-        audio, alarms = self._context.settings.audio, self._context.alarms
-        alarms.clear(Code.DEVICE)
+        self.device, audio = started.device, self._settings.audio
+        self.note("started", started.at, device=started.device)
+        self._alarms.clear(Code.DEVICE)
         advice = f"The programme goes out on {started.device}. Check audio.device."
         on_backup = _names(audio.backup_device, started) and not _names(audio.device, started)
-        alarms.set(Code.BACKUP_DEVICE, advice if on_backup else None)
+        self._alarms.set(Code.BACKUP_DEVICE, advice if on_backup else None)
 
     def _cue(self, cue: events.Cue) -> None:
         facts = {"index": cue.index} | {k: cue.info.get(k) for k in ("section", "engine", "text")}
         if cue.start is None or cue.end is None:
-            self._context.tally["sentences_dropped"] += 1
-            self.as_run.note("dropped", self._context.clock.now(), **facts)
+            self._counters["sentences_dropped"] += 1
+            self.note("dropped", **facts)
             return
         if self._unfinished and self._unfinished.info == cue.info:
             self._unfinished = None
-        self._context.tally["sentences_aired"] += 1
+        self._counters["sentences_aired"] += 1
         marks = {name: True for name in ("repeat", "cut") if getattr(cue, name)}
-        self.as_run.note("sentence", cue.start, end=self._context.iso(cue.end), **facts, **marks)
+        self.note("sentence", cue.start, end=self._clock.iso(cue.end), **facts, **marks)
 
     def _silence(self, silence: events.Silence) -> None:
-        self.as_run.note("silence" if silence.silent else "sound", silence.at)
-        seconds = self._context.settings.alarms.silence_seconds
+        self.note("silence" if silence.silent else "sound", silence.at)
+        seconds = self._settings.alarms.silence_seconds
         advice = f"The air has been silent for over {seconds:g} s. Resume, or check the output."
-        self._context.alarms.set(Code.SILENCE, advice if silence.silent else None)
+        self._alarms.set(Code.SILENCE, advice if silence.silent else None)
 
 
 def _names(setting: str | None, started: events.Started) -> bool:

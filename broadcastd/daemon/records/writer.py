@@ -1,4 +1,4 @@
-"""Everything that the daemon writes to disk, in order, where a slow or full disk stops nothing."""
+"""Writes to disk in order on a thread of its own, so that a slow or full disk stops nothing."""
 
 import asyncio
 from collections.abc import Callable
@@ -8,22 +8,22 @@ from pathlib import Path
 from broadcastd.daemon.health.alarms import Alarms, Code
 from broadcastd.files import write_atomically
 
-MAX_BACKLOG = 1000  # some minutes of aircheck; past that the disk is taken to have hung
+MAX_BACKLOG = 1000  # some minutes of aircheck; with more than that waiting, the disk has hung
 RETRY_SECONDS = 10
 
-Work = Callable[[], object]
+Write = Callable[[], object]
 
 
-class Clerk:
+class RecordWriter:
     def __init__(self, alarms: Alarms) -> None:
         self._alarms = alarms
-        self._thread = ThreadPoolExecutor(1, "clerk")
+        self._thread = ThreadPoolExecutor(1, "records")
         self._backlog: set[asyncio.Future[object]] = set()
-        self._owed: dict[str, Work] = {}
-        self._troubled = False  # since the last round of retries
+        self._to_retry: dict[str, Write] = {}
+        self._has_failed = False  # since the last round of retries
 
-    def write(self, work: Work) -> None:
-        """If it fails, it is lost."""
+    def write(self, work: Write) -> None:
+        """Try once. If that fails, the record is lost."""
         if len(self._backlog) >= MAX_BACKLOG:
             self._fail("the disk does not answer")
             return
@@ -31,18 +31,18 @@ class Clerk:
         self._backlog.add(job)
         job.add_done_callback(lambda _: self._finished(work, job))
 
-    def keep(self, name: str, work: Work) -> None:
-        """It is tried until it succeeds, or until newer work of that name comes."""
-        self._owed[name] = work
+    def write_until_done(self, name: str, work: Write) -> None:
+        """Try until it succeeds, or until a newer write of that name takes its place."""
+        self._to_retry[name] = work
         self.write(work)
 
     async def retry(self) -> None:
         while True:
             await asyncio.sleep(RETRY_SECONDS)
-            if not self._troubled:
+            if not self._has_failed:
                 self._alarms.clear(Code.DISK)
-            self._troubled = False
-            for work in self._owed.values():
+            self._has_failed = False
+            for work in self._to_retry.values():
                 self.write(work)
 
     async def close(self) -> None:
@@ -50,19 +50,22 @@ class Clerk:
             await asyncio.wait(self._backlog, timeout=5)
         self._thread.shutdown(wait=False)
 
-    def _finished(self, work: Work, job: asyncio.Future[object]) -> None:
+    def _finished(self, work: Write, job: asyncio.Future[object]) -> None:
         self._backlog.discard(job)
         if error := job.exception():
             self._fail(getattr(error, "strerror", None) or str(error))
-        else:
-            self._owed = {name: each for name, each in self._owed.items() if each is not work}
+        elif self._to_retry:
+            self._to_retry = {name: w for name, w in self._to_retry.items() if w is not work}
 
     def _fail(self, cause: str) -> None:
-        self._troubled = True
-        advice = "Make room there; the programme stays on air, but its records are lost."
-        self._alarms.sound(Code.DISK, f"Cannot write in state_dir: {cause}. {advice}")
+        self._has_failed = True
+        self._alarms.sound(
+            Code.DISK,
+            f"Cannot write in state_dir: {cause}. "
+            "Make room there; the programme stays on air, but its records are lost.",
+        )
 
 
-def save(path: Path, content: str) -> None:
+def save(path: Path, content: str | bytes) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     write_atomically(path, content)

@@ -1,15 +1,15 @@
 """The station's own commands at a slot's start and end, such as one that switches a router."""
 
 import asyncio
-import contextlib
 import os
-import signal
 import sys
 from dataclasses import dataclass
 
-from broadcastd.daemon.context import Context
-from broadcastd.daemon.health.alarms import Code
+from broadcastd.clock import Clock
+from broadcastd.config.settings import CurrentSettings
+from broadcastd.daemon.health.alarms import Alarms, Code
 from broadcastd.daemon.scheduling.slots import Slot
+from broadcastd.daemon.tasks import kill_group
 
 
 @dataclass(frozen=True, slots=True)
@@ -17,31 +17,38 @@ class Hook:
     name: str
     command: str
     environment: dict[str, str]
-    timeout: float
+    timeout_seconds: float
 
 
 class Hooks:
     """One at a time, so that an end never overtakes its start. The air waits for none of them."""
 
-    def __init__(self, context: Context) -> None:
-        self._context = context
+    def __init__(
+        self, settings: CurrentSettings, clock: Clock, alarms: Alarms, *, practice: bool
+    ) -> None:
+        self._settings, self._clock, self._alarms, self._practice = (
+            settings,
+            clock,
+            alarms,
+            practice,
+        )
         self._waiting: asyncio.Queue[Hook] = asyncio.Queue()
-        self.holder: Slot | None = None  # the slot whose start has run, and whose end has not
+        self.slot: Slot | None = None  # the slot whose start has run, and whose end has not
 
-    def hand_to(self, slot: Slot | None) -> None:
-        before, self.holder = self.holder, slot
+    def switch_to(self, slot: Slot | None) -> None:
+        before, self.slot = self.slot, slot
         if (before and before.id) != (slot and slot.id):
             self._add("on_end", before)
             self._add("on_start", slot)
 
     def _add(self, name: str, slot: Slot | None) -> None:
-        settings = self._context.settings.hooks
+        settings = self._settings().hooks
         if slot and (command := getattr(settings, name)):
             environment = {
                 "BROADCASTD_SLOT": slot.id,
-                "BROADCASTD_STARTS_AT": self._context.iso(slot.starts_at),
-                "BROADCASTD_ENDS_AT": self._context.iso(slot.ends_at),
-                "BROADCASTD_PRACTICE": str(int(self._context.practice)),
+                "BROADCASTD_STARTS_AT": self._clock.iso(slot.starts_at),
+                "BROADCASTD_ENDS_AT": self._clock.iso(slot.ends_at),
+                "BROADCASTD_PRACTICE": str(int(self._practice)),
             }
             self._waiting.put_nowait(Hook(name, command, environment, settings.timeout_seconds))
 
@@ -52,7 +59,7 @@ class Hooks:
         while True:
             hook = await self._waiting.get()
             if fault := await _fault_of(hook):
-                self._context.alarms.sound(
+                self._alarms.sound(
                     Code.HOOK, f"hooks.{hook.name} {fault}. Check what is routed to the air."
                 )
             self._waiting.task_done()
@@ -70,17 +77,10 @@ async def _fault_of(hook: Hook) -> str | None:
     except OSError as error:
         return f"could not be started: {error.strerror}"
     try:
-        status = await asyncio.wait_for(process.wait(), hook.timeout)
+        status = await asyncio.wait_for(process.wait(), hook.timeout_seconds)
     except TimeoutError:
-        return f"was stopped after {hook.timeout:g} s"
+        return f"was stopped after {hook.timeout_seconds:g} s"
     finally:
         if process.returncode is None:
             await kill_group(process)
     return f"ended with status {status}" if status else None
-
-
-async def kill_group(process: asyncio.subprocess.Process) -> None:
-    """End a process that leads a session of its own, and whatever it started."""
-    with contextlib.suppress(ProcessLookupError):
-        os.killpg(process.pid, signal.SIGKILL)
-    await process.wait()

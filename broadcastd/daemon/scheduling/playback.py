@@ -1,48 +1,84 @@
-"""What has been handed to the player, in order. Its events belong to the first until Finished."""
+"""What has been handed to the player: at most one slot on air, and at most one cued behind it."""
 
 from collections import deque
 from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from itertools import takewhile
 from pathlib import Path
 
-from broadcastd.daemon.context import Context
+import structlog
+
+from broadcastd.clock import Clock
+from broadcastd.config.settings import CurrentSettings
 from broadcastd.daemon.preparation.edition import Edition
+from broadcastd.daemon.records.recorder import Outcome, Recorder
 from broadcastd.daemon.scheduling.slots import Slot
 from broadcastd.daemon.scheduling.timetable import Timetable
-from broadcastd.daemon.scheduling.transmission import Outcome, Transmission
-from broadcastd.daemon.state import Memory, OnAir
+from broadcastd.daemon.state import OnAir, SavedState
 from broadcastd.playout import events
 from broadcastd.playout.player import Player
+
+log = structlog.get_logger()
 
 OpenPlayer = Callable[[Callable[[events.Event], None]], Player]
 
 
-class Deck:
+@dataclass(eq=False)
+class Transmission:
+    """One programme in one slot, from its cue to its last frame."""
+
+    edition: Edition
+    airing: events.Airing
+    recorder: Recorder
+    progress: OnAir  # what a crash must not lose
+    begun: bool = False
+    damaged: set[Path] = field(default_factory=set)  # programmes that the player could not open
+    taken_off: Outcome | None = None  # why it leaves the air before its end
+    stop_after: events.Boundary | None = None  # what it may finish saying first
+    stopping: bool = False  # the player has been told
+
+    @property
+    def slot(self) -> Slot:
+        return self.progress.slot
+
+    @property
+    def paused(self) -> bool:
+        return self.progress.paused
+
+
+class Playback:
     def __init__(
-        self, context: Context, memory: Memory, timetable: Timetable, open_player: OpenPlayer
+        self,
+        settings: CurrentSettings,
+        clock: Clock,
+        saved: SavedState,
+        timetable: Timetable,
+        open_player: OpenPlayer,
+        new_recorder: Callable[[Slot], Recorder],
+        changed: Callable[[], None],
     ) -> None:
-        self._context, self._memory, self._timetable = context, memory, timetable
-        self._player = open_player(self._hear)
+        self._settings, self._clock, self._saved = settings, clock, saved
+        self._timetable, self._new_recorder, self._changed = timetable, new_recorder, changed
+        self._player = open_player(self._receive)
+        # The player's events belong to the first of these, until it reports Finished.
         self._queue: deque[Transmission] = deque()
+        self.air: Transmission | None = None
+        self.cued: Transmission | None = None
         self.end_error: float | None = None  # of the latest slot that ran to its end
-
-    @property
-    def air(self) -> Transmission | None:
-        return next((t for t in reversed(self._queue) if t.begun and not t.cut_off), None)
-
-    @property
-    def cued(self) -> Transmission | None:
-        return next((t for t in self._queue if not t.begun and not t.cut_off), None)
 
     def folders(self) -> set[Path]:
         """The programmes that the player may still open."""
         airings = [each.airing for each in self._queue]
         return {folder for a in airings for folder in (a.programme, a.fill) if folder}
 
-    def cue(
-        self, slot: Slot, edition: Edition, fill: Path | None, rejoin: OnAir | None = None
-    ) -> Transmission:
-        settings = self._context.settings
+    def is_free_for(self, slot: Slot) -> bool:
+        return not self.cued and not (self.air and self.air.slot.ends_at > slot.starts_at)
+
+    def cue(self, progress: OnAir, edition: Edition, fill: Path | None) -> Transmission:
+        """The only way to the player, so two slots can never be on air together."""
+        settings, slot = self._settings(), progress.slot
+        if not self.is_free_for(slot):
+            raise RuntimeError(f"The slot {slot.id} would be on air together with another.")
         airing = events.Airing(
             edition.folder,
             slot.starts_at,
@@ -52,57 +88,128 @@ class Deck:
             fill,
             settings.fill.after_pause_seconds,
             settings.alarms.silence_seconds,
-            rejoin.bookmark if rejoin else None,
-            paused=bool(rejoin and rejoin.paused),
+            None if edition.is_fallback else progress.bookmark,
+            paused=progress.paused,
         )
-        cued = Transmission(self._context, self._memory, self._player, slot, edition, airing)
-        self._queue.append(cued)
+        self.cued = Transmission(edition, airing, self._new_recorder(slot), progress)
+        self._queue.append(self.cued)
         self._player.play(airing)
-        return cued
+        return self.cued
 
-    def begin(self, transmission: Transmission) -> None:
-        if not transmission.begun and not transmission.cut_off:
-            transmission.begin()
-            self._timetable.strike(transmission.slot, self._context.clock.now())
+    def begin(self) -> None:
+        """The cued slot's time has come."""
+        assert self.cued
+        air, self.air, self.cued = self.cued, self.cued, None
+        air.begun = True
+        self.update()
+        self._timetable.mark_done(air.slot, self._clock.now())
+        facts = {
+            "programme": air.slot.programme,
+            "bulletin": air.edition.bulletin,
+            "practice": air.edition.practice,
+            "rejoined": air.airing.rejoin is not None,
+        }
+        air.recorder.open(air.slot, **facts)
+        log.info("on air", slot=air.slot.id, ends_at=self._clock.iso(air.slot.ends_at), **facts)
 
-    def take_off(self, transmission: Transmission, why: Outcome) -> None:
+    def update(self, **changes: object) -> None:
+        """Note the progress of the slot on air, and save it."""
+        if air := self.air:
+            air.progress = air.progress.model_copy(update=changes)
+            self._saved.update(on_air=air.progress)
+
+    def pause(self) -> None:
+        self._player.pause()
+        self.update(paused=True)
+
+    def resume(self) -> None:
+        self._player.resume()
+        self.update(paused=False)
+
+    def skip(self) -> None:
+        self._player.skip()
+
+    def move_end(self, ends_at: float) -> None:
+        assert self.air
+        self._player.move_end(ends_at)
+        self.update(slot=replace(self.air.slot, ends_at=ends_at))
+
+    def follow_clock(self, step_seconds: float) -> None:
+        """A slot ends by the wall clock, unless that has gone back to before the slot's start."""
+        if air := self.air:
+            air.recorder.note("clock_step", seconds=round(step_seconds, 3))
+            if self._clock.now() < air.slot.starts_at - air.airing.output.delay_seconds:
+                self.update(slot=air.slot.moved_to(air.slot.starts_at + step_seconds))
+                self.move_end(air.slot.ends_at)
+
+    def take_off(
+        self, transmission: Transmission, why: Outcome, after: events.Boundary | None = None
+    ) -> None:
+        """Unless the operator stopped it, the slot on air stays saved, to be rejoined."""
         if transmission is self.air and why is Outcome.STOPPED:
-            self._memory.update(on_air=None)
-        transmission.cut_off = why
-        self._stop_what_is_cut_off()
+            self._saved.update(on_air=None)
+        transmission.taken_off, transmission.stop_after = why, after
+        self._release(transmission)
+        self._stop_those_taken_off()
 
     def close(self) -> None:
-        """What was on air stays in the station's memory, for the next start to rejoin."""
         self._player.close()
+        self.air = self.cued = None
         while self._queue:
             transmission = self._queue.popleft()
-            transmission.cut_off = transmission.cut_off or Outcome.INTERRUPTED
-            transmission.conclude(None)
+            transmission.taken_off = transmission.taken_off or Outcome.INTERRUPTED
+            self._conclude(transmission, None)
 
-    def _hear(self, event: events.Event) -> None:
+    def _release(self, transmission: Transmission) -> None:
+        self.air = None if transmission is self.air else self.air
+        self.cued = None if transmission is self.cued else self.cued
+
+    def _receive(self, event: events.Event) -> None:
         if not self._queue:
             return
         first = self._queue[0]
-        if isinstance(event, events.Started | events.Finished):
-            self.begin(first)  # the player may be ahead of the station's next tick
+        was_filling = first.recorder.filling
+        if first is self.cued and isinstance(event, events.Started | events.Finished):
+            self.begin()  # the player may be ahead of the scheduler's next tick
         if isinstance(event, events.Finished):
             self._finish(first, event)
-        elif first.begun or not first.cut_off:
-            first.hear(event)
-        if not isinstance(event, events.Played):
-            self._context.news.ring()
+        elif first.begun or not first.taken_off:
+            first.recorder.record(event)
+            self._follow(first, event)
+        if not isinstance(event, events.Played) or event.filling != was_filling:
+            self._changed()
+
+    def _follow(self, first: Transmission, event: events.Event) -> None:
+        if isinstance(event, events.Speaking | events.Bookmarked):
+            if first is self.air and not first.edition.is_fallback:
+                self.update(bookmark=event.bookmark)
+        elif isinstance(event, events.Fault) and event.code == "bad_programme":
+            first.damaged.add(first.airing.programme)
+        elif isinstance(event, events.Fault) and event.code == "bad_fill" and first.airing.fill:
+            first.damaged.add(first.airing.fill)
 
     def _finish(self, first: Transmission, finished: events.Finished) -> None:
         if first is self.air:
-            self._memory.update(on_air=None)
-        self._queue.popleft()
-        if (error := first.conclude(finished.last_sound)) is not None:
-            self.end_error = error
-        self._stop_what_is_cut_off()
+            self._saved.update(on_air=None)
+        self._release(self._queue.popleft())
+        self._conclude(first, finished.last_sound)
+        self._stop_those_taken_off()
 
-    def _stop_what_is_cut_off(self) -> None:
-        """The player takes orders for one airing at a time, so a later one waits its turn."""
-        for transmission in takewhile(lambda each: each.cut_off, self._queue):
+    def _conclude(self, transmission: Transmission, last_sound_at: float | None) -> None:
+        slot, recorder = transmission.slot, transmission.recorder
+        recorder.flush()
+        if not transmission.begun or transmission.taken_off is Outcome.REPLACED:
+            return
+        if transmission.taken_off or last_sound_at is None:
+            recorder.close(slot, transmission.taken_off or Outcome.MISSED)
+            return
+        self.end_error = round(last_sound_at - slot.ends_at, 4)
+        outcome = Outcome.APOLOGY if transmission.edition.is_fallback else Outcome.AIRED
+        recorder.close(slot, outcome, self.end_error)
+
+    def _stop_those_taken_off(self) -> None:
+        """The player takes commands for one airing at a time, so a later one waits its turn."""
+        for transmission in takewhile(lambda each: each.taken_off, self._queue):
             if not transmission.stopping:
                 transmission.stopping = True
-                self._player.stop()
+                self._player.stop(transmission.stop_after)

@@ -1,163 +1,301 @@
 """Decides what goes on air, and when. It is asked at every tick, and goes by the time alone."""
 
+import asyncio
+from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from itertools import count, filterfalse
 
-from broadcastd.config.settings import DEFAULT_DURATION
-from broadcastd.daemon.context import Context
+from broadcastd.clock import Clock
+from broadcastd.config.settings import DEFAULT_DURATION, LONGEST_SLOT, CurrentSettings
 from broadcastd.daemon.control.protocol import Refusal
-from broadcastd.daemon.health.alarms import Code
-from broadcastd.daemon.preparation.bulletins import Desk
-from broadcastd.daemon.preparation.cache import Preparer
+from broadcastd.daemon.health.alarms import Alarms, Code
 from broadcastd.daemon.preparation.edition import Edition
-from broadcastd.daemon.preparation.orders import Work
-from broadcastd.daemon.records.as_run import AsRun
-from broadcastd.daemon.scheduling.playback import Deck
+from broadcastd.daemon.records.recorder import Outcome, Recorder
+from broadcastd.daemon.scheduling.playback import Playback, Transmission
+from broadcastd.daemon.scheduling.selection import Selector, carried_over
 from broadcastd.daemon.scheduling.slots import Slot, slot_id
 from broadcastd.daemon.scheduling.timetable import Timetable
-from broadcastd.daemon.scheduling.transmission import Outcome, Transmission, report_missed
-from broadcastd.daemon.state import OnAir
-from broadcastd.errors import BroadcastError
+from broadcastd.daemon.state import OnAir, SavedState
 from broadcastd.playout.player import PREROLL_SECONDS
 
-GRACE_SECONDS = 8  # from its cue, a slot waits this long for a programme that is on its way
-LAST_CHANGE_SECONDS = 1  # a correction that is ready by then before the slot still airs
-WORTHWHILE_SECONDS = 5  # the least that is worth going on air for, unasked
+WAIT_SECONDS = 8  # for a programme that is on its way: from a slot's cue, or from `play`
+CORRECTION_SECONDS = 15  # for the correction of a text on air, which needs a worker started
+LAST_CHANGE_SECONDS = 1  # a new voice that is ready this long before a slot is used in it
+WORTHWHILE_SECONDS = 5  # the shortest time that is worth going on air for, unasked
 
 
-class Continuity:
+class Scheduler:
     def __init__(
-        self, context: Context, timetable: Timetable, desk: Desk, preparer: Preparer, deck: Deck
+        self,
+        settings: CurrentSettings,
+        clock: Clock,
+        saved: SavedState,
+        alarms: Alarms,
+        timetable: Timetable,
+        selector: Selector,
+        playback: Playback,
+        new_recorder: Callable[[Slot], Recorder],
     ) -> None:
-        self._context, self._timetable, self._deck = context, timetable, deck
-        self._desk, self._preparer = desk, preparer
-        self._waiting_since: float | None = None
-        self.eager = False  # go on air as soon as a programme is ready
+        self._settings, self._clock, self._saved, self._alarms = settings, clock, saved, alarms
+        self._timetable, self._selector, self._playback = timetable, selector, playback
+        self._new_recorder = new_recorder
+        self._waits: dict[str, float] = {}  # when each wait began, on the monotonic clock
+        self.play_when_ready = False
+
+    @property
+    def programme(self) -> str:
+        """The programme that `play` would start: that of the stopped slot, or else of the next."""
+        slot = self._timetable.in_progress(self._clock.now()) or self._timetable.upcoming
+        return slot.programme if slot else self._settings().programmes[0]
 
     @property
     def edition(self) -> Edition | None:
         """What is on air, or would go on air now."""
-        air = self._deck.air
-        return air.edition if air else self._fit_for(self._context.clock.now())
+        air = self._playback.air
+        return air.edition if air else self._selector.wanted(self.programme, self._clock.now())
 
-    def rejoin(self, was: OnAir) -> None:
-        """Take up the slot that was on air when the daemon went down."""
-        now, slot = self._context.clock.now(), was.slot
-        self._timetable.strike(slot, now)
-        if now >= slot.ends_at:
-            AsRun(self._context, slot.id).close(slot, Outcome.INTERRUPTED)
-            report_missed(self._context, slot, "was cut short, and ended while the daemon was down")
-        elif now >= slot.starts_at - self._context.settings.audio.delay_seconds - PREROLL_SECONDS:
-            with suppress(BroadcastError):
-                if (edition := Edition.open(was.programme)).bulletin:
-                    self._deck.begin(self._deck.cue(slot, edition, self._preparer.fill, was))
-                    return
-            self._timetable.reopen(slot)
+    @property
+    def is_preparing(self) -> bool:
+        programme = air.slot.programme if (air := self._playback.air) else self.programme
+        return self._selector.is_preparing(programme, self._clock.now())
 
     def tick(self, now: float) -> None:
-        at_card = now + self._context.settings.audio.delay_seconds
-        if cued := self._deck.cued:
-            self._reconsider(cued, at_card)
-        while (slot := self._timetable.upcoming) and slot.ends_at <= now and not self._deck.cued:
-            self._miss(slot, now)
-        if slot and at_card >= slot.starts_at - PREROLL_SECONDS and not self._deck.cued:
-            self._cue(slot, now)
-        else:
-            self._waiting_since = None
-        if (cued := self._deck.cued) and at_card >= cued.slot.starts_at:
-            self._deck.begin(cued)
-        if air := self._deck.air:
-            self.eager = False
-            self._mend(air, now)
-        elif self.eager and not self._is_on_its_way():
+        playback = self._playback
+        if playback.cued:
+            self._review_cued(playback.cued, now)
+        if playback.air:
+            self._review_air(playback.air, now)
+        if not playback.air and (progress := self._saved.state.on_air):
+            self._rejoin(progress, now)
+        if not playback.cued:
+            self._cue_upcoming(now)
+        if playback.cued and self._heard_at(now) >= playback.cued.slot.starts_at:
+            playback.begin()
+        if playback.air:
+            self.play_when_ready = False
+        elif self.play_when_ready and not self._selector.is_coming(self.programme, now):
             with suppress(Refusal):
-                self.play(None)
+                self._start_by_hand(None)
+        on_fallback = playback.air and playback.air.edition.is_fallback
+        advice = "The fallback is on air, since the slot's programme is not ready. See `status`."
+        self._alarms.set(Code.FALLBACK, advice if on_fallback else None)
 
-    def play(self, duration: float | None) -> None:
-        """By default to the end of the slot that was stopped, or for a usual slot's length."""
-        now = self._context.clock.now()
-        start, upcoming = now + self._context.settings.audio.delay_seconds, self._timetable.upcoming
-        if (edition := self._fit_for(now)) is None:
+    # Slots
+
+    def _cue_upcoming(self, now: float) -> None:
+        while (slot := self._timetable.upcoming) and slot.ends_at <= now:
+            if not self._timetable.is_accounted_for(slot):
+                recorder = self._new_recorder(slot)
+                recorder.open(slot)
+                recorder.close(slot, Outcome.MISSED)
+            self._timetable.mark_done(slot, now)
+        is_due = slot and self._heard_at(now) >= slot.starts_at - PREROLL_SECONDS
+        is_rejoining = self._saved.state.on_air and not self._playback.air
+        if not (slot and is_due and self._playback.is_free_for(slot)) or is_rejoining:
+            self._waits.pop("cue", None)
+        elif edition := self._choose(slot, now, "cue"):
+            self._cue(OnAir(slot=slot), None, edition)
+
+    def _rejoin(self, progress: OnAir, now: float) -> None:
+        """Go on with a slot that left the air: at a crash, or because its text was replaced."""
+        slot = progress.slot
+        if not self._timetable.is_done(slot.id):
+            self._timetable.mark_done(slot, now)
+        if not slot.starts_at - PREROLL_SECONDS <= self._heard_at(now) < slot.ends_at:
+            self._saved.update(on_air=None)
+            self._waits.pop("rejoin", None)
+            self._new_recorder(slot).close(slot, Outcome.INTERRUPTED)
+            self._alarms.sound(
+                Code.SLOT_MISSED,
+                f"The slot at {self._clock.iso(slot.starts_at)} was cut short, "
+                "and ended while the daemon was down. See the log for why.",
+            )
+            return
+        earlier = self._selector.interrupted(progress)
+        stands = earlier and not self._selector.is_replaced(earlier, progress.replaced)
+        if edition := earlier if stands else self._choose(slot, now, "rejoin"):
+            self._begin(progress, earlier, edition)
+
+    def _choose(self, slot: Slot, now: float, wait: str) -> Edition | None:
+        """The wanted programme; else, after a short wait for it, the fallback."""
+        waited, at = self._waited_seconds(wait), max(now, slot.starts_at)
+        edition = self._selector.wanted(slot.programme, at)
+        # A new slot that starts late anyway gives the first poll a moment to bring a newer text.
+        is_late = wait == "cue" and now > slot.starts_at
+        patience = WAIT_SECONDS if not edition else PREROLL_SECONDS if is_late else 0
+        if waited < patience and self._selector.is_coming(slot.programme, at):
+            return None
+        edition = edition or self._selector.fallback(slot.programme)
+        if not edition and waited > PREROLL_SECONDS + self._settings().alarms.silence_seconds:
+            advice = "The slot has begun, and not even the apology is ready. See the other alarms."
+            self._alarms.sound(Code.SILENCE, advice)
+        return edition
+
+    def _review_cued(self, cued: Transmission, now: float) -> None:
+        """Withdraw the cue if the slot was changed, or if another programme is now wanted."""
+        slot, left = cued.slot, cued.slot.starts_at - self._heard_at(now)
+        wanted = self._selector.wanted(slot.programme, max(now, slot.starts_at))
+        if wanted and wanted.name == cued.edition.name:
+            outdated = wanted is not cued.edition and left > LAST_CHANGE_SECONDS
+        else:
+            outdated = wanted is not None or not cued.edition.is_fallback
+        if outdated or slot != self._timetable.upcoming or left > PREROLL_SECONDS + 1:
+            self._playback.take_off(cued, Outcome.REPLACED)
+
+    def _review_air(self, air: Transmission, now: float, *, may_wait: bool = True) -> None:
+        """Put the wanted programme in place of the fallback, a damaged one or a replaced text."""
+        selector, programme = self._selector, air.slot.programme
+        for folder in air.damaged:
+            selector.discard(folder)
+        replaced = False
+        if not air.edition.is_fallback:
+            replaced = selector.is_replaced(air.edition, air.progress.replaced)
+            if replaced != air.progress.replaced:
+                self._playback.update(replaced=replaced)
+        if not replaced:
+            self._waits.pop("correction", None)
+        damaged = air.edition.folder in air.damaged
+        if not (replaced or damaged or air.edition.is_fallback):
+            return
+        edition = selector.wanted(programme, now)
+        is_awaited = replaced and may_wait and not edition and selector.is_coming(programme, now)
+        if is_awaited and (air.paused or self._waited_seconds("correction") < CORRECTION_SECONDS):
+            return
+        if replaced or damaged:
+            edition = edition or selector.fallback(programme)
+        if (edition or replaced) and air.slot.ends_at - self._heard_at(now) > WORTHWHILE_SECONDS:
+            self._playback.take_off(air, Outcome.REPLACED, after="value")
+            if edition:
+                earlier = selector.interrupted(air.progress)
+                self._begin(air.progress, earlier, edition)
+
+    def _cue(self, progress: OnAir, earlier: Edition | None, edition: Edition) -> None:
+        self._waits.clear()
+        self._alarms.clear(Code.SILENCE)
+        fill = self._selector.fill(progress.slot.programme)
+        self._playback.cue(carried_over(progress, earlier, edition), edition, fill)
+
+    def _begin(self, progress: OnAir, earlier: Edition | None, edition: Edition) -> None:
+        if cued := self._playback.cued:
+            self._playback.take_off(cued, Outcome.REPLACED)  # it is cued again, behind this one
+        self._cue(progress, earlier, edition)
+        self._playback.begin()
+
+    def _heard_at(self, now: float) -> float:
+        """When sound that leaves the card now reaches the listeners."""
+        return now + self._settings().audio.delay_seconds
+
+    def _waited_seconds(self, wait: str) -> float:
+        monotonic = self._clock.monotonic()
+        return monotonic - self._waits.setdefault(wait, monotonic)
+
+    # Changes by an operator
+
+    def on_air(self) -> Transmission:
+        if air := self._playback.air:
+            return air
+        raise Refusal("not_on_air", "Nothing is on air. Use `play` to go on air.")
+
+    def upcoming(self) -> Slot:
+        if slot := self._timetable.upcoming:
+            return slot
+        raise Refusal("no_slot", "No slot is scheduled. Add [[slots]] to the settings.")
+
+    async def play(self, duration: float | None) -> None:
+        """Go on air, or resume. A programme that is being prepared is waited for."""
+        deadline = self._clock.monotonic() + WAIT_SECONDS
+        while self._play_must_wait() and self._clock.monotonic() < deadline:
+            await asyncio.sleep(0.05)
+        if air := self._playback.air:
+            if not air.paused:
+                raise Refusal("on_air", "It is on air already. Use `end-at` to move the end.")
+            if duration:
+                self.move_end(self._clock.now() + duration)
+            self._review_air(air, self._clock.now(), may_wait=False)
+            self._playback.resume()
+        else:
+            self._start_by_hand(duration)
+
+    def pause(self) -> None:
+        self.on_air()
+        self._playback.pause()
+
+    def skip(self) -> None:
+        self.on_air()
+        self._playback.skip()
+
+    def stop(self) -> None:
+        if not self._playback.air and (progress := self._saved.state.on_air):
+            self._saved.update(on_air=None)  # it was waiting to rejoin
+            self._new_recorder(progress.slot).close(progress.slot, Outcome.STOPPED)
+        else:
+            self._playback.take_off(self.on_air(), Outcome.STOPPED)
+
+    def move_end(self, ends_at: float) -> None:
+        slot = self.on_air().slot
+        if ends_at <= self._clock.now():
+            raise Refusal("bad_time", "That time has passed. Use `stop` to leave the air now.")
+        if ends_at - slot.starts_at > LONGEST_SLOT:
+            raise Refusal("bad_time", f"A slot lasts {LONGEST_SLOT // 3600} hours at most.")
+        self._refuse_overlap(replace(slot, ends_at=ends_at))
+        self._playback.move_end(ends_at)
+
+    def move_next(self, starts_at: float) -> None:
+        slot, now = self.upcoming(), self._clock.now()
+        if not now < starts_at < now + 366 * 24 * 3600:
+            raise Refusal("bad_time", "That time has passed, or is over a year away. Give another.")
+        self._refuse_overlap(slot.moved_to(starts_at))
+        self._timetable.move(slot, starts_at)
+
+    def cancel_next(self) -> None:
+        self._timetable.cancel(self.upcoming())
+
+    def restore_next(self) -> None:
+        self._timetable.restore(self._clock.now())
+        self._make_way(None)
+
+    def reschedule(self) -> None:
+        """The settings have changed. Of an edit to the slot on air, only the end counts today."""
+        self._make_way(self._timetable.configure(self._settings(), self._clock.now()))
+
+    def _make_way(self, edited: Slot | None) -> None:
+        """The slot on air ends by the start of the next. One that is overdue waits for its end."""
+        if air := self._playback.air:
+            soonest, upcoming = self._heard_at(self._clock.now()), self._timetable.upcoming
+            ends_at = edited.ends_at if edited and edited.ends_at > soonest else air.slot.ends_at
+            if upcoming and upcoming.starts_at > soonest:
+                ends_at = min(ends_at, upcoming.starts_at)
+            if ends_at != air.slot.ends_at:
+                self._playback.move_end(ends_at)
+
+    def _play_must_wait(self) -> bool:
+        air = self._playback.air
+        return self.is_preparing and (air is None or (air.paused and air.progress.replaced))
+
+    def _start_by_hand(self, duration: float | None) -> None:
+        """By default to the end of the slot that was stopped, or for the next slot's length."""
+        now, programme, upcoming = self._clock.now(), self.programme, self._timetable.upcoming
+        if self._saved.state.on_air or not (edition := self._selector.wanted(programme, now)):
             raise Refusal("not_ready", "No programme is ready. See `status` for the cause.")
+        start = self._heard_at(now)
         end = start + (duration or (upcoming.duration if upcoming else DEFAULT_DURATION))
         if duration is None:
-            stopped = self._timetable.stopped(now)
+            stopped = self._timetable.in_progress(now)
             limits = (stopped and stopped.ends_at, upcoming and upcoming.starts_at)
             end = min([end, *(at for at in limits if at and at > start + WORTHWHILE_SECONDS)])
-        names = (f"{slot_id(self._context.local())}-hand{n or ''}" for n in count())
-        slot = Slot(next(filterfalse(self._timetable.is_done, names)), start, end, scheduled=False)
-        self.refuse_overlap(slot)
-        if cued := self._deck.cued:
-            self._deck.take_off(cued, Outcome.REPLACED)  # it is cued again, behind this one
-        self._deck.begin(self._deck.cue(slot, edition, self._preparer.fill))
+        names = (f"{slot_id(self._clock.local())}-hand{n or ''}" for n in count())
+        slot = Slot(next(filterfalse(self._timetable.is_done, names)), start, end, False, programme)
+        self._refuse_overlap(slot)
+        self._begin(OnAir(slot=slot), None, edition)
 
-    def refuse_overlap(self, slot: Slot) -> None:
-        air, other = self._deck.air, self._timetable.clash(slot)
+    def _refuse_overlap(self, slot: Slot) -> None:
+        air, other = self._playback.air, self._timetable.clash(slot)
         if air and air.slot.id != slot.id and slot.starts_at < air.slot.ends_at:
             other = air.slot
         if other:
             raise Refusal(
                 "overlap",
-                f"That would run into the slot at {self._context.iso(other.starts_at)}. "
+                f"That would run into the slot at {self._clock.iso(other.starts_at)}. "
                 "Give another time, or use `move-next` or `cancel-next`.",
             )
-
-    def _fit_for(self, moment: float) -> Edition | None:
-        edition, feed = self._preparer.ready.get(Work.BULLETIN), self._context.settings.feed
-        return edition if edition and edition.may_air(self._context.local(moment), feed) else None
-
-    def _is_on_its_way(self) -> bool:
-        return self._preparer.busy or not self._desk.has_looked
-
-    def _stopgap(self) -> Edition | None:
-        return self._preparer.ready.get(Work.APOLOGY) or self._preparer.ready.get(Work.FILL)
-
-    def _cue(self, slot: Slot, now: float) -> None:
-        monotonic = self._context.clock.monotonic()
-        self._waiting_since = monotonic if self._waiting_since is None else self._waiting_since
-        waited = monotonic - self._waiting_since
-        edition = self._fit_for(max(now, slot.starts_at))
-        # A slot that is joined late anyway gives a newer bulletin a moment to arrive.
-        grace = GRACE_SECONDS if not edition else PREROLL_SECONDS if now > slot.starts_at else 0
-        if self._is_on_its_way() and waited < grace:
-            return
-        if edition:
-            self._deck.cue(slot, edition, self._preparer.fill)
-        elif edition := self._stopgap():
-            owed = self._is_on_its_way() or Code.PREPARATION in self._context.alarms.active
-            self._deck.cue(slot, edition, self._preparer.fill).stopgap = owed
-        elif waited > PREROLL_SECONDS + self._context.settings.alarms.silence_seconds:
-            advice = "The slot has begun, and not even the apology is ready. See the other alarms."
-            self._context.alarms.sound(Code.SILENCE, advice)
-
-    def _reconsider(self, cued: Transmission, at_card: float) -> None:
-        left = cued.slot.starts_at - at_card
-        better = self._fit_for(cued.slot.starts_at) not in (None, cued.edition)
-        called_off = cued.slot != self._timetable.upcoming or left > PREROLL_SECONDS + 1
-        if called_off or (better and (left > LAST_CHANGE_SECONDS or cued.is_apology)):
-            self._deck.take_off(cued, Outcome.REPLACED)
-
-    def _mend(self, air: Transmission, now: float) -> None:
-        """Put the bulletin in a stopgap's place, or anything in that of a damaged programme."""
-        for folder in air.damaged:
-            self._preparer.discard(folder)
-        damaged = air.edition.folder in air.damaged
-        if not (damaged or air.stopgap) or air.paused or self._deck.cued:
-            return
-        edition = self._fit_for(now) or (self._stopgap() if damaged else None)
-        if edition and air.slot.ends_at - now > WORTHWHILE_SECONDS:
-            self._deck.take_off(air, Outcome.REPLACED)
-            successor = self._deck.cue(air.slot, edition, self._preparer.fill)
-            successor.stopgap = successor.is_apology
-            self._deck.begin(successor)
-
-    def _miss(self, slot: Slot, now: float) -> None:
-        known = self._timetable.is_accounted_for(slot)
-        self._timetable.strike(slot, now)
-        if known:
-            return
-        as_run = AsRun(self._context, slot.id)
-        as_run.open(slot)
-        as_run.close(slot, Outcome.MISSED)
-        self._context.alarms.clear(Code.SILENCE)
-        report_missed(self._context, slot, "never aired")

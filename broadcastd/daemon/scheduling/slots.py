@@ -1,18 +1,29 @@
-"""When the slots are.
+"""When the slots are, by the settings alone.
 
-The station asks what is due now, instead of waiting for a job to fire. A late start, a stepped
+The scheduler asks what is due now, and does not wait for a timer to fire. A late start, a stepped
 clock and a repeated hour are then all the ordinary case.
+
+On a day when the clocks change:
+
+- A start that comes twice airs the first time.
+- A slot that would run into the next one ends where that one starts.
+- A start that the clocks skip falls as much later as they jumped. If another slot has that time,
+  it takes the first gap of that day that is long enough, and with no such gap it is left out.
 """
 
-import heapq
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
+from functools import lru_cache
+from itertools import pairwise
+from operator import attrgetter
 from zoneinfo import ZoneInfo
 
-from apscheduler.triggers.cron import CronTrigger
+from broadcastd.config.settings import DAYS, SlotSettings
+from broadcastd.programmes import DEFAULT_PROGRAMME
 
-from broadcastd.config.settings import SlotSettings
+_DAY = timedelta(days=1)
+by_start = attrgetter("starts_at")
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,44 +32,70 @@ class Slot:
     starts_at: float
     ends_at: float
     scheduled: bool = True  # false if it was begun by hand
+    programme: str = DEFAULT_PROGRAMME
 
     @property
     def duration(self) -> float:
         return self.ends_at - self.starts_at
 
-    def moved_to(self, start: float) -> "Slot":
-        return replace(self, starts_at=start, ends_at=start + self.duration)
+    def moved_to(self, starts_at: float) -> "Slot":
+        return replace(self, starts_at=starts_at, ends_at=starts_at + self.duration)
+
+    def overlaps(self, other: "Slot") -> bool:
+        return self.starts_at < other.ends_at and other.starts_at < self.ends_at
 
 
 def slot_id(local: datetime) -> str:
     return f"{local:%Y%m%d-%H%M%S}"
 
 
-def slots_from(moment: float, rules: Sequence[SlotSettings], zone: ZoneInfo) -> Iterator[Slot]:
-    """Every slot that ends after `moment`, in order, without end."""
-    series = (_series(moment, rule, zone) for rule in rules)
-    return heapq.merge(*series, key=lambda slot: slot.starts_at)
+class Schedule:
+    def __init__(self, rules: Sequence[SlotSettings], zone: ZoneInfo) -> None:
+        self._rules, self._zone = rules, zone
+        self.slots_on = lru_cache(maxsize=16)(self._slots_on)
 
+    def slots_after(self, at: float) -> Iterator[Slot]:
+        """Every slot that ends after that time, in order, without end."""
+        day = datetime.fromtimestamp(at, self._zone).date() - _DAY
+        while self._rules:
+            yield from (slot for slot in self.slots_on(day) if slot.ends_at > at)
+            day += _DAY
 
-def _series(moment: float, rule: SlotSettings, zone: ZoneInfo) -> Iterator[Slot]:
-    """The trigger counts on the face of the clock, where no hour is missing or doubled.
+    def changed_by_daylight_saving(self, today: date) -> Iterator[tuple[Slot, Slot | None]]:
+        """In the coming year: each such slot as it is written, and as it will air, if it will."""
+        for day in (today + n * _DAY for n in range(366)):
+            if self._midnight(day + 2 * _DAY) - self._midnight(day) != 2 * _DAY.total_seconds():
+                airing = {slot.id: slot for slot in self.slots_on(day)}
+                for slot in self._as_written(day):
+                    if self._is_skipped(slot) or airing[slot.id] != slot:
+                        yield slot, airing.get(slot.id)
 
-    A time that daylight saving skips then falls as late as the clock jumped; of one that comes
-    twice, the first is taken.
-    """
-    at = rule.start
-    trigger = CronTrigger(
-        day_of_week=",".join(rule.days),
-        hour=at.hour,
-        minute=at.minute,
-        second=at.second,
-        timezone=UTC,
-    )
-    yesterday = datetime.fromtimestamp(moment, zone).date() - timedelta(days=1)
-    face = datetime.combine(yesterday, time(), UTC)
-    while True:
-        face = trigger.get_next_fire_time(None, face)
-        start = face.replace(tzinfo=zone).timestamp()
-        if start + rule.duration > moment:
-            yield Slot(slot_id(face), start, start + rule.duration)
-        face += timedelta(seconds=1)
+    def _slots_on(self, day: date) -> list[Slot]:
+        days = [self._as_written(day + n * _DAY) for n in (-1, 0, 1)]
+        fixed = [slot for slots in days for slot in slots if not self._is_skipped(slot)]
+        taken = [replace(a, ends_at=min(a.ends_at, b.starts_at)) for a, b in pairwise(fixed)]
+        taken += fixed[-1:]
+        for slot in filter(self._is_skipped, days[1]):
+            for other in sorted(taken, key=by_start):
+                slot = slot.moved_to(other.ends_at) if slot.overlaps(other) else slot
+            if slot.starts_at < self._midnight(day + _DAY):
+                taken.append(slot)
+        ids = {slot.id for slot in days[1]}
+        return sorted((slot for slot in taken if slot.id in ids), key=by_start)
+
+    def _as_written(self, day: date) -> list[Slot]:
+        slots = []
+        for rule in self._rules:
+            if DAYS[day.weekday()] in rule.days:
+                local = datetime.combine(day, rule.start, self._zone)
+                start = local.timestamp()
+                slots.append(
+                    Slot(slot_id(local), start, start + rule.duration, True, rule.programme)
+                )
+        return sorted(slots, key=by_start)
+
+    def _is_skipped(self, slot: Slot) -> bool:
+        return slot_id(datetime.fromtimestamp(slot.starts_at, self._zone)) != slot.id
+
+    def _midnight(self, day: date) -> float:
+        return datetime.combine(day, time(), self._zone).timestamp()

@@ -1,119 +1,130 @@
-"""The schedule as it stands: less what has aired, and with the operator's changes."""
+"""The slots that are still to come: the schedule, less what has aired, as operators changed it."""
 
 import heapq
 from collections.abc import Iterator
+from itertools import takewhile
 
 from broadcastd.config.settings import Settings
-from broadcastd.daemon.scheduling.slots import Slot, slots_from
-from broadcastd.daemon.state import Memory
+from broadcastd.daemon.scheduling.slots import Schedule, Slot, by_start
+from broadcastd.daemon.state import SavedState
 
 # As in cron: a clock that goes back further than this was wrong, and its slots are still to come.
 CORRECTION_SECONDS = 3 * 3600
-LOOK_BACK_SECONDS = 7 * 24 * 3600  # for slots missed while the daemon was down
+LOOK_BACK_SECONDS = 7 * 24 * 3600  # for slots that were missed while the daemon was down
+MAX_DONE = 1000
 
 
 class Timetable:
-    def __init__(self, settings: Settings, memory: Memory, now: float) -> None:
-        self._memory = memory
-        self._settings = settings
-        # Slots that were added while the daemon was down have not been missed.
-        unchanged = memory.state.schedule == _outline(settings)
-        self._accounted = (memory.state.accounted_until if unchanged else None) or now
-        self._since = max(self._accounted, now - LOOK_BACK_SECONDS)
-        self.upcoming: Slot | None = None  # the first that is still owed; it may be overdue
-        self.rewind(now)
+    def __init__(self, settings: Settings, saved: SavedState, now: float) -> None:
+        self._saved = saved
+        self.upcoming: Slot | None = None  # the first slot that has not aired; it may be overdue
+        self._use(settings)
+        self.restart(now)
 
-    def configure(self, settings: Settings, now: float) -> None:
-        self._settings = settings
-        self._since = self._accounted = now
-        self.rewind(now)
+    def restart(self, now: float) -> None:
+        """Go on from the saved state. Slots that were added since it was saved are not missed."""
+        state = self._saved.state
+        unchanged = state.schedule == self._outline
+        self._accounted_until = (state.accounted_until if unchanged else None) or now
+        self._search_from = self._accounted_until
+        self.follow_clock(now)
+        if not unchanged:
+            self._pass_over_edits(now)
 
-    def rewind(self, now: float) -> None:
-        """Look again from `now`, in case the clock went back."""
-        self._since = min(self._since, now)
-        done = self._memory.state.done
+    def configure(self, settings: Settings, now: float) -> Slot | None:
+        """Use a new schedule. If it changes the slot on air, the result is that slot's new form."""
+        on_air = self._saved.state.on_air
+        before = self._regular_during(on_air.slot) if on_air else []
+        self._use(settings)
+        self._search_from = self._accounted_until = now
+        edited = None
+        if on_air and on_air.slot.scheduled:
+            after = self._regular_during(on_air.slot)
+            # It has kept its start, or else it is the first there that is new.
+            others = {slot.id for slot in before} - {on_air.slot.id}
+            candidates = [s for s in after if s.id == on_air.slot.id]
+            if any(slot.id == on_air.slot.id for slot in before):
+                candidates += [s for s in after if s.id not in others]
+            if candidates and candidates[0] not in before:
+                edited = candidates[0]
+                self.mark_done(edited, now)
+        self._pass_over_edits(now)
+        self.follow_clock(now)
+        return edited
+
+    def follow_clock(self, now: float) -> None:
+        """Search again from the new time. After a leap of years, only the last week is missed."""
+        self._search_from = min(now, max(self._search_from, now - LOOK_BACK_SECONDS))
+        done = self._saved.state.done
         self._update(done=tuple(s for s in done if s.starts_at < now + CORRECTION_SECONDS))
 
-    def catch_up(self, now: float) -> None:
-        """After a leap of years, do not mourn every slot in between."""
-        self._since = max(self._since, now - LOOK_BACK_SECONDS)
-        self.rewind(now)
-
-    def strike(self, slot: Slot, now: float) -> None:
+    def mark_done(self, slot: Slot, now: float) -> None:
         """The slot has begun or was missed, and must not come again."""
-        state = self._memory.state
+        state = self._saved.state
         if slot.scheduled:
-            self._since = max(self._since, min(now, slot.starts_at))
-            is_past = slot.ends_at <= now
-            self._accounted = max(self._accounted, slot.ends_at) if is_past else slot.ends_at
-        recent = (s for s in state.done if s.ends_at > self._since - CORRECTION_SECONDS)
+            self._search_from = max(self._search_from, min(now, slot.starts_at))
+            is_over = slot.ends_at <= now
+            self._accounted_until = max(self._accounted_until if is_over else 0, slot.ends_at)
+        recent = (s for s in state.done if s.ends_at > self._search_from - CORRECTION_SECONDS)
         self._update(
-            done=(*(s for s in recent if s.id != slot.id), slot)[-1000:],
+            done=(*(s for s in recent if s.id != slot.id), slot)[-MAX_DONE:],
             moved=tuple(s for s in state.moved if s.id != slot.id),
             cancelled=tuple(s for s in state.cancelled if s.ends_at > now),
         )
 
-    def reopen(self, slot: Slot) -> None:
-        """The slot had begun, but its programme is lost: it is owed again, to join late."""
-        state = self._memory.state
-        done = tuple(s for s in state.done if s.id != slot.id)
-        self._update(done=done, moved=(*state.moved, slot))
-
     def is_accounted_for(self, slot: Slot) -> bool:
-        """It only seems to be owed, because the clock has been far back."""
-        return slot.ends_at <= self._accounted
+        """True for a slot that only seems to be missed, because the clock has been far back."""
+        return slot.ends_at <= self._accounted_until
 
     def is_done(self, slot_id: str) -> bool:
-        return any(slot.id == slot_id for slot in self._memory.state.done)
+        return any(slot.id == slot_id for slot in self._saved.state.done)
 
-    def stopped(self, now: float) -> Slot | None:
-        """The scheduled slot that would still be on air, had it not been stopped."""
-        done = self._memory.state.done
+    def in_progress(self, now: float) -> Slot | None:
+        """The scheduled slot that has begun and has time left, even if it was stopped."""
+        done = self._saved.state.done
         return next((s for s in done if s.scheduled and s.starts_at <= now < s.ends_at), None)
 
     def clash(self, slot: Slot) -> Slot | None:
-        """Another slot that would be on air at the same time."""
-        for other in self._owed():
-            if other.starts_at >= slot.ends_at:
-                break
-            if other.id != slot.id and other.ends_at > slot.starts_at:
-                return other
-        return None
+        """Another slot to come that would be on air at the same time."""
+        nearby = takewhile(lambda other: other.starts_at < slot.ends_at, self._to_come())
+        return next(
+            (other for other in nearby if other.id != slot.id and other.overlaps(slot)), None
+        )
 
     def cancel(self, slot: Slot) -> None:
-        state = self._memory.state
+        state = self._saved.state
         moved = tuple(s for s in state.moved if s.id != slot.id)
         self._update(cancelled=(*state.cancelled, slot), moved=moved)
 
-    def move(self, slot: Slot, start: float) -> None:
-        others = (s for s in self._memory.state.moved if s.id != slot.id)
-        self._update(moved=(*others, slot.moved_to(start)))
+    def move(self, slot: Slot, starts_at: float) -> None:
+        others = (s for s in self._saved.state.moved if s.id != slot.id)
+        self._update(moved=(*others, slot.moved_to(starts_at)))
 
     def restore(self, now: float) -> None:
-        """Undo every cancellation and move. What they made us pass by stays passed."""
-        self._since = self._accounted = now
+        """Undo every cancellation and move. A slot whose time has passed does not come back."""
+        self._search_from = self._accounted_until = now
         self._update(cancelled=(), moved=())
 
+    def _use(self, settings: Settings) -> None:
+        self._schedule = Schedule(settings.slots, settings.zone)
+        self._outline = repr((settings.timezone, settings.slots))
+
+    def _pass_over_edits(self, now: float) -> None:
+        """A slot that has begun does not air again because its start was edited."""
+        if begun := self.in_progress(now):
+            for slot in self._regular_during(begun):
+                if slot.starts_at <= now < slot.ends_at and not self.is_done(slot.id):
+                    self.mark_done(slot, now)
+
+    def _regular_during(self, slot: Slot) -> list[Slot]:
+        return list(takewhile(slot.overlaps, self._schedule.slots_after(slot.starts_at)))
+
     def _update(self, **changes: tuple[Slot, ...]) -> None:
-        self._memory.update(
-            accounted_until=self._accounted, schedule=_outline(self._settings), **changes
-        )
-        self.upcoming = next(self._owed(), None)
+        self._saved.update(accounted_until=self._accounted_until, schedule=self._outline, **changes)
+        self.upcoming = next(self._to_come(), None)
 
-    def _owed(self) -> Iterator[Slot]:
-        state = self._memory.state
+    def _to_come(self) -> Iterator[Slot]:
+        state = self._saved.state
         taken = {slot.id for slot in (*state.done, *state.cancelled, *state.moved)}
-        regular = slots_from(self._since, self._settings.slots, self._settings.zone)
-        return heapq.merge(
-            (slot for slot in regular if slot.id not in taken),
-            sorted(state.moved, key=_start),
-            key=_start,
-        )
-
-
-def _outline(settings: Settings) -> str:
-    return repr((settings.timezone, settings.slots))
-
-
-def _start(slot: Slot) -> float:
-    return slot.starts_at
+        regular = (s for s in self._schedule.slots_after(self._search_from) if s.id not in taken)
+        return heapq.merge(regular, sorted(state.moved, key=by_start), key=by_start)

@@ -178,11 +178,11 @@ class Reporter:
             filling = segment.filling
             if not segment.clause or segment.onset >= heard or segment.stop <= start:
                 continue
-            sounded = True
+            sounded, is_first = True, self._last_sound is None
             self._last_sound = origin + min(segment.stop, heard) / SAMPLE_RATE
             if segment.line and (block := segment.block_at(min(heard, segment.stop))):
                 self._rate = block.rate
-            if segment.onset >= start:
+            if segment.onset >= start or is_first:  # it may begin in the last slot's margin
                 cues.began(segment, origin + segment.onset / SAMPLE_RATE)
             if segment.stop <= heard:
                 cues.ended(segment, self._last_sound)

@@ -5,11 +5,12 @@ from datetime import datetime
 from typing import Any
 
 from broadcastd.errors import BroadcastError
-from broadcastd.programmes.kind import Document, Material, Occasion, ProgrammeKind
+from broadcastd.programmes.kind import Document, Follower, Material, Occasion, ProgrammeKind
 from broadcastd.programmes.weather_report.bulletin.decoding import decode
 from broadcastd.programmes.weather_report.bulletin.model import Bulletin
 from broadcastd.programmes.weather_report.bulletin.parse import parse
 from broadcastd.programmes.weather_report.bulletin.source import load_bulletin, practice_bulletin
+from broadcastd.programmes.weather_report.feed import Feed, refuse_future
 from broadcastd.programmes.weather_report.script.compose import (
     FORECAST_SPAN,
     apology,
@@ -40,6 +41,20 @@ class WeatherReport(ProgrammeKind[Bulletin]):
 
     def load(self, address: str) -> tuple[Document[Bulletin], ...]:
         return (document_of(load_bulletin(address)),)
+
+    def follow(self, address: str) -> Follower:
+        feed = Feed(address)
+
+        async def poll(
+            now: datetime, held: Document[Bulletin] | None
+        ) -> tuple[Document[Bulletin] | None, str | None]:
+            look = await feed.look(now, held.content if held else None)
+            return document_of(look.bulletin) if look.bulletin else None, look.fault
+
+        return poll
+
+    def refuse_future(self, document: Document[Bulletin], now: datetime) -> None:
+        refuse_future(document.content.observed_at, now)
 
     def select(self, held: Bulletins, occasion: Occasion) -> tuple[Document[Bulletin], ...]:
         """The newest; of two for one hour, the later in `held`, which corrects the other."""

@@ -1,0 +1,266 @@
+"""The documents that the station holds, and thus which text it wants on air."""
+
+import asyncio
+import zlib
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Callable, Sequence
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import structlog
+
+from broadcastd.clock import Clock
+from broadcastd.config.settings import CurrentSettings
+from broadcastd.daemon.control.protocol import Refusal
+from broadcastd.daemon.health.alarms import Alarms, Code
+from broadcastd.daemon.preparation.edition import Edition, ProgrammeName, Recipe, digest_of
+from broadcastd.daemon.records.writer import RecordWriter, save
+from broadcastd.daemon.tasks import Wakeup
+from broadcastd.errors import BroadcastError
+from broadcastd.programmes.kind import Document, Follower, Occasion, ProgrammeKind
+
+log = structlog.get_logger()
+
+FIRST_RETRY_SECONDS = 2  # doubles at each failure, up to the usual interval
+FAILURES_BEFORE_ALARM = 3  # a server that is being updated fails once or twice
+FEED, BY_HAND = "feed", "by-hand"  # where a document came from
+
+
+class Inbox(ABC):
+    """The documents of one kind of programme. The scheduler asks nothing else of them."""
+
+    has_polled = True  # until then a newer document may be just about to arrive
+
+    def __init__(self, kind: ProgrammeKind[Any], clock: Clock) -> None:
+        self.kind, self._clock = kind, clock
+
+    @abstractmethod
+    def held(self, now: datetime) -> Sequence[Document[Any]]:
+        """The documents that may air at that time."""
+
+    def occasion(self, programme: str, now: datetime) -> Occasion:
+        return Occasion(now, programme)
+
+    def wanted(self, programme: str, at: float) -> Recipe | None:
+        """What that programme must say if it starts at that time; None if it cannot be made."""
+        occasion = self.occasion(programme, self._clock.local(at))
+        if not (documents := self.kind.select(self.held(occasion.now), occasion)):
+            return None
+        raws = tuple(document.raw for document in documents)
+        digest = digest_of([*raws, *map(str.encode, occasion.areas)])
+        name = ProgrammeName(programme, digest, str(self.kind.wording_key(documents, occasion)))
+        return Recipe(name, occasion.now, raws, occasion.areas, occasion.rehearsal)
+
+    def has_replaced(self, edition: Edition) -> bool:
+        """Whether a programme that is on air must not be read to its end."""
+        wanted = self.wanted(edition.name.programme, self._clock.now())
+        return wanted is None or wanted.name.digest != edition.name.digest
+
+    def alarms(self, now: float, slot_at: float) -> dict[Code, str | None]:
+        """What is wrong with the documents for a slot at that time. None clears an alarm."""
+        return {}
+
+    async def run(self) -> None:
+        await asyncio.Event().wait()
+
+    async def poll(self) -> str | None:
+        """Look for new documents now. The result is what went wrong, if anything did."""
+        return None
+
+    def poll_soon(self) -> None:  # noqa: B027 (not every inbox has something to poll)
+        pass
+
+
+class PracticeInbox(Inbox):
+    """A rehearsal airs made-up documents, and reads no feed."""
+
+    def __init__(self, kind: ProgrammeKind[Any], clock: Clock) -> None:
+        super().__init__(kind, clock)
+        self._documents = kind.practice(clock.local())
+
+    def held(self, now: datetime) -> Sequence[Document[Any]]:
+        return self._documents
+
+    def occasion(self, programme: str, now: datetime) -> Occasion:
+        return Occasion(now, programme, rehearsal=True)
+
+
+class FeedInbox(Inbox):
+    """The newest bulletin of [feed], and an operator's correction of it. Both survive a restart."""
+
+    def __init__(
+        self,
+        kind: ProgrammeKind[Any],
+        settings: CurrentSettings,
+        clock: Clock,
+        alarms: Alarms,
+        writer: RecordWriter,
+        counters: Counter[str],
+        changed: Callable[[], None],
+    ) -> None:
+        super().__init__(kind, clock)
+        self._settings, self._alarms, self._writer = settings, alarms, writer
+        self._counters, self._changed, self._wakeup = counters, changed, Wakeup()
+        self._folder = settings().state_dir / "bulletins"
+        self._follower: tuple[str, Follower] | None = None  # with its address
+        self._one_poll, self._one_edit = asyncio.Lock(), asyncio.Lock()
+        self._failures_in_a_row = 0
+        self._fault: str | None = None
+        self.has_polled = False
+        self.documents = {origin: self._read(self._path(origin)) for origin in (FEED, BY_HAND)}
+
+    @property
+    def bulletin(self) -> Document[Any] | None:
+        return self.documents[BY_HAND] or self.documents[FEED]
+
+    def held(self, now: datetime) -> Sequence[Document[Any]]:
+        return [self.bulletin] if self.bulletin and self._is_fresh(self.bulletin, now) else []
+
+    def has_replaced(self, edition: Edition) -> bool:
+        """A bulletin of a later hour corrects nothing, so it waits for the next slot."""
+        if self.bulletin is None or edition.issued_at is None:
+            return True
+        differs = digest_of([self.bulletin.raw]) != edition.name.digest
+        return differs and _issued(self.bulletin) <= edition.issued_at
+
+    def alarms(self, now: float, slot_at: float) -> dict[Code, str | None]:
+        lacking = lapsed = flawed = None
+        local = self._clock.local(now)
+        if (bulletin := self.bulletin) is None:
+            lacking = (
+                "There is no bulletin, so a slot gets the apology. "
+                "Check the feed, or use `ctl load`."
+            )
+        elif not self._is_fresh(bulletin, self._clock.local(slot_at)):
+            lacking = (
+                f"The bulletin of {dated(bulletin)} is too old to air, so a slot gets the apology. "
+                "Check the feed, or use `ctl load`."
+            )
+        else:
+            if (until := self.kind.valid_until([bulletin], Occasion(local))) and local >= until:
+                lapsed = (
+                    f"The bulletin of {dated(bulletin)} is over 24 hours old, "
+                    "and airs with a notice that its forecasts have lapsed."
+                )
+            if problems := bulletin.problems:
+                more = f" (and {len(problems) - 1} more)" if problems[1:] else ""
+                flawed = f"In the bulletin, {problems[0]}{more} To correct it, use `ctl load`."
+        return {
+            Code.NO_BULLETIN: lacking,
+            Code.BULLETIN_LAPSED: lapsed,
+            Code.BULLETIN_FLAWED: flawed,
+        }
+
+    async def run(self) -> None:
+        while True:
+            await self.poll()
+            seconds = self._settings().feed.poll_seconds
+            if failures := min(self._failures_in_a_row, 20):
+                seconds = min(seconds, FIRST_RETRY_SECONDS * 2 ** (failures - 1))
+            await self._wakeup.wait(seconds)
+
+    def poll_soon(self) -> None:
+        self._wakeup()
+
+    async def poll(self) -> str | None:
+        try:
+            async with self._one_poll:
+                fault = await self._fetch()
+        finally:
+            self.has_polled = True
+        self._failures_in_a_row = self._failures_in_a_row + 1 if fault else 0
+        self._counters["feed_failures" if fault else "feed_successes"] += 1
+        if fault and fault != self._fault:
+            log.warning("feed failed", cause=fault)
+        self._fault = fault
+        lasting = self._failures_in_a_row >= FAILURES_BEFORE_ALARM or self.bulletin is None
+        self._alarms.set(Code.FEED, fault if lasting else None)
+        self._changed()
+        return fault
+
+    async def load(self, raw: bytes) -> None:
+        """Hold this bulletin until the feed has one of a later hour."""
+        async with self._one_edit:
+            try:
+                bulletin = await asyncio.to_thread(self.kind.parse_by_hand, raw)
+                self._refuse_unfit(bulletin)
+            except BroadcastError as error:
+                raise Refusal("bad_bulletin", f"That file was not loaded. {error}") from error
+            self.hold(BY_HAND, bulletin)
+
+    async def unload(self) -> None:
+        async with self._one_edit:  # it must not overtake a load that is still being parsed
+            self.hold(BY_HAND, None)
+
+    def hold(self, origin: str, bulletin: Document[Any] | None) -> None:
+        self.documents[origin], path = bulletin, self._path(origin)
+        self._changed()
+        if bulletin is None:
+            self._writer.write_until_done(origin, lambda: path.unlink(missing_ok=True))
+            return
+        log.info("bulletin", observed_at=_issued(bulletin).isoformat(), origin=origin)
+        copy = f"{_issued(bulletin):%Y%m%d-%H}-{origin}-{zlib.crc32(bulletin.raw):08x}"
+
+        def write() -> None:
+            save(path, bulletin.raw)
+            save(self._path(copy), bulletin.raw)
+
+        self._writer.write_until_done(origin, write)
+
+    async def _fetch(self) -> str | None:
+        if (url := self._settings().feed.url) is None:
+            return None
+        if self._follower is None or self._follower[0] != url:
+            self._follower = url, self.kind.follow(url)
+        new, fault = await self._follower[1](self._clock.local(), self.documents[FEED])
+        if new and new.practice:
+            return "The feed holds a practice bulletin, which is not aired. Check feed.url."
+        if new and new.raw != getattr(self.documents[FEED], "raw", None):
+            self.hold(FEED, new)
+        if (by_hand := self.documents[BY_HAND]) and self._feed_is_later_than(by_hand):
+            self.hold(BY_HAND, None)
+        return fault
+
+    def _refuse_unfit(self, bulletin: Document[Any]) -> None:
+        now = self._clock.local()
+        if bulletin.practice:
+            raise BroadcastError("It is a practice bulletin. To rehearse, use run --practice.")
+        self.kind.refuse_future(bulletin, now)
+        if not self._is_fresh(bulletin, now):
+            raise BroadcastError(
+                f"It is dated {dated(bulletin)}, older than feed.max_age_hours. Load a newer one."
+            )
+        if self._feed_is_later_than(bulletin):
+            raise BroadcastError(
+                f"It is dated {dated(bulletin)}, and the feed has a later one. Correct that one."
+            )
+
+    def _feed_is_later_than(self, bulletin: Document[Any]) -> bool:
+        fed = self.documents[FEED]
+        return fed is not None and _issued(fed) > _issued(bulletin)
+
+    def _is_fresh(self, bulletin: Document[Any], now: datetime) -> bool:
+        return self._settings().feed.allows(now - _issued(bulletin))
+
+    def _path(self, name: str) -> Path:
+        return self._folder / f"{name}.txt"
+
+    def _read(self, path: Path) -> Document[Any] | None:
+        try:
+            return self.kind.parse(path.read_bytes())
+        except (FileNotFoundError, NotADirectoryError):
+            return None
+        except (BroadcastError, OSError) as error:
+            log.warning("kept bulletin is unreadable", path=str(path), cause=str(error))
+            return None
+
+
+def dated(bulletin: Document[Any]) -> str:
+    return f"{_issued(bulletin):%Y-%m-%d %H:%M}"
+
+
+def _issued(bulletin: Document[Any]) -> datetime:
+    assert bulletin.issued_at, "a kind that follows a feed dates its documents"
+    return bulletin.issued_at

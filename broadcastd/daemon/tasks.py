@@ -1,0 +1,87 @@
+"""The daemon's tasks and child processes: waking, restarting and ending them."""
+
+import asyncio
+import os
+import signal
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
+
+import structlog
+
+from broadcastd.daemon.health.alarms import Alarms, Code
+
+log = structlog.get_logger()
+
+RESTART_SECONDS = 1
+FAILURES_BEFORE_ALARM = 3
+RECOVERED_SECONDS = 900  # longer than the usual sleep of any task, so it has done its work again
+
+Task = Callable[[], Awaitable[None]]
+
+
+class Wakeup:
+    """Wakes one waiting task. A call while that task is busy ends its next wait at once."""
+
+    def __init__(self) -> None:
+        self._event = asyncio.Event()
+        self._woken = False
+
+    def __call__(self) -> None:
+        self._woken = True
+        self._event.set()
+
+    async def wait(self, seconds: float | None = None) -> bool:
+        """False if the time ran out first."""
+        timer = seconds and asyncio.get_running_loop().call_later(seconds, self._event.set)
+        try:
+            await self._event.wait()
+        finally:
+            if timer:
+                timer.cancel()
+        woken, self._woken = self._woken, False
+        self._event.clear()
+        return woken
+
+
+class Supervisor:
+    """A bug in one task must not take the programme off the air, and must not go unnoticed."""
+
+    def __init__(self, alarms: Alarms) -> None:
+        self._alarms = alarms
+        self._failing: dict[str, str] = {}  # the alarm's message, by the name of the task
+
+    async def keep_running(self, name: str, task: Task) -> None:
+        failures = 0
+
+        def recovered() -> None:
+            nonlocal failures
+            failures = 0
+            self._failing.pop(name, None)
+            self._report()
+
+        while True:
+            timer = asyncio.get_running_loop().call_later(RECOVERED_SECONDS, recovered)
+            try:
+                await task()
+            except Exception as error:
+                log.exception("a task failed, and is started again", task=name)
+                failures += 1
+                if failures >= FAILURES_BEFORE_ALARM:
+                    self._failing[name] = (
+                        f"The task '{name}' keeps failing with {type(error).__name__}. "
+                        "See the log, and report it."
+                    )
+                    self._report()
+            finally:
+                timer.cancel()
+            await asyncio.sleep(RESTART_SECONDS)
+
+    def _report(self) -> None:
+        self._alarms.set(Code.TASK, " ".join(self._failing.values()))
+
+
+async def kill_group(process: asyncio.subprocess.Process) -> None:
+    """End a process that leads a session of its own, and whatever it started."""
+    with suppress(ProcessLookupError):
+        os.killpg(process.pid, signal.SIGKILL)
+    await process.wait()
