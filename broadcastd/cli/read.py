@@ -7,8 +7,14 @@ import click
 
 from broadcastd.cli import options
 from broadcastd.cli.output import print_json, warn
-from broadcastd.cli.speaking import kind_option, open_announcer, open_reading, time_of_broadcast
-from broadcastd.programmes.kind import Occasion
+from broadcastd.cli.speaking import (
+    area_option,
+    kind_option,
+    occasion_of,
+    open_announcer,
+    open_reading,
+    programme_option,
+)
 from broadcastd.synthesis.announcer import voice_change
 from broadcastd.synthesis.notes import preview
 
@@ -17,18 +23,26 @@ from broadcastd.synthesis.notes import preview
 @click.argument("source")
 @options.json_option
 @kind_option
+@area_option
+@programme_option
 @options.on_option
 @options.voice_option
 @options.config_option
 def command(
-    source: str, as_json: bool, kind_name: str | None, on: datetime | None, voice_path: Path | None
+    source: str,
+    as_json: bool,
+    kind_name: str | None,
+    areas: tuple[str, ...],
+    programme: str | None,
+    on: datetime | None,
+    voice_path: Path | None,
 ) -> None:
     """Show what a bulletin, telegram or text says and how it will be spoken.
 
     SOURCE is a file, a folder, a URL, - for standard input, or the word practice.
     """
     settings = options.current_settings()
-    reading = open_reading(source, kind_name, Occasion(time_of_broadcast(on, settings)))
+    reading = open_reading(source, kind_name, occasion_of(settings, on, programme, areas))
     announcer = open_announcer(settings, voice_path)
     script = reading.script(announcer)
     sentences = [

@@ -8,13 +8,19 @@ import click
 
 from broadcastd.cli import options
 from broadcastd.cli.output import warn
-from broadcastd.cli.speaking import kind_option, open_announcer, open_reading, time_of_broadcast
+from broadcastd.cli.speaking import (
+    area_option,
+    kind_option,
+    occasion_of,
+    open_announcer,
+    open_reading,
+    programme_option,
+)
 from broadcastd.config.settings import DEFAULT_DURATION, LONGEST_SLOT
 from broadcastd.errors import BroadcastError
 from broadcastd.files import check_destination, write_atomically
 from broadcastd.playout.events import Cue
 from broadcastd.playout.render import render
-from broadcastd.programmes.kind import Occasion
 from broadcastd.synthesis.production import produce
 
 _ON_TIME = 0.05  # seconds
@@ -38,6 +44,8 @@ _ON_TIME = 0.05  # seconds
     help="Also write when each sentence starts and ends, as JSON.",
 )
 @kind_option
+@area_option
+@programme_option
 @options.on_option
 @options.voice_option
 @options.config_option
@@ -47,6 +55,8 @@ def command(
     duration: float,
     cues_path: Path | None,
     kind_name: str | None,
+    areas: tuple[str, ...],
+    programme: str | None,
     on: datetime | None,
     voice_path: Path | None,
 ) -> None:
@@ -59,12 +69,12 @@ def command(
     for path in filter(None, (output, cues_path)):
         check_destination(path)
     settings = options.current_settings()
-    reading = open_reading(source, kind_name, Occasion(time_of_broadcast(on, settings)))
+    reading = open_reading(source, kind_name, occasion_of(settings, on, programme, areas))
     announcer = open_announcer(settings, voice_path)
     styles = settings.voice.styles.model_dump()
     announcer.router.require_styles(styles.values())
     with tempfile.TemporaryDirectory(prefix="broadcastd-") as folder:
-        programme = produce(
+        produced = produce(
             reading.script(announcer),
             announcer.router,
             Path(folder, "programme"),
@@ -73,9 +83,9 @@ def command(
             loudness_lufs=settings.audio.loudness_lufs,
             true_peak_dbtp=settings.audio.true_peak_dbtp,
         )
-        for warning in programme.info["warnings"]:
+        for warning in produced.info["warnings"]:
             warn(warning)
-        cues = render(programme, output, duration, settings.pacing)
+        cues = render(produced, output, duration, settings.pacing)
     if cues_path:
         listed = json.dumps(list(map(_as_json, cues)), ensure_ascii=False, indent=1)
         write_atomically(cues_path, listed + "\n")

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime, time
 from itertools import islice
 from pathlib import Path
@@ -13,7 +14,7 @@ import click
 from broadcastd.cli.output import progress_bars, warn
 from broadcastd.config.settings import Settings
 from broadcastd.errors import BroadcastError
-from broadcastd.programmes import DEFAULT_KIND, KINDS, kind_named, recognise
+from broadcastd.programmes import DEFAULT_KIND, KINDS, PROGRAMMES, kind_named, recognise
 from broadcastd.programmes.kind import Document, Occasion, ProgrammeKind
 from broadcastd.script.model import Script
 from broadcastd.synthesis.announcer import Announcer
@@ -27,6 +28,18 @@ kind_option = click.option(
     "kind_name",
     type=click.Choice(list(KINDS)),
     help="What SOURCE is. Default: a bulletin or a telegram is recognised.",
+)
+area_option = click.option(
+    "--area",
+    "areas",
+    multiple=True,
+    metavar="NAME",
+    help="For telegrams: a name or code; it can be repeated. Default: jma.areas, or else all.",
+)
+programme_option = click.option(
+    "--programme",
+    type=click.Choice(list(PROGRAMMES)),
+    help="Say only what a slot of this programme would air. Default: all that SOURCE holds.",
 )
 
 
@@ -54,9 +67,13 @@ class Reading(NamedTuple):
 
 def open_reading(source: str, kind_name: str | None, occasion: Occasion) -> Reading:
     """SOURCE is a file, a folder, a URL, - for standard input, or the word practice."""
+    if occasion.programme and kind_name not in (None, PROGRAMMES[occasion.programme]):
+        raise click.UsageError(f"The kind {kind_name} does not make {occasion.programme}.")
+    kind_name = PROGRAMMES.get(occasion.programme or "", kind_name)
     if source == "practice":
         kind = kind_named(kind_name or DEFAULT_KIND)
-        held = kind.practice(occasion.now)
+        held = kind.practice(occasion.now, occasion.areas)
+        occasion = replace(occasion, rehearsal=True)
     elif "://" in source or Path(source).is_dir():
         kind = kind_named(kind_name) if kind_name else recognise(*_samples(Path(source)))
         held = kind.load(source)
@@ -69,12 +86,23 @@ def open_reading(source: str, kind_name: str | None, occasion: Occasion) -> Read
             name = "Standard input" if source == "-" else source
             raise BroadcastError(f"{name}: {error}") from error
     documents = kind.select(held, occasion)
+    if not documents:
+        raise BroadcastError(
+            f"{source} has nothing that a slot of {occasion.programme} could air at that time. "
+            "Give the day with --on, or leave out --programme."
+        )
     for problem in (problem for document in documents for problem in document.problems):
         warn(problem)
     return Reading(kind, documents, occasion)
 
 
-def time_of_broadcast(day: datetime | None, settings: Settings) -> datetime:
+def occasion_of(
+    settings: Settings, day: datetime | None, programme: str | None, areas: tuple[str, ...]
+) -> Occasion:
+    return Occasion(_time_of_broadcast(day, settings), programme, areas)
+
+
+def _time_of_broadcast(day: datetime | None, settings: Settings) -> datetime:
     """Now; or on the given day, at the station's first slot."""
     if day is None:
         return datetime.now(settings.zone)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Coroutine, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
-from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
+from typing import Any, ClassVar, Generic, NamedTuple, Protocol, TypeVar
 
 from broadcastd.errors import BroadcastError
 from broadcastd.japanese.words import Phrase
@@ -52,7 +52,9 @@ class Alert:
     kind: str  # the hazard's name, for operators
     area: str
     issued_at: datetime
+    news_until: datetime  # later than this it is too old to break in for the first time
     standing: bool  # it is repeated while it is offered; otherwise it is said once
+    ends: bool  # a lifting or a withdrawal: it is said only if its subject was
     details: str  # for `write_alert`
 
 
@@ -60,6 +62,25 @@ class Alert:
 Follower = Callable[
     [datetime, Document[Any] | None], Coroutine[Any, Any, tuple[Document[Any] | None, str | None]]
 ]
+
+
+class OtherType(BroadcastError):
+    """A document of a type that the kind does not read. In a feed, that is no fault."""
+
+
+class Subscription(Protocol):
+    """What a station with given areas and programmes needs of a kind's Atom feeds."""
+
+    feeds: Sequence[str]
+
+    def wants(self, title: str, url: str) -> bool:
+        """Whether to fetch an entry."""
+
+    def faults(self) -> list[str]:
+        """Programmes that the areas can never make."""
+
+    def gaps(self) -> list[str]:
+        """What a station might expect to break in, and that will not."""
 
 
 class Material(NamedTuple):
@@ -111,7 +132,7 @@ class ProgrammeKind(ABC, Generic[Content]):
         """For a slot with no document that is fit to air."""
         raise BroadcastError(f"The kind {self.name} has nothing to say without a document.")
 
-    def practice(self, now: datetime) -> tuple[Document[Content], ...]:
+    def practice(self, now: datetime, areas: Sequence[str] = ()) -> tuple[Document[Content], ...]:
         """Made-up documents, for trying a station out."""
         raise BroadcastError(f"The kind {self.name} has no practice material. Give a file.")
 
@@ -130,6 +151,20 @@ class ProgrammeKind(ABC, Generic[Content]):
     def write_alert(self, alert: Alert, now: datetime, repertoire: Repertoire) -> Script:
         """Its first sentence names the hazard and the place."""
         raise BroadcastError(f"The kind {self.name} has no alerts.")
+
+    def write_test(self, repertoire: Repertoire) -> Script:
+        """An announcement that tests the break-in, and says so first and last."""
+        raise BroadcastError(f"The kind {self.name} has no alerts.")
+
+    def subscribe(self, areas: Sequence[str], programmes: Sequence[str]) -> Subscription:
+        """Raises BroadcastError, with the candidates, for an area that is unknown or ambiguous."""
+        raise BroadcastError(f"The kind {self.name} has no Atom feed.")
+
+    def still_needed(
+        self, held: Sequence[Document[Content]], now: datetime
+    ) -> tuple[Document[Content], ...]:
+        """Those to keep. Forgetting the others changes nothing that is said."""
+        return tuple(held)
 
     def chart(self, document: Document[Content], repertoire: Repertoire) -> dict[str, Any] | None:
         """A picture for the console, as `svg` and `layout`, if the kind draws one."""

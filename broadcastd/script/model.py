@@ -50,6 +50,8 @@ class Item:
     essential: bool = False  # it stays while anything does: a date, a credit, a warning in force
     heads: range = range(0)  # of a link: the indices of the items without which it is pointless
     reminder: Sentence | None = None  # names the item again when speech resumes inside it
+    short: tuple[Sentence, ...] = ()  # a shorter wording, used before anything is dropped
+    optional: bool = False  # it only fills time, so leaving it out is no abridgement
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,14 +1,15 @@
 """A folder's templates and word lists, ready to match sentences."""
 
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Self
 
+from broadcastd.errors import BroadcastError
 from broadcastd.files import read_text
 from broadcastd.japanese import reading
-from broadcastd.japanese.lexicon import Lexicon, read_entries
+from broadcastd.japanese.lexicon import Entry, Lexicon, read_entries
 from broadcastd.japanese.spelling import spell_out
 from broadcastd.japanese.words import Phrase
 from broadcastd.templates.compiler import Scope, check_numbers, compile_rule
@@ -28,7 +29,7 @@ class Grammar:
         lexicon: Lexicon,
     ) -> None:
         self.lists = lists
-        self._lexicon = lexicon
+        self._statements, self._lexicon = statements, lexicon
         self._rules = [rule for rule in statements if isinstance(rule, Rule)]
         self._scope = Scope((s for s in statements if isinstance(s, Definition)), lists, lexicon)
         self._templates: list[Template] = []
@@ -52,9 +53,22 @@ class Grammar:
         }
         return cls(statements, lists, lexicon)
 
-    def unrolled(self) -> list[Template]:
+    def unrolled(self, without_files: Collection[str] = ()) -> list[Template]:
         """The templates as graphs without cycles, to draw sentences from."""
-        return [compile_rule(rule, self._scope, ROUNDS) for rule in self._rules]
+        rules = (rule for rule in self._rules if rule.place.path.stem not in without_files)
+        return [compile_rule(rule, self._scope, ROUNDS) for rule in rules]
+
+    def template(self, name: str) -> Template:
+        for template in self._templates:
+            if template.name == name:
+                return template
+        raise BroadcastError(f"The template {name} is missing. Copy it from the shipped ones.")
+
+    def with_words(self, name: str, entries: Iterable[Entry]) -> "Grammar":
+        """The same templates, with more words in one list."""
+        listed = (Entry(each.text, each.words or (), 0) for each in self.lists[name].elements)
+        longer = WordList(name, [*listed, *entries])
+        return Grammar(self._statements, {**self.lists, name: longer}, self._lexicon)
 
     def match(self, text: str) -> Match:
         """Raises NoMatch, which says how far the nearest template got."""

@@ -74,7 +74,7 @@ class WeatherReport(ProgrammeKind[Bulletin]):
     def fallback(self, occasion: Occasion, repertoire: Repertoire) -> Script:
         return apology(repertoire)
 
-    def practice(self, now: datetime) -> tuple[Document[Bulletin], ...]:
+    def practice(self, now: datetime, areas: Sequence[str] = ()) -> tuple[Document[Bulletin], ...]:
         return (document_of(practice_bulletin()),)
 
     def material(

@@ -1,0 +1,1 @@
+"""Forecasts, warnings, earthquakes and tsunamis, from the agency's XML telegrams."""

@@ -1,0 +1,1 @@
+"""From what stands to what is said about it."""

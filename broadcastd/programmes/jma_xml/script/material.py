@@ -1,0 +1,35 @@
+"""What an announcer records for these programmes and a station's places."""
+
+from collections.abc import Sequence
+
+from broadcastd.japanese.lexicon import Entry
+from broadcastd.japanese.reading import read_words
+from broadcastd.programmes.jma_xml import areas
+from broadcastd.programmes.jma_xml.areas import AreaType, Place
+from broadcastd.programmes.jma_xml.script.draft import PART
+from broadcastd.programmes.kind import Material
+from broadcastd.script.filling import words_read_as
+from broadcastd.script.repertoire import Repertoire
+
+# The files of templates that a station can do without, unless it has one of these programmes.
+_NEEDED_BY = {
+    "3-outlook": {"forecast", "marine"},
+    "4-land": {"forecast"},
+    "5-sea": {"marine"},
+}
+
+
+def material(repertoire: Repertoire, programmes: Sequence[str], own: Sequence[Place]) -> Material:
+    part = repertoire.part(PART)
+    spared = {file for file, users in _NEEDED_BY.items() if users.isdisjoint(programmes)}
+    if any(area.type is AreaType.SEA for area in own):
+        spared.discard("5-sea")  # its warnings can break in
+    places = [place for area in own for place in areas.spoken_for(area)]
+    names = {place.name: words_read_as(place.name, areas.reading(place) or "") for place in places}
+    if "forecast" in programmes:
+        for region in (region for area in own for region in areas.forecast_regions(area)):
+            names[region.name] = words_read_as(region.name, areas.reading(region) or "")
+            for point in areas.temperature_points(region, own):
+                names[point] = read_words(point, part.lexicon)
+    entries = [Entry(name, words, 0) for name, words in names.items()]
+    return Material(part.grammar.with_words("place", entries).unrolled(without_files=spared))
