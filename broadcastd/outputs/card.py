@@ -12,6 +12,7 @@ import numpy as np
 
 from broadcastd.dsp.audio import SAMPLE_RATE, Pcm
 from broadcastd.outputs.devices import find_device, portaudio
+from broadcastd.outputs.fence import Fence
 from broadcastd.outputs.leader import AHEAD_FRAMES, STALL_SECONDS, OutputError, hung_error
 
 _LATENCY_SECONDS = 0.12  # rides out a busy machine, yet a pause is heard within a quarter second
@@ -52,6 +53,7 @@ class SoundCard:
         device, sounddevice = find_device(name, channels), portaudio()
         self.name, self.underruns = device.name, 0
         self._columns = [channel - 1 for channel in channels or (1, 2)[: device.channels]]
+        self._fence = Fence.inherited()
         self._ring = Ring(2 * AHEAD_FRAMES)
         self._origins: deque[float] = deque(maxlen=_READINGS)  # by the monotonic clock
         self._latency = _LATENCY_SECONDS
@@ -114,7 +116,7 @@ class SoundCard:
         self._origins.append(now + delay - self._ring.taken / SAMPLE_RATE)
         pcm = self._ring.take(frames)
         out.fill(0)
-        if pcm is not None:
+        if pcm is not None and (self._fence is None or self._fence.is_open):
             for column in self._columns:
                 out[:, column] = pcm
         if pcm is None or status.output_underflow:

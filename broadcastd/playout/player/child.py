@@ -14,6 +14,7 @@ from typing import NoReturn
 
 from broadcastd.clock import Clock
 from broadcastd.outputs.card import SoundCard
+from broadcastd.outputs.fence import Fence
 from broadcastd.outputs.file import WavFile, file_of
 from broadcastd.outputs.leader import ClockLeader, Leader, OutputError
 from broadcastd.playout.events import Command, Event, Failure, OpenOutput, Played
@@ -58,9 +59,12 @@ class _Server:
         card = ClockLeader(str(device), Clock()) if file else SoundCard(device, output.channels)
         events: list[Event] = []
         feeder = Feeder(card, output.delay_seconds, events.append)
+        fence = Fence.inherited()
         while True:
             card.check()
             feeder.pump()
+            if fence:
+                fence.check()
             for event in events:
                 if file and isinstance(event, Played):
                     file.write(event.pcm)
