@@ -52,6 +52,7 @@ class Alert:
     kind: str  # the hazard's name, for operators
     area: str
     issued_at: datetime
+    since: datetime  # when it began, as far as the documents held go back
     news_until: datetime  # later than this it is too old to break in for the first time
     standing: bool  # it is repeated while it is offered; otherwise it is said once
     ends: bool  # a lifting or a withdrawal: it is said only if its subject was
@@ -75,6 +76,9 @@ class Subscription(Protocol):
 
     def wants(self, title: str, url: str) -> bool:
         """Whether to fetch an entry."""
+
+    def concerns(self, document: Document[Any]) -> bool:
+        """Whether to hold a document. A folder may have every office's."""
 
     def faults(self) -> list[str]:
         """Programmes that the areas can never make."""
@@ -148,11 +152,11 @@ class ProgrammeKind(ABC, Generic[Content]):
         """What deserves to break in now, most urgent first. `thresholds` is [break_in]."""
         return ()
 
-    def write_alert(self, alert: Alert, now: datetime, repertoire: Repertoire) -> Script:
-        """Its first sentence names the hazard and the place."""
+    def write_alert(self, alerts: Sequence[Alert], now: datetime, repertoire: Repertoire) -> Script:
+        """Alerts of one kind and time, as one text. Its first sentence names hazard and place."""
         raise BroadcastError(f"The kind {self.name} has no alerts.")
 
-    def write_test(self, repertoire: Repertoire) -> Script:
+    def test_alert(self, at: datetime) -> Alert:
         """An announcement that tests the break-in, and says so first and last."""
         raise BroadcastError(f"The kind {self.name} has no alerts.")
 

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from broadcastd.errors import BroadcastError
-from broadcastd.programmes.jma_xml import alerts, telegram, wanted
+from broadcastd.programmes.jma_xml import telegram, wanted
+from broadcastd.programmes.jma_xml.alerts import Thresholds, alerts_in, monthly_test, script_of
 from broadcastd.programmes.jma_xml.areas import resolve
 from broadcastd.programmes.jma_xml.model import Telegram
 from broadcastd.programmes.jma_xml.practice import practice_telegrams
@@ -99,13 +100,13 @@ class JmaXml(ProgrammeKind[Telegram]):
         if not occasion.areas:
             return ()
         state = Situation.of(_fit_to_air(held, occasion), resolve(occasion.areas))
-        return alerts.alerts(state, occasion.now, alerts.Thresholds.of(thresholds))
+        return alerts_in(state, occasion.now, Thresholds.of(thresholds))
 
-    def write_alert(self, alert: Alert, now: datetime, repertoire: Repertoire) -> Script:
-        return alerts.script_of(alert, repertoire)
+    def write_alert(self, alerts: Sequence[Alert], now: datetime, repertoire: Repertoire) -> Script:
+        return script_of(alerts, repertoire)
 
-    def write_test(self, repertoire: Repertoire) -> Script:
-        return alerts.test_announcement(repertoire)
+    def test_alert(self, at: datetime) -> Alert:
+        return monthly_test(at)
 
     def subscribe(
         self, areas: Sequence[str], programmes: Sequence[str]

@@ -53,6 +53,7 @@ class Tremor(NamedTuple):
     telegram: Telegram  # the last one that names any of them
     shaking: tuple[Shaking, ...]
     withdrawal: Telegram | None
+    since: datetime  # when the first telegram on it was issued
 
 
 @dataclass(frozen=True)
@@ -117,10 +118,11 @@ class Situation:
         reports = [t for t in self.telegrams if t.subject is Subject.EARTHQUAKE and not t.withdraws]
         tremors = []
         for _, group in groupby(sorted(reports, key=lambda t: t.events), key=lambda t: t.events):
+            all_of_it = list(group)
             # Each type is whole, so only its last telegram counts: a correction can remove a town.
-            last = sorted({telegram.type: telegram for telegram in group}.values(), key=order)
+            last = sorted({telegram.type: telegram for telegram in all_of_it}.values(), key=order)
             found = [
-                Tremor(telegram, shaking, self.withdrawal_of(telegram))
+                Tremor(telegram, shaking, self.withdrawal_of(telegram), all_of_it[0].issued_at)
                 for telegram in last
                 if (shaking := tuple(self.own_shaking(telegram))) or not telegram.shaking
             ]

@@ -6,8 +6,9 @@ from datetime import datetime, timedelta
 
 from broadcastd.programmes.jma_xml.areas import AreaType, Place, resolve, surroundings
 from broadcastd.programmes.jma_xml.model import Subject, Telegram
-from broadcastd.programmes.jma_xml.state import order
+from broadcastd.programmes.jma_xml.state import Situation, order
 from broadcastd.programmes.jma_xml.telegram import SUBJECTS, type_of
+from broadcastd.programmes.kind import Document
 
 KEPT_FOR = timedelta(days=2)
 LAST_WARNING_KEPT_FOR = timedelta(days=30)  # an advisory can stand for weeks with no telegram
@@ -53,6 +54,15 @@ class TelegramSubscription:
             return False
         local = subject in (Subject.FORECAST, Subject.OVERVIEW, Subject.WARNING)
         return not (local and named) or _office(named["office"]) in self._offices
+
+    def concerns(self, document: Document[Telegram]) -> bool:
+        """A tsunami telegram can lift a warning by not listing its coast, so each one counts."""
+        telegram = document.content
+        if telegram.subject not in self.subjects:
+            return False
+        if telegram.withdraws or telegram.subject is Subject.TSUNAMI or telegram.action == "訂正":
+            return True
+        return bool(Situation((telegram,), self.areas).own_places(telegram))
 
     def faults(self) -> list[str]:
         faults = []

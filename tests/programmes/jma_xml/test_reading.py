@@ -87,7 +87,7 @@ def test_every_programme_has_an_apology_and_the_test_says_what_it_is():
     for programme in ("forecast", "marine", "warnings"):
         apology = KIND.fallback(Occasion(NOW, programme), repertoire())
         assert "お伝えできません" in apology.sentences[0].text
-    first, *_, last = KIND.write_test(repertoire()).sentences
+    first, *_, last = KIND.write_alert([KIND.test_alert(NOW)], NOW, repertoire()).sentences
     assert "試験放送" in first.text
     assert "試験放送" in last.text
 

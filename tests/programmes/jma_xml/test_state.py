@@ -1,5 +1,6 @@
 """What stands and what breaks in, as telegrams come in any order."""
 
+import re
 from datetime import timedelta
 from itertools import permutations
 from random import Random
@@ -21,8 +22,8 @@ def standing(held, *areas, **more):
     return {alert.area: alert.kind for alert in alerts(held, *areas, **more) if alert.standing}
 
 
-def words(alert):
-    return [each.text for each in KIND.write_alert(alert, alert.issued_at, repertoire()).sentences]
+def words(*due):
+    return [each.text for each in KIND.write_alert(due, due[0].issued_at, repertoire()).sentences]
 
 
 @pytest.fixture(scope="module")
@@ -44,7 +45,8 @@ def test_the_tsunami_series_in_order(tsunami):
     assert {words(each)[0] for each in endings if each.ends} == {
         f"{coast}の津波注意報は、解除されました。" for coast in coasts[:4]
     }
-    assert len({alerts(tsunami[:last], "伊豆諸島")[0].identity for last in range(1, 6)}) == 1
+    firsts = (alerts(tsunami[:last], "伊豆諸島")[0] for last in range(1, 6))
+    assert len({(alert.identity, alert.since) for alert in firsts}) == 1
     assert not standing(tsunami[:5], *coasts, tsunami="warning")
 
 
@@ -71,7 +73,7 @@ def test_fukui_in_either_order(fukui):
     towns = "福井市", "坂井市", "越前市", "敦賀市"
     assert standing(fukui[:1], *towns) == {"福井市": LEVEL_5, "坂井市": LEVEL_4}
     assert standing(fukui[:1], *towns, warning_level=5) == {"福井市": LEVEL_5}
-    assert words(alerts(fukui[:1], *towns)[0])[0] == f"福井市に、{LEVEL_5}が発表されています。"
+    assert words(alerts(fukui[:1], *towns)[0])[0] == f"{LEVEL_5}が、福井市に発表されています。"
     for held in permutations(fukui):
         assert standing(held, *towns) == {
             "福井市": LEVEL_4,
@@ -140,7 +142,7 @@ def test_a_tsunami_forecast_expires_and_a_warning_does_not(tsunami):
 def test_an_earthquake_breaks_in_for_the_stations_own_intensity():
     quake, withdrawal = sample("VXSE53/*06_03*"), sample("VXSE53/*06_06*")
     (alert,) = alerts([quake], "栗原市")
-    assert (alert.standing, words(alert)[0]) == (False, "栗原市で、震度6強を観測しました。")
+    assert (alert.standing, words(alert)[0]) == (False, "震度6強の揺れを、栗原市で観測しました。")
     assert not alerts([quake], "盛岡市")
     assert alerts([quake], "盛岡市", intensity="4")
     assert not alerts([quake], "栗原市", minutes=45)
@@ -158,7 +160,7 @@ def test_a_major_tsunami_outranks_everything(fukui):
 
 def test_an_unknown_warning_is_spoken_by_its_name_and_counts_as_level_3(fukui):
     held = [changed(fukui[0], ("レベル５大雨特別警報", "落石警戒情報"), (">33<", ">99<"))]
-    assert words(alerts(held, "福井市")[0])[0] == "福井市に、落石警戒情報が発表されています。"
+    assert words(alerts(held, "福井市")[0])[0] == "落石警戒情報が、福井市に発表されています。"
     assert not alerts(held, "福井市", warning_level=4)
 
 
@@ -181,3 +183,19 @@ def test_marine_warnings_reach_each_sea_survive_the_forecast_and_expire():
     assert "警報" not in said(
         held, ["関東海域南部"], "marine", just_after(held) + timedelta(hours=15)
     )
+
+
+def test_alerts_for_several_places_are_one_text_with_each_places_own_details(fukui):
+    towns = [each for each in alerts(fukui[:1], "福井県") if each.kind == LEVEL_5]
+    assert words(*towns)[0] == f"{LEVEL_5}が、福井市、大野市、勝山市に発表されています。"
+    assert words(*towns)[1:-1] == words(towns[0])[1:-1]
+    text = "".join(words(*alerts([sample("VTSE41/*11_09*")], "青森県太平洋沿岸", "宮城県")))
+    assert re.search(
+        "、青森県太平洋沿岸に発表.*15時30分.*、5メートル.*、宮城県に発表.*、10メートル", text
+    )
+
+
+def test_a_station_holds_only_what_concerns_it(fukui, tsunami):
+    station = KIND.subscribe(["八丈町", "岩手県"], ["warnings"])
+    held = [fukui[0], sample("*/*VPWW59_130000*"), tsunami[0], sample("VPFD51/*11_01*")]
+    assert list(map(station.concerns, held)) == [False, True, True, False]
