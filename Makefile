@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run setup test lint bench
+.PHONY: run setup test test-fast lint bench
 
 run: setup
 	$(BIN)/broadcastd run --practice --now --console
@@ -12,6 +12,9 @@ setup: .venv/.chart
 test: .venv/.dev
 	$(BIN)/broadcastd read practice > /dev/null
 	$(BIN)/pytest -n 2
+
+test-fast: .venv/.dev
+	$(BIN)/pytest -n 2 -m "not realtime and not voice"
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

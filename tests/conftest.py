@@ -7,6 +7,15 @@ from click.testing import CliRunner
 from broadcastd.cli import main
 from broadcastd.data import VOICES
 
+_VOICE_FIXTURES = {"default_voice", "good_takes"}
+
+
+@pytest.hookimpl(tryfirst=True)  # before -m looks at the marks
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if _VOICE_FIXTURES.intersection(item.fixturenames):
+            item.add_marker("voice")
+
 
 @pytest.fixture(scope="session")
 def default_voice():
