@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
-from broadcastd.dsp.audio import SAMPLE_RATE
+from broadcastd.dsp.audio import REFERENCE_LUFS, SAMPLE_RATE
 from broadcastd.playout.programme import Info
 from broadcastd.playout.settings import Output, PacingSettings
 
@@ -39,6 +39,20 @@ class Airing:
     paused: bool = False
 
 
+@dataclass(frozen=True)
+class BreakIn:
+    """A chime and a programme that go on air at once, inside a slot or outside one."""
+
+    key: str  # names it in `dismiss` and in its events
+    programme: Path | None  # None while it is being made: the chime need not wait for it
+    priority: int = 0  # a higher one interrupts a lower one, which then starts again
+    output: Output = field(default_factory=Output)
+    pacing: PacingSettings = field(default_factory=PacingSettings)
+    chime: Path | None = None  # from `prepare_chime`; None is the built-in one
+    warning: bool = True  # anything else is fitted before the end of the slot that it interrupts
+    loudness_lufs: float = REFERENCE_LUFS  # of the built-in chime
+
+
 @dataclass(frozen=True, slots=True)
 class AddSlot:
     slot: int  # a number by which later commands name it
@@ -53,7 +67,13 @@ class SlotCommand:
     after: Boundary | None = None  # of stop
 
 
-Command = AddSlot | SlotCommand
+@dataclass(frozen=True, slots=True)
+class BreakInCommand:
+    name: Literal["add", "load", "dismiss"]
+    break_in: BreakIn
+
+
+Command = AddSlot | SlotCommand | BreakInCommand
 
 
 @dataclass(frozen=True, slots=True)
@@ -142,7 +162,9 @@ class Fault:
     """The output failed. The player keeps trying, and says Started when sound is back."""
 
     at: float
-    code: str  # no_portaudio, no_device, device_hung, player_died, bad_programme or bad_fill
+    code: (
+        str  # no_portaudio, no_device, device_hung, player_died, bad_programme, bad_fill, bad_chime
+    )
     message: str
 
 
@@ -154,10 +176,32 @@ class Finished:
     last_sound: float | None  # less the slot's end, this is the end error
     stopped: bool = False
     bookmark: Bookmark | None = None  # where a slot that was stopped can go on from
+    complete: bool = False  # every sentence was said to its end
+
+
+@dataclass(frozen=True, slots=True)
+class BreakInEvent:
+    """An event of a break-in, and not of the slot.
+
+    `Started` is its chime. Inside a slot, its frames are in the slot's own `Played`.
+    """
+
+    key: str
+    event: "Event"
 
 
 Event = (
-    Started | Speaking | Bookmarked | Cue | Planned | Played | Silence | Underrun | Fault | Finished
+    Started
+    | Speaking
+    | Bookmarked
+    | Cue
+    | Planned
+    | Played
+    | Silence
+    | Underrun
+    | Fault
+    | Finished
+    | BreakInEvent
 )
 
 

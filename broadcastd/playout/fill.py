@@ -1,4 +1,4 @@
-"""Fill: what covers the rest of a slot after an early end, and an overlong pause."""
+"""A station's own sound files as programmes: the fill, and the chime of a break-in."""
 
 import math
 from collections.abc import Iterator
@@ -14,17 +14,39 @@ from broadcastd.playout.programme import Clause, Programme, SpokenItem, SpokenSe
 from broadcastd.soundfiles import reading
 
 _BLOCK_SECONDS = 20
+_LONGEST_CHIME_SECONDS = 2
 _LONGEST_SECONDS = 3600  # of a longer file, the rest is not used
 
 
 def prepare_fill(
     source: Path, folder: Path, *, loudness_lufs: float, true_peak_dbtp: float
 ) -> Programme:
-    """An audio file as a programme at the station's level."""
+    """What covers the rest of a slot after an early end, and an overlong pause."""
+    silent = f"The fill file {source} is silent. Choose another."
+    return _prepare(source, folder, loudness_lufs, true_peak_dbtp, silent)
+
+
+def prepare_chime(
+    source: Path, folder: Path, *, loudness_lufs: float, true_peak_dbtp: float
+) -> Programme:
+    with reading(source) as file:
+        seconds = file.frames / file.samplerate
+    if seconds > _LONGEST_CHIME_SECONDS:
+        raise BroadcastError(
+            f"The chime {source} lasts {seconds:.1f} s, and delays every warning. "
+            f"Shorten it to {_LONGEST_CHIME_SECONDS} s."
+        )
+    silent = f"The chime {source} is silent, or too short to measure. Choose another."
+    return _prepare(source, folder, loudness_lufs, true_peak_dbtp, silent)
+
+
+def _prepare(
+    source: Path, folder: Path, loudness_lufs: float, true_peak_dbtp: float, if_silent: str
+) -> Programme:
     levels = [(loudness(block), len(block)) for block in _blocks(source)]
     powers = [(10 ** (level / 10), frames) for level, frames in levels if level > -math.inf]
     if not powers:
-        raise BroadcastError(f"The fill file {source} is silent. Choose another.")
+        raise BroadcastError(if_silent)
     power, weights = zip(*powers, strict=True)
     gain = amplitude(loudness_lufs - 10 * math.log10(np.average(power, weights=weights)))
     with writing(folder) as writer:

@@ -57,6 +57,8 @@ class SpokenItem:
     essential: bool = False  # stays while anything does, and is never repeated
     heads: range = range(0)  # the items that it introduces; it is dropped with the last of them
     reminder: SpokenSentence | None = None  # names the item again when speech resumes inside it
+    short: tuple[SpokenSentence, ...] = ()  # the same values in fewer words; see script.Item
+    optional: bool = False  # said only if there is time to spare
 
 
 @dataclass(frozen=True)
@@ -114,6 +116,8 @@ def _item(stored: dict[str, Any]) -> SpokenItem:
         stored["essential"],
         range(*stored["heads"]),
         stored["reminder"] and _sentence(stored["reminder"]),
+        tuple(map(_sentence, stored.get("short", ()))),
+        stored.get("optional", False),
     )
 
 

@@ -50,8 +50,10 @@ class Item:
     essential: bool = False  # it stays while anything does: a date, a credit, a warning in force
     heads: range = range(0)  # of a link: the indices of the items without which it is pointless
     reminder: Sentence | None = None  # names the item again when speech resumes inside it
-    short: tuple[Sentence, ...] = ()  # a shorter wording, used before anything is dropped
-    optional: bool = False  # it only fills time, so leaving it out is no abridgement
+    # The same values in fewer words, for a tight slot. Each stands for one of `sentences`, and the
+    # last for all that are left; so there are no more of these than of those.
+    short: tuple[Sentence, ...] = ()
+    optional: bool = False  # said only if there is time to spare; leaving it out is no abridgement
 
 
 @dataclass(frozen=True, slots=True)

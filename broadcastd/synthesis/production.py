@@ -81,6 +81,8 @@ class _Session:
             item.essential,
             item.heads,
             self.sentence(item.reminder, item.style_class) if item.reminder else None,
+            tuple(self.sentence(sentence, item.style_class) for sentence in item.short),
+            item.optional,
         )
 
     def sentence(self, sentence: Sentence, style_class: str) -> programme.SpokenSentence:

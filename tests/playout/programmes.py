@@ -84,3 +84,27 @@ def toy_programme(folder, *, places=54, ships=8, fishery=True, seed=0, scale=1.0
             abridged_closing=SpokenItem(ANNOUNCEMENT, abridged, essential=True),
             repeat_notice=composer.sentence("repeats follow"),
         )
+
+
+def toy_warning(folder):
+    with writing(folder) as writer:
+        composer = Composer(writer, seed=1, scale=1.0)
+        sentences = composer.sentence("hazard", 2), composer.sentence("advice", 2)
+        return writer.finish([SpokenItem(ANNOUNCEMENT, sentences, essential=True)])
+
+
+def toy_forecast(folder, seed=0):
+    """A warning in force, six items with a short wording, and an overview as filler."""
+    with writing(folder) as writer:
+        composer = Composer(writer, seed, scale=0.8)
+        say = composer.sentence
+        items = [SpokenItem(8, (say("opening"),), essential=True)]
+        long, short = (say("warning.0", 2), say("warning.1", 1)), (say("warning short", 1),)
+        items.append(SpokenItem(9, long, essential=True, short=short))
+        for n in range(6):
+            long, short = (say(f"day {n}.0", 2), say(f"day {n}.1", 2)), (say(f"day {n} short", 1),)
+            items.append(SpokenItem(7 - n, long, short=short))
+        items += [SpokenItem(1, (say(f"overview {n}", 2),), optional=True) for n in range(8)]
+        items.append(SpokenItem(9, (say("closing"),), essential=True))
+        abridged = SpokenItem(9, (say("some were left out"),), essential=True)
+        return writer.finish(items, abridged_closing=abridged, repeat_notice=say("repeats follow"))

@@ -56,6 +56,20 @@ class Studio:
     def said(self):
         return [event.info["text"] for event in self.of(events.Speaking)]
 
+    def break_in(self, key, programme, priority=0, **options):
+        folder = programme and programme.folder
+        self.player.break_in(events.BreakIn(key, folder, priority, **options))
+        return self.now()
+
+    def of_break_in(self, key, kind):
+        wrapped = (each.event for each in self.of(events.BreakInEvent) if each.key == key)
+        return [event for event in wrapped if isinstance(event, kind)]
+
+    def all_events(self):
+        return [
+            each.event if isinstance(each, events.BreakInEvent) else each for each in self.events
+        ]
+
     def cue(self, text):
         return next(cue for cue in self.of(events.Cue) if cue.info["text"] == text)
 
@@ -64,7 +78,8 @@ class Studio:
 
     @property
     def pcm(self):
-        return np.frombuffer(b"".join(each.pcm for each in self.of(events.Played)), np.int16)
+        played = (each.pcm for each in self.all_events() if isinstance(each, events.Played))
+        return np.frombuffer(b"".join(played), np.int16)
 
     def sounds(self, min_gap=0.05):
         """(start, end) of each sound above -50 dBFS, in seconds since the first frame."""

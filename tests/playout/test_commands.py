@@ -148,6 +148,18 @@ def test_stop_can_let_a_value_or_a_sentence_finish(heard, programme, after, clau
     assert not successor.dropped()
 
 
+def test_a_slot_that_replaces_another_follows_its_last_value_after_a_pause(studio, brief):
+    studio.play(1200).until("place 0.0", 0.1).stop("value")
+    studio.player.play(events.Airing(brief.folder, 0, 60))
+    studio.after(70)
+    first, second = studio.of(events.Finished)
+    opening = studio.events[studio.events.index(first) :]
+    opening = next(each for each in opening if isinstance(each, events.Speaking))
+    assert opening.info["text"] == "opening"
+    assert opening.at > first.last_sound + 0.3
+    assert second.last_sound == pytest.approx(60, abs=0.010)
+
+
 def test_an_end_moved_into_the_past_ends_the_slot_now(heard):
     heard.play(1200)
     heard.after(10.3).move_end(5)

@@ -100,6 +100,27 @@ def test_a_moved_end_changes_the_rate_in_mid_clause_and_is_met(card, tmp_path):
     assert heard.sounds()[-1][1] == pytest.approx(end, abs=0.5)
 
 
+def test_a_break_in_opens_the_card_by_itself(card, warning):
+    async def run():
+        told = Listener()
+        player = ProcessPlayer(lambda wrapped: told.append(wrapped.event))
+        try:
+            player.break_in(events.BreakIn("tsunami", warning.folder, output=Output("pulse")))
+            await told.until(events.Speaking)
+            player.dismiss("tsunami")
+            await told.until(events.Finished)
+            assert not player.busy
+        finally:
+            player.close()
+        return told
+
+    with card.listen() as heard:
+        told = asyncio.run(run())
+        time.sleep(0.3)
+    assert heard.sounds()[0][0] == pytest.approx(told.of(events.Started)[0].at, abs=0.5)
+    assert heard.sounds()[-1][1] == pytest.approx(told[-1].last_sound, abs=0.5)
+
+
 def test_slots_that_touch_follow_without_a_gap(card, brief):
     async def run():
         async with on_air(brief, 4, Output("pulse")) as (player, told):

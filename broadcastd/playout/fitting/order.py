@@ -4,8 +4,8 @@ That is its items, the repeat notice, a repeat of each item from the most import
 both closings. A slot airs a selection of these, and the playhead says how far it has come.
 """
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Container, Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate
 from typing import NamedTuple
@@ -16,8 +16,8 @@ from broadcastd.playout.fitting.pacer import SpeechLoad
 from broadcastd.playout.programme import Programme, SpokenItem, SpokenSentence
 from broadcastd.playout.settings import PacingSettings
 
-_COMMA_SECONDS = 0.1, 0.4  # seconds, where no value needs writing down
-_FAINT_EDGE_SECONDS = 0.2  # seconds of a clause that a meter may take for silence
+_COMMA_SECONDS = 0.1, 0.4  # least and most, where no value needs writing down
+_FAINT_EDGE_SECONDS = 0.2  # of a clause, which a meter may take for silence
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +31,17 @@ class OrderLine:
     index: int | None = None  # in Programme.sentences
     needs: frozenset[int] = frozenset()  # line numbers
     repeat: bool = False
+    stands_for: int = 0  # of a short wording: how many lines of the long one, from this number
+
+    @property
+    def following(self) -> int:
+        return self.number + max(1, self.stands_for)
+
+    @property
+    def indices(self) -> Iterable[int | None]:
+        """Of the sentences whose values it says."""
+        count = self.following - self.number
+        return [None] if self.index is None else range(self.index, self.index + count)
 
     @cached_property
     def totals(self) -> tuple[SpeechLoad, ...]:
@@ -55,6 +66,8 @@ class OrderEntry:
     heads: range  # entry numbers
     repeat: bool
     reminder: OrderLine | None
+    optional: bool
+    short: dict[int, OrderLine]  # by number; its lines share those of the long wording
 
 
 class RunningOrder:
@@ -71,13 +84,26 @@ class RunningOrder:
         self.ranks = self._ranks()
         # When one of these lines is left out, the abridged closing says so.
         self.content = frozenset(
-            n for e in self.entries if not e.essential and not e.heads for n in e.lines
+            n for e in self.entries if not (e.essential or e.optional or e.heads) for n in e.lines
         )
         if programme.repeat_notice:
             self._enter_repeats(items, programme.repeat_notice)
         self.closing = self.abridged = self._enter_closing(closing, closing)
         if programme.abridged_closing:
             self.abridged = self._enter_closing(programme.abridged_closing, closing)
+
+        self.has_choices = any(entry.short or entry.optional for entry in self.entries)
+
+    def worded(self, lines: range, short: Container[int]) -> list[OrderLine]:
+        """Those lines, with these entries in their short wording."""
+        long = self.lines[lines.start : lines.stop]
+        if not short:
+            return long
+        chosen = (
+            self.entries[line.entry].short.get(line.number) if line.entry in short else line
+            for line in long
+        )
+        return [line for line in chosen if line]
 
     def may_skip(self, line: int) -> bool:
         return 0 <= line < len(self.lines) and not self.entries[self.lines[line].entry].essential
@@ -134,11 +160,24 @@ class RunningOrder:
         if name := item.reminder:
             reminder = OrderLine(-1, number, name, loads_of(name, self.settings, opens_item=False))
         lines = range(first, len(self.lines))
-        entry = OrderEntry(
-            number, lines, item.importance, item.essential, item.heads, repeat, reminder
+        short = (
+            {} if repeat or len(item.short) > len(lines) else self._short_lines(item.short, lines)
         )
-        self.entries.append(entry)
-        return entry
+        role = item.importance, item.essential, item.heads, repeat
+        self.entries.append(OrderEntry(number, lines, *role, reminder, item.optional, short))
+        return self.entries[-1]
+
+    def _short_lines(self, short: Sequence[SpokenSentence], lines: range) -> dict[int, OrderLine]:
+        """Each stands for one long sentence, and the last for all that are left."""
+        found: dict[int, OrderLine] = {}
+        for number, sentence in zip(lines, short, strict=False):
+            found[number] = replace(
+                self.lines[number],
+                sentence=sentence,
+                loads=loads_of(sentence, self.settings, opens_item=number == lines.start),
+                stands_for=lines.stop - number if len(found) + 1 == len(short) else 1,
+            )
+        return found
 
 
 def loads_of(
@@ -188,7 +227,8 @@ class Playhead(NamedTuple):
     def without_skipped_value(self) -> "Playhead":
         """In a pause no value is on air, so a skipped sentence has none to finish."""
         if self.line in self.missed:
-            return self._replace(line=self.line + 1, clause=0, broken=False)
+            on_air = self.begun and self.inside(self.begun) and self.begun.following
+            return self._replace(line=on_air or self.line + 1, clause=0, broken=False)
         return self
 
     def named_again(self, order: RunningOrder) -> "Playhead":
@@ -200,9 +240,9 @@ class Playhead(NamedTuple):
         if entry.reminder:
             return playhead._replace(remind=0)
         first = entry.lines.start if order.lines[playhead.line].needs else playhead.line
-        return Playhead(
-            first, 0, order.lines[first], self.missed, self.rate
-        ).without_skipped_value()
+        line = entry.short.get(first) if self.begun and self.begun.stands_for else None
+        again = Playhead(first, 0, line or order.lines[first], self.missed, self.rate)
+        return again.without_skipped_value()
 
     def restarting(self, order: RunningOrder) -> "Playhead":
         """At the start of the sentence that was cut, with its item named again."""
@@ -216,13 +256,12 @@ class Playhead(NamedTuple):
         return Bookmark(line.entry if line else 0, missed, tuple(sorted(skipped)), self.line)
 
 
-def rejoining(order: RunningOrder, bookmark: Bookmark | None) -> Playhead:
-    """At the sentence that was cut. The closing is always said from its start."""
-    if bookmark is None:
-        return Playhead()
+def rejoining(order: RunningOrder, bookmark: Bookmark) -> Playhead:
+    """At the sentence that was cut. The closing is said from its start."""
     entry = order.entries[min(max(bookmark.entry, 0), order.closing.number)]
     line = entry.lines.start
-    if entry is not order.closing and bookmark.line is not None and bookmark.line in entry.lines:
+    whole = entry is order.closing or entry.short  # the wording may be another this time
+    if not whole and bookmark.line is not None and bookmark.line in entry.lines:
         line = bookmark.line
     missed = frozenset(n for n in bookmark.missed if n < line).union(bookmark.skipped)
     if line == entry.lines.start:

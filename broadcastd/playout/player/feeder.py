@@ -1,4 +1,4 @@
-"""Slots on one output: keeps the card fed, obeys commands, and reports what went out."""
+"""Keeps one output fed with slots and break-ins, obeys commands, and reports what went out."""
 
 import math
 from collections.abc import Callable
@@ -6,10 +6,11 @@ from dataclasses import replace
 
 from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.outputs.leader import AHEAD_FRAMES, Leader
-from broadcastd.playout.events import AddSlot, Command, Event, SlotCommand
+from broadcastd.playout.events import AddSlot, BreakInCommand, Command, Event, SlotCommand
+from broadcastd.playout.player.break_in import BreakInTrack
 from broadcastd.playout.player.reporter import END_MARGIN_FRAMES, Reporter
 from broadcastd.playout.player.timeline import Timeline
-from broadcastd.playout.player.track import SlotTrack
+from broadcastd.playout.player.track import SlotTrack, Track
 
 _AT_ONCE_FRAMES = SAMPLE_RATE // 100  # time to overwrite sound with silence
 _SOON_FRAMES = SAMPLE_RATE // 8  # time to plan again, and for the sound that PICOLA holds back
@@ -54,6 +55,8 @@ class Feeder:
             timeline.slots.append(slot)
             self._origin = self._card.origin() + self._delay_seconds
             self._place(slot)
+        elif isinstance(command, BreakInCommand):
+            self._interrupt(command)
         elif command.slot in self._slots:
             self._operate(self._slots[command.slot], command)
         self._feed()
@@ -82,6 +85,20 @@ class Feeder:
                 self._rewind(taken + _AT_ONCE_FRAMES, cut=slot)
                 for later in timeline.slots[timeline.slots.index(slot) + 1 :]:
                     later.start = max(later.start, taken + _SOON_FRAMES)
+
+    def _interrupt(self, command: BreakInCommand) -> None:
+        timeline, soon, asked = self._timeline, self._card.taken() + _SOON_FRAMES, command.break_in
+        track = next((t for t in timeline.break_ins if t.break_in.key == asked.key), None)
+        self._rewind(soon)
+        if command.name == "add":
+            if timeline.last_track and timeline.segments[-1][1].filling:
+                self._rewind(soon, cut=timeline.last_track)  # fill holds no value to finish
+            timeline.break_ins.append(BreakInTrack(asked, soon, sound=self._sound))
+            timeline.break_ins.sort(key=lambda each: -each.break_in.priority)
+        elif track and command.name == "load":
+            track.load(asked, track.speech.quiet_since)
+        elif track:
+            track.dismiss(soon, on_air=timeline.last_track is track)
 
     def _place(self, slot: SlotTrack) -> None:
         """Give a slot that has not started its frames."""
@@ -113,7 +130,7 @@ class Feeder:
         ):  # else too late to take it up
             slot.drift(end)
 
-    def _rewind(self, frame: int, cut: SlotTrack | None = None) -> None:
+    def _rewind(self, frame: int, cut: Track | None = None) -> None:
         self._timeline.rewind(frame, cut)
         self._written = 0
 

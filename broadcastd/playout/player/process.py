@@ -125,13 +125,13 @@ class ProcessPlayer(Player):
 
     def _watch(self) -> None:
         self._dying = [process for process in self._dying if process.poll() is None]
-        busy = self._jobs or self._dying
+        busy = self.busy or self._dying
         self._timer = self._loop.call_later(_TICK_SECONDS, self._watch) if busy else None
         self._ticks_left -= 1
         if self._child and self._ticks_left < 0:
             self._fail("device_hung", str(hung_error(self._device)))
         self._tick()
-        if not self._jobs and not self._spare:
+        if not self.busy and not self._spare:
             with contextlib.suppress(OSError):
                 self._spare = _Child()
 

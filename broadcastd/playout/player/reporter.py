@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.outputs.leader import Leader
 from broadcastd.playout.events import (
-    Bookmark,
     Bookmarked,
+    BreakInEvent,
     Cue,
     Event,
     Fault,
@@ -20,9 +20,10 @@ from broadcastd.playout.events import (
     Underrun,
 )
 from broadcastd.playout.fitting.order import OrderLine
+from broadcastd.playout.player.break_in import BreakInTrack
 from broadcastd.playout.player.segment import Segment
 from broadcastd.playout.player.timeline import Timeline
-from broadcastd.playout.player.track import SlotTrack
+from broadcastd.playout.player.track import SlotTrack, Track
 
 END_MARGIN_FRAMES = SAMPLE_RATE // 500  # the last sound aims this far before the end
 _FLOOR_DBFS = -96.0
@@ -39,18 +40,20 @@ class _OpenCue:
 class CueTracker:
     """Reports each sentence of one track as its frames are played."""
 
-    def __init__(self, track: SlotTrack, emit: Callable[[Event], None]) -> None:
-        order = track.speech.order
-        self.track, self._order, self._emit = track, order, emit
-        self._bookmark, self._skips = track.airing.rejoin or Bookmark(), 0
+    def __init__(self, track: Track, emit: Callable[[Event], None]) -> None:
+        self.track, self.emit = track, emit
+        self.last_sound: float | None = None
+        self._bookmark, self._skips = track.bookmark, 0
         self._next = track.first_playhead.line  # the first not yet accounted for
         self._open: list[_OpenCue] = []  # a sentence, and on top of it a reminder
         self._speaking: OrderLine | None = None
-        self._closing = order.closing.number  # the one that is aired
-        self._past: list[Cue] = []  # those that were cut or repeated
+        self._closing = 0  # the latest entry that began, which tells the closing that is aired
+        self._cut: set[int | None] = set()  # and not said again in full
+        self._repeated: set[int | None] = set()
+        self._dropped = False
         self._heard: set[int | None] = set()
         self._told: Planned | None = None
-        self._considered: tuple[Planned, int] | None = None
+        self._considered: tuple[Planned, int, int] | None = None
 
     def began(self, segment: Segment, at: float) -> None:
         line = segment.line
@@ -64,12 +67,12 @@ class CueTracker:
         self._closing = max(self._closing, line.entry)
         if line.number >= 0:
             self._drop_until(line.number)
-            self._next = max(self._next, line.number + 1)
+            self._next = max(self._next, line.following)
             playhead = playhead.reaching(line)
         self._speaking = line
-        self._heard.add(line.index)
-        self._bookmark = playhead.bookmark(self._order, self.track.skipped)
-        self._emit(Speaking(at, line.index, line.sentence.info, line.repeat, self._bookmark))
+        self._heard.update(line.indices)
+        self._bookmark = playhead.bookmark(self.track.speech.order, self.track.skipped)
+        self.emit(Speaking(at, line.index, line.sentence.info, line.repeat, self._bookmark))
 
     def ended(self, segment: Segment, at: float) -> None:
         if segment.line:
@@ -77,22 +80,24 @@ class CueTracker:
             if segment.last and segment.whole:
                 self._close(cut=False)
 
-    def update(self) -> None:
-        """Report what commands have changed."""
+    def update(self, at: float) -> None:
+        """Report faults, and what commands have changed."""
+        while self.track.faults:
+            self.emit(Fault(at, *self.track.faults.pop(0)))
         if self._skips != self.track.skips:
             self._skips = self.track.skips
-            self._emit(
+            self.emit(
                 Bookmarked(replace(self._bookmark, skipped=tuple(sorted(self.track.skipped))))
             )
         self._report_outlook(self.track.speech.outlook)
 
     def _report_outlook(self, outlook: Planned) -> None:
         """Report the outlook, joined with what has happened, whenever that changes."""
-        if self._considered == (outlook, len(self._past)):
+        if self._considered == (facts := (outlook, len(self._cut), len(self._repeated))):
             return
-        self._considered = outlook, len(self._past)
-        cut = {c.index for c in self._past if c.cut and not c.repeat and c.index is not None}
-        repeated = {c.index for c in self._past if c.repeat and c.index is not None}
+        self._considered = facts
+        cut = {index for index in self._cut if index is not None}
+        repeated = {index for index in self._repeated if index is not None}
         whole = replace(
             outlook,
             dropped=tuple(index for index in outlook.dropped if index not in self._heard),
@@ -101,98 +106,142 @@ class CueTracker:
         )
         if whole != self._told:
             self._told = whole
-            self._emit(whole)
+            self.emit(whole)
 
-    def finish(self) -> None:
+    def interrupt(self) -> None:
         while self._open:
             self._close(cut=True)
-        self._drop_until(len(self._order.lines))
+
+    def finish(self, at: float) -> None:
+        track, speech = self.track, self.track.speech
+        self.interrupt()
+        self._drop_until(len(speech.order.lines))
+        bookmark = speech.playhead.bookmark(speech.order, track.skipped) if track.stopped else None
+        complete = bool(self._heard) and not self._cut and not self._dropped
+        self.emit(Finished(at, self.last_sound, track.stopped, bookmark, complete))
 
     def _close(self, *, cut: bool) -> None:
         said = self._open.pop()
         line, self._speaking = said.line, None
         cue = Cue(line.index, line.sentence.info, said.start, said.end, line.repeat, cut)
-        if cut or line.repeat:
-            self._past.append(cue)
-        self._emit(cue)
+        if line.repeat:
+            self._repeated.add(line.index)
+        elif cut:
+            self._cut.add(line.index)
+        else:
+            self._cut.discard(line.index)
+        self.emit(cue)
 
     def _drop_until(self, until: int) -> None:
         """Report lines as dropped, except unused repeats and the closing that was not chosen."""
-        order, closing = self._order, self._closing
+        order = self.track.speech.order
+        closing = max(self._closing, order.closing.number)
         for line in order.lines[self._next : until]:
             if not line.repeat and (line.number in order.body or line.entry == closing):
-                self._emit(Cue(line.index, line.sentence.info))
+                self._dropped = True
+                self.emit(Cue(line.index, line.sentence.info))
         self._next = max(self._next, until)
 
 
 class Reporter:
-    """All the events of a slot come before any of the next."""
+    """All the events of a slot come before any of the next. Each frame is in one `Played`."""
 
     def __init__(
         self, timeline: Timeline, card: Leader, emit: Callable[[Event], None], *, sound: bool
     ) -> None:
         self._timeline, self._card, self._emit, self._sound = timeline, card, emit, sound
-        self._cues: CueTracker | None = None  # of the slot that has started
-        self._reported = 0
+        self._started: dict[Track, CueTracker] = {}
+        self._reported = 0  # up to this frame
+        self._origin = 0.0
         self._underruns = 0
         self._rate = 1.0
-        self._last_sound: float | None = None
 
     def report(self, heard: int, origin: float) -> None:
         """`origin` is when frame 0 was on air."""
-        slots = self._timeline.slots
-        while slots:
-            slot, last = slots[0], slots[0].off_air + END_MARGIN_FRAMES
-            if not self._cues and max(slot.start, self._reported) < min(heard, slot.off_air):
-                self._start(slot, origin)
-            if self._cues:
-                self._cues.update()
-                self._report_frames(self._cues, min(heard, last), origin)
-            if heard < last:
-                break
-            self._finish(slots.pop(0), origin + last / SAMPLE_RATE)
-        self._timeline.forget(heard)
+        timeline, self._origin = self._timeline, origin
+        self._start_and_finish(heard)
+        while self._reported < heard:
+            edges = [track.off_air for track in timeline.break_ins]
+            for slot in timeline.slots[:1]:
+                edges += slot.start, self._end_of_first_slot()
+            self._report_frames(min([heard, *(at for at in edges if at > self._reported)]))
+            self._start_and_finish(heard)
+        timeline.forget(heard)
 
-    def _start(self, slot: SlotTrack, origin: float) -> None:
-        self._cues = CueTracker(slot, self._emit)
-        self._reported, self._underruns = max(slot.start, self._reported), self._card.underruns
-        at = origin + self._reported / SAMPLE_RATE
-        self._emit(Started(at, self._card.name))
-        for code, message in slot.faults:
-            self._emit(Fault(at, code, message))
+    def _start_and_finish(self, heard: int) -> None:
+        slots, break_ins, now = self._timeline.slots, self._timeline.break_ins, self._reported
+        for break_in in [each for each in break_ins if each.off_air <= now]:
+            break_ins.remove(break_in)
+            self._finish(break_in, now)
+        while slots and (end := self._end_of_first_slot()) <= now:
+            self._finish(slots.pop(0), end)
+        if slots and slots[0].start <= now < min(heard, slots[0].off_air):
+            self._start(slots[0], now)
+        for cues in self._started.values():
+            cues.update(self._time(now))
 
-    def _finish(self, slot: SlotTrack, at: float) -> None:
-        (self._cues or CueTracker(slot, self._emit)).finish()
-        last_sound, self._cues, self._last_sound, self._rate = self._last_sound, None, None, 1.0
-        bookmark = slot.speech.playhead.bookmark(slot.speech.order, slot.skipped)
-        self._emit(Finished(at, last_sound, slot.stopped, bookmark if slot.stopped else None))
+    def _end_of_first_slot(self) -> int:
+        """The margin after its last sound is its own, unless the next slot has begun by then."""
+        first, *later = self._timeline.slots
+        ends = [first.off_air + END_MARGIN_FRAMES, *(each.start for each in later[:1])]
+        return max(first.off_air, min(ends))
 
-    def _report_frames(self, cues: CueTracker, heard: int, origin: float) -> None:
-        start, self._reported = self._reported, max(heard, self._reported)
-        if heard <= start:
-            return
-        sounded = filling = False
+    def _start(self, track: Track, frame: int) -> CueTracker:
+        if track not in self._started:
+            if not self._started:
+                self._underruns, self._rate = self._card.underruns, 1.0
+            self._started[track] = cues = self._tracker(track)
+            cues.emit(Started(self._time(frame), self._card.name))
+        return self._started[track]
+
+    def _finish(self, track: Track, frame: int) -> None:
+        (self._started.pop(track, None) or self._tracker(track)).finish(self._time(frame))
+
+    def _tracker(self, track: Track) -> CueTracker:
+        if isinstance(track, BreakInTrack):
+            key = track.break_in.key
+            return CueTracker(track, lambda event: self._emit(BreakInEvent(key, event)))
+        return CueTracker(track, self._emit)
+
+    def _report_frames(self, stop: int) -> None:
+        start, self._reported = self._reported, stop
+        slot = next((c for track, c in self._started.items() if isinstance(track, SlotTrack)), None)
+        owner, sounded, filling = slot, False, False
         for track, segment in self._timeline.segments:
-            if segment.start >= heard or track is not cues.track:
+            if segment.start >= stop or segment.stop <= start:
                 continue
             filling = segment.filling
-            if not segment.clause or segment.onset >= heard or segment.stop <= start:
-                continue
-            sounded, is_first = True, self._last_sound is None
-            self._last_sound = origin + min(segment.stop, heard) / SAMPLE_RATE
-            if segment.line and (block := segment.block_at(min(heard, segment.stop))):
-                self._rate = block.rate
-            if segment.onset >= start or is_first:  # it may begin in the last slot's margin
-                cues.began(segment, origin + segment.onset / SAMPLE_RATE)
-            if segment.stop <= heard:
-                cues.ended(segment, self._last_sound)
-        at = origin + start / SAMPLE_RATE
+            if segment.clause and segment.onset < stop:
+                sounded = True
+                self._report_clause(track, segment, start, stop)
+                if slot:
+                    slot.last_sound = self._time(min(segment.stop, stop))
+            owner = slot or self._started.get(track, owner)
+        if not owner:
+            return
         pcm, peak = b"", _NOMINAL_DBFS if sounded else _FLOOR_DBFS
         if self._sound:
-            samples = self._timeline.sound(start, heard)
+            samples = self._timeline.sound(start, stop)
             pcm, top = samples.tobytes(), max(int(samples.max()), -int(samples.min()))
             peak = 20 * math.log10(top / 32768) if top else _FLOOR_DBFS
-        self._emit(Played(at, heard - start, pcm, self._rate, peak, filling))
+        owner.emit(Played(self._time(start), stop - start, pcm, self._rate, peak, filling))
         if self._card.underruns > self._underruns:
             self._underruns = self._card.underruns
-            self._emit(Underrun(at))
+            owner.emit(Underrun(self._time(start)))
+
+    def _report_clause(self, track: Track, segment: Segment, start: int, stop: int) -> None:
+        if segment.onset >= start:
+            for other in self._started.values():
+                if other.track is not track:
+                    other.interrupt()
+        cues = self._start(track, segment.onset)
+        cues.last_sound = self._time(min(segment.stop, stop))
+        if not segment.filling and (block := segment.block_at(min(segment.stop, stop))):
+            self._rate = block.rate
+        if segment.onset >= start:
+            cues.began(segment, self._time(segment.onset))
+        if segment.stop <= stop:
+            cues.ended(segment, cues.last_sound)
+
+    def _time(self, frame: int) -> float:
+        return self._origin + frame / SAMPLE_RATE

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from broadcastd.clock import Clock
 from broadcastd.outputs.leader import STALL_SECONDS, ClockLeader, hung_error
-from broadcastd.playout.events import Airing, Command, Event
+from broadcastd.playout.events import Airing, BreakIn, Command, Event
 from broadcastd.playout.player.feeder import Feeder
 from broadcastd.playout.player.supervisor import Player
 from broadcastd.playout.settings import Output
@@ -43,16 +43,19 @@ class SimulatedPlayer(Player):
         self._failure: tuple[float, str, str] | None = None  # when it is noticed, code, message
 
     def play(self, airing: Airing) -> None:
-        if not self._jobs:
-            self._time.elapsed = self._time.leader.monotonic()
+        self._catch_up_if_idle()
         super().play(airing)
+
+    def break_in(self, break_in: BreakIn) -> None:
+        self._catch_up_if_idle()
+        super().break_in(break_in)
 
     def advance(self) -> None:
         """Catch up with the clock."""
         time = self._time
         self._pump()
         self._tick()
-        while self._jobs:
+        while self.busy:
             time.elapsed = min(time.leader.monotonic(), time.elapsed + self._stride())
             self._pump()
             self._tick()
@@ -69,8 +72,14 @@ class SimulatedPlayer(Player):
         if self._feeder:
             self._failure = self._time.elapsed, "player_died", "The player process died."
 
+    def _catch_up_if_idle(self) -> None:
+        if not self.busy:
+            self._time.elapsed = self._time.leader.monotonic()
+
     def _stride(self) -> float:
-        airing = self._jobs[0].airing
+        if self._break_ins:
+            return _SHORT_STRIDE_SECONDS
+        airing = self._slots[0].airing
         left = airing.end - airing.output.delay_seconds - self._time.now()
         return (
             _STRIDE_SECONDS

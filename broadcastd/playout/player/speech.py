@@ -7,7 +7,7 @@ from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.playout.events import Boundary, Planned
 from broadcastd.playout.fitting.order import OrderLine, Playhead, RunningOrder, longest_pause
 from broadcastd.playout.fitting.pacer import NATURAL, Pace, SpeechLoad, glided, pace, speaking_time
-from broadcastd.playout.fitting.plan import Excerpt, Planner, fills, fits, load_of, outlook
+from broadcastd.playout.fitting.plan import Excerpt, fills, fits, load_of, make_plan, outlook
 from broadcastd.playout.player.segment import Block, Segment
 
 BLOCK_FRAMES = SAMPLE_RATE // 20
@@ -19,15 +19,18 @@ _LANDING_FRAMES = SAMPLE_RATE // 1000  # the most that the last block is stretch
 class PacedSpeech:
     """Times are frames of the output."""
 
-    def __init__(self, order: RunningOrder, playhead: Playhead, block_frames: int) -> None:
+    def __init__(
+        self, order: RunningOrder, playhead: Playhead, block_frames: int, *, fill_time: bool = True
+    ) -> None:
+        """Without `fill_time`, the end is only a limit: speech keeps its natural pace if it can."""
         self.order = order
         self.playhead = playhead  # once a clause has begun, this is after it
         self.quiet_since = -math.inf  # then the next clause needs no pause before it
         self.outlook = Planned()
-        self._block_frames = block_frames
+        self._block_frames, self._fill_time = block_frames, fill_time
         self._plan: deque[Excerpt] = deque()
         self._load = SpeechLoad()
-        self._unhurried = False
+        self._natural = False
 
     @property
     def coming(self) -> OrderLine | None:
@@ -47,22 +50,32 @@ class PacedSpeech:
         may_stop = first == 0 or (boundary == "value" and first in line.stops)
         return may_stop and not (self.playhead.broken and line.number == self.playhead.line)
 
+    def frames_to_end_of_value(self) -> float:
+        """At the natural rate and with the shortest pauses."""
+        if self.is_at("value"):
+            return 0
+        line, first, _ = self._plan[0]
+        load = line.totals[next(n for n in line.stops if n > first)].minus(line.totals[first])
+        return (load.speech + load.least) * SAMPLE_RATE
+
     def replan(self, now: int, end: int, unsaid_frames: int = 0) -> None:
         """`unsaid_frames` is the rest of the clause on air, which is said whatever else goes."""
         seconds, quiet = (end - now) / SAMPLE_RATE, (now - self.quiet_since) / SAMPLE_RATE
-        unsaid = SpeechLoad(unsaid_frames / SAMPLE_RATE)
-        plan = Planner(self.order, self.playhead, seconds, quiet, unsaid).plan()
+        unsaid, settings = SpeechLoad(unsaid_frames / SAMPLE_RATE), self.order.settings
+        plan = make_plan(self.order, self.playhead, seconds, quiet, unsaid)
         self._plan, self._load = deque(plan), load_of(plan, 0)
         load, rate = load_of(plan, quiet).plus(unsaid), self.playhead.rate
         if plan or unsaid_frames:
-            early = not fills(load, seconds - _LANDING_FRAMES / SAMPLE_RATE, rate, self.order)
+            early = not fills(load, seconds - _LANDING_FRAMES / SAMPLE_RATE, rate, settings)
         else:
             early = self.quiet_since < end - _ROUNDING_FRAMES
         # A very short programme keeps its natural rate: slowing it would not fill the slot.
-        self._unhurried = not fills(load, seconds / 2, rate, self.order) and seconds > 60
+        self._natural = not fills(load, seconds / 2, rate, settings) and seconds > 60
+        if not self._fill_time:
+            self._natural = load.speech + load.pauses(NATURAL.ease) <= seconds
         self.outlook = outlook(self.order, self.playhead, plan, early=early)
 
-    def next_clause(self, now: int, end: int) -> Segment | None:
+    def next_clause(self, now: int, end: int, *, hurry: bool = False) -> Segment | None:
         """The next clause, with its pause and no blocks yet; None if there is no more to say."""
         seconds, quiet = (end - now) / SAMPLE_RATE, (now - self.quiet_since) / SAMPLE_RATE
         rate, settings = self.playhead.rate, self.order.settings
@@ -73,10 +86,10 @@ class PacedSpeech:
         line, number, _ = self._plan[0]
         step, load = self._loads(quiet)
         target, ease = self._pace(load, seconds)
-        onset = now + round(step.pauses(ease) * SAMPLE_RATE)
+        onset = now + round(step.pauses(0 if hurry else ease) * SAMPLE_RATE)
         before = self.playhead
         self._advance(rate or target)
-        if not self._plan:  # the last pause lands the last sound on the end
+        if self._fill_time and not self._plan:  # the last pause lands the last sound on the end
             frames = round(speaking_time(step.speech, rate, target, settings) * SAMPLE_RATE)
             if end - frames - now <= self._longest_last_pause(line, number, quiet):
                 onset = max(now, end - frames)
@@ -115,7 +128,7 @@ class PacedSpeech:
         return seconds * SAMPLE_RATE + _ROUNDING_FRAMES
 
     def _pace(self, load: SpeechLoad, seconds: float) -> Pace:
-        if self._unhurried:
+        if self._natural:
             return NATURAL
         return pace(load, seconds, self.playhead.rate, self.order.settings)
 
@@ -130,9 +143,9 @@ class PacedSpeech:
 
     def _holds(self, seconds: float, quiet: float) -> bool:
         """Whether the plan can still end on time, as a card's clock drifts from the wall's."""
-        (_, load), rate = self._loads(quiet), self.playhead.rate
-        return fits(load, seconds, rate, self.order) and (
-            self.outlook.ends_early or fills(load, seconds - 0.04, rate, self.order)
+        (_, load), rate, settings = self._loads(quiet), self.playhead.rate, self.order.settings
+        return fits(load, seconds, rate, settings) and (
+            self.outlook.ends_early or fills(load, seconds - 0.04, rate, settings)
         )
 
     def _advance(self, rate: float) -> None:
@@ -150,4 +163,4 @@ class PacedSpeech:
         if number < len(line.loads):
             self.playhead = Playhead(line.number, number, line, missed, rate)
         else:
-            self.playhead = Playhead(line.number + 1, 0, line, missed, rate)
+            self.playhead = Playhead(line.following, 0, line, missed, rate)

@@ -5,8 +5,9 @@ from collections import deque
 import numpy as np
 
 from broadcastd.dsp.audio import SAMPLE_RATE, Pcm
+from broadcastd.playout.player.break_in import BreakInTrack
 from broadcastd.playout.player.segment import Segment
-from broadcastd.playout.player.track import SlotTrack
+from broadcastd.playout.player.track import VALUE_WAIT_FRAMES, SlotTrack, Track
 
 _FADE_FRAMES = SAMPLE_RATE // 200
 _FILL_FADE_FRAMES = SAMPLE_RATE
@@ -14,32 +15,37 @@ _TAIL_FRAMES = SAMPLE_RATE // 10  # no clause rings on for longer
 
 
 class Timeline:
-    """Times are frames of the output. One slot sounds at a time, in the order of `slots`."""
+    """Times are frames of the output. One track sounds at a time: break-ins, and then slots."""
 
     def __init__(self) -> None:
         self.slots: list[SlotTrack] = []
-        self.segments: deque[tuple[SlotTrack, Segment]] = deque()
+        self.break_ins: list[BreakInTrack] = []  # the most urgent first
+        self.segments: deque[tuple[Track, Segment]] = deque()
         self.head = 0  # lined up to here
+
+    @property
+    def last_track(self) -> Track | None:
+        """The one that is lined up to the head."""
+        track, segment = self.segments[-1] if self.segments else (None, None)
+        return track if segment and segment.stop == self.head else None
 
     def extend(self, until: int) -> None:
         while self.head < until:
+            slot = next((slot for slot in self.slots if slot.off_air > self.head), None)
+            for break_in in self.break_ins:
+                break_in.keep_within(slot)
             if self.segments and self.segments[-1][1].unsaid_frames:
                 track, segment = self.segments[-1]
                 track.add_block(segment)
+                self._advance()
+            elif urgent := next((b for b in self.break_ins if b.off_air > self.head), None):
+                self._begin_segment(urgent)
+            elif slot and self.head >= slot.start:
+                self._begin_segment(slot)
             else:
-                coming = next((slot for slot in self.slots if slot.off_air > self.head), None)
-                if coming is None or self.head < coming.start:
-                    self.head = min(coming.start, coming.off_air, until) if coming else until
-                    continue
-                if (begun := coming.next_segment(self.head)) is None:
-                    continue
-                track, segment = coming, begun
-                self.segments.append((track, segment))
-            if segment.stop > track.end or (segment.stop == track.end and segment.unsaid_frames):
-                track.cut(segment, track.end)
-            self.head = segment.stop
+                self.head = min(slot.start, slot.off_air, until) if slot else until
 
-    def rewind(self, frame: int, cut: SlotTrack | None = None) -> None:
+    def rewind(self, frame: int, cut: Track | None = None) -> None:
         """Take back what begins at that frame or later. Only the sound of `cut` stops there."""
         self.head = min(self.head, frame)
         while self.segments and self.segments[-1][1].start >= frame:
@@ -55,7 +61,7 @@ class Timeline:
                 track.take_back_blocks(segment, frame)
             self.head = segment.stop
 
-    def unsaid_frames(self, track: SlotTrack) -> int:
+    def unsaid_frames(self, track: Track) -> int:
         """Of the clause of that track that is being lined up."""
         owner, segment = self.segments[-1] if self.segments else (None, None)
         return segment.unsaid_frames if segment and segment.line and owner is track else 0
@@ -74,6 +80,24 @@ class Timeline:
                     piece = source[first - segment.onset : last - segment.onset]
                     pcm[first - start : last - start] = _faded(piece, first, segment, track.end)
         return pcm
+
+    def _begin_segment(self, wanted: Track) -> None:
+        """Of that track, unless the one before it has a value to finish."""
+        track, last, now = wanted, self.last_track, self.head
+        if last and last is not wanted:
+            if last.off_air > now and last.must_go_on(now, wanted.start + VALUE_WAIT_FRAMES):
+                track = last
+            elif isinstance(last, BreakInTrack) or last.stop_after:
+                wanted.return_to_air(now)
+        if segment := track.next_segment(now, hurry=track is not wanted):
+            self.segments.append((track, segment))
+            self._advance()
+
+    def _advance(self) -> None:
+        track, segment = self.segments[-1]
+        if segment.stop > track.end or (segment.stop == track.end and segment.unsaid_frames):
+            track.cut(segment, track.end)
+        self.head = segment.stop
 
 
 def _faded(piece: Pcm, first: int, segment: Segment, end: int) -> Pcm:

@@ -1,13 +1,14 @@
-"""One slot on the timeline: its programme, its pauses and its fill."""
+"""A programme on the timeline; and a slot, which adds pauses, skips and fill to that."""
 
 import math
+from abc import ABC, abstractmethod
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from broadcastd.dsp.audio import SAMPLE_RATE
+from broadcastd.dsp.audio import SAMPLE_RATE, Pcm
 from broadcastd.errors import BroadcastError
-from broadcastd.playout.events import Airing, Boundary
+from broadcastd.playout.events import Airing, Bookmark, Boundary
 from broadcastd.playout.fitting.order import Playhead, RunningOrder, loads_of, rejoining
 from broadcastd.playout.fitting.pacer import NATURAL
 from broadcastd.playout.player.segment import Block, Segment
@@ -16,56 +17,49 @@ from broadcastd.playout.programme import Clause, Programme, SpokenItem, SpokenSe
 from broadcastd.playout.settings import PacingSettings
 
 _BEFORE_FILL_FRAMES = 2 * SAMPLE_RATE
+VALUE_WAIT_FRAMES = SAMPLE_RATE * 5 // 2  # a break-in waits this long for the rest of a value
 _SOUNDLESS_BLOCK_FRAMES = SAMPLE_RATE  # a simulation without sound runs days in seconds
 
-_NOTHING = Programme(Path(), (SpokenItem(0, ()),))  # leaves the whole slot to the fill
+NO_PROGRAMME = Programme(Path(), (SpokenItem(0, ()),))  # leaves the whole slot to the fill
 
 
-class SlotTrack:
-    """Times are frames of the output. It stands where the timeline is lined up to."""
+class Track(ABC):
+    """Times are frames of the output. Its state is as far on as the timeline is lined up."""
 
-    def __init__(self, airing: Airing, *, sound: bool) -> None:
-        self.airing = airing
+    speech: PacedSpeech
+
+    def __init__(self, *, sound: bool) -> None:
         self.start = self.end = 0
         self.stopped = False
         self.stop_after: Boundary | None = None
-        self._left_at: int | None = None  # where that boundary came
-        self.faults: list[tuple[str, str]] = []  # code and message
+        self.faults: list[tuple[str, str]] = []  # code and message, until they are reported
+        self.first_playhead, self.bookmark = Playhead(), Bookmark()  # where it joined
+        self.skipped: frozenset[int] = frozenset()
         self.skips = 0  # commands obeyed
-        fill = self._opened(airing.fill, "bad_fill") if airing.fill else None
-        programme = self._opened(airing.programme, "bad_programme") or _NOTHING
-        order = RunningOrder(programme, airing.pacing)
-        rejoin = airing.rejoin
-        self.skipped = frozenset(filter(order.may_skip, rejoin.skipped if rejoin else ()))
-        rejoin = rejoin and replace(rejoin, skipped=tuple(self.skipped))
-        self.first_playhead = rejoining(order, rejoin)
+        self._sound = sound
         self._block_frames = BLOCK_FRAMES if sound else _SOUNDLESS_BLOCK_FRAMES
-        self.speech = PacedSpeech(order, self.first_playhead, self._block_frames)
-        self._audio = programme.map_audio() if sound and programme.sentences else None
-        self._fill = fill and FillLoop(fill, airing.pacing, sound=sound)
-        self._paused_at = 0 if airing.paused else None
+        self._audio: Pcm | None = None
         self._planned_to: tuple[int, int] | None = None  # the head and the end that the plan is for
-
-    @property
-    def paused(self) -> bool:
-        return self._paused_at is not None
+        self._left_at: int | None = None
 
     @property
     def off_air(self) -> int:
-        """Its end, or the boundary at which it was stopped."""
+        """Its end, or where it leaves the air before that."""
         return self.end if self._left_at is None else min(self.end, self._left_at)
 
-    def next_segment(self, now: int) -> Segment | None:
-        """None when it leaves the air."""
+    def next_segment(self, now: int, *, hurry: bool) -> Segment | None:
+        """None when it leaves the air. With `hurry`, another track waits for this value to end."""
         self._plan(now, 0)
-        if self.stop_after and (self.paused or self.speech.is_at(self.stop_after)):
+        if hurry:
+            segment = self._next_clause(now, hurry=True)
+        elif self.stop_after and self._may_stop(self.stop_after):
+            segment = None
+        else:
+            segment = self._begin_segment(now)
+        if segment:
+            self._planned_to = segment.stop, self.end
+        else:
             self._left_at = now
-            return None
-        segment = None if self.paused else self.speech.next_clause(now, self.end)
-        if segment and self._audio is not None:
-            segment.use_audio(self._audio, stretched=True)
-        segment = segment or self._cover(now)
-        self._planned_to = segment.stop, self.end
         return segment
 
     def add_block(self, segment: Segment) -> None:
@@ -73,10 +67,96 @@ class SlotTrack:
             self._plan(segment.stop, segment.unsaid_frames)
             segment.add(self.speech.next_block(segment, self.end))
         else:
-            self._plan(segment.stop, 0)
             frames = min(segment.unsaid_frames, self._block_frames)
             segment.add(Block(frames, frames, 1.0, 1.0))
-        self._planned_to = segment.stop, self.end
+        if self._planned_to or segment.line:
+            self._planned_to = segment.stop, self.end
+
+    def must_go_on(self, now: int, deadline: int) -> bool:
+        """Whether a value is half said, and can be finished by the deadline.
+
+        No number is split between two clauses, so a longer value may stop after any of them.
+        """
+        self._plan(now, 0)
+        return not self._may_stop("value") and now + self.speech.frames_to_end_of_value() < deadline
+
+    @abstractmethod
+    def return_to_air(self, now: int) -> None:
+        """Another track has spoken until now."""
+
+    def take_back(self, segment: Segment) -> None:
+        self._restore(segment.before, segment.quiet_since)
+
+    def take_back_blocks(self, segment: Segment, frame: int) -> None:
+        if segment.take_back_blocks(frame):
+            self._planned_to = self._left_at = None
+            if segment.after:
+                rate = segment.blocks[-1].final_rate
+                self._restore(segment.after._replace(rate=rate), segment.stop)
+
+    def cut(self, segment: Segment, frame: int) -> None:
+        """A clause that is cut is said again in full."""
+        self.take_back(segment)
+        if segment.line and (block := segment.block_at(frame)):
+            playhead = segment.before
+            if segment.line.number >= 0:
+                playhead = playhead.reaching(segment.line)._replace(broken=True, rate=block.rate)
+            self._restore(playhead, frame)
+        segment.cut_at(frame)
+
+    @abstractmethod
+    def _begin_segment(self, now: int) -> Segment | None: ...
+
+    def _may_stop(self, after: Boundary) -> bool:
+        return self.speech.is_at(after)
+
+    def _next_clause(self, now: int, *, hurry: bool = False) -> Segment | None:
+        segment = self.speech.next_clause(now, self.end, hurry=hurry)
+        if segment and self._audio is not None:
+            segment.use_audio(self._audio, stretched=True)
+        return segment
+
+    def _use(self, programme: Programme, speech: PacedSpeech) -> None:
+        self.speech, self._planned_to = speech, None
+        self._audio = programme.map_audio() if self._sound and programme.sentences else None
+
+    def _restore(self, playhead: Playhead, quiet_since: float) -> None:
+        """What was skipped stays skipped, however far the timeline is taken back."""
+        self.speech.playhead = playhead._replace(missed=playhead.missed | self.skipped)
+        self.speech.quiet_since = quiet_since
+        self._planned_to = self._left_at = None
+
+    def _plan(self, now: int, unsaid_frames: int) -> None:
+        if self._planned_to != (now, self.end):
+            self.speech.replan(now, self.end, unsaid_frames)
+            self._planned_to = now, self.end
+
+    def _open(self, folder: Path, fault_code: str) -> Programme | None:
+        try:
+            return Programme.open(folder)
+        except BroadcastError as error:
+            self.faults.append((fault_code, str(error)))
+            return None
+
+
+class SlotTrack(Track):
+    def __init__(self, airing: Airing, *, sound: bool) -> None:
+        super().__init__(sound=sound)
+        self.airing = airing
+        fill = self._open(airing.fill, "bad_fill") if airing.fill else None
+        programme = self._open(airing.programme, "bad_programme") or NO_PROGRAMME
+        order = RunningOrder(programme, airing.pacing)
+        if airing.rejoin:
+            self.skipped = frozenset(filter(order.may_skip, airing.rejoin.skipped))
+            self.bookmark = replace(airing.rejoin, skipped=tuple(sorted(self.skipped)))
+            self.first_playhead = rejoining(order, self.bookmark)
+        self._use(programme, PacedSpeech(order, self.first_playhead, self._block_frames))
+        self._fill = fill and FillLoop(fill, airing.pacing, sound=sound)
+        self._paused_at = 0 if airing.paused else None
+
+    @property
+    def paused(self) -> bool:
+        return self._paused_at is not None
 
     def drift(self, end: int) -> None:
         """The end has moved by a few frames. The pacer absorbs that, with no new plan."""
@@ -84,27 +164,20 @@ class SlotTrack:
             self._planned_to = self._planned_to[0], end
         self.end = end
 
+    def return_to_air(self, now: int) -> None:
+        """At the sentence that was cut. After another programme, any rate sounds right."""
+        self._restore(self.speech.playhead.restarting(self.speech.order)._replace(rate=None), now)
+
     def take_back(self, segment: Segment) -> None:
-        self._restore(segment.before, segment.quiet_since)
+        super().take_back(segment)
         if self._fill and segment.fill_step is not None:
             self._fill.step = segment.fill_step
 
-    def take_back_blocks(self, segment: Segment, frame: int) -> None:
-        if segment.take_back_blocks(frame) and segment.after:
-            rate = segment.blocks[-1].final_rate
-            self._restore(segment.after._replace(rate=rate), segment.stop)
-
     def cut(self, segment: Segment, frame: int) -> None:
-        """A clause that is cut is said again in full, and a fill that is cut starts afresh."""
-        self.take_back(segment)
-        if block := segment.block_at(frame):
-            playhead = segment.before
-            if segment.line and segment.line.number >= 0:
-                playhead = playhead.reaching(segment.line)._replace(broken=True, rate=block.rate)
-            self._restore(playhead, frame if segment.line else segment.quiet_since)
-            if self._fill:
-                self._fill.step = 0
-        segment.cut_at(frame)
+        """A fill that is cut starts afresh."""
+        super().cut(segment, frame)
+        if self._fill and segment.clause:
+            self._fill.step = 0
 
     def pause(self, frame: int) -> None:
         self._paused_at = frame
@@ -123,21 +196,17 @@ class SlotTrack:
         speech = self.speech
         self._plan(max(now, self.start), unsaid_frames)
         if line := speech.playhead.line_to_skip(speech.order, speech.coming):
-            self.skipped |= {line.number}
+            self.skipped = self.skipped.union(range(line.number, line.following))
         self.skips += 1
         self._restore(speech.playhead, speech.quiet_since)
         if self.paused:
             speech.playhead = speech.playhead.without_skipped_value()
 
-    def _restore(self, playhead: Playhead, quiet_since: float) -> None:
-        """What was skipped stays skipped, however far the timeline is taken back."""
-        self.speech.playhead = playhead._replace(missed=playhead.missed | self.skipped)
-        self.speech.quiet_since = quiet_since
-        self._planned_to = self._left_at = None
+    def _begin_segment(self, now: int) -> Segment:
+        return (None if self.paused else self._next_clause(now)) or self._cover(now)
 
-    def _plan(self, now: int, unsaid_frames: int) -> None:
-        if self._planned_to != (now, self.end):
-            self.speech.replan(now, self.end, unsaid_frames)
+    def _may_stop(self, after: Boundary) -> bool:
+        return self.paused or super()._may_stop(after)
 
     def _cover(self, now: int) -> Segment:
         """Silence, until it is time for the fill."""
@@ -150,13 +219,6 @@ class SlotTrack:
         stop = now + SAMPLE_RATE if now >= due else math.ceil(min(due, now + SAMPLE_RATE))
         silence = Segment(now, stop, speech.playhead, speech.quiet_since)
         return self._fill.over(silence, self.end) if self._fill and now >= due else silence
-
-    def _opened(self, folder: Path, code: str) -> Programme | None:
-        try:
-            return Programme.open(folder)
-        except BroadcastError as error:
-            self.faults.append((code, str(error)))
-            return None
 
 
 class _Step(NamedTuple):
