@@ -65,8 +65,8 @@ _WORDS = TypeAdapter(_Words)
 
 
 def alerts_in(state: Situation, now: datetime, thresholds: Thresholds) -> tuple[Alert, ...]:
-    found = [_of_warning(history, now, thresholds) for history in state.histories()]
-    found += [_of_earthquake(tremor, thresholds) for tremor in state.tremors()]
+    found = [_of_warning(history, now, thresholds) for history in state.histories]
+    found += [_of_earthquake(tremor, thresholds) for tremor in state.tremors]
     current = (
         alert
         for alert in found

@@ -1,18 +1,20 @@
 """What a telegram says. Names are kept as the agency writes them, so that a new one is spoken."""
 
+import hashlib
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import datetime, timedelta, timezone
 from enum import StrEnum
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
-from broadcastd.programmes.jma_xml.areas import Place, seas_in
+from broadcastd.programmes.jma_xml.areas import AreaType, Place, seas_in
 
 JST = timezone(timedelta(hours=9), "JST")
 INTENSITIES = ("1", "2", "3", "4", "5-", "5+", "6-", "6+", "7")
 
+_ACTIONS = ("発表", "訂正", "取消")  # of telegrams sent in one second, the later here wins
 _WARNING_NAME = re.compile(r"(?:レベル(\d))?(.*?)(特別警報|危険警報|警報|注意報)?")
 _LEVELS = {"特別警報": 5, "危険警報": 4, "注意報": 2}
 _SAME_HAZARD = {"強風": "暴風", "風雪": "暴風雪"}  # an advisory, and the warning that it becomes
@@ -133,7 +135,16 @@ class Telegram:
         listed = (self.target, *self.notices, *(row.place for row in rows))
         return [place for place in dict.fromkeys(listed) if place]
 
+    @cached_property
+    def order(self) -> tuple[object, ...]:
+        """By its own time. The rest only makes the order of a tie the same every time."""
+        action = _ACTIONS.index(self.action) if self.action in _ACTIONS else 0
+        content = hashlib.sha256(repr(self).encode()).digest()
+        return self.sent_at, action, self.issued_at, content
+
     def notices_for(self, place: Place) -> list[Notice]:
+        if place.type is not AreaType.SEA:
+            return list(self.notices.get(place, ()))
         listed = self.notices.items()
         return [notice for each, notices in listed if place in seas_in(each) for notice in notices]
 
@@ -154,6 +165,7 @@ def tsunami_level(name: str) -> int:
     return next((level for word, level in levels.items() if word in name), 3)
 
 
+@lru_cache(maxsize=256)
 def _name_parts(name: str) -> tuple[str, ...]:
     found = _WARNING_NAME.fullmatch(name.replace("\n", ""))
     assert found  # every part of it is optional

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import cached_property, lru_cache
 from itertools import groupby
 from typing import NamedTuple
 
@@ -17,7 +18,6 @@ from broadcastd.programmes.jma_xml.model import (
     warning_level,
 )
 
-_ACTIONS = ("発表", "訂正", "取消")  # of telegrams sent in one second, the later in this order wins
 _UNDATED = timedelta(hours=24)  # how long a marine warning with no time limit is taken to stand
 
 
@@ -65,7 +65,7 @@ class Situation:
 
     @classmethod
     def of(cls, telegrams: Iterable[Telegram], areas: Sequence[Place]) -> "Situation":
-        return cls(tuple(sorted(telegrams, key=order)), tuple(areas))
+        return cls(tuple(sorted(telegrams, key=lambda each: each.order)), tuple(areas))
 
     def withdrawal_of(self, telegram: Telegram) -> Telegram | None:
         later = self.telegrams[self.telegrams.index(telegram) + 1 :]
@@ -74,7 +74,7 @@ class Situation:
     def own_places(self, telegram: Telegram) -> list[Place]:
         if telegram.subject is Subject.EARTHQUAKE:
             return [row.place for row in self.own_shaking(telegram)]
-        return own(self.areas, (sea for place in telegram.places for sea in seas_in(place)))
+        return _own_places(self.areas, tuple(telegram.places))
 
     def own_shaking(self, telegram: Telegram) -> list[Shaking]:
         """A town has its own intensity, and never takes that of its region or of a neighbour."""
@@ -94,17 +94,18 @@ class Situation:
                 latest |= dict.fromkeys(self.own_places(telegram), telegram)
         return {place: each for place, each in latest.items() if not self.withdrawal_of(each)}
 
+    @cached_property
     def histories(self) -> list[list[Standing]]:
         """For each hazard in each place, what each telegram made of it. The last one stands."""
         histories: dict[tuple[AreaType, str, str], list[Standing]] = {}
         for telegram in self.telegrams:
             news = [] if telegram.withdraws else list(self._standings(telegram))
-            keys = [(*each.place[:2], each.hazard) for each in news]
+            by_key = {(*each.place[:2], each.hazard): each for each in news}
             for key, history in histories.items():
                 last = history[-1]
-                if key not in keys and last.name and _ends(telegram, last):
+                if last.name and key not in by_key and _ends(telegram, last):
                     history.append(Standing(last.place, last.hazard, telegram, "", last.name))
-            for key, standing in zip(keys, news, strict=True):
+            for key, standing in by_key.items():
                 history = histories.setdefault(key, [])
                 if history and _only_recalls(standing, history[-1]):
                     continue
@@ -113,6 +114,7 @@ class Situation:
                 history.append(standing)
         return list(histories.values())
 
+    @cached_property
     def tremors(self) -> list[Tremor]:
         """A telegram with no intensities, such as one on a distant earthquake, is everyone's."""
         reports = [t for t in self.telegrams if t.subject is Subject.EARTHQUAKE and not t.withdraws]
@@ -120,14 +122,17 @@ class Situation:
         for _, group in groupby(sorted(reports, key=lambda t: t.events), key=lambda t: t.events):
             all_of_it = list(group)
             # Each type is whole, so only its last telegram counts: a correction can remove a town.
-            last = sorted({telegram.type: telegram for telegram in all_of_it}.values(), key=order)
+            last = sorted(
+                {telegram.type: telegram for telegram in all_of_it}.values(),
+                key=lambda each: each.order,
+            )
             found = [
                 Tremor(telegram, shaking, self.withdrawal_of(telegram), all_of_it[0].issued_at)
                 for telegram in last
                 if (shaking := tuple(self.own_shaking(telegram))) or not telegram.shaking
             ]
             tremors += ([each for each in found if not each.withdrawal] or found)[-1:]
-        return sorted(tremors, key=lambda tremor: order(tremor.telegram))
+        return sorted(tremors, key=lambda tremor: tremor.telegram.order)
 
     def _standings(self, telegram: Telegram) -> Iterator[Standing]:
         places = self.own_places(telegram)
@@ -151,11 +156,10 @@ class Situation:
             yield from by_hazard.values()
 
 
-def order(telegram: Telegram) -> tuple[object, ...]:
-    """By the telegram's own time. The rest only makes the order of a tie the same every time."""
-    action = _ACTIONS.index(telegram.action) if telegram.action in _ACTIONS else 0
-    content = repr((telegram.notices, telegram.tsunamis, telegram.headline))
-    return telegram.sent_at, action, telegram.issued_at, telegram.type, content
+@lru_cache(maxsize=256)
+def _own_places(areas: tuple[Place, ...], listed: tuple[Place, ...]) -> list[Place]:
+    """Cached, since an office lists the same places in every telegram."""
+    return own(areas, (sea for place in listed for sea in seas_in(place)))
 
 
 def _only_recalls(standing: Standing, last: Standing) -> bool:

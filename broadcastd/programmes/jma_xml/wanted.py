@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 
 from broadcastd.programmes.jma_xml.areas import AreaType, Place, resolve, surroundings
 from broadcastd.programmes.jma_xml.model import Subject, Telegram
-from broadcastd.programmes.jma_xml.state import Situation, order
+from broadcastd.programmes.jma_xml.state import Situation
 from broadcastd.programmes.jma_xml.telegram import SUBJECTS, type_of
 from broadcastd.programmes.kind import Document
 
@@ -86,7 +86,7 @@ class TelegramSubscription:
 
 def still_needed(held: Iterable[Telegram], now: datetime) -> set[Telegram]:
     """The recent ones, and each office's last of each type of weather warning."""
-    ordered = sorted(held, key=order)
+    ordered = sorted(held, key=lambda each: each.order)
     warnings = (each for each in ordered if each.subject is Subject.WARNING)
     last = {(t.type, t.drill, t.office, *t.places[:1]): t for t in warnings}.values()
     return {each for each in ordered if now - each.sent_at < KEPT_FOR} | {

@@ -77,7 +77,7 @@ class Composition:
     @cached_property
     def standings(self) -> list[Standing]:
         """Tsunamis first, then the highest level first."""
-        current = (history[-1] for history in self.state.histories())
+        current = (history[-1] for history in self.state.histories)
         current = (each for each in current if not (self.programme and each.expired(self.now)))
         return sorted(current, key=lambda s: (s.place.type is not AreaType.COAST, -s.level))
 
@@ -94,9 +94,9 @@ class Composition:
     def sources(self) -> list[Telegram]:
         """All that is needed to compose this again, oldest first."""
         used = {outlook.telegram for outlook in self.outlooks} | set(self.overviews)
-        used |= {each.telegram for history in self.state.histories() for each in history[-2:]}
+        used |= {each.telegram for history in self.state.histories for each in history[-2:]}
         used |= {telegram for telegrams in self.warned_by.values() for telegram in telegrams}
-        for tremor in self.state.tremors():
+        for tremor in self.state.tremors:
             used |= {tremor.telegram, tremor.withdrawal or tremor.telegram}
         if not self.programme:
             used |= {telegram for telegram in self.state.telegrams if telegram.withdraws}
@@ -166,7 +166,7 @@ class Composition:
 
     def _withdrawals(self) -> Iterator[DraftItem]:
         """Those whose telegram we do not hold, and so cannot word for ourselves."""
-        worded = {s.telegram for s in self.standings} | {t.withdrawal for t in self.state.tremors()}
+        worded = {s.telegram for s in self.standings} | {t.withdrawal for t in self.state.tremors}
         for telegram in self.sources:
             if telegram.withdraws and telegram not in worded and not self.programme:
                 said = self.calendar.prose(telegram.prose["text"] or telegram.headline, telegram)
@@ -251,7 +251,7 @@ class Composition:
         ]
 
     def _earthquakes(self) -> Iterator[DraftItem]:
-        for tremor in reversed(self.state.tremors()):
+        for tremor in reversed(self.state.tremors):
             telegram, section = tremor.telegram, Subject.EARTHQUAKE
             if withdrawal := tremor.withdrawal:
                 withdrawn = say("withdrawal", ("hazard", telegram.title))
