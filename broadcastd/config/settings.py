@@ -5,6 +5,7 @@ from datetime import time, timedelta
 from itertools import pairwise
 from operator import itemgetter
 from pathlib import Path
+from socket import gethostname
 from typing import Annotated, Literal, Self
 from zoneinfo import ZoneInfo
 
@@ -126,6 +127,34 @@ class RecordSettings(Section):
     as_run_days: Number = Field(default=400, gt=0, le=36500)
 
 
+class StandbySettings(Section):
+    etcd: tuple[Url, ...] = Field(min_length=1, max_length=9)
+    name: str = Field(default_factory=gethostname, min_length=1, max_length=64)
+    when_cut_off: Literal["keep", "yield"] = "keep"
+    group: str = Field(default="station", pattern=r"^[\w.-]{1,64}$")  # for stations that share etcd
+    lease_seconds: int | None = Field(default=None, ge=2, le=60, strict=True)
+    user: str | None = None
+    password_file: LocalPath | None = None
+    ca_file: LocalPath | None = None
+    cert_file: LocalPath | None = None
+    key_file: LocalPath | None = None
+
+    @property
+    def ttl_seconds(self) -> int:
+        """A daemon that yields must outlast an election in etcd, which takes up to 2 s."""
+        return self.lease_seconds or (2 if self.when_cut_off == "keep" else 3)
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if bool(self.user) != bool(self.password_file):
+            raise ValueError("user and password_file go together; give both or neither")
+        if bool(self.cert_file) != bool(self.key_file):
+            raise ValueError("cert_file and key_file go together; give both or neither")
+        if any("@" in url for url in self.etcd):
+            raise ValueError("a password does not belong in the address; use password_file")
+        return self
+
+
 class SlotSettings(Section):
     start: TimeOfDay
     duration: Duration = DEFAULT_DURATION
@@ -151,6 +180,7 @@ class Settings(Section):
     control: ControlSettings = ControlSettings()
     console: ConsoleSettings | None = None
     metrics: MetricsSettings | None = None
+    standby: StandbySettings | None = None
     alarms: AlarmSettings = AlarmSettings()
     hooks: HookSettings = HookSettings()
     records: RecordSettings = RecordSettings()

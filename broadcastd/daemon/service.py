@@ -11,6 +11,7 @@ from collections.abc import Awaitable, Callable, Iterator
 from contextlib import AsyncExitStack, ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import structlog
 
@@ -21,6 +22,10 @@ from broadcastd.daemon.control.server import serve_socket
 from broadcastd.daemon.health.alarms import Code
 from broadcastd.daemon.station import Equipment, RadioStation
 from broadcastd.errors import BroadcastError
+from broadcastd.outputs import fence
+
+if TYPE_CHECKING:
+    from broadcastd.daemon.standby.wiring import StandbyEquipment
 
 log = structlog.get_logger()
 
@@ -31,6 +36,7 @@ _SET_AT_START = {
     "socket": "control.socket",
     "console": "[console]",
     "metrics": "[metrics]",
+    "standby": "[standby]",
 }
 
 
@@ -43,13 +49,25 @@ class Launch:
 
 
 class Daemon:
-    def __init__(self, launch: Launch, clock: Clock, equipment: Equipment) -> None:
+    def __init__(
+        self,
+        launch: Launch,
+        clock: Clock,
+        equipment: Equipment,
+        standby: "StandbyEquipment | None" = None,
+    ) -> None:
+        os.environ.pop(fence.VARIABLE, None)  # another daemon's, if its hook started this one
+        if launch.settings.standby and not launch.practice:  # a rehearsal never takes the real air
+            from broadcastd.daemon.standby import wiring
+
+            standby = standby or wiring.StandbyEquipment.real(launch.settings.standby)
         self._read_settings, self._systemd = launch.read_settings, _Systemd()
         self.station = RadioStation(launch.settings, clock, equipment, practice=launch.practice)
         self.station.scheduler.play_when_ready = launch.now
         self.station.tasks["systemd"] = self._report_to_systemd
         self.commands = self.station.commands
         self.commands.add("reload", lambda _: self.reload())
+        self.role = wiring.add_standby(self.station, standby) if standby else None
         self._signals: asyncio.Queue[signal.Signals] = asyncio.Queue()
 
     async def run(self, serve_more: Callable[[AsyncExitStack], Awaitable[None]]) -> None:

@@ -87,6 +87,7 @@ class RadioStation:
         self.commands = commands.Commands(self.status, playback, self.tick)
         self.commands.add("health", lambda _: self._refuse_if_unhealthy(), logged=False)
         self.commands.add("acknowledge", lambda _: alarms.acknowledge())
+        self.commands.add("handover", _refuse_handover)
         commands.add_air_commands(self.commands, current, self.scheduler)
         commands.add_document_commands(self.commands, self.inboxes.values(), self.feed)
         commands.add_record_commands(self.commands, current, playback)
@@ -101,6 +102,9 @@ class RadioStation:
             "webhook": alarms.deliver,
             "records": self.writer.retry,
         }
+        self.active = True  # it may feed the outputs; false on a standby
+        self.after_tick: list[Callable[[], None]] = []
+        self.after_stop: list[Task] = []  # once the player is silent
         self._last_tick = clock.now(), clock.monotonic()
         self._last_good_tick_monotonic = clock.monotonic()
         if (was := saved.state.on_air) and was.slot.ends_at <= clock.now():
@@ -128,8 +132,18 @@ class RadioStation:
         finally:
             self.playback.close()
             self._hooks.switch_to(None)
+            await asyncio.gather(*(task() for task in self.after_stop))
             await asyncio.gather(self._hooks.flush(), self.writer.close())
             hooks.cancel()
+
+    def leave_air(self) -> None:
+        """Become a standby. The slot on air stays saved, for another daemon to go on with."""
+        self.active = False
+        self.playback.reset()
+        self._hooks.switch_to(None)
+        for code in (Code.FALLBACK, Code.SILENCE):
+            self.alarms.clear(code)
+        self.tick()
 
     def configure(self, settings: Settings) -> None:
         """What is on air keeps its output, its pacing and its voice."""
@@ -147,9 +161,12 @@ class RadioStation:
         if slot and any(before < slot.starts_at - lead <= now for lead in LAST_POLLS_SECONDS):
             self._poll_soon()
         self._selector.order(self.saved.state.on_air, slot, self.playback.folders())
-        self.scheduler.tick(now)
+        if self.active:
+            self.scheduler.tick(now)
+            self._switch_hooks(now)
         self._monitor.check_documents(self.inboxes.values(), now)
-        self._switch_hooks(now)
+        for listener in self.after_tick:
+            listener()
         self._last_good_tick_monotonic = monotonic
         self.status.may_have_changed()
 
@@ -191,6 +208,8 @@ class RadioStation:
             "by_hand": bool(self.feed and self.feed.documents[BY_HAND]),
             "voice": {"state": self._voice.state, "progress": self._voice.progress},
             "console": None,
+            "role": "active",
+            "members": [],
             "alarms": [alarm.as_json() for alarm in self.alarms.active.values()],
         }
 
@@ -238,3 +257,7 @@ class RadioStation:
         lead = self.settings.audio.delay_seconds + self.settings.hooks.lead_seconds
         is_near = upcoming and now >= upcoming.starts_at - lead
         self._hooks.switch_to(on_air.slot if on_air else upcoming if is_near else None)
+
+
+def _refuse_handover(_: object) -> None:
+    raise Refusal("no_standby", "This station has no standby. Add [standby] to its settings.")

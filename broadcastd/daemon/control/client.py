@@ -29,13 +29,14 @@ COMMANDS = {
     "slots": "List past slots, newest first.",
     "as-run": "Print what was heard in a slot that `slots` lists.",
     "reload": "Read the settings again, without leaving the air.",
+    "handover": "Pass the air to a standby, at the end of the sentence.",
     "acknowledge": "Clear the alarms that tell of something past.",
 }
 ARGUMENTS = {"end-at": "time", "move-next": "time", "load": "file", "as-run": "slot"}
 SOCKET_OPTION, CONFIG_OPTION, JSON_OPTION = "--socket", "--config", "--json"
 
 TIMEOUT_SECONDS = 10
-_SLOW = {"play": 20, "fetch": 180, "load": 60, "watch": None}
+_SLOW = {"play": 20, "handover": 180, "fetch": 180, "load": 60, "watch": None}
 
 
 def run_command(

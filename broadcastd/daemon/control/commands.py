@@ -48,6 +48,9 @@ class Commands:
     ) -> None:
         self._status, self._playback, self._tick = status, playback, tick
         self._entries: dict[str, _Entry] = {}
+        # A standby sets these two, which run before and after each command that is logged.
+        self.permit: Callable[[str], None] = lambda _: None
+        self.settle: Callable[[], Awaitable[None]] | None = None
         self.add("status", lambda _: None, logged=False)
 
     def add(
@@ -79,6 +82,8 @@ class Commands:
             raise Refusal("unknown_command", f"There is no command {name[:40]!r}{hint}")
         entry = self._entries[name]
         parsed, air_before = parse_request(request, entry.shape), self._playback.air
+        if entry.logged:
+            self.permit(name)
         result = entry.action(parsed)
         reply = await result if isinstance(result, Awaitable) else result
         if entry.logged:
@@ -87,6 +92,8 @@ class Commands:
             if air := air_before or self._playback.air:
                 air.recorder.note("command", **facts)
             self._tick()
+            if self.settle:
+                await self.settle()
         return reply or {"status": self._status()}
 
 

@@ -49,6 +49,8 @@ def facts(status: Json) -> list[tuple[str, str]]:
         else "none",
         "output": status["device"],
         "voice": voice["state"] in _VOICES and _VOICES[voice["state"]] + building,
+        "role": status["members"] and status["role"],
+        "members": ", ".join(map(_member, status["members"])),
         "console": status["console"],
     }
     alarms = [("ALARM", f"{alarm['code']}: {alarm['message']}") for alarm in status["alarms"]]
@@ -61,12 +63,18 @@ def printable(text: str) -> str:
     return "".join(character if character.isprintable() else " " for character in text)
 
 
+def _member(member: Json) -> str:
+    return f"{member['name']} ({member['role']}{'' if member['ready'] else ', not ready'})"
+
+
 def _state(status: Json) -> str:
     return str(status["state"]) + (" (fill)" if status["filling"] else "")
 
 
 def _line(status: Json) -> str:
     parts = [status["now"][11:19], _state(status)]
+    if status["role"] != "active":
+        parts.append(status["role"])
     if status["ends_at"]:
         parts.append(f"{_until(status['ends_at'], status['now'])} left")
     if status["rate"]:

@@ -38,6 +38,8 @@ class Code(StrEnum):
     SETTINGS = auto()
     FALLBACK = auto()
     TASK = auto()
+    STANDBY = auto()
+    ETCD = auto()
 
 
 # These report a past event, so they stay until an operator acknowledges them.

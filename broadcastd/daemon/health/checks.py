@@ -16,9 +16,12 @@ from typing import Literal
 
 from broadcastd.config.settings import Settings
 from broadcastd.daemon.control.client import replies
+from broadcastd.daemon.control.protocol import Json
 from broadcastd.daemon.preparation.inbox import dated
 from broadcastd.daemon.records import as_run
 from broadcastd.daemon.scheduling.slots import Schedule, Slot, slot_id
+from broadcastd.daemon.standby.etcd import Etcd, EtcdError, EtcdUpdate
+from broadcastd.daemon.standby.members import NO_STANDBY, Member, describe, differences
 from broadcastd.errors import BroadcastError
 from broadcastd.playout.fill import prepare_fill
 from broadcastd.playout.player.process import probe
@@ -54,6 +57,8 @@ def findings(settings: Settings, now: datetime) -> Iterator[Finding]:
         "disk": _disk,
         "clock": _clock,
     }
+    if settings.standby:
+        checks["standby"] = _standby
     for name, check in checks.items():
         try:
             yield Finding(name, "ok", check(settings, now))
@@ -137,16 +142,46 @@ def _fill(settings: Settings, _: datetime) -> str:
 
 
 def _device(settings: Settings, _: datetime) -> str:
-    with suppress(BroadcastError):  # a card that is in use cannot be opened a second time
-        status = json.loads(next(replies(settings.socket, {"command": "status"})))["status"]
-        if status["device"]:
-            return f"The daemon is on air on {status['device']}."
+    if device := _daemon_status(settings).get("device"):  # it cannot be opened a second time
+        return f"The daemon is on air on {device}."
     audio = settings.audio
     if fault := probe(Output(audio.device, None, audio.channels)):
         raise BroadcastError(fault.message)
     if audio.backup_device and (fault := probe(Output(audio.backup_device, None, audio.channels))):
         raise CheckWarning(f"The backup fails. {fault.message}")
     return f"{audio.device or 'The default output'} can be opened."
+
+
+def _standby(settings: Settings, _: datetime) -> str:
+    """A running daemon has compared the clocks too. Without one, etcd is asked directly."""
+    assert settings.standby
+    reading = Etcd(settings.standby)
+    view = None
+    for _attempt in settings.standby.etcd:  # each failure moves on to the next address
+        try:
+            view = view or asyncio.run(reading.exchange(EtcdUpdate(lease=0)))
+        except EtcdError as error:
+            cause = error
+    if view is None:
+        raise BroadcastError(f"etcd cannot be reached ({cause}), so no standby can take over.")
+    members = {lease: Member.model_validate_json(raw) for lease, raw in view.members.items()}
+    names = [
+        f"{m.name} ({'active' if n == view.active else 'standby'})" for n, m in members.items()
+    ]
+    found = f"The members are {', '.join(sorted(names))}." if names else "No member is running."
+    others = [(m, None) for m in members.values() if m.name != settings.standby.name]
+    warnings = [*differences(describe(settings), others)] if others or names[1:] else [NO_STANDBY]
+    if status := _daemon_status(settings):
+        warnings = [a["message"] for a in status["alarms"] if a["code"] == "standby"] or warnings
+    if warnings:
+        raise CheckWarning(" ".join([found, *warnings]))
+    return found
+
+
+def _daemon_status(settings: Settings) -> Json:
+    with suppress(BroadcastError):
+        return dict(json.loads(next(replies(settings.socket, {"command": "status"})))["status"])
+    return {}
 
 
 def _disk(settings: Settings, _: datetime) -> str:

@@ -56,6 +56,16 @@ class StationCollector(Collector):
         for outcome in _OUTCOMES:
             slots.add_metric([outcome], self._counters[f"slots_{outcome}"])
         yield from (states, alarms, slots)
+        active = status["role"] == "active"
+        yield GaugeMetricFamily("broadcastd_active", "1 unless this is a standby.", active)
+        members = GaugeMetricFamily(
+            "broadcastd_member_ready", "1 if it could go on air.", labels=["name", "role"]
+        )
+        for labels, ready in {
+            (m["name"], m["role"]): m["ready"] for m in status["members"]
+        }.items():
+            members.add_metric(labels, ready)
+        yield members
         for name, meaning in _COUNTERS.items():
             yield CounterMetricFamily(f"broadcastd_{name}", meaning, self._counters[name])
         for name, value in self._measures().items():

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Callable, Iterable
+from itertools import count
 
 from broadcastd.clock import Clock
 from broadcastd.config.settings import CurrentSettings
@@ -16,6 +17,7 @@ Probe = Callable[[Output], Fault | None]
 
 FIRST_PROBE_SECONDS = 10  # after the start, so that a slot that is being rejoined comes first
 PROBE_SECONDS = 600
+RETRY_SECONDS = 30  # after a fault, since a standby cannot take over until that has cleared
 CLEAR_OF_SLOT_SECONDS = 60  # a probe must not hold the card when the player wants it
 
 
@@ -41,9 +43,12 @@ class HealthMonitor:
     async def run(self) -> None:
         await asyncio.sleep(FIRST_PROBE_SECONDS)
         await self._probe_output()
-        while True:
-            await asyncio.sleep(PROBE_SECONDS)
-            if Code.DEVICE in self._alarms.active or self._near_slot_at(self._clock.now()):
+        for turn in count(1):
+            await asyncio.sleep(RETRY_SECONDS)
+            is_due = turn % (PROBE_SECONDS // RETRY_SECONDS) == 0
+            if Code.DEVICE in self._alarms.active or (
+                is_due and self._near_slot_at(self._clock.now())
+            ):
                 await self._probe_output()
 
     def _near_slot_at(self, now: float) -> float | None:

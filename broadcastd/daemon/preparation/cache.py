@@ -51,7 +51,7 @@ class ProgrammeCache:
         self._tried: set[ProgrammeName] = set()  # failed, and not to be tried again just yet
         self._too_heavy: set[Path | None] = set()  # voices that need a speech model to warm up
         # The voice and its settings are known by a number, which goes up whenever they may differ.
-        self._revision = 1
+        self.revision = 1
         self._made_with: dict[ProgrammeName, int] = {}
         self._opened_with: dict[Worker, int] = {}
         self._editions: dict[ProgrammeName, Edition] = {}
@@ -81,7 +81,7 @@ class ProgrammeCache:
 
     def change_voice(self) -> None:
         """The voice, its word lists or the settings may have changed: make everything again."""
-        self._revision += 1
+        self.revision += 1
         self._tried.clear()
         self._start_jobs()
 
@@ -105,7 +105,7 @@ class ProgrammeCache:
         self._second_wakeup()
 
     def _is_missing(self, name: ProgrammeName) -> bool:
-        return name in self._wanted and self._made_with.get(name) != self._revision
+        return name in self._wanted and self._made_with.get(name) != self.revision
 
     def _next(self) -> Recipe | None:
         passed = {*self._running.values(), *self._tried}
@@ -114,7 +114,8 @@ class ProgrammeCache:
 
     async def _work(self) -> None:
         on_air = self._saved.state.on_air
-        if on_air and on_air.name in map(str, self._wanted.keys() & self._editions.keys()):
+        name = ProgrammeName.parse(on_air.name or "") if on_air else None
+        if name in self._wanted and name in self._editions:
             await asyncio.sleep(REJOIN_SECONDS)
         while True:
             while recipe := self._next():
@@ -142,7 +143,7 @@ class ProgrammeCache:
         return running not in order or order.index(running) > order.index(name)
 
     async def _prepare(self, recipe: Recipe, worker: Worker) -> None:
-        name, revision, began = recipe.name, self._revision, self._clock.monotonic()
+        name, revision, began = recipe.name, self.revision, self._clock.monotonic()
         self._running[worker] = name
         try:
             job = await self._job(recipe, worker)
@@ -154,7 +155,7 @@ class ProgrammeCache:
             self._folders.add(report.folder)
             edition = await asyncio.to_thread(Edition.open, report.folder, name)
         except BroadcastError as error:
-            if revision == self._revision:
+            if revision == self.revision:
                 self._failed[name] = str(error)
                 self._tried.add(name)
         else:
@@ -171,7 +172,7 @@ class ProgrammeCache:
         self._changed()
 
     async def _job(self, recipe: Recipe, worker: Worker, work: Work = Work.PREPARE) -> Job:
-        settings, revision = self._settings(), self._revision
+        settings, revision = self._settings(), self.revision
         if self._opened_with.setdefault(worker, revision) != revision:
             self._opened_with[worker] = revision
             await worker.stop()  # it holds the voice as it was

@@ -194,6 +194,14 @@ class FeedInbox(Inbox):
         async with self._one_edit:  # it must not overtake a load that is still being parsed
             self.hold(BY_HAND, None)
 
+    def adopt(self, origin: str, raw: bytes) -> None:
+        """Hold what the active daemon holds, unless this one's feed is further on already."""
+        if raw != getattr(self.documents[origin], "raw", b""):
+            bulletin = self.kind.parse(raw) if raw else None
+            if origin == BY_HAND or (bulletin and not self._feed_is_later_than(bulletin)):
+                self.hold(origin, bulletin)
+            self.poll_soon()
+
     def hold(self, origin: str, bulletin: Document[Any] | None) -> None:
         self.documents[origin], path = bulletin, self._path(origin)
         self._changed()

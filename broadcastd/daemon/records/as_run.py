@@ -48,7 +48,8 @@ def past_slots(state_dir: Path, on_air: str | None) -> list[Json]:
 def _summary(state_dir: Path, path: Path, on_air: str | None) -> Json:
     events = read_log(path)
     opening = next((event for event in events if event["event"] == "slot"), {})
-    closing = events[-1] if events and events[-1]["event"] == "finished" else {}
+    bounds = [event for event in events if event["event"] in ("slot", "finished")]
+    closing = bounds[-1] if bounds and bounds[-1]["event"] == "finished" else {}
     recording = aircheck_path(state_dir, path.stem)
     return {
         "id": path.stem,

@@ -27,6 +27,7 @@ class Outcome(StrEnum):
     STOPPED = auto()  # by the operator
     MISSED = auto()
     INTERRUPTED = auto()  # the daemon went down
+    HANDED_OVER = auto()  # another daemon went on with it
     REPLACED = auto()  # by another programme, or by a change of plan before it began
 
 

@@ -35,6 +35,7 @@ class Transmission:
     damaged: set[Path] = field(default_factory=set)  # programmes that the player could not open
     taken_off: Outcome | None = None  # why it leaves the air before its end
     stop_after: events.Boundary | None = None  # what it may finish saying first
+    is_handed_over: bool = False  # it stops after the sentence on air
     stopping: bool = False  # the player has been told
 
     @property
@@ -59,6 +60,7 @@ class Playback:
     ) -> None:
         self._settings, self._clock, self._saved = settings, clock, saved
         self._timetable, self._new_recorder, self._changed = timetable, new_recorder, changed
+        self._open_player = open_player
         self._player = open_player(self._receive)
         # The player's events belong to the first of these, until it reports Finished.
         self._queue: deque[Transmission] = deque()
@@ -152,12 +154,25 @@ class Playback:
         self._release(transmission)
         self._stop_those_taken_off()
 
-    def close(self) -> None:
+    def finish_sentence(self) -> None:
+        """For a handover: the slot leaves the air after this sentence, and stays saved."""
+        if self.cued:
+            self.take_off(self.cued, Outcome.REPLACED)
+        if air := self.air:
+            air.is_handed_over = True
+            self._player.stop("sentence")
+
+    def reset(self) -> None:
+        """Go silent at once, and be ready to go on air again."""
+        self.close(Outcome.HANDED_OVER)
+        self._player = self._open_player(self._receive)
+
+    def close(self, why: Outcome = Outcome.INTERRUPTED) -> None:
         self._player.close()
         self.air = self.cued = None
         while self._queue:
             transmission = self._queue.popleft()
-            transmission.taken_off = transmission.taken_off or Outcome.INTERRUPTED
+            transmission.taken_off = transmission.taken_off or why
             self._conclude(transmission, None)
 
     def _release(self, transmission: Transmission) -> None:
@@ -189,7 +204,12 @@ class Playback:
             first.damaged.add(first.airing.fill)
 
     def _finish(self, first: Transmission, finished: events.Finished) -> None:
-        if first is self.air:
+        has_time_left = finished.at < first.slot.ends_at - 1
+        if first is self.air and first.is_handed_over and has_time_left:
+            first.taken_off = Outcome.HANDED_OVER
+            if finished.bookmark and not first.edition.is_fallback:
+                self.update(bookmark=finished.bookmark)
+        elif first is self.air:
             self._saved.update(on_air=None)
         self._release(self._queue.popleft())
         self._conclude(first, finished.last_sound)

@@ -1,0 +1,1 @@
+"""The hot standby: only the holder of an etcd lease feeds the outputs."""

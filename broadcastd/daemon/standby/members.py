@@ -1,0 +1,143 @@
+"""What each member says of itself, and what an engineer should know about the differences."""
+
+import hashlib
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+
+from pydantic import BaseModel, ConfigDict
+
+from broadcastd.clock import Clock
+from broadcastd.config.settings import Settings
+from broadcastd.daemon.control.protocol import Json
+from broadcastd.voice.default import default_voice_path
+from broadcastd.voice.store import MANIFEST
+
+ALONE_SECONDS = 5  # before that is an alarm, so that two members can start together
+REWRITE_SECONDS = 60  # a member writes its account this often, for the others to compare clocks
+CLOCK_TOLERANCE_SECONDS = 1.0  # the comparison itself is good to about half of this
+NO_STANDBY = "There is no standby. Start the other daemon."
+
+# What two machines of one station rightly set differently. The rest decides what is heard.
+_OWN_TO_A_MACHINE = {
+    **dict.fromkeys(("state_dir", "control", "console", "metrics", "alarms", "hooks"), True),
+    **dict.fromkeys(("records", "outputs"), True),
+    "audio": {"device", "backup_device", "channels", "delay_seconds"},
+    "voice": {"path", "repertoire"},
+    "feed": {"url", "poll_seconds"},
+    "fill": {"path"},
+    "jma": {"feed", "poll_seconds"},
+    "break_in": {"chime"},
+    "standby": {"name", "etcd", "user", "password_file", "ca_file", "cert_file", "key_file"},
+}
+
+
+class Member(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+    name: str
+    fault: str | None = None  # why it could not go on air; none if it could
+    prepared: bool = True  # it has the programme that would go on air now
+    settings: dict[str, str] = {}  # a digest of each table
+    voice: str = ""  # a digest
+    written_at: float = 0.0  # by its own clock
+
+    @property
+    def is_ready(self) -> bool:
+        return self.prepared and not self.fault
+
+
+def describe(settings: Settings) -> Member:
+    """A member with these settings. It reads the voice, so call it seldom."""
+    assert settings.standby
+    shared = settings.model_dump(exclude=_OWN_TO_A_MACHINE, warnings=False)  # type: ignore[arg-type]
+    voice, path = "", settings.voice.path or default_voice_path(settings.voice.repertoire)
+    with suppress(OSError):  # the stand-in reads
+        voice = _digest((path / MANIFEST).read_bytes())
+    digests = {key: _digest(repr(value).encode()) for key, value in shared.items()}
+    return Member(name=settings.standby.name, settings=digests, voice=voice)
+
+
+def differences(me: Member, others: Iterable[tuple[Member, float | None]]) -> Iterator[str]:
+    """Each of the others comes with the seconds by which its clock is ahead, if that is known."""
+    for other, ahead in others:
+        if other.fault:
+            yield f"{other.name} cannot go on air. {other.fault}"
+        keys = me.settings.keys() | other.settings.keys()
+        if differing := sorted(k for k in keys if me.settings.get(k) != other.settings.get(k)):
+            yield f"The settings of {other.name} differ in {', '.join(differing)}."
+        if other.voice != me.voice:
+            yield f"The voice of {other.name} differs."
+        if ahead and abs(ahead) > CLOCK_TOLERANCE_SECONDS:
+            yield f"The clock of {other.name} differs by {ahead:+.0f} s. Enable NTP on both."
+
+
+class Roster:
+    """The members as this one last saw them, each by its lease."""
+
+    def __init__(self, settings: Settings, clock: Clock) -> None:
+        self._clock = clock
+        self.me = describe(settings)
+        self._others: dict[int, Member] = {}
+        self._ahead_seconds: dict[int, float] = {}  # of each one's clock
+        self._accounts: Mapping[int, bytes] = {}
+        self._written: object = None  # all that the account in etcd depends on
+        self._accompanied_monotonic = self._seen_monotonic = clock.monotonic()
+
+    @property
+    def has_ready_standby(self) -> bool:
+        return any(other.is_ready for other in self._others.values())
+
+    def configure(self, settings: Settings) -> None:
+        """The settings or the voice have changed."""
+        self.me = describe(settings)
+
+    def own_account(self, lease: int, fault: str | None, prepared: bool) -> bytes | None:
+        """None if etcd has it already. A new member or a step of the clock makes it due again."""
+        if (self.me.fault, self.me.prepared) != (fault, prepared):
+            self.me = self.me.model_copy(update={"fault": fault, "prepared": prepared})
+        now, monotonic = self._clock.now(), self._clock.monotonic()
+        due = self.me, set(self._others), round(now - monotonic), monotonic // REWRITE_SECONDS
+        if due == self._written and lease in self._accounts:
+            return None
+        self._written = due
+        return self.me.model_copy(update={"written_at": now}).model_dump_json().encode()
+
+    def update(self, own_lease: int, accounts: Mapping[int, bytes]) -> None:
+        monotonic = self._clock.monotonic()
+        is_prompt, self._seen_monotonic = monotonic - self._seen_monotonic < 0.8, monotonic
+        for lease, account in accounts.items():
+            if lease != own_lease and account != self._accounts.get(lease):
+                with suppress(ValueError):
+                    self._others[lease] = other = Member.model_validate_json(account)
+                    if is_prompt and self._accounts:  # so it was written a moment ago
+                        self._ahead_seconds[lease] = other.written_at - self._clock.now()
+        for lease in self._others.keys() - accounts.keys():
+            del self._others[lease]
+            self._ahead_seconds.pop(lease, None)
+        self._accounts = accounts
+        if self._others:
+            self._accompanied_monotonic = monotonic
+
+    def forget_others(self) -> None:
+        self._others, self._ahead_seconds, self._accounts = {}, {}, {}
+
+    def name_of(self, lease: int | None) -> str | None:
+        return self._others[lease].name if lease in self._others else None
+
+    def warnings(self) -> Iterator[str]:
+        if self._clock.monotonic() - self._accompanied_monotonic >= ALONE_SECONDS:
+            yield NO_STANDBY
+        others = self._others.items()
+        yield from differences(self.me, ((m, self._ahead_seconds.get(n)) for n, m in others))
+
+    def as_json(self, active: int | None, own_role: str) -> list[Json]:
+        """This member comes first."""
+        others = [(m, "active" if n == active else "standby") for n, m in self._others.items()]
+        return [
+            {"name": member.name, "role": role, "ready": member.is_ready}
+            for member, role in [(self.me, own_role), *others]
+        ]
+
+
+def _digest(raw: bytes) -> str:
+    return hashlib.sha256(raw).hexdigest()[:8]

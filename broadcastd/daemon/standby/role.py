@@ -1,0 +1,276 @@
+"""Whether this daemon is the active one or a standby, and the passing of the air between them."""
+
+import asyncio
+import math
+import uuid
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from typing import Literal, Protocol
+
+import structlog
+from pydantic import BaseModel
+
+from broadcastd.clock import Clock
+from broadcastd.config.settings import Settings
+from broadcastd.daemon.control.protocol import Json, Refusal
+from broadcastd.daemon.health.alarms import Alarms, Code
+from broadcastd.daemon.records.writer import RecordWriter, save
+from broadcastd.daemon.standby.etcd import Coordinator, EtcdError, EtcdUpdate, EtcdView
+from broadcastd.daemon.standby.lease import MARGIN_SECONDS, LeaseKeeper
+from broadcastd.daemon.standby.members import Roster
+from broadcastd.daemon.standby.sharing import SharedState
+from broadcastd.daemon.tasks import Wakeup
+from broadcastd.outputs.fence import Fence
+
+log = structlog.get_logger()
+
+ROUND_SECONDS = 0.2  # a standby notices within this time that the air is free
+ACTIVE_ROUND_SECONDS = 0.5  # and sooner whenever it has something to share
+CUT_OFF_SECONDS = 4  # etcd may be silent for less than this while it elects a leader
+FAULT_SECONDS = 1.5  # the player gets this long to recover, or to open the backup device
+DEFER_SECONDS = 1.5  # a member with the weaker claim lets the others go first
+HANDOVER_SECONDS = 5
+_WRITER = "writer"  # the shared value that names the member that wrote the others
+
+
+class Air(Protocol):
+    """What a change of role does to the rest of the daemon."""
+
+    def take_air(self) -> None: ...
+
+    def leave_air(self, *, fenced: bool) -> None: ...
+
+    async def finish_sentence(self) -> None:
+        """Go silent at the end of the sentence, and save the place to go on from."""
+
+    def follow_active(self) -> None:
+        """The saved state has been replaced by the active member's."""
+
+    def fault(self) -> str | None:
+        """Why this daemon cannot make sound, if so."""
+
+    def is_prepared(self) -> bool: ...
+
+
+class _SavedRole(BaseModel):
+    version: Literal[1] = 1
+    identity: str  # tells this state folder from another, even under the same name
+    active: bool = True  # until it has met another member
+
+
+class RoleKeeper:
+    def __init__(
+        self,
+        settings: Settings,
+        clock: Clock,
+        alarms: Alarms,
+        writer: RecordWriter,
+        etcd: Coordinator,
+        fence: Fence,
+        shared: SharedState,
+        air: Air,
+    ) -> None:
+        assert settings.standby
+        self._clock, self._alarms, self._writer = clock, alarms, writer
+        self._etcd, self._fence, self._shared, self._air = etcd, fence, shared, air
+        self.wakeup = Wakeup()
+        keeps = settings.standby.when_cut_off == "keep"
+        self._keep_seconds = settings.standby.ttl_seconds - MARGIN_SECONDS if keeps else 0
+        self.lease = LeaseKeeper(etcd, fence, self._keep_seconds, self.wakeup)
+        self.roster = Roster(settings, clock)
+        self._path = settings.state_dir / "standby.json"
+        self._saved = _SavedRole(identity=uuid.uuid4().hex)
+        with suppress(OSError, ValueError):
+            self._saved = _SavedRole.model_validate_json(self._path.read_bytes())
+        self.is_active = self._is_saved = False
+        self._holder: int | None = None  # the lease that has the air
+        self._in_etcd: dict[str, bytes] = {}
+        self._revision = 0
+        self._releasing = False
+        self._error: str | None = None
+        # These are on the monotonic clock.
+        self._answered_at = self._free_since = clock.monotonic()
+        self._no_claim_until = -math.inf
+        self._faulty_since = math.inf
+
+    async def run(self) -> None:
+        while True:
+            self._check_fence()
+            if self.lease.id is not None:
+                try:
+                    await self._exchange(self.lease.id)
+                except EtcdError as error:
+                    self._error = str(error)
+            self._check_fence()
+            self._check_contact()
+            is_settled = self.is_active and self._faulty_since == math.inf
+            await self.wakeup.wait(ACTIVE_ROUND_SECONDS if is_settled else ROUND_SECONDS)
+
+    def status(self) -> Json:
+        role = "active" if self.is_active else "standby"
+        return {"role": role, "members": self.roster.as_json(self._holder, role)}
+
+    def refuse_on_standby(self) -> None:
+        if not self.is_active:
+            name = self.roster.name_of(self._holder)
+            raise Refusal(
+                "standby",
+                f"This daemon is the standby. Give the command to {name}, which is active."
+                if name
+                else "This daemon is the standby, and none is active just now. See `status`.",
+            )
+
+    def share_soon(self) -> None:
+        if self.is_active and self._unshared():
+            self.wakeup()
+
+    async def share(self) -> None:
+        """Wait briefly until etcd has all that an operator did, so a takeover cannot undo it."""
+        self.share_soon()
+        await self._until(lambda: not (self.is_active and self._unshared()) or self._is_cut_off, 2)
+
+    async def hand_over(self) -> None:
+        if self._is_cut_off or not self.roster.has_ready_standby:
+            raise Refusal("no_standby", "No standby is ready to take the air. See `status`.")
+        await self._air.finish_sentence()
+        self._release("handover")
+        await self._until(lambda: self._holder not in (None, self.lease.id), HANDOVER_SECONDS)
+        if self._holder in (None, self.lease.id):
+            raise Refusal("no_standby", "No standby took the air, so this daemon takes it back.")
+
+    async def resign(self) -> None:
+        """At a shutdown, so that the standby need not wait for the lease to expire."""
+        self._fence.close()
+        if self.roster.has_ready_standby:
+            self._save_role(active=False)
+        if (lease := self.lease.id) is not None:
+            with suppress(EtcdError):
+                if self.is_active:
+                    await self._etcd.exchange(EtcdUpdate(lease, shared=self._unshared()))
+                await self._etcd.revoke(lease)
+
+    async def _exchange(self, lease: int) -> None:
+        fault = self._air.fault()
+        self._faulty_since = min(self._faulty_since, self._clock.monotonic()) if fault else math.inf
+        has_failed = self._clock.monotonic() - self._faulty_since >= FAULT_SECONDS
+        if self.is_active and has_failed and self.roster.has_ready_standby and not self._is_cut_off:
+            self._release(fault)
+        releasing, was_cut_off = self._releasing, self._is_cut_off
+        update = EtcdUpdate(
+            lease,
+            self.roster.own_account(lease, fault, self._air.is_prepared()),
+            claim=self._should_claim(lease),
+            shared=self._unshared() if self.is_active or releasing else {},
+            release=releasing,
+            since_revision=self._revision,
+        )
+        view = await self._etcd.exchange(update)
+        now = self._clock.monotonic()
+        if was_cut_off and not self.is_active:  # one that kept the air should find it still free
+            self._no_claim_until = now + DEFER_SECONDS
+        if view.active is not None or self._holder is not None:
+            self._free_since = now
+        self._answered_at, self._error, self._holder = now, None, view.active
+        self._releasing &= not releasing
+        self.roster.update(lease, view.members)
+        self._follow(view, lease)
+
+    def _should_claim(self, lease: int) -> bool:
+        now = self._clock.monotonic()
+        if self.is_active:  # cut off, it may have kept the air and lost the lease
+            return self._holder != lease
+        if self._holder is not None or self._releasing or now < self._no_claim_until:
+            return False
+        is_better_left = not self.roster.me.is_ready and self.roster.has_ready_standby
+        is_first_round = not self._revision or self._is_cut_off
+        return not is_first_round and not (
+            is_better_left and now - self._free_since < DEFER_SECONDS
+        )
+
+    def _follow(self, view: EtcdView, lease: int) -> None:
+        if view.revision < self._revision:  # etcd was rebuilt, or restored from a backup
+            self._in_etcd, self._revision = {}, 0
+            return
+        self._in_etcd |= view.shared
+        self._revision = view.revision
+        if self.is_active and view.active not in (None, lease):
+            self._step_down("another member has the air")
+            self._adopt(self._in_etcd)
+        elif not self.is_active:
+            self._adopt(view.shared)
+        self._check_fence()
+        is_mine = view.active == lease == self.lease.id and not self._releasing
+        if is_mine and self.lease.is_valid:
+            self.lease.open_fence()
+            self._step_up()
+        elif view.active not in (None, lease):
+            self._save_role(active=False)
+        elif view.active is None and self._should_claim(lease):
+            self.wakeup()
+
+    def _adopt(self, values: Mapping[str, bytes]) -> None:
+        """Unless this member wrote them: then its own state is at least as new."""
+        if values and self._in_etcd.get(_WRITER) != self._saved.identity.encode():
+            self._shared.adopt(self._in_etcd if _WRITER in values else values)
+            self._air.follow_active()
+
+    def _unshared(self) -> dict[str, bytes]:
+        values = self._shared.export() | {_WRITER: self._saved.identity.encode()}
+        return {name: value for name, value in values.items() if self._in_etcd.get(name) != value}
+
+    def _step_up(self) -> None:
+        if not self.is_active:
+            log.info("this daemon is now active")
+            self.is_active = True
+            self._save_role(active=True)
+            self._air.take_air()
+            self.wakeup()
+
+    def _step_down(self, cause: str | None) -> None:
+        fenced = not self._fence.is_open
+        self._fence.close()
+        if self.is_active:
+            log.warning("this daemon is now a standby", cause=cause)
+            self.is_active = False
+            self._save_role(active=False)
+            self._air.leave_air(fenced=fenced)
+
+    def _release(self, cause: str | None) -> None:
+        self._step_down(cause)
+        self._releasing, self._no_claim_until = True, self._clock.monotonic() + 2 * DEFER_SECONDS
+        self.wakeup()
+
+    def _check_fence(self) -> None:
+        if self.is_active and not self._fence.is_open:
+            self._step_down("its lease was not renewed in time")
+
+    @property
+    def _is_cut_off(self) -> bool:
+        return self._clock.monotonic() - self._answered_at >= CUT_OFF_SECONDS
+
+    def _check_contact(self) -> None:
+        if not self._is_cut_off:
+            self._alarms.clear(Code.ETCD)
+            self._alarms.set(Code.STANDBY, " ".join(self.roster.warnings()))
+            return
+        self._holder = None
+        self.roster.forget_others()
+        if self._keep_seconds and self._saved.active and not self.is_active:  # it has just started
+            self._fence.open_until(self._fence.now() + self._keep_seconds)
+            self._step_up()
+        if Code.ETCD not in self._alarms.active:
+            cause = self._error or self.lease.error
+            self._alarms.sound(
+                Code.ETCD, f"etcd cannot be reached ({cause}), so no standby can take over."
+            )
+
+    def _save_role(self, *, active: bool) -> None:
+        if active != self._saved.active or not self._is_saved:
+            self._saved, self._is_saved = self._saved.model_copy(update={"active": active}), True
+            written = self._saved.model_dump_json()
+            self._writer.write_until_done("role", lambda: save(self._path, written))
+
+    async def _until(self, holds: Callable[[], bool], seconds: float) -> None:
+        deadline = self._clock.monotonic() + seconds
+        while not holds() and self._clock.monotonic() < deadline:
+            await asyncio.sleep(0.02)
