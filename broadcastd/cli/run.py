@@ -88,9 +88,11 @@ async def _run(launch: Launch) -> None:
 async def _serve_console(daemon: Daemon, stack: AsyncExitStack) -> None:
     if settings := daemon.station.settings.console:
         await asyncio.to_thread(importlib.import_module, "aiohttp.web")  # a rejoin must not wait
+        from broadcastd.config.editor import SettingsEditor
         from broadcastd.console.server import serve_console
 
-        url = await stack.enter_async_context(serve_console(daemon.commands, settings))
+        editor = SettingsEditor(config_path(), daemon.station.settings.state_dir)
+        url = await stack.enter_async_context(serve_console(daemon.commands, settings, editor))
         daemon.station.status.add(lambda: {"console": url})
         log.info("console", url=url)
 

@@ -1,17 +1,15 @@
 """Every setting of a station, with its default and its limits."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from datetime import time, timedelta
-from itertools import pairwise
-from operator import itemgetter
 from pathlib import Path
 from socket import gethostname
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self
 from zoneinfo import ZoneInfo
 
 from pydantic import Field, ValidationError, field_validator, model_validator
 
-from broadcastd.config import paths
+from broadcastd.config import overlay, paths
 from broadcastd.config.values import (
     Address,
     Device,
@@ -203,23 +201,38 @@ class Settings(Section):
     @field_validator("slots")
     @classmethod
     def _apart(cls, slots: tuple[SlotSettings, ...]) -> tuple[SlotSettings, ...]:
-        week = [
-            (DAYS.index(day) * _DAY_SECONDS + _since_midnight(slot.start), day, slot)
-            for slot in slots
-            for day in set(slot.days)
-        ]
-        week.sort(key=itemgetter(0))
-        week += [(start + 7 * _DAY_SECONDS, day, slot) for start, day, slot in week[:1]]
-        for (start, day, slot), (later, _, following) in pairwise(week):
-            if start + slot.duration > later:
-                raise ValueError(
-                    f"the slot at {slot.start} on {day} overlaps the one at {following.start}; "
-                    "move or shorten one of them"
-                )
+        if clash := next(clashes(slots), None):
+            raise ValueError(
+                f"the slot at {slots[clash.first].start} on {clash.day} overlaps the one at "
+                f"{slots[clash.second].start}; move or shorten one of them"
+            )
         return slots
 
 
 CurrentSettings = Callable[[], Settings]  # a reload replaces them, so no part keeps a copy
+
+
+class Clash(NamedTuple):
+    """A slot that is still on air when another starts. Each is an index and a day."""
+
+    first: int
+    day: Day
+    second: int
+    second_day: Day
+
+
+def clashes(slots: Sequence[SlotSettings]) -> Iterator[Clash]:
+    week = sorted(
+        (DAYS.index(day) * _DAY_SECONDS + _since_midnight(slot.start), index, day)
+        for index, slot in enumerate(slots)
+        for day in set(slot.days)
+    )
+    fortnight = week + [(start + 7 * _DAY_SECONDS, index, day) for start, index, day in week]
+    for position, (start, index, day) in enumerate(week):
+        following = position + 1
+        while fortnight[following][0] < start + slots[index].duration:
+            yield Clash(index, day, *fortnight[following][1:])
+            following += 1
 
 
 def _since_midnight(at: time) -> int:
@@ -227,11 +240,22 @@ def _since_midnight(at: time) -> int:
 
 
 def load_settings(path: Path | None) -> Settings:
-    """The settings in the file, or the defaults if there is none."""
-    if path is None:
-        return Settings()
+    """The file's settings, or the defaults, with any edits that are kept in the state folder."""
+    document = paths.read_toml(path) if path else {}
+    settings = settings_from(document, path)
     try:
-        folder = path.absolute().parent
-        return Settings.model_validate(paths.read_toml(path), context=folder)
+        edited = overlay.lists_in_force(settings.state_dir, document)
+        return settings_from(document | edited, path) if edited else settings
+    except BroadcastError as error:  # no reason to keep the station off the air
+        file = settings.state_dir / overlay.FILE
+        overlay.warn(f"The console's edits in {file} are not used. {error}")
+        return settings
+
+
+def settings_from(document: dict[str, Any], path: Path | None) -> Settings:
+    """`path` is the file that the document stands for. Relative paths start there."""
+    try:
+        return Settings.model_validate(document, context=path and path.absolute().parent)
     except ValidationError as error:
-        raise BroadcastError(f"{path}: {explain(error, Settings)}") from error
+        cause = explain(error, Settings)
+        raise BroadcastError(f"{path}: {cause}" if path else cause) from error

@@ -17,6 +17,9 @@ _STATUSES = {
     "no_bulletin": 404,
     "no_matplotlib": 503,
     "chart_failed": 503,
+    "stale": 409,
+    "not_saved": 503,
+    "preview_failed": 503,
     "too_many_pages": 503,
 }
 
@@ -48,3 +51,11 @@ async def look_up(commands: CommandHandler, command: str) -> Any:
     if not reply["ok"]:
         raise Refusal(reply["error"]["code"], reply["error"]["message"])
     return reply[command]
+
+
+async def script_asked_for(commands: CommandHandler, request: web.Request) -> Json:
+    """The coming script, if it is still the one that the page shows."""
+    script: Json | None = await look_up(commands, "script")
+    if not script or script["programme"] != request.query.get("programme"):
+        raise Refusal("not_found", "That script has been replaced.")
+    return script

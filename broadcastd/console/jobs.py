@@ -1,11 +1,14 @@
 """The console's heavy work. Each job runs in a process of low priority, never in the daemon."""
 
 import asyncio
+import base64
 import json
 import os
 import sys
+from collections.abc import Callable
 from contextlib import redirect_stdout, suppress
 from pathlib import Path
+from typing import Any
 
 import structlog
 
@@ -30,7 +33,26 @@ def draw_chart(document: str, folder: str) -> Json:
     return {"chart": chart}
 
 
-_JOBS = {"chart": draw_chart}
+def speak_phrase(phrase: list[Any], voice: str | None, repertoire: str) -> Json:
+    """With the voice that is on air, which is the stand-in if the station's own cannot be had."""
+    from broadcastd.data import NEUTRAL
+    from broadcastd.dsp.audio import SAMPLE_RATE, to_pcm
+    from broadcastd.japanese.words import Phrase
+    from broadcastd.soundfiles import wav_bytes
+    from broadcastd.synthesis.router import Router
+    from broadcastd.voice.default import default_voice_path
+    from broadcastd.voice.store import Voice
+
+    try:
+        router = Router(Voice.open(Path(voice) if voice else default_voice_path(Path(repertoire))))
+    except BroadcastError:
+        router = Router(None)
+    audio = router.speak(Phrase.from_json(phrase), NEUTRAL).audio
+    pcm = to_pcm(audio).tobytes()
+    return {"wav": base64.b64encode(wav_bytes(pcm, SAMPLE_RATE)).decode()}
+
+
+_JOBS: dict[str, Callable[..., Json]] = {"chart": draw_chart, "preview": speak_phrase}
 
 
 async def run_job(name: str, **arguments: object) -> Json:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from aiohttp import web
 
-from broadcastd.console.api import look_up
+from broadcastd.console.api import look_up, script_asked_for
 from broadcastd.console.jobs import run_job
 from broadcastd.daemon.control.protocol import Json, Refusal
 from broadcastd.daemon.control.server import CommandHandler
@@ -67,9 +67,7 @@ class SoundRoutes:
         self._commands = commands
 
     async def sentence(self, request: web.Request) -> web.Response:
-        script = await look_up(self._commands, "script")
-        if not script or script["programme"] != request.query.get("programme"):
-            raise Refusal("not_found", "That script has been replaced.")
+        script = await script_asked_for(self._commands, request)
         index = int(request.match_info["index"])
         try:
             sound = await asyncio.to_thread(_sentence_wav, Path(script["folder"]), index)

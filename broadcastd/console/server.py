@@ -7,10 +7,13 @@ from pathlib import Path
 
 from aiohttp import web
 
+from broadcastd.config.editor import SettingsEditor
 from broadcastd.config.settings import ConsoleSettings
 from broadcastd.console.access import SIGN_IN, AccessControl, add_headers
 from broadcastd.console.api import read_object, refusals_as_json
+from broadcastd.console.editing import EditRoutes
 from broadcastd.console.media import ChartRoutes, SoundRoutes
+from broadcastd.console.readings import ReadingRoutes
 from broadcastd.console.status_stream import StatusStream
 from broadcastd.daemon.control.protocol import Refusal
 from broadcastd.daemon.control.server import CommandHandler
@@ -19,7 +22,7 @@ from broadcastd.network.server import serve_http
 
 PAGE = Path(__file__).with_name("page")
 MAX_CONNECTIONS = 160  # each may hold an open file too, and a process often has only 1,024
-MAX_REQUEST_BYTES = 4096
+MAX_REQUEST_BYTES = 16384
 # What the page needs. Commands that name a file stay on the socket.
 COMMANDS = (
     *("status", "script", "slots", "as-run"),
@@ -28,9 +31,11 @@ COMMANDS = (
 
 
 @asynccontextmanager
-async def serve_console(commands: CommandHandler, settings: ConsoleSettings) -> AsyncIterator[str]:
+async def serve_console(
+    commands: CommandHandler, settings: ConsoleSettings, editor: SettingsEditor
+) -> AsyncIterator[str]:
     """Serve the console for as long as the context lasts, and yield its URL."""
-    app = _application(commands, settings)
+    app = _application(commands, settings, editor)
     async with AsyncExitStack() as stack:
         try:
             port = await stack.enter_async_context(
@@ -44,7 +49,9 @@ async def serve_console(commands: CommandHandler, settings: ConsoleSettings) -> 
         yield f"http://{settings.listen._replace(port=port)}/"
 
 
-def _application(commands: CommandHandler, settings: ConsoleSettings) -> web.Application:
+def _application(
+    commands: CommandHandler, settings: ConsoleSettings, editor: SettingsEditor
+) -> web.Application:
     async def command(request: web.Request) -> web.Response:
         body = await read_object(request)
         if body.get("command") not in COMMANDS:
@@ -53,6 +60,7 @@ def _application(commands: CommandHandler, settings: ConsoleSettings) -> web.App
 
     access, stream = AccessControl(settings), StatusStream(commands)
     charts, sounds = ChartRoutes(commands), SoundRoutes(commands)
+    edits, readings = EditRoutes(commands, editor), ReadingRoutes(commands, editor)
     app = web.Application(
         middlewares=[refusals_as_json, access.check], client_max_size=MAX_REQUEST_BYTES
     )
@@ -64,6 +72,12 @@ def _application(commands: CommandHandler, settings: ConsoleSettings) -> web.App
             web.get("/api/chart", charts.layout),
             web.get("/api/chart.svg", charts.picture),
             web.get("/api/sentences/{index:[0-9]{1,6}}", sounds.sentence),
+            web.get("/api/words/{index:[0-9]{1,6}}", readings.words),
+            web.get("/api/preview/{index:[0-9]{1,6}}/{phrase:[0-9]{1,6}}", readings.preview),
+            web.get("/api/settings", edits.view),
+            web.post("/api/settings/check", edits.check),
+            web.post("/api/settings/save", edits.save),
+            web.post("/api/settings/undo", edits.undo),
             web.get("/api/airchecks/{slot}", sounds.aircheck),
             _page_file("/", PAGE / "index.html"),
             *(_page_file(f"/{path.name}", path) for path in PAGE.iterdir()),

@@ -25,6 +25,7 @@ def browser():
 def page(daemon, browser):
     """Signed in. A script error, or a request to anywhere else, fails the test."""
     faults = []
+    daemon.ready()
     with browser.new_context(locale="en-GB") as context:
         page = context.new_page()
         page.on("pageerror", lambda error: faults.append(error))

@@ -14,7 +14,7 @@ export async function request(path, options) {
   }
 }
 
-function post(path, body) {
+export function post(path, body) {
   return request(path, {
     method: "POST",
     headers: { "Content-Type": "application/json" },

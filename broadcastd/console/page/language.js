@@ -1,3 +1,5 @@
+import { element } from "./dom.js";
+
 const words = await (await fetch("words.json")).json();
 const LANGUAGES = ["en", "ja"]; // the order of each pair in words.json
 
@@ -7,6 +9,13 @@ export let language = localStorage.language ?? (navigator.language.startsWith("j
 export function say(key, value = "") {
   const text = words[key]?.[LANGUAGES.indexOf(language)] ?? key.split(".").pop();
   return text.replace("{}", () => value);
+}
+
+/** An element whose text follows the language. */
+export function labelled(tag, key, properties = {}) {
+  const made = element(tag, properties, say(key));
+  made.dataset.say = key;
+  return made;
 }
 
 export function translatePage() {

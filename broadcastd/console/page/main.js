@@ -4,6 +4,9 @@ import { follow, signIn } from "./daemon.js";
 import { byId, write } from "./dom.js";
 import { say, switchLanguage, translatePage } from "./language.js";
 import { showStatus } from "./status.js";
+import { showCorrections } from "./readings.js";
+import { showToday, showWeek } from "./schedule.js";
+import { refreshSettings, showLastEdit } from "./settings.js";
 import { loadScript, showScript } from "./script.js";
 import { showHistory } from "./history.js";
 
@@ -21,6 +24,7 @@ function show(status, cause) {
   showScript(status);
   showChart();
   showHistory(status);
+  showToday(status);
 }
 
 /** Why there is no status, when that is something to put right in a proxy or in the settings. */
@@ -52,9 +56,16 @@ function askForToken() {
 
 const tabs = document.querySelectorAll(".tab");
 for (const tab of tabs) {
-  tab.onclick = () => tabs.forEach((each) => (each.ariaPressed = each === tab));
+  tab.onclick = () => {
+    tabs.forEach((each) => (each.ariaPressed = each === tab));
+    byId("side-pane").dataset.tab = tab.id;
+    if (tab.classList.contains("edits")) refreshSettings();
+  };
 }
-byId("language").onclick = switchLanguage;
+byId("language").onclick = () => {
+  switchLanguage();
+  for (const redraw of [showWeek, showCorrections, showLastEdit]) redraw();
+};
 translatePage();
 showControls(null);
 follow(show, askForToken);

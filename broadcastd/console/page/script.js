@@ -1,15 +1,16 @@
-// The script: follows the sentence on air, marks what deserves a look, and plays a sentence.
+// The script: follows the sentence on air, marks what deserves a look, and plays it in the browser.
 
 import { highlight } from "./chart.js";
 import { showRefusal } from "./controls.js";
 import { send } from "./daemon.js";
 import { byId, element, onChange } from "./dom.js";
 import { language, say } from "./language.js";
+import { wordButtons } from "./readings.js";
+import { play, stopPlaying } from "./speaker.js";
 
 const USUAL_ENGINES = ["compilation", "template"];
 
 const list = byId("script");
-const speaker = new Audio();
 let script = null;
 let onAir = null; // these two are indices of sentences
 let chosen = null;
@@ -18,7 +19,7 @@ export async function loadScript() {
   const reply = await send("script");
   script = reply.script ?? null;
   chosen = null;
-  speaker.pause();
+  stopPlaying();
   return reply.error?.code !== "unanswered";
 }
 
@@ -32,11 +33,14 @@ export function showScript(status) {
 const showRows = onChange(({ programme }) => {
   list.replaceChildren(...(programme ? script.sentences.map(row) : []));
   byId("no-script").hidden = Boolean(programme);
+  byId("listen-all").disabled = !programme;
 });
 
 const markRows = onChange(({ sentence, dropped, cut }) => {
   onAir = sentence ? (sentence.index ?? onAir) : null; // a reminder has no row of its own
-  if (onAir !== null && byId("follow").checked) chosen = null;
+  // Choosing a sentence to correct must not be undone by the next one on air.
+  const correcting = list.querySelector(".chosen:focus-within") || byId("word-dialog").open;
+  if (onAir !== null && byId("follow").checked && !correcting) chosen = null;
   [...list.children].forEach((item, index) => {
     item.ariaCurrent = index === onAir ? "true" : null;
     item.classList.toggle("passed", onAir !== null && index < onAir);
@@ -45,7 +49,7 @@ const markRows = onChange(({ sentence, dropped, cut }) => {
     item.classList.toggle("repeat", index === onAir && Boolean(sentence.repeat));
   });
   choose(chosen);
-  scrollToAir();
+  if (!correcting) scrollToAir();
 });
 
 function row(sentence, index, all) {
@@ -66,16 +70,24 @@ function row(sentence, index, all) {
   const button = element("button", { className: "listen", ariaPressed: "false" });
   button.title = button.ariaLabel = say("listen");
   button.onclick = () => listen(button, index);
-  const item = element("li", {}, button, body);
+  const edit = element("button", { className: "edit", ariaExpanded: "false" });
+  edit.title = edit.ariaLabel = say("correctReading");
+  const item = element("li", {}, button, body, edit, element("div", { className: "words" }));
   item.classList.toggle("starts-item", index > 0 && sentence.item !== all[index - 1].item);
-  item.onclick = ({ target }) => choose(index === chosen && target !== button ? null : index);
+  item.onclick = ({ target }) => {
+    if (!target.closest(".words")) choose(index === chosen && target !== button ? null : index);
+  };
   return item;
 }
 
 /** The chart shows the item that the operator chose, or else the one on air. */
 function choose(index) {
   chosen = index;
-  [...list.children].forEach((item, at) => item.classList.toggle("chosen", at === chosen));
+  [...list.children].forEach((item, at) => {
+    item.classList.toggle("chosen", at === chosen);
+    item.querySelector(".edit").ariaExpanded = at === chosen;
+  });
+  if (chosen !== null) showWords(chosen);
   const sentence = script?.sentences[chosen ?? onAir];
   highlight(sentence && script.sentences.find(({ item }) => item === sentence.item).text);
 }
@@ -87,23 +99,33 @@ function scrollToAir() {
   list.scrollTo({ top: item.offsetTop - room / 3 });
 }
 
-function listen(button, index) {
-  const wasPlaying = button.ariaPressed === "true";
-  speaker.pause();
-  resetListenButtons();
-  if (wasPlaying) return;
-  button.ariaPressed = "true";
-  speaker.src = `api/sentences/${index}?programme=${encodeURIComponent(script.programme)}`;
-  speaker.play().catch((error) => {
-    if (error.name === "AbortError") return; // another sentence was asked for meanwhile
-    resetListenButtons();
-    showRefusal({ code: "not_heard", message: "" });
-  });
+async function showWords(index) {
+  const words = list.children[index]?.querySelector(".words");
+  if (!words || words.hasChildNodes()) return;
+  const buttons = await wordButtons(script.programme, index);
+  if (!words.hasChildNodes()) words.append(...buttons);
+  const hiddenBelow = words.getBoundingClientRect().bottom - list.getBoundingClientRect().bottom;
+  if (hiddenBelow > 0) list.scrollBy({ top: hiddenBelow + 8 });
 }
 
-function resetListenButtons() {
-  for (const button of list.querySelectorAll(".listen")) button.ariaPressed = "false";
+async function listen(button, index) {
+  const query = new URLSearchParams({ programme: script.programme });
+  const heard = await play(button, `api/sentences/${index}?${query}`);
+  if (heard === false) showRefusal({ code: "not_heard", message: "" });
+  return heard;
 }
 
-speaker.onended = resetListenButtons;
+/** Plays one sentence after another, from the chosen one or from the top. */
+async function listenToAll() {
+  const button = byId("listen-all");
+  if (button.ariaPressed === "true") return stopPlaying();
+  for (let index = chosen ?? 0; index < list.children.length; index++) {
+    choose(index);
+    list.scrollTo({ top: list.children[index].offsetTop - list.clientHeight / 4 });
+    if (!(await listen(button, index))) return;
+  }
+  choose(null);
+}
+
+byId("listen-all").onclick = listenToAll;
 byId("follow").onchange = scrollToAir;

@@ -1,0 +1,66 @@
+// The editable settings as the daemon last gave them, and the edits that change them.
+
+import { post, request } from "./daemon.js";
+import { byId, write } from "./dom.js";
+import { say } from "./language.js";
+
+const CHECK_DELAY_MS = 150; // after the last key
+
+export let settings = null;
+const listeners = [];
+
+export const onSettings = (listener) => listeners.push(listener);
+
+export const loadSettings = async () => accept(await request("api/settings"));
+
+/** `revision` is that of the settings that the operator began to edit. */
+export async function saveEdit(edit, revision) {
+  const reply = accept(await post("api/settings/save", { edit, revision }));
+  if (reply.error?.code === "stale") await loadSettings();
+  return reply;
+}
+
+/** Returns a function that has an edit checked, and calls `show` with the latest answer only. */
+export function checker(show) {
+  let timer;
+  return (edit) => {
+    clearTimeout(timer);
+    const mine = (timer = setTimeout(async () => {
+      const reply = await post("api/settings/check", { edit });
+      if (mine === timer) show(reply);
+    }, CHECK_DELAY_MS));
+  };
+}
+
+export const errorText = (error) => (error ? `${say(`error.${error.code}`)}: ${error.message}` : "");
+
+function accept(reply) {
+  if (reply.ok) {
+    settings = reply;
+    listeners.forEach((listener) => listener());
+  }
+  return reply;
+}
+
+/** The bar below the schedule and the readings: the last edit, and where edits are kept. */
+export function showLastEdit() {
+  const last = settings?.undo;
+  const describe = (entry) => entry && (entry.word ? `${entry.word} ${entry.reading}` : entry.start);
+  const [before, after] = [last?.before, last?.after].map(describe);
+  const change = !before ? say("added", after) : !after ? say("removed", before) : say("changed", before === after ? after : `${before} → ${after}`);
+  write("last-edit", last ? change : "");
+  byId("undo").disabled = !last;
+  const [file] = Object.values(settings?.overlay ?? {});
+  write("kept-in", file ? say("keptIn", file) : "");
+}
+
+export async function refreshSettings() {
+  write("edit-error", errorText((await loadSettings()).error));
+}
+
+byId("undo").onclick = async () => {
+  const { error } = accept(await post("api/settings/undo", { revision: settings.revision }));
+  if (error) await loadSettings();
+  write("edit-error", errorText(error));
+};
+onSettings(showLastEdit);
