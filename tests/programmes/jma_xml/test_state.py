@@ -43,7 +43,7 @@ def test_the_tsunami_series_in_order(tsunami):
         assert standing(tsunami[:last], *coasts) == dict.fromkeys(coasts[:count], "津波注意報")
     endings = alerts(tsunami, *coasts)
     assert {words(each)[0] for each in endings if each.ends} == {
-        f"{coast}の津波注意報は、解除されました。" for coast in coasts[:4]
+        f"{coast}の津波注意報が、解除されました。" for coast in coasts[:4]
     }
     firsts = (alerts(tsunami[:last], "伊豆諸島")[0] for last in range(1, 6))
     assert len({(alert.identity, alert.since) for alert in firsts}) == 1
@@ -84,7 +84,7 @@ def test_fukui_in_either_order(fukui):
         (lowered,) = alerts(held, "福井市", warning_level=5)
         assert (lowered.ends, words(lowered)[0]) == (
             True,
-            f"福井市の{LEVEL_5}は、{LEVEL_4}に切り替えられました。",
+            f"福井市の{LEVEL_5}が、{LEVEL_4}に切り替えられました。",
         )
     assert alerts(fukui[:1], "坂井市")[0].identity == alerts(fukui, "坂井市")[0].identity
 
@@ -121,7 +121,7 @@ def test_a_correction_replaces_and_a_withdrawal_withdraws(fukui):
         assert standing(held, "福井市") == {"福井市": "レベル3大雨警報"}
     for held in permutations([*fukui, sent_later(fukui[1], 2, InfoType="取消")]):
         (alert,) = alerts(held, "福井市")
-        assert (alert.ends, words(alert)[0]) == (True, f"福井市の{LEVEL_4}は、取り消されました。")
+        assert (alert.ends, words(alert)[0]) == (True, f"福井市の{LEVEL_4}が、取り消されました。")
         assert "発表されてい" not in said(held, ["福井市"], "warnings")
 
 
@@ -130,7 +130,7 @@ def test_a_tsunami_is_withdrawn_only_by_its_own_event(tsunami):
     other = sample("VTSE41/*38-39*", DateTime=at, ReportDateTime=at)
     assert standing([tsunami[0], other], "伊豆諸島")
     (alert,) = alerts([tsunami[0], changed(other, EventID="20231009052500")], "伊豆諸島")
-    assert words(alert)[0] == "伊豆諸島の津波注意報は、取り消されました。"
+    assert words(alert)[0] == "伊豆諸島の津波注意報が、取り消されました。"
 
 
 def test_a_tsunami_forecast_expires_and_a_warning_does_not(tsunami):
@@ -171,7 +171,7 @@ def test_a_gale_advisory_that_becomes_a_storm_warning_is_one_hazard():
     )
     eased = sent_later(storm, 5, ("暴風警報", "強風注意報"))
     assert standing([waves, storm, eased], "稚内市") == {"稚内市": "波浪警報"}
-    assert "暴風警報は、強風注意報に切り替え" in words(alerts([storm, eased], "稚内市")[0])[0]
+    assert "暴風警報が、強風注意報に切り替え" in words(alerts([storm, eased], "稚内市")[0])[0]
 
 
 def test_marine_warnings_reach_each_sea_survive_the_forecast_and_expire():

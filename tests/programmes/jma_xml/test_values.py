@@ -159,7 +159,7 @@ def test_a_warning_says_each_towns_own_state(path):
         expected = [f"{town}に、{'、'.join(standing)}が発表されています。"] * bool(standing)
         assert [text for text in said if text.endswith("が発表されています。")] == expected
         assert [text for text in said if "解除" in text] == [
-            f"{town}の{name}は、解除されました。" for name in lifted
+            f"{town}の{name}が、解除されました。" for name in lifted
         ]
         assert any("発表されていません" in text for text in said) == (not standing and not lifted)
 
@@ -206,7 +206,7 @@ def test_a_tsunami_says_each_coasts_own_warning_height_and_time(path):
         ] * bool(height)
         arrival = item.findtext("FirstHeight/ArrivalTime")
         expected = [[float(n) for n in arrival[11:16].split(":") if int(n)]] if arrival else []
-        assert [numbers(text) for text in said if text.startswith("津波の到達予想")] == expected
+        assert [numbers(text) for text in said if "到達すると予想" in text] == expected
         assert any("高台" in text for text in said) == ("警報" in name)
 
 

@@ -170,7 +170,7 @@ class Composition:
         for telegram in self.sources:
             if telegram.withdraws and telegram not in worded and not self.programme:
                 said = self.calendar.prose(telegram.prose["text"] or telegram.headline, telegram)
-                said = said or (say("withdrawal", ("hazard", telegram.title or "発表")),)
+                said = said or (say("withdrawal", ("report", telegram.title or "発表")),)
                 statements = (*said, *self.calendar.source(telegram))
                 yield DraftItem(telegram.subject, statements, essential=True)
 
@@ -254,7 +254,7 @@ class Composition:
         for tremor in reversed(self.state.tremors):
             telegram, section = tremor.telegram, Subject.EARTHQUAKE
             if withdrawal := tremor.withdrawal:
-                withdrawn = say("withdrawal", ("hazard", telegram.title))
+                withdrawn = say("withdrawal", ("report", telegram.title))
                 yield DraftItem(
                     section, (withdrawn, *self.calendar.source(withdrawal)), essential=True
                 )

@@ -186,7 +186,9 @@ def synopses(telegram: Telegram, calendar: Calendar) -> Iterator[DraftItem]:
             text = re.sub(shorthand, words, text)
         statements += calendar.prose("、".join(text.split()), telegram)
     if statements:
-        heading = say("synopsis", *calendar.time(rows[0].start, telegram))
+        heading = say(
+            "synopsis", *calendar.day(rows[0].start, telegram), ("hour", rows[0].start.hour)
+        )
         yield DraftItem("overview", (heading, *statements), _OVERVIEW, optional=True)
 
 

@@ -11,7 +11,7 @@ from broadcastd.programmes.jma_xml.model import (
     TsunamiForecast,
     warning_level,
 )
-from broadcastd.programmes.jma_xml.script.clauses import amount, clauses
+from broadcastd.programmes.jma_xml.script.clauses import clauses
 from broadcastd.programmes.jma_xml.script.draft import (
     Calendar,
     Statement,
@@ -25,7 +25,6 @@ from broadcastd.script.filling import Filling
 
 MOST_PLACES = 6  # in one sentence
 
-_HEIGHT = re.compile(r"(\d+(?:\.\d+)?)m(超|未満|以上)?")
 _ARRIVALS = {
     "ただちに津波来襲と予測": "arrival_imminent",
     "津波到達中と推測": "arrival_presumed",
@@ -84,11 +83,8 @@ def _tsunami(row: TsunamiForecast, telegram: Telegram, calendar: Calendar) -> It
         yield from calendar.prose(row.arrival, telegram)
     if row.arrival_at:
         yield say("arrival", *calendar.time(row.arrival_at, telegram))
-    if height := _HEIGHT.fullmatch(row.height):
-        ending = "を超えます" if height[2] == "超" else f"{height[2] or ''}です"
-        yield say("height", amount(height[1], "メートル"), ("ending", ending))
-    elif row.height:
-        yield say("height", ("size", row.height))
+    if row.height:
+        yield say("height", ("height", row.height.replace("m", "メートル")))
 
 
 def _tsunami_advice(standing: Standing, calendar: Calendar) -> tuple[Statement, ...]:
