@@ -1,5 +1,7 @@
 """The phones of Japanese, and the vowels that a Tokyo speaker whispers, like the u of です."""
 
+from functools import cache
+
 from broadcastd.japanese.accent import accent_phrases, nucleus
 from broadcastd.japanese.kana import MORA_PHONEMES, moras, phonemes
 from broadcastd.japanese.words import Phrase
@@ -49,6 +51,7 @@ def mora_phones(phrase: Phrase) -> list[tuple[str, ...]]:
     return found
 
 
+@cache
 def _between_voiceless(mora: str, following: str) -> bool:
     sounds, after = MORA_PHONEMES.get(mora, ("",)), MORA_PHONEMES.get(following, ("",))[0]
     return (

@@ -12,7 +12,7 @@ from broadcastd.errors import BroadcastError
 from broadcastd.japanese.words import Phrase
 from broadcastd.script.model import Script
 from broadcastd.script.repertoire import Repertoire
-from broadcastd.templates.graph import Template
+from broadcastd.templates.graph import Form, Template
 
 Content = TypeVar("Content")
 
@@ -87,11 +87,18 @@ class Subscription(Protocol):
         """What a station might expect to break in, and that will not."""
 
 
+class UsualPhrase(NamedTuple):
+    phrase: Phrase
+    uses: float  # expected, in one programme
+    form: Form | None = None  # of the template that it fills, if any
+
+
 class Material(NamedTuple):
     """What an announcer records so that a programme is spoken in their voice."""
 
     templates: Sequence[Template] = ()
     phrases: Sequence[Phrase] = ()  # each is recorded whole
+    usual: Sequence[UsualPhrase] = ()  # the commonest are recorded first
 
 
 class ProgrammeKind(ABC, Generic[Content]):

@@ -74,6 +74,11 @@ class Inventory:
         self._openings: dict[tuple[Variable, ...], list[_Opening]] = {(): [_Opening((), (), None)]}
         self.choices = {form: self._choices(form) for form in dict.fromkeys(forms)}
 
+    def offer(self, form: Form, phrase: Phrase) -> None:
+        """One more filling to choose from. It adds no unit, but may have them in a better set."""
+        said = frozenset(self.numbers[unit] for unit in units(phrase))
+        self.choices[form].append(Choice(phrase, said))
+
     def _choices(self, form: Form) -> list[Choice]:
         choices = []
         node = form.node

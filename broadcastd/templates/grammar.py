@@ -74,7 +74,8 @@ class Grammar:
         """Raises NoMatch, which says how far the nearest template got."""
         template, fits = Matcher(_plain(text)).path(self._templates)
         values = tuple(value for index, fit in enumerate(fits) for value in fit.values(index))
-        return Match(template.name, tuple(fit.phrase for fit in fits), values)
+        phrases = tuple(fit.phrase for fit in fits)
+        return Match(template.name, phrases, values, tuple(fit.form for fit in fits))
 
     def read(self, text: str) -> tuple[Phrase, ...]:
         """Any text, with as much of it in nodes as fits. The other phrases have no node.

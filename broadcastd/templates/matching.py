@@ -44,6 +44,7 @@ class Match:
     template: str
     phrases: tuple[Phrase, ...]
     values: tuple[Value, ...]  # in the order of the sentence
+    forms: tuple[Form, ...]  # one for each phrase
 
 
 class NoMatch(BroadcastError):

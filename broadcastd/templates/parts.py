@@ -10,7 +10,7 @@ from broadcastd.templates.duration import seconds_of
 LONGEST_SECONDS = 17.0  # so that a slow reader stays within 20
 
 # The cost of a cut. It is highest at a mark, where a reader finds it hard to stop or start.
-_CUT_SECONDS = {Break.MARK: 2.0, Break.COMMA: 0.5, Break.STOP: 0.0}
+CUT_SECONDS = {Break.MARK: 2.0, Break.COMMA: 0.5, Break.STOP: 0.0}
 
 
 def parts(sentence: Sequence[Phrase], needed: Container[int]) -> list[range]:
@@ -21,7 +21,7 @@ def parts(sentence: Sequence[Phrase], needed: Container[int]) -> list[range]:
         ways = []
         for start in reversed(range(stop)):
             part, (cost, before) = range(start, stop), best[start]
-            cost += _CUT_SECONDS[sentence[stop - 1].end]
+            cost += CUT_SECONDS[sentence[stop - 1].end]
             if not any(at in needed for at in part):
                 ways.append((cost, before))
             elif (seconds := elapsed[stop] - elapsed[start]) <= LONGEST_SECONDS:

@@ -1,5 +1,6 @@
 """A unit is a word with its left and right context, within its node (Segi et al. 2013, VI)."""
 
+from functools import lru_cache
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -22,6 +23,7 @@ class Unit(NamedTuple):
     right: str  # the sound after; or PAUSE, or STOP at the end of a sentence
 
 
+@lru_cache(maxsize=4096)
 def units(phrase: Phrase) -> tuple[Unit, ...]:
     """One for each word."""
     contours = tones(phrase.words)

@@ -1,15 +1,24 @@
 """Which lines a folder of takes should hold."""
 
+from collections.abc import Sequence
+from functools import partial
+
 from broadcastd.data import NEUTRAL
+from broadcastd.programmes import DEFAULT_PROGRAMME
 from broadcastd.script.repertoire import Repertoire
-from broadcastd.voice.script.line import Line
 from broadcastd.voice.script.recording import recording_script
 from broadcastd.voice.script.supplement import style_lines
 from broadcastd.voice.takes import Takes
 
 
 def planned(
-    takes: Takes, repertoire: Repertoire, style: str = NEUTRAL, *, whole: bool = False
+    takes: Takes,
+    repertoire: Repertoire,
+    style: str = NEUTRAL,
+    *,
+    whole: bool = False,
+    programmes: Sequence[str] = (DEFAULT_PROGRAMME,),
+    areas: Sequence[str] = (),
 ) -> Takes:
     """The folder, expecting what it still lacks in the style.
 
@@ -20,11 +29,8 @@ def planned(
     if style != NEUTRAL and not whole:
         return takes.expecting(style_lines(repertoire), style)
     expected = [take.line for take in takes.missing() if take.style == style]
-    if expected and _still_wanted(expected, have, repertoire):
+    lacking = partial(recording_script, repertoire, programmes=programmes, areas=areas)
+    # The planned lines may be printed already, so keep them while they still cover everything.
+    if expected and not lacking([*have, *expected]).lines:
         return takes.expecting(expected, style)
-    return takes.expecting(recording_script(repertoire, have).lines, style)
-
-
-def _still_wanted(expected: list[Line], have: list[Line], repertoire: Repertoire) -> bool:
-    """The planned lines may be printed already, so keep them while they still cover everything."""
-    return not recording_script(repertoire, [*have, *expected]).lines
+    return takes.expecting(lacking(have).lines, style)

@@ -8,7 +8,7 @@ from broadcastd.errors import BroadcastError
 from broadcastd.japanese.words import Break, Phrase, Word, text_of
 from broadcastd.templates.cover import Inventory, sequential_greedy
 from broadcastd.templates.duration import seconds_of
-from broadcastd.templates.generation import covering_sentences
+from broadcastd.templates.generation import covering_clauses
 from broadcastd.templates.parts import LONGEST_SECONDS, parts
 from broadcastd.templates.unification import Edits, similarity, unified
 from broadcastd.templates.units import units
@@ -25,7 +25,8 @@ def names(prefix, count):
 
 
 def sentences(templates):
-    return covering_sentences(templates, Inventory(f for t in templates for f in t.forms))
+    inventory = Inventory(form for template in templates for form in template.forms)
+    return [drawn.phrases for drawn in covering_clauses(templates, inventory, whole=True)]
 
 
 @pytest.fixture

@@ -7,6 +7,7 @@ from broadcastd.cli.output import print_json
 from broadcastd.cli.voice.options import style_options
 from broadcastd.data import NEUTRAL
 from broadcastd.files import write_atomically
+from broadcastd.programmes import PROGRAMMES
 from broadcastd.script.repertoire import Repertoire
 from broadcastd.studio.sheet import page, spreadsheet, wording
 from broadcastd.voice.planning import planned
@@ -27,6 +28,13 @@ from broadcastd.voice.takes import Takes
     metavar="TAKES",
     help="Prepare this folder for a studio's own recorder, with what it lacks as a page and CSV.",
 )
+@click.option(
+    "--programme",
+    "programmes",
+    type=click.Choice(list(PROGRAMMES)),
+    multiple=True,
+    help="Give the lines for this programme; it can be repeated. Default: those of the settings.",
+)
 @style_options
 @click.option(
     "--no-unify", is_flag=True, help="A baseline: no unification, and no sharing between templates."
@@ -42,6 +50,7 @@ from broadcastd.voice.takes import Takes
 def command(
     have: Path | None,
     into: Path | None,
+    programmes: tuple[str, ...],
     style: str,
     whole: bool,
     no_unify: bool,
@@ -52,16 +61,26 @@ def command(
     if no_unify and random:
         raise click.UsageError("--no-unify and --random are two baselines. Choose one.")
     if into and (have or no_unify or random or as_json):
-        raise click.UsageError("--into writes what its folder lacks. Give it only --style.")
+        raise click.UsageError(
+            "--into writes what its folder lacks. Give it only --style and --programme."
+        )
     if not into and (style != NEUTRAL or whole):
         raise click.UsageError("--style and --whole go with --into.")
-    repertoire = Repertoire.load(current_settings().voice.repertoire)
+    settings = current_settings()
+    repertoire = Repertoire.load(settings.voice.repertoire)
+    programmes = programmes or settings.programmes
     if into:
-        _write_sheets(planned(Takes.begin(into), repertoire, style, whole=whole), style)
+        takes = planned(Takes.begin(into), repertoire, style, whole=whole, programmes=programmes)
+        _write_sheets(takes, style)
         return
     recorded = Takes.open(have).lines() if have else ()
     script = recording_script(
-        repertoire, recorded, unify=not no_unify, share=not no_unify, random=random
+        repertoire,
+        recorded,
+        programmes=programmes,
+        unify=not no_unify,
+        share=not no_unify,
+        random=random,
     )
     if as_json:
         print_json(
@@ -85,7 +104,7 @@ def command(
         click.echo(f"{line.id}  {wording(line)}")
     click.echo(
         f"Lines to record: {len(script.lines)}. Minutes of speech: {script.minutes:.1f}."
-        f" Whole sentences of the templates: {script.sentences}."
+        f" Sentences and clauses from the templates: {script.sentences}."
         f" Their units covered: {script.coverage:.1%}.",
         err=True,
     )

@@ -17,7 +17,8 @@ from broadcastd.programmes.weather_report.script.compose import (
     compose,
     freshness,
 )
-from broadcastd.programmes.weather_report.script.stock import stock_phrases
+from broadcastd.programmes.weather_report.script.stock import in_template_node, stock_phrases
+from broadcastd.programmes.weather_report.script.usual import usual_phrases
 from broadcastd.script.model import Script
 from broadcastd.script.repertoire import Repertoire
 
@@ -80,7 +81,9 @@ class WeatherReport(ProgrammeKind[Bulletin]):
     def material(
         self, repertoire: Repertoire, programmes: Sequence[str], areas: Sequence[str]
     ) -> Material:
-        return Material(repertoire.grammar.unrolled(), stock_phrases(repertoire))
+        usual = usual_phrases(repertoire) if repertoire.has_wording else ()
+        stock = [in_template_node(phrase) for phrase in stock_phrases(repertoire)]
+        return Material(repertoire.grammar.unrolled(), stock, usual)
 
     def chart(self, document: Document[Bulletin], repertoire: Repertoire) -> dict[str, Any]:
         from broadcastd.programmes.weather_report.chart import require_matplotlib

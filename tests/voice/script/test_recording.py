@@ -20,6 +20,8 @@ from broadcastd.voice.script.recording import recording_script
 from broadcastd.voice.script.supplement import DIPHONES, diphones
 from broadcastd.voice.store import Voice
 from tests.japanese.listener import numbers_heard
+from tests.support.shared import BULLETINS, shared
+from tests.support.voice.coverage import first_minutes, share_recorded, spoken_phrases
 
 
 @pytest.fixture(scope="module")
@@ -32,12 +34,25 @@ def script(repertoire):
     return recording_script(repertoire)
 
 
-def test_the_script_holds_everything_in_two_hours(script, repertoire):
+def test_the_script_holds_everything_in_95_minutes(script, repertoire):
     phrases = {phrase for line in script.lines for phrase in line.phrases}
     assert script.coverage == 1
-    assert phrases >= set(stock_phrases(repertoire))
+    assert {p.words for p in phrases} >= {p.words for p in stock_phrases(repertoire)}
     assert {diphone for phrase in phrases for diphone in diphones(phrase)} >= DIPHONES
-    assert script.minutes <= 120
+    assert script.minutes <= 95
+
+
+def test_the_first_half_hour_has_every_sound_and_most_of_a_real_bulletin(script, repertoire):
+    lines = first_minutes(script.lines, 30)
+    assert {d for line in lines for phrase in line.phrases for d in diphones(phrase)} >= DIPHONES
+    shared("bulletins")
+    assert share_recorded(spoken_phrases(BULLETINS[::4], repertoire), lines) > 0.9
+
+
+def test_what_is_left_after_half_an_hour_is_no_longer_than_the_rest(script, repertoire):
+    rest = recording_script(repertoire, have=first_minutes(script.lines, 30))
+    assert rest.coverage == 1
+    assert rest.minutes < script.minutes - 27
 
 
 def test_a_line_is_one_take_with_no_mark_inside_a_value(script):

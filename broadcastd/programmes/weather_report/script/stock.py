@@ -1,5 +1,6 @@
 """The phrases of places, ships and announcements, which the announcer reads once each."""
 
+import re
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import replace
@@ -13,6 +14,7 @@ from broadcastd.programmes.weather_report.script.compose import spoken_date
 from broadcastd.script.repertoire import Repertoire
 from broadcastd.script.wording import Wording
 
+_NODES = {"[pressure]": r"\d{3,4}ヘクト", "[latitude]": r"北緯\d", "[longitude]": r"[東西]経\d"}
 _FIXED = (
     *("ship.unreadable", "wind.calm", "wind.unknown_direction", "wind.unknown_force"),
     *(f"{table}.label" for table in ("weather", "pressure", "temperature")),
@@ -35,6 +37,12 @@ def stock_phrases(repertoire: Repertoire) -> tuple[Phrase, ...]:
             for phrase in said:
                 unique.setdefault(phrase.words, phrase)
     return tuple(unique.values())
+
+
+def in_template_node(phrase: Phrase) -> Phrase:
+    """A row's pressure or coordinate is worded as in the prose, so one take can serve both."""
+    nodes = (node for node, wording in _NODES.items() if re.match(wording, phrase.text))
+    return replace(phrase, node=next(nodes, None))
 
 
 def from_stock(text: str, repertoire: Repertoire) -> tuple[Phrase, ...] | None:
