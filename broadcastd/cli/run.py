@@ -25,7 +25,7 @@ log = structlog.get_logger()
 
 
 @click.command("run")
-@click.option("--practice", is_flag=True, help="Air a made-up bulletin, announced as practice.")
+@click.option("--practice", is_flag=True, help="Air made-up texts, announced as practice.")
 @click.option("--now", is_flag=True, help="Go on air as soon as a programme is ready.")
 @click.option("--console", is_flag=True, help="Serve the console, even without [console].")
 @config_option
@@ -43,11 +43,8 @@ def command(practice: bool, now: bool, console: bool) -> None:
 def _reader(path: Path | None, practice: bool, console: bool) -> Callable[[], Settings]:
     def read() -> Settings:
         settings = load_settings(path)
-        if settings.feed.url is None and not practice:
-            raise BroadcastError(
-                "feed.url is not set. Set it in a file named by --config, "
-                "or rehearse with --practice."
-            )
+        if not practice:
+            settings.require_sources()
         if console and settings.console is None:
             return settings.model_copy(update={"console": ConsoleSettings()})
         return settings

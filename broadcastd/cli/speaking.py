@@ -99,7 +99,7 @@ def open_reading(source: str, kind_name: str | None, occasion: Occasion) -> Read
 def occasion_of(
     settings: Settings, day: datetime | None, programme: str | None, areas: tuple[str, ...]
 ) -> Occasion:
-    return Occasion(_time_of_broadcast(day, settings), programme, areas)
+    return Occasion(_time_of_broadcast(day, settings), programme, areas or settings.areas)
 
 
 def _time_of_broadcast(day: datetime | None, settings: Settings) -> datetime:

@@ -7,13 +7,15 @@ from socket import gethostname
 from typing import Annotated, Any, Literal, NamedTuple, Self
 from zoneinfo import ZoneInfo
 
-from pydantic import Field, ValidationError, field_validator, model_validator
+from pydantic import Field, ValidationError, ValidationInfo, field_validator, model_validator
 
 from broadcastd.config import overlay, paths
 from broadcastd.config.values import (
     Address,
+    Area,
     Device,
     HostAndPort,
+    Intensity,
     LocalPath,
     Number,
     Section,
@@ -28,7 +30,7 @@ from broadcastd.data import VOICES
 from broadcastd.errors import BroadcastError
 from broadcastd.japanese.corrections import Correction
 from broadcastd.playout.settings import Output, PacingSettings
-from broadcastd.programmes import DEFAULT_PROGRAMME, PROGRAMMES
+from broadcastd.programmes import DEFAULT_PROGRAMME, KINDS, PROGRAMMES, TELEGRAM_KIND, kind_named
 
 Day = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 DAYS: tuple[Day, ...] = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
@@ -47,6 +49,35 @@ class FeedSettings(Section):
 
     def allows(self, age: timedelta) -> bool:
         return age <= timedelta(hours=self.max_age_hours)
+
+
+class JmaSettings(Section):
+    feed: Source | None = None
+    areas: tuple[Area, ...] = Field(min_length=1, max_length=200)
+    poll_seconds: Seconds = 60
+
+    @field_validator("areas")
+    @classmethod
+    def _known(cls, areas: tuple[str, ...]) -> tuple[str, ...]:
+        try:
+            kind_named(TELEGRAM_KIND).subscribe(areas, ())
+        except BroadcastError as error:
+            raise ValueError(str(error).removesuffix(".")) from error
+        return areas
+
+    def faults(self, programmes: Sequence[str]) -> list[str]:
+        """Why the areas cannot make one of these programmes."""
+        return kind_named(TELEGRAM_KIND).subscribe(self.areas, programmes).faults()
+
+
+class BreakInSettings(Section):
+    warning_level: int = Field(default=3, ge=2, le=5, strict=True)
+    intensity: Intensity = "5-"
+    tsunami: Literal["advisory", "warning"] = "advisory"
+    repeat_minutes: Number = Field(default=10, gt=0, le=24 * 60)
+    chime: LocalPath | None = None
+    test_day: int | None = Field(default=None, ge=1, le=28, strict=True)  # of each month
+    test_time: TimeOfDay = time(12)
 
 
 class StyleSettings(Section):
@@ -116,6 +147,8 @@ class AlarmSettings(Section):
 class HookSettings(Section):
     on_start: Shell | None = None
     on_end: Shell | None = None
+    on_break_in: Shell | None = None
+    on_break_in_end: Shell | None = None
     lead_seconds: Number = Field(default=0, ge=0, le=60)
     timeout_seconds: Seconds = 10
 
@@ -171,6 +204,8 @@ class Settings(Section):
     timezone: Zone = "Asia/Tokyo"
     state_dir: LocalPath = Field(default_factory=paths.default_state_dir)
     feed: FeedSettings = FeedSettings()
+    jma: JmaSettings | None = None
+    break_in: BreakInSettings = BreakInSettings()
     voice: VoiceSettings = VoiceSettings()
     audio: AudioSettings = AudioSettings()
     pacing: PacingSettings = PacingSettings()
@@ -191,12 +226,46 @@ class Settings(Section):
 
     @property
     def programmes(self) -> tuple[str, ...]:
-        """Those that the slots use. With no slots, `play` has the default one."""
-        return tuple(dict.fromkeys(slot.programme for slot in self.slots)) or (DEFAULT_PROGRAMME,)
+        """Those that the slots use. With no slots, the one that `play` starts."""
+        if self.slots:
+            return tuple(dict.fromkeys(slot.programme for slot in self.slots))
+        if self.jma and self.feed.url is None:
+            return (next(each for each in KINDS[TELEGRAM_KIND] if not self.jma.faults([each])),)
+        return (DEFAULT_PROGRAMME,)
+
+    @property
+    def areas(self) -> tuple[str, ...]:
+        return self.jma.areas if self.jma else ()
+
+    def require_sources(self) -> None:
+        """Only a station that goes on air needs them, so they are not checked on loading."""
+        if self.feed.url is None and DEFAULT_PROGRAMME in self.programmes:
+            raise BroadcastError(
+                "feed.url is not set. Set it in a file named by --config, "
+                "or rehearse with --practice."
+            )
+        if self.jma and self.jma.feed is None:
+            raise BroadcastError(
+                "jma.feed is not set. Set it to the agency's feed or to a folder of telegrams, "
+                "or rehearse with --practice."
+            )
 
     @property
     def socket(self) -> Path:
         return self.control.socket or paths.socket_in(self.state_dir)
+
+    @field_validator("slots")
+    @classmethod
+    def _can_be_made(
+        cls, slots: tuple[SlotSettings, ...], info: ValidationInfo
+    ) -> tuple[SlotSettings, ...]:
+        local = [slot.programme for slot in slots if slot.programme in KINDS[TELEGRAM_KIND]]
+        if local and "jma" in info.data:  # it is left out when it was refused
+            if info.data["jma"] is None:
+                raise ValueError(f"the programme {local[0]} needs a [jma] table with its areas")
+            if faults := info.data["jma"].faults(local):
+                raise ValueError(faults[0].removesuffix("."))
+        return slots
 
     @field_validator("slots")
     @classmethod

@@ -88,6 +88,18 @@ def _zone(name: str) -> str:
     return name
 
 
+def _area(value: object) -> str:
+    """A code may be written as a number."""
+    return str(value) if type(value) is int else _text(value)
+
+
+def _intensity(value: object) -> str:
+    written = unicodedata.normalize("NFKC", str(value)).strip().removeprefix("震度")
+    if re.fullmatch(r"[1-47]|[56][-+]", plain := written.replace("弱", "-").replace("強", "+")):
+        return plain
+    raise ValueError('it should be one of "1" to "4", "5-", "5+", "6-", "6+" and "7"')
+
+
 def time_of_day(value: object) -> time:
     text = unicodedata.normalize("NFKC", str(value)).strip()
     if found := re.fullmatch(r"([01]?[0-9]|2[0-3]):([0-5][0-9])(?::([0-5][0-9]))?", text):
@@ -111,6 +123,8 @@ Url = Annotated[str, BeforeValidator(_url)]
 Source = Annotated[str, BeforeValidator(_source)]
 Device = Annotated[str, BeforeValidator(_device)]
 Shell = Annotated[str, BeforeValidator(_text)]
+Area = Annotated[str, BeforeValidator(_area)]
+Intensity = Annotated[str, BeforeValidator(_intensity)]
 Zone = Annotated[str, AfterValidator(_zone)]
 TimeOfDay = Annotated[time, PlainValidator(time_of_day)]
 Address = Annotated[HostAndPort, PlainValidator(_address)]

@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
+from broadcastd.daemon.break_in.ledger import Ledger
 from broadcastd.daemon.health.alarms import Alarms, Code
 from broadcastd.daemon.records.writer import RecordWriter, save
 from broadcastd.daemon.scheduling.slots import Slot
@@ -35,6 +36,7 @@ class State(_Stored):
     cancelled: tuple[Slot, ...] = ()
     on_air: OnAir | None = None
     ready: dict[str, Path] = {}  # the folder of each prepared programme, by its ProgrammeName
+    break_in: Ledger = Ledger()
 
 
 class SavedState:

@@ -7,14 +7,23 @@ from dataclasses import dataclass
 
 from broadcastd.clock import Clock
 from broadcastd.config.settings import Settings
+from broadcastd.daemon.break_in.controller import BreakInController
+from broadcastd.daemon.break_in.offers import AlertOffers
+from broadcastd.daemon.break_in.speech import AlertSpeech
 from broadcastd.daemon.control import commands
-from broadcastd.daemon.control.protocol import Json, Refusal
+from broadcastd.daemon.control.protocol import Announce, Json, Refusal
 from broadcastd.daemon.control.status import StatusReporter
 from broadcastd.daemon.health.alarms import Alarms, Code
 from broadcastd.daemon.health.monitor import HealthMonitor, Probe
 from broadcastd.daemon.preparation.cache import ProgrammeCache
 from broadcastd.daemon.preparation.inbox import BY_HAND, FeedInbox, Inbox, PracticeInbox
 from broadcastd.daemon.preparation.jobs import VoiceManager, Worker
+from broadcastd.daemon.preparation.telegram_store import TelegramStore
+from broadcastd.daemon.preparation.telegrams import (
+    FollowedTelegrams,
+    PracticeTelegrams,
+    TelegramInbox,
+)
 from broadcastd.daemon.records.recorder import Recorder
 from broadcastd.daemon.records.retention import Retention
 from broadcastd.daemon.records.writer import RecordWriter
@@ -28,7 +37,7 @@ from broadcastd.daemon.state import SavedState
 from broadcastd.daemon.tasks import Supervisor, Task, Wakeup
 from broadcastd.playout.player import PREROLL_SECONDS
 from broadcastd.playout.player.process import ProcessPlayer, probe
-from broadcastd.programmes import DEFAULT_KIND, KINDS, PROGRAMMES, kind_named
+from broadcastd.programmes import DEFAULT_KIND, PROGRAMMES, TELEGRAM_KIND, kind_named
 
 STEP_SECONDS = 1.0  # a smaller step of the clock is followed without an alarm
 LAST_POLLS_SECONDS = (60, 8)  # before each slot
@@ -44,6 +53,7 @@ class Equipment:
     new_worker: Callable[[], Worker] = Worker
     probe: Probe = probe
     tick_seconds: float = 1.0  # at the longest: only a tick notices a step of the clock
+    folder_seconds: float = 0.2  # between looks at a folder of telegrams
 
 
 class RadioStation:
@@ -65,7 +75,8 @@ class RadioStation:
         self.saved = saved = SavedState(state_file, self.writer, alarms)
 
         self.feed: FeedInbox | None = None
-        self.inboxes = self._open_inboxes()
+        self.telegrams = self._open_telegrams(equipment.folder_seconds)
+        self.inboxes = {DEFAULT_KIND: self._open_feed(), TELEGRAM_KIND: self.telegrams}
         self._voice = VoiceManager(equipment.new_worker(), alarms, changed)
         self.cache = ProgrammeCache(
             current, clock, saved, alarms, self._voice, equipment.new_worker, changed
@@ -81,13 +92,30 @@ class RadioStation:
         )
         self._hooks = Hooks(current, clock, alarms, practice=practice)
         self._monitor = HealthMonitor(current, clock, alarms, timetable, playback, equipment.probe)
+        self._alert_speech = AlertSpeech(current, clock, alarms, self._voice, equipment.new_worker)
+        self.break_in = BreakInController(
+            current,
+            clock,
+            saved,
+            alarms,
+            AlertOffers(current, clock, self.telegrams, timetable, playback),
+            self._alert_speech,
+            playback,
+            self._hooks,
+            self._new_recorder,
+            self.counters,
+            changed,
+        )
 
         self.status = StatusReporter(clock, timetable, self.scheduler, playback)
         self.status.add(self._own_status)
+        self.status.add(self.break_in.status)
         self.commands = commands.Commands(self.status, playback, self.tick)
         self.commands.add("health", lambda _: self._refuse_if_unhealthy(), logged=False)
         self.commands.add("acknowledge", lambda _: alarms.acknowledge())
         self.commands.add("handover", _refuse_handover)
+        self.commands.add("announce", lambda said: self.break_in.announce(said.text), Announce)
+        self.commands.add("dismiss", lambda _: self.break_in.dismiss())
         commands.add_air_commands(self.commands, current, self.scheduler)
         commands.add_document_commands(self.commands, self.inboxes.values(), self.feed)
         commands.add_record_commands(self.commands, current, playback)
@@ -96,7 +124,8 @@ class RadioStation:
             "schedule": self._keep_time,
             **{f"{kind} source": inbox.run for kind, inbox in self.inboxes.items()},
             "preparation": self.cache.run,
-            "voice": lambda: self._voice.run(built=self.cache.change_voice),
+            "voice": lambda: self._voice.run(built=self._change_voice),
+            "break-in": self.break_in.run,
             "output check": self._monitor.run,
             "pruning": self._keep_pruning,
             "webhook": alarms.deliver,
@@ -131,6 +160,7 @@ class RadioStation:
                     group.create_task(supervisor.keep_running(name, task))
         finally:
             self.playback.close()
+            self.break_in.close()
             self._hooks.switch_to(None)
             await asyncio.gather(*(task() for task in self.after_stop))
             await asyncio.gather(self._hooks.flush(), self.writer.close())
@@ -140,6 +170,7 @@ class RadioStation:
         """Become a standby. The slot on air stays saved, for another daemon to go on with."""
         self.active = False
         self.playback.reset()
+        self.break_in.close()
         self._hooks.switch_to(None)
         for code in (Code.FALLBACK, Code.SILENCE):
             self.alarms.clear(code)
@@ -149,7 +180,8 @@ class RadioStation:
         """What is on air keeps its output, its pacing and its voice."""
         self.settings, self.clock.zone = settings, settings.zone
         self.scheduler.reschedule()
-        self.cache.change_voice()
+        self.telegrams.configure()
+        self._change_voice()
         self._poll_soon()
 
     def tick(self) -> None:
@@ -160,6 +192,7 @@ class RadioStation:
         slot = self.timetable.upcoming
         if slot and any(before < slot.starts_at - lead <= now for lead in LAST_POLLS_SECONDS):
             self._poll_soon()
+        self.break_in.tick(may_begin=self.active)
         self._selector.order(self.saved.state.on_air, slot, self.playback.folders())
         if self.active:
             self.scheduler.tick(now)
@@ -178,13 +211,22 @@ class RadioStation:
             "bulletin_age_seconds": now - issued_at.timestamp() if issued_at else None,
             "next_slot_timestamp_seconds": upcoming.starts_at if upcoming else None,
             "end_error_seconds": self.playback.end_error,
+            **self.break_in.measures(),
+            "telegram_age_seconds": self.telegrams.age_seconds(),
         }
 
-    def _open_inboxes(self) -> dict[str, Inbox]:
-        """One for each kind of programme, by the kind's name."""
+    def _open_telegrams(self, folder_seconds: float) -> TelegramInbox:
+        kind, current = kind_named(TELEGRAM_KIND), self.current_settings
         if self._practice:
-            kinds = [name for name, programmes in KINDS.items() if programmes]
-            return {name: PracticeInbox(kind_named(name), self.clock) for name in kinds}
+            return PracticeTelegrams(kind, current, self.clock)
+        store = TelegramStore(kind, self.settings.state_dir, self.writer)
+        return FollowedTelegrams(
+            kind, current, self.clock, store, self.counters, self._wakeup, folder_seconds
+        )
+
+    def _open_feed(self) -> Inbox:
+        if self._practice:
+            return PracticeInbox(kind_named(DEFAULT_KIND), self.clock)
         self.feed = FeedInbox(
             kind_named(DEFAULT_KIND),
             self.current_settings,
@@ -194,7 +236,11 @@ class RadioStation:
             self.counters,
             self._wakeup,
         )
-        return {DEFAULT_KIND: self.feed}
+        return self.feed
+
+    def _change_voice(self) -> None:
+        self.cache.change_voice()
+        self._alert_speech.change_voice()
 
     def _inbox_for(self, programme: str) -> Inbox:
         return self.inboxes[PROGRAMMES[programme]]
@@ -256,7 +302,10 @@ class RadioStation:
         on_air, upcoming = self.saved.state.on_air, self.timetable.upcoming
         lead = self.settings.audio.delay_seconds + self.settings.hooks.lead_seconds
         is_near = upcoming and now >= upcoming.starts_at - lead
-        self._hooks.switch_to(on_air.slot if on_air else upcoming if is_near else None)
+        slot = on_air.slot if on_air else upcoming if is_near else None
+        if breaking_in := self.break_in.slot:
+            slot = slot or self._hooks.slot or breaking_in
+        self._hooks.switch_to(slot, in_break_in=bool(breaking_in))
 
 
 def _refuse_handover(_: object) -> None:

@@ -16,7 +16,9 @@ KINDS: dict[str, tuple[str, ...]] = {
     "text": (),
 }
 PROGRAMMES = {programme: kind for kind, programmes in KINDS.items() for programme in programmes}
-DEFAULT_KIND = DEFAULT_PROGRAMME = "weather-report"
+DEFAULT_KIND = DEFAULT_PROGRAMME = "weather-report"  # what [feed] holds
+TELEGRAM_KIND = "jma-xml"  # what [jma] holds
+TEXT_KIND = "text"  # what `ctl announce` is given
 
 
 def kind_named(name: str) -> "ProgrammeKind[Any]":

@@ -6,7 +6,7 @@ an hour, so after an outage it is read until it has caught up with the short one
 
 import asyncio
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
@@ -52,6 +52,10 @@ class FeedProgress:
     fetched: dict[str, float] = field(default_factory=dict)  # each entry's time, by its id
     read_until: float = 0.0  # when the short feed that was last read was built
     gap_until: float = 0.0  # entries before this may have been missed
+
+    @property
+    def is_complete(self) -> bool:
+        return bool(self.read_until) and not self.gap_until
 
 
 class AtomFeed:
@@ -186,7 +190,7 @@ class AtomFeed:
         return fault
 
 
-def feed_urls(address: str, names: list[str]) -> list[str]:
+def feed_urls(address: str, names: Sequence[str]) -> list[str]:
     """The address is that of the feeds' folder, or of one feed that has everything."""
     if address.endswith(".xml"):
         return [address]

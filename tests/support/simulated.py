@@ -7,6 +7,7 @@ import tempfile
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
+from operator import itemgetter
 from pathlib import Path
 
 from broadcastd.clock import Clock
@@ -97,7 +98,7 @@ class ToyWorker(Worker):
             return JobReport(error=refusal)
         job.parent.mkdir(parents=True, exist_ok=True)
         folder = Path(tempfile.mkdtemp(prefix="broadcastd-", dir=job.parent))
-        if (key := (recipe.name, recipe.sound_file)) not in _scripts:
+        if (key := (recipe.name, recipe.sound_file, recipe.alerts)) not in _scripts:
             spoken = replace(recipe, name=ProgrammeName(DEFAULT_PROGRAMME)) if key[1] else recipe
             _scripts[key] = script_of(spoken, repertoire())
             if len(_scripts) > 32:
@@ -149,11 +150,14 @@ class Studio:
         self.clock = SimulatedClock(datetime.fromisoformat(start).timestamp())
         self.loop, self.voice = LeapingLoop(self.clock), ToyVoice()
         self.config, self.missing = folder / "station.toml", set()
-        self._step, self._tasks = step, []
+        self.head = 'state_dir = "state"\nfeed.url = "feed.txt"\n'  # of the settings
+        self.telegrams = folder / "telegrams"
+        self.telegrams.mkdir(exist_ok=True)
+        self.step, self.tick_seconds, self.folder_seconds = step, 1.0, 10.0
+        self._tasks, self._dropped = [], 0
 
     def configure(self, settings):
-        head = 'state_dir = "state"\nfeed.url = "feed.txt"\n'
-        self.config.write_text(head + settings)
+        self.config.write_text(self.head + settings)
 
     def start(self, settings=None, **how):
         if settings is not None:
@@ -211,6 +215,33 @@ class Studio:
     def load(self, saved):
         return self.ask("load", base64=base64.b64encode(saved).decode())
 
+    def drop(self, *telegrams):
+        """Put them in the folder of telegrams. The result is the time."""
+        if self._tasks:
+            self.loop.run_until_complete(self._catch_up())
+            self.station.telegrams.poll_soon()  # a simulation looks at its folder seldom
+        for raw in telegrams:
+            self._dropped += 1
+            (self.telegrams / f"{self._dropped}.xml").write_bytes(raw)
+        return self.now
+
+    @property
+    def now(self):
+        return self.clock.now()
+
+    @property
+    def break_ins(self):
+        """Each that is over: its kind and its outcome."""
+        return [(each["kind"], each["outcome"]) for each in self.logged("break_in_end")]
+
+    def said(self, since=0):
+        return [each["text"] for each in self.logged("sentence") if each["at"] >= since]
+
+    def logged(self, event):
+        """From every as-run log, in order of time."""
+        logs = (path.stem for path in (self.state / "as-run").glob("*.jsonl"))
+        return sorted((e for log in logs for e in self.as_run(event, log)), key=itemgetter("at"))
+
     @property
     def status(self):
         return self.do("status")
@@ -237,6 +268,9 @@ class Studio:
             return load_settings(self.config)
 
         equipment = Equipment(self._open_player, lambda: ToyWorker(self.voice), lambda _: None)
+        equipment = replace(
+            equipment, tick_seconds=self.tick_seconds, folder_seconds=self.folder_seconds
+        )
         daemon = Daemon(Launch(read(), read, **how), self.clock, equipment)
         self.station, self.commands = daemon.station, daemon.commands
         self._tasks = [asyncio.create_task(job) for job in (self._turn(), self.station.run())]
@@ -252,5 +286,5 @@ class Studio:
 
     async def _turn(self):
         while True:
-            await asyncio.sleep(self._step)
+            await asyncio.sleep(self.step)
             self.player.advance()

@@ -19,6 +19,8 @@ COMMANDS = {
     "skip": "Go to the next sentence that makes sense without this one.",
     "stop": "Leave the air.",
     "end-at": "Move the end of the slot: ISO 8601, HH:MM:SS, or +30 and -30 in seconds.",
+    "announce": "Break in with these words, after the chime.",
+    "dismiss": "End the break-in on air, and its repeats.",
     "cancel-next": "Leave out the next slot, this once.",
     "move-next": "Move the start of the next slot, this once. TIME is written as for end-at.",
     "restore-next": "Undo cancel-next and move-next.",
@@ -32,11 +34,17 @@ COMMANDS = {
     "handover": "Pass the air to a standby, at the end of the sentence.",
     "acknowledge": "Clear the alarms that tell of something past.",
 }
-ARGUMENTS = {"end-at": "time", "move-next": "time", "load": "file", "as-run": "slot"}
+ARGUMENTS = {
+    "end-at": "time",
+    "move-next": "time",
+    "load": "file",
+    "as-run": "slot",
+    "announce": "text",
+}
 SOCKET_OPTION, CONFIG_OPTION, JSON_OPTION = "--socket", "--config", "--json"
 
 TIMEOUT_SECONDS = 10
-_SLOW = {"play": 20, "handover": 180, "fetch": 180, "load": 60, "watch": None}
+_SLOW = {"play": 20, "announce": 40, "handover": 180, "fetch": 180, "load": 60, "watch": None}
 
 
 def run_command(

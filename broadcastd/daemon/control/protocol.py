@@ -40,6 +40,10 @@ class Load(Request):
     base64: Base64Bytes  # the file as it was saved, in whatever encoding
 
 
+class Announce(Request):
+    text: str
+
+
 class OfSlot(Request):
     slot: str = Field(pattern=r"^[0-9]{8}-[0-9]{6}[a-z0-9-]{0,20}$")
 

@@ -40,6 +40,7 @@ def facts(status: Json) -> list[tuple[str, str]]:
     rows = {
         "state": _state(status),
         "bulletin": bulletin,
+        "break-in": (break_in := status.get("break_in")) and _alert(break_in),
         "sentence": sentence and sentence["text"],
         "rate": status["rate"] and f"{status['rate']:.2f}",
         "ends": status["ends_at"] and _countdown(status["ends_at"], status["now"]),
@@ -55,7 +56,8 @@ def facts(status: Json) -> list[tuple[str, str]]:
     }
     alarms = [("ALARM", f"{alarm['code']}: {alarm['message']}") for alarm in status["alarms"]]
     warnings = [("warning", warning) for warning in status["warnings"][:_WARNINGS_SHOWN]]
-    return [(name, value) for name, value in rows.items() if value] + warnings + alarms
+    alerts = [("in force", _alert(alert)) for alert in status.get("alerts", ())]
+    return [(name, value) for name, value in rows.items() if value] + alerts + warnings + alarms
 
 
 def printable(text: str) -> str:
@@ -71,6 +73,11 @@ def _state(status: Json) -> str:
     return str(status["state"]) + (" (fill)" if status["filling"] else "")
 
 
+def _alert(alert: Json) -> str:
+    named = " ".join(filter(None, (alert["kind"], alert["area"])))
+    return f"{named}, issued {alert['issued_at']}{', dismissed' if alert.get('dismissed') else ''}"
+
+
 def _line(status: Json) -> str:
     parts = [status["now"][11:19], _state(status)]
     if status["role"] != "active":
@@ -79,6 +86,8 @@ def _line(status: Json) -> str:
         parts.append(f"{_until(status['ends_at'], status['now'])} left")
     if status["rate"]:
         parts.append(f"rate {status['rate']:.2f}")
+    if status.get("break_in"):
+        parts.append(f"BREAK-IN {status['break_in']['kind']}")
     parts += [f"ALARM {alarm['code']}" for alarm in status["alarms"]]
     if status["sentence"]:
         parts.append(status["sentence"]["text"])

@@ -40,10 +40,21 @@ class Code(StrEnum):
     TASK = auto()
     STANDBY = auto()
     ETCD = auto()
+    JMA_FEED = auto()
+    NO_TELEGRAM = auto()
+    BREAK_IN = auto()
+    CHIME = auto()
 
 
 # These report a past event, so they stay until an operator acknowledges them.
-ACKNOWLEDGEABLE = (Code.SLOT_MISSED, Code.STATE, Code.CLOCK, Code.HOOK, Code.SETTINGS)
+ACKNOWLEDGEABLE = (
+    Code.SLOT_MISSED,
+    Code.STATE,
+    Code.CLOCK,
+    Code.HOOK,
+    Code.SETTINGS,
+    Code.BREAK_IN,
+)
 
 
 @dataclass(frozen=True, slots=True)

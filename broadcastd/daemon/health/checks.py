@@ -18,15 +18,23 @@ from broadcastd.config.settings import Settings
 from broadcastd.daemon.control.client import replies
 from broadcastd.daemon.control.protocol import Json
 from broadcastd.daemon.preparation.inbox import dated
+from broadcastd.daemon.preparation.telegrams import survey
 from broadcastd.daemon.records import as_run
 from broadcastd.daemon.scheduling.slots import Schedule, Slot, slot_id
 from broadcastd.daemon.standby.etcd import Etcd, EtcdError, EtcdUpdate
 from broadcastd.daemon.standby.members import NO_STANDBY, Member, describe, differences
 from broadcastd.errors import BroadcastError
-from broadcastd.playout.fill import prepare_fill
+from broadcastd.playout.fill import prepare_chime, prepare_fill
 from broadcastd.playout.player.process import probe
 from broadcastd.playout.settings import Output
-from broadcastd.programmes import DEFAULT_KIND, kind_for, kind_named
+from broadcastd.programmes import (
+    DEFAULT_KIND,
+    DEFAULT_PROGRAMME,
+    PROGRAMMES,
+    TELEGRAM_KIND,
+    kind_for,
+    kind_named,
+)
 from broadcastd.programmes.kind import Occasion
 from broadcastd.synthesis.announcer import Announcer
 from broadcastd.synthesis.production import produce
@@ -50,7 +58,10 @@ class Finding:
 def findings(settings: Settings, now: datetime) -> Iterator[Finding]:
     checks: dict[str, Callable[[Settings, datetime], str]] = {
         "settings": _schedule,
-        "feed": _feed,
+        **(
+            {"feed": _feed} if settings.feed.url or DEFAULT_PROGRAMME in settings.programmes else {}
+        ),
+        **({"jma": _telegrams, "break-in": _break_in} if settings.jma else {}),
         "voice": _voice,
         "fill": _fill,
         "device": _device,
@@ -113,6 +124,34 @@ def _feed(settings: Settings, now: datetime) -> str:
     if (until := kind.valid_until([bulletin], Occasion(now))) and now >= until:
         raise CheckWarning(f"{found}, so its forecasts have lapsed.")
     return f"{found}."
+
+
+def _telegrams(settings: Settings, now: datetime) -> str:
+    if settings.jma is None or settings.jma.feed is None:
+        raise BroadcastError("jma.feed is not set. Set it to the agency's feed or to a folder.")
+    kind = kind_named(TELEGRAM_KIND)
+    held, fault = asyncio.run(survey(kind, settings.jma.feed, settings, now))
+    if fault and not held:
+        raise BroadcastError(fault)
+    own = [each for each in settings.programmes if PROGRAMMES[each] == kind.name]
+    lacking = [each for each in own if not kind.select(held, Occasion(now, each, settings.areas))]
+    if lacking and settings.slots:
+        raise CheckWarning(
+            f"There is no current telegram for {' or '.join(lacking)}, so such a slot would get "
+            "the apology."
+        )
+    if fault:
+        raise CheckWarning(fault)
+    return f"It can be read. Telegrams for these areas: {len(held)}."
+
+
+def _break_in(settings: Settings, _: datetime) -> str:
+    if path := settings.break_in.chime:
+        with tempfile.TemporaryDirectory() as scratch:
+            prepare_chime(path, Path(scratch, "trial"), loudness_lufs=-23, true_peak_dbtp=-1)
+    if gaps := kind_named(TELEGRAM_KIND).subscribe(settings.areas, ()).gaps():
+        raise CheckWarning(" ".join(gaps))
+    return "Warnings, earthquakes and tsunamis will break in."
 
 
 def _voice(settings: Settings, now: datetime) -> str:

@@ -11,6 +11,7 @@ from prometheus_client.exposition import choose_encoder
 from prometheus_client.registry import Collector
 
 from broadcastd.config.settings import MetricsSettings
+from broadcastd.daemon.break_in.interruption import Ending
 from broadcastd.daemon.control.protocol import Json
 from broadcastd.daemon.health.alarms import Code
 from broadcastd.errors import BroadcastError
@@ -23,6 +24,9 @@ _GAUGES = {
     "bulletin_age_seconds": "Since it was observed.",
     "next_slot_timestamp_seconds": "When the next slot starts.",
     "end_error_seconds": "The latest slot's last sound, less its end.",
+    "break_in": "1 while a break-in is on air.",
+    "alerts": "Warnings in force that are at or above the thresholds.",
+    "telegram_age_seconds": "Since the newest telegram that is held was issued.",
 }
 _COUNTERS = {
     "frames_played": "Frames that went out.",
@@ -32,6 +36,9 @@ _COUNTERS = {
     "sentences_dropped": "Sentences that were left out.",
     "feed_successes": "Looks at the feed that found nothing wrong.",
     "feed_failures": "Looks at the feed that failed.",
+    "jma_feed_successes": "Looks at jma.feed that found nothing wrong.",
+    "jma_feed_failures": "Looks at jma.feed that failed.",
+    "telegrams": "Telegrams that were taken in.",
 }
 
 
@@ -55,7 +62,12 @@ class StationCollector(Collector):
         slots = CounterMetricFamily("broadcastd_slots", "Slots that are over.", labels=["outcome"])
         for outcome in _OUTCOMES:
             slots.add_metric([outcome], self._counters[f"slots_{outcome}"])
-        yield from (states, alarms, slots)
+        break_ins = CounterMetricFamily(
+            "broadcastd_break_ins", "Break-ins that are over.", labels=["outcome"]
+        )
+        for ending in Ending:
+            break_ins.add_metric([ending], self._counters[f"break_ins_{ending}"])
+        yield from (states, alarms, slots, break_ins)
         active = status["role"] == "active"
         yield GaugeMetricFamily("broadcastd_active", "1 unless this is a standby.", active)
         members = GaugeMetricFamily(

@@ -46,9 +46,8 @@ class HealthMonitor:
         for turn in count(1):
             await asyncio.sleep(RETRY_SECONDS)
             is_due = turn % (PROBE_SECONDS // RETRY_SECONDS) == 0
-            if Code.DEVICE in self._alarms.active or (
-                is_due and self._near_slot_at(self._clock.now())
-            ):
+            is_needed = self._settings().jma or self._near_slot_at(self._clock.now())
+            if Code.DEVICE in self._alarms.active or (is_due and is_needed):
                 await self._probe_output()
 
     def _near_slot_at(self, now: float) -> float | None:
@@ -57,8 +56,8 @@ class HealthMonitor:
 
     async def _probe_output(self) -> None:
         slot, now = self._timetable.upcoming, self._clock.now()
-        if self._playback.air or (slot and slot.starts_at - now < CLEAR_OF_SLOT_SECONDS):
+        if self._playback.holds_output or (slot and slot.starts_at - now < CLEAR_OF_SLOT_SECONDS):
             return
         fault = await asyncio.to_thread(self._probe, self._settings().audio.output)
-        if not self._playback.air:
+        if not self._playback.holds_output:
             self._alarms.set(Code.DEVICE, fault.message if fault else None)

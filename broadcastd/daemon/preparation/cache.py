@@ -176,17 +176,7 @@ class ProgrammeCache:
         if self._opened_with.setdefault(worker, revision) != revision:
             self._opened_with[worker] = revision
             await worker.stop()  # it holds the voice as it was
-        return Job(
-            work=work,
-            recipe=recipe,
-            voice=settings.voice.path,
-            repertoire=settings.voice.repertoire,
-            styles=settings.voice.styles.model_dump(),
-            readings=settings.readings,
-            loudness_lufs=settings.audio.loudness_lufs,
-            true_peak_dbtp=settings.audio.true_peak_dbtp,
-            parent=self._parent,
-        )
+        return Job.under(settings, work, recipe, self._parent)
 
     def _report_failures(self) -> None:
         self._failed = {name: why for name, why in self._failed.items() if name in self._wanted}

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, Self
 
 from broadcastd.playout.programme import Programme
 from broadcastd.programmes import DEFAULT_PROGRAMME
+from broadcastd.programmes.kind import Alert
 
 DOCUMENT_FILE = "bulletin.txt"  # the first document, kept beside the audio for the chart
 
@@ -41,7 +42,8 @@ class Recipe:
     documents: tuple[bytes, ...] = ()
     areas: tuple[str, ...] = ()
     rehearsal: bool = False
-    sound_file: Path | None = None  # of the fill, which is not spoken
+    sound_file: Path | None = None  # of the fill or the chime, which is not spoken
+    alerts: tuple[Alert, ...] = ()  # of a break-in, whose `name.programme` is the name of its kind
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,6 +19,7 @@ from broadcastd.daemon.preparation.edition import Edition, ProgrammeName, Recipe
 from broadcastd.daemon.records.writer import RecordWriter, save
 from broadcastd.daemon.tasks import Wakeup
 from broadcastd.errors import BroadcastError
+from broadcastd.programmes import PROGRAMMES
 from broadcastd.programmes.kind import Document, Follower, Occasion, ProgrammeKind
 
 log = structlog.get_logger()
@@ -57,6 +58,10 @@ class Inbox(ABC):
         """Whether a programme that is on air must not be read to its end."""
         wanted = self.wanted(edition.name.programme, self._clock.now())
         return wanted is None or wanted.name.digest != edition.name.digest
+
+    def continues(self, earlier: Edition, later: Edition) -> bool:
+        """Whether a slot that has begun with one may go on with the other from the same place."""
+        return earlier.issued_at == later.issued_at
 
     def alarms(self, now: float, slot_at: float) -> dict[Code, str | None]:
         """What is wrong with the documents for a slot at that time. None clears an alarm."""
@@ -128,7 +133,9 @@ class FeedInbox(Inbox):
     def alarms(self, now: float, slot_at: float) -> dict[Code, str | None]:
         lacking = lapsed = flawed = None
         local = self._clock.local(now)
-        if (bulletin := self.bulletin) is None:
+        if self.kind.name not in map(PROGRAMMES.get, self._settings().programmes):
+            pass  # no slot airs it
+        elif (bulletin := self.bulletin) is None:
             lacking = (
                 "There is no bulletin, so a slot gets the apology. "
                 "Check the feed, or use `ctl load`."

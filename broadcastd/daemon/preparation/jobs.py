@@ -6,10 +6,12 @@ import sys
 from collections.abc import Callable
 from enum import StrEnum, auto
 from pathlib import Path
+from typing import Self
 
 import structlog
 from pydantic import BaseModel, ConfigDict
 
+from broadcastd.config.settings import Settings
 from broadcastd.daemon.health.alarms import Alarms, Code
 from broadcastd.daemon.preparation.edition import Recipe
 from broadcastd.daemon.tasks import Wakeup, kill_group
@@ -26,6 +28,7 @@ _ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 class Work(StrEnum):
     PREPARE = auto()
     WARM_UP = auto()  # open the voice, so that the next job need not wait for that
+    CHIME = auto()
     BUILD_VOICE = auto()  # the default one
 
 
@@ -45,6 +48,20 @@ class Job(_Message):
     true_peak_dbtp: float
     parent: Path  # the folder in which the programme's own is made
 
+    @classmethod
+    def under(cls, settings: Settings, work: Work, recipe: Recipe, parent: Path) -> Self:
+        return cls(
+            work=work,
+            recipe=recipe,
+            voice=settings.voice.path,
+            repertoire=settings.voice.repertoire,
+            styles=settings.voice.styles.model_dump(),
+            readings=settings.readings,
+            loudness_lufs=settings.audio.loudness_lufs,
+            true_peak_dbtp=settings.audio.true_peak_dbtp,
+            parent=parent,
+        )
+
 
 class JobReport(_Message):
     """The answer to a job. Any number of reports with `progress` may come before it."""
@@ -58,6 +75,8 @@ class JobReport(_Message):
 
 class Worker:
     """The process starts at the first job. One that dies or hangs is replaced."""
+
+    is_urgent = False  # it stays even when it holds a speech model, so that it never starts cold
 
     def __init__(self, timeout_seconds: float = TIMEOUT_SECONDS) -> None:
         self._timeout_seconds = timeout_seconds
@@ -76,7 +95,7 @@ class Worker:
             except (OSError, ValueError):
                 error = "The worker died, twice. See the log, and check the free memory."
             else:
-                if report.heavy:
+                if report.heavy and not self.is_urgent:
                     await self.stop()
                 return report
             await self.stop()

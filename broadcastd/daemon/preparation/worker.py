@@ -16,8 +16,8 @@ from pathlib import Path
 from broadcastd.daemon.preparation.edition import DOCUMENT_FILE, Recipe
 from broadcastd.daemon.preparation.jobs import Job, JobReport, Work
 from broadcastd.errors import BroadcastError
-from broadcastd.playout.fill import prepare_fill
-from broadcastd.programmes import kind_for
+from broadcastd.playout.fill import prepare_chime, prepare_fill
+from broadcastd.programmes import kind_for, kind_named
 from broadcastd.programmes.kind import Occasion
 from broadcastd.script.model import Script
 from broadcastd.script.repertoire import Repertoire
@@ -35,8 +35,8 @@ def carry_out(job: Job, send: Send) -> JobReport:
     if job.work is Work.BUILD_VOICE:
         _build_voice(job.repertoire, send)
         return JobReport()
-    if job.work is Work.PREPARE and (sound_file := job.recipe.sound_file):
-        return JobReport(folder=_in_new_folder(job, partial(_make_fill, job, sound_file)))
+    if job.work is not Work.WARM_UP and (sound_file := job.recipe.sound_file):
+        return JobReport(folder=_in_new_folder(job, partial(_level, job, sound_file)))
     voice = None if job.standin else job.voice or default_voice_path(job.repertoire)
     try:
         announcer, missing = _announcer(voice, job.repertoire), False
@@ -52,6 +52,9 @@ def carry_out(job: Job, send: Send) -> JobReport:
 
 
 def script_of(recipe: Recipe, repertoire: Repertoire) -> Script:
+    if recipe.alerts:
+        kind = kind_named(recipe.name.programme)
+        return kind.write_alert(recipe.alerts, recipe.airs_at, repertoire)
     kind = kind_for(recipe.name.programme)
     occasion = Occasion(recipe.airs_at, recipe.name.programme, recipe.areas, recipe.rehearsal)
     if not recipe.documents:
@@ -97,10 +100,9 @@ def _speak(job: Job, announcer: Announcer, folder: Path) -> None:
         (folder / DOCUMENT_FILE).write_bytes(job.recipe.documents[0])
 
 
-def _make_fill(job: Job, sound_file: Path, folder: Path) -> None:
-    prepare_fill(
-        sound_file, folder, loudness_lufs=job.loudness_lufs, true_peak_dbtp=job.true_peak_dbtp
-    )
+def _level(job: Job, sound_file: Path, folder: Path) -> None:
+    prepare = prepare_chime if job.work is Work.CHIME else prepare_fill
+    prepare(sound_file, folder, loudness_lufs=job.loudness_lufs, true_peak_dbtp=job.true_peak_dbtp)
 
 
 def _in_new_folder(job: Job, make: Callable[[Path], object]) -> Path:

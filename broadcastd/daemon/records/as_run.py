@@ -60,5 +60,6 @@ def _summary(state_dir: Path, path: Path, on_air: str | None) -> Json:
         "end_error": closing.get("end_error"),
         "underruns": sum(event["event"] == "underrun" for event in events),
         "dropped": sum(event["event"] == "dropped" for event in events),
+        "break_ins": sum(event["event"] == "break_in_end" for event in events),
         "aircheck": str(recording) if recording.is_file() else None,
     }

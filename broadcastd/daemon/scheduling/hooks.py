@@ -3,6 +3,7 @@
 import asyncio
 import os
 import sys
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from broadcastd.clock import Clock
@@ -35,13 +36,19 @@ class Hooks:
         self._waiting: asyncio.Queue[Hook] = asyncio.Queue()
         self.slot: Slot | None = None  # the slot whose start has run, and whose end has not
 
-    def switch_to(self, slot: Slot | None) -> None:
+    def switch_to(self, slot: Slot | None, *, in_break_in: bool = False) -> None:
+        """No end runs during a break-in, since that would take the warning off the air."""
         before, self.slot = self.slot, slot
         if (before and before.id) != (slot and slot.id):
-            self._add("on_end", before)
+            self._add("on_end", None if in_break_in else before)
             self._add("on_start", slot)
 
-    def _add(self, name: str, slot: Slot | None) -> None:
+    def break_in(self, name: str, slot: Slot, facts: Mapping[str, object]) -> None:
+        """Each fact is a variable, in which true is 1 and false is 0."""
+        written = {k: int(v) if isinstance(v, bool) else v or "" for k, v in facts.items()}
+        self._add(name, slot, **{f"BROADCASTD_{k.upper()}": str(v) for k, v in written.items()})
+
+    def _add(self, name: str, slot: Slot | None, **more: str) -> None:
         settings = self._settings().hooks
         if slot and (command := getattr(settings, name)):
             environment = {
@@ -49,6 +56,7 @@ class Hooks:
                 "BROADCASTD_STARTS_AT": self._clock.iso(slot.starts_at),
                 "BROADCASTD_ENDS_AT": self._clock.iso(slot.ends_at),
                 "BROADCASTD_PRACTICE": str(int(self._practice)),
+                **more,
             }
             self._waiting.put_nowait(Hook(name, command, environment, settings.timeout_seconds))
 

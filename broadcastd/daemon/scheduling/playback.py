@@ -67,6 +67,11 @@ class Playback:
         self.air: Transmission | None = None
         self.cued: Transmission | None = None
         self.end_error: float | None = None  # of the latest slot that ran to its end
+        self.on_break_in: Callable[[events.BreakInEvent], None] = lambda _: None
+
+    @property
+    def holds_output(self) -> bool:
+        return self._player.busy
 
     def folders(self) -> set[Path]:
         """The programmes that the player may still open."""
@@ -136,6 +141,12 @@ class Playback:
         self._player.move_end(ends_at)
         self.update(slot=replace(self.air.slot, ends_at=ends_at))
 
+    def break_in(self, break_in: events.BreakIn) -> None:
+        self._player.break_in(break_in)
+
+    def dismiss(self, key: str) -> None:
+        self._player.dismiss(key)
+
     def follow_clock(self, step_seconds: float) -> None:
         """A slot ends by the wall clock, unless that has gone back to before the slot's start."""
         if air := self.air:
@@ -180,6 +191,9 @@ class Playback:
         self.cued = None if transmission is self.cued else self.cued
 
     def _receive(self, event: events.Event) -> None:
+        if isinstance(event, events.BreakInEvent):
+            self.on_break_in(event)
+            return
         if not self._queue:
             return
         first = self._queue[0]

@@ -174,6 +174,7 @@ class Scheduler:
         self._waits.clear()
         self._alarms.clear(Code.SILENCE)
         fill = self._selector.fill(progress.slot.programme)
+        earlier = earlier if earlier and self._selector.continues(earlier, edition) else None
         self._playback.cue(carried_over(progress, earlier, edition), edition, fill)
 
     def _begin(self, progress: OnAir, earlier: Edition | None, edition: Edition) -> None:

@@ -66,6 +66,11 @@ class Selector:
         recipe = inbox.wanted(programme, self._clock.now())
         return recipe is None or recipe.name.digest != edition.name.digest
 
+    def continues(self, earlier: Edition, later: Edition) -> bool:
+        return not later.is_fallback and self._inbox_for(later.name.programme).continues(
+            earlier, later
+        )
+
     def interrupted(self, progress: OnAir) -> Edition | None:
         """The programme that the slot was airing, if it can still be opened."""
         name = ProgrammeName.parse(progress.name) if progress.name else None
@@ -110,8 +115,7 @@ def carried_over(progress: OnAir, earlier: Edition | None, edition: Edition) -> 
         return progress  # the place in the real programme is kept for when that is back
     bookmark = progress.bookmark
     if bookmark and progress.name != str(edition.name):
-        same_issue = earlier and earlier.issued_at == edition.issued_at
-        bookmark = _same_place(bookmark, earlier, edition) if earlier and same_issue else None
+        bookmark = _same_place(bookmark, earlier, edition) if earlier else None
     found = {"programme": edition.folder, "name": str(edition.name), "replaced": False}
     return progress.model_copy(update=found | {"bookmark": bookmark})
 

@@ -5,10 +5,11 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import datetime
 
 from broadcastd.errors import BroadcastError
 from broadcastd.japanese.words import Break
-from broadcastd.programmes.kind import Document, Occasion, ProgrammeKind
+from broadcastd.programmes.kind import Alert, Document, Occasion, ProgrammeKind
 from broadcastd.script.model import Item, Script, Sentence
 from broadcastd.script.repertoire import Repertoire
 
@@ -45,6 +46,12 @@ class PlainText(ProgrammeKind[Paragraphs]):
             for paragraph in paragraphs
         ]
         return Script(tuple(items))
+
+    def write_alert(self, alerts: Sequence[Alert], now: datetime, repertoire: Repertoire) -> Script:
+        """An operator's announcement. No part of it gives way to another."""
+        document = self.parse(alerts[0].details.encode(errors="replace"))
+        script = self.write([document], Occasion(now), repertoire)
+        return Script(tuple(replace(item, essential=True) for item in script.items))
 
     def summary(self, documents: Sequence[Document[Paragraphs]]) -> str:
         return f"Paragraphs: {len(documents[0].content)}."
