@@ -42,7 +42,10 @@ class LazyGroup(click.Group):
 @click.group(
     cls=LazyGroup,
     package=__name__,
-    names=("run", "ctl", "check", "read", "render", "say", "chart", "stretch", "devices", "voice"),
+    names=(
+        *("init", "run", "ctl", "check"),
+        *("read", "render", "say", "chart", "stretch", "devices", "voice"),
+    ),
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(package_name="broadcastd")

@@ -11,9 +11,9 @@ if TYPE_CHECKING:
 _CONFIG = "broadcastd.config"
 
 
-def _remember_config(ctx: click.Context, _: click.Parameter, path: Path | None) -> None:
+def _remember_config(_: click.Context, __: click.Parameter, path: Path | None) -> None:
     if path is not None:
-        ctx.meta[_CONFIG] = path
+        use_config(path)
 
 
 config_option = click.option(
@@ -47,6 +47,10 @@ def config_path() -> Path | None:
     """The settings file, whether it was named before the command or after it."""
     path: Path | None = click.get_current_context().meta.get(_CONFIG)
     return path
+
+
+def use_config(path: Path) -> None:
+    click.get_current_context().meta[_CONFIG] = path
 
 
 def current_settings() -> "Settings":
