@@ -5,8 +5,8 @@ from datetime import datetime
 
 import click
 
-from broadcastd.cli.options import config_option, current_settings, json_option
-from broadcastd.cli.output import print_json
+from broadcastd.cli.options import config_option, config_path, current_settings, json_option
+from broadcastd.cli.output import print_json, warn
 from broadcastd.daemon.control.replies import printable
 from broadcastd.errors import BroadcastError
 
@@ -16,9 +16,14 @@ from broadcastd.errors import BroadcastError
 @config_option
 def command(as_json: bool) -> None:
     """Check that settings, feed, voice, device, disk and clock are fit to go on air."""
+    from broadcastd.config import overlay
+    from broadcastd.config.editor import SettingsEditor
     from broadcastd.daemon.health.checks import findings
 
     settings, found = current_settings(), []
+    for name in SettingsEditor(config_path(), settings.state_dir).overlaid():
+        file = settings.state_dir / overlay.FILE
+        warn(f"[[{name}]] was edited in the console, and is now read from {file}.")
     for finding in findings(settings, datetime.now(settings.zone)):
         found.append(finding)
         if not as_json:

@@ -5,6 +5,7 @@ import hashlib
 import os
 import stat
 import tomllib
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -139,8 +140,6 @@ class SettingsEditor:
 
     def _write(self, edit: Edit, file: Path, text: str) -> SavedEdit:
         entries, expected = self._document().get(edit.name, []), self.entries_after(edit)
-        if tomllib.loads(text).get(edit.name, []) != expected:
-            raise _cannot_edit(edit)
         old = _content(file)
         content = (text.replace("\n", "\r\n") if old and b"\r\n" in old else text).encode()
         saved = SavedEdit(
@@ -174,10 +173,20 @@ class SettingsEditor:
 
 
 def _edited(text: str, edit: Edit) -> str:
-    try:
-        document = tomlkit.parse(text)
-    except TOMLKitError as error:
-        raise _cannot_edit(edit) from error
+    """The result is read back by the daemon's own parser, and must differ by the edit alone."""
+    expected = tomllib.loads(text)
+    expected[edit.name] = edit.applied_to(expected.get(edit.name, []))
+    with suppress(TOMLKitError, tomllib.TOMLDecodeError):
+        edited = _rewritten(text, edit)
+        if {edit.name: []} | tomllib.loads(edited) == expected:
+            return edited
+    raise BroadcastError(
+        f"[[{edit.name}]] is written in a way that cannot be edited safely. Edit the file by hand."
+    )
+
+
+def _rewritten(text: str, edit: Edit) -> str:
+    document = tomlkit.parse(text)
     entries: Any = document.get(edit.name)
     is_inline = isinstance(entries, Array)  # slots = [{start = "16:00"}]
     if edit.index is None and not is_inline:
@@ -197,12 +206,6 @@ def _edited(text: str, edit: Edit) -> str:
         table.comment(_REMOVED)
     lines = document.as_string().splitlines(keepends=True)
     return "".join(line for line in lines if not line.rstrip().endswith(f"# {_REMOVED}"))
-
-
-def _cannot_edit(edit: Edit) -> BroadcastError:
-    return BroadcastError(
-        f"[[{edit.name}]] is written in a way that cannot be edited safely. Edit the file by hand."
-    )
 
 
 def _is_writable(path: Path) -> bool:

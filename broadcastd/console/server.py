@@ -27,6 +27,7 @@ MAX_REQUEST_BYTES = 16384
 COMMANDS = (
     *("status", "script", "slots", "as-run"),
     *("play", "pause", "skip", "stop", "end-at", "fetch", "acknowledge"),
+    *("announce", "dismiss", "handover"),
 )
 
 
@@ -80,7 +81,7 @@ def _application(
             web.post("/api/settings/undo", edits.undo),
             web.get("/api/airchecks/{slot}", sounds.aircheck),
             _page_file("/", PAGE / "index.html"),
-            *(_page_file(f"/{path.name}", path) for path in PAGE.iterdir()),
+            *(_page_file(f"/{path.relative_to(PAGE)}", path) for path in PAGE.rglob("*.*")),
         ]
     )
     app.on_response_prepare.append(add_headers)

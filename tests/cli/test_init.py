@@ -46,3 +46,11 @@ def test_it_replaces_no_file_unasked(init, tmp_path):
 def test_a_bad_flag_or_no_answer_writes_nothing(init, tmp_path, flags):
     assert init(*flags, "--no-check", typed="").exit_code == 1
     assert not (tmp_path / "station.toml").exists()
+
+
+def test_a_town_gets_a_forecast_and_an_ambiguous_one_is_asked_again(init, tmp_path):
+    result = init("--no-check", typed="府中市\n八丈町\n\n\n")
+    assert "広島" in result.stderr
+    settings = load_settings(tmp_path / "station.toml")
+    assert (settings.jma.areas, settings.feed.url) == (("八丈町",), None)
+    assert [(slot.programme, slot.duration) for slot in settings.slots] == [("forecast", 150)]

@@ -11,6 +11,7 @@ from playwright.sync_api import expect
 from broadcastd.console.server import PAGE
 from broadcastd.daemon.health.alarms import Code
 from broadcastd.daemon.records.recorder import Outcome
+from broadcastd.programmes import PROGRAMMES
 from tests.support.agency import Agency
 from tests.support.console import MARKUP, TOKEN
 from tests.support.daemon import epoch
@@ -67,6 +68,24 @@ def test_an_operator_runs_a_slot_and_loses_the_daemon_and_gets_it_back(daemon, p
     expect(page.locator("#slots audio")).to_have_js_property("readyState", 4)
 
 
+def test_an_operator_breaks_in_and_dismisses_it(daemon, page):
+    page.keyboard.press("a")
+    page.keyboard.type("pp")  # no shortcut works while typing
+    page.fill("#announce-text", "あ" * 3000)
+    page.click("#announce-now")
+    expect(page.locator("#announce-problem")).to_contain_text("cannot be announced")
+    assert daemon.do("status")["state"] == "ready"
+    page.fill("#announce-text", "港の船を固定してください。" * 20)
+    page.keyboard.press("Tab")
+    page.keyboard.press("Enter")
+    expect(page.locator("#lamp")).to_have_text("BREAK-IN")
+    expect(page.locator("#break-in")).to_contain_text(re.compile("Announcement.*港の船", re.DOTALL))
+    assert page.locator("#script li[aria-current]").count() == 0
+    page.locator("#dismiss").press("Enter")
+    expect(page.locator("#break-in")).to_be_hidden()
+    assert daemon.as_run("break_in_end")[-1]["outcome"] == "dismissed"
+
+
 def test_a_daemon_that_hangs_is_noticed(daemon, page):
     daemon.process.send_signal(signal.SIGSTOP)
     try:
@@ -108,6 +127,8 @@ def test_it_speaks_japanese_and_fits_a_phone(page):
 def test_every_alarm_and_outcome_has_words_in_both_languages():
     words = json.loads((PAGE / "words.json").read_bytes())
     assert {*(f"alarm.{c}" for c in Code), *(f"outcome.{o}" for o in Outcome)} <= set(words)
+    assert {f"programme.{name}" for name in PROGRAMMES} <= set(words)
+    assert set(re.findall(r'data-say="(.+?)"', (PAGE / "index.html").read_text())) <= set(words)
     assert all(len(pair) == 2 and all(pair) for pair in words.values())
 
 

@@ -6,16 +6,18 @@ import { say } from "./language.js";
 
 const CONFIRM_MS = 5000;
 const REFUSAL_MS = 8000;
+const SLOW_COMMANDS_MS = { play: 20000, fetch: 180000 };
 
 let confirmTimer, refusalTimer;
 
 export function showControls(status) {
-  const inSlot = Boolean(status?.ends_at);
+  const isActive = status?.role === "active"; // a standby refuses these commands
+  const inSlot = isActive && Boolean(status.ends_at);
   for (const id of ["skip", "stop", "earlier", "later", "end-time", "set-end"]) {
     byId(id).disabled = !inSlot;
   }
-  byId("play").disabled = !["ready", "paused"].includes(status?.state);
-  byId("pause").disabled = status?.state !== "on_air";
+  byId("play").disabled = !isActive || !["ready", "paused"].includes(status?.state);
+  byId("pause").disabled = !inSlot || status.state !== "on_air";
   byId("fetch").disabled = !status;
   byId("acknowledge").hidden = !status?.alarms.length;
   write("play-name", say(status?.state === "paused" ? "resume" : "play"));
@@ -35,7 +37,7 @@ export function showRefusal(error) {
 
 async function sendCommand(command, values) {
   askToConfirm(false);
-  const reply = await send(command, values);
+  const reply = await send(command, values, SLOW_COMMANDS_MS[command]);
   showRefusal(reply.error);
   return reply.ok;
 }

@@ -14,16 +14,16 @@ export async function request(path, options) {
   }
 }
 
-export function post(path, body) {
+export function post(path, body, timeoutMs = ANSWER_MS) {
   return request(path, {
     method: "POST",
     headers: { "Content-Type": "application/json" },
     body: JSON.stringify(body),
-    signal: AbortSignal.timeout(ANSWER_MS),
+    signal: AbortSignal.timeout(timeoutMs),
   });
 }
 
-export const send = (command, values) => post("api/command", { command, ...values });
+export const send = (command, values, timeoutMs) => post("api/command", { command, ...values }, timeoutMs);
 export const signIn = (token) => post("api/session", { token });
 
 /** Calls `onStatus` for ever. When the daemon is lost it passes null, and the cause if known. */

@@ -77,6 +77,6 @@ function detail(event) {
   const marks = ["cut", "repeat"].filter((mark) => event[mark]).map((mark) => `(${say(mark)})`);
   const outcome = event.outcome && say(`outcome.${event.outcome}`);
   const fill = event.event === "fill" && say(event.on ? "begins" : "ends");
-  const { text, command, time, message, device } = event;
-  return [text, ...marks, command, time, message, device, outcome, fill].filter(Boolean).join(" ");
+  const { kind, area, text, command, time, message, device } = event;
+  return [kind, area, text, ...marks, command, time, message, device, outcome, fill].filter(Boolean).join(" ");
 }

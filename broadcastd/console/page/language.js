@@ -11,6 +11,8 @@ export function say(key, value = "") {
   return text.replace("{}", () => value);
 }
 
+export const errorText = (error) => (error ? `${say(`error.${error.code}`)}: ${error.message}` : "");
+
 /** An element whose text follows the language. */
 export function labelled(tag, key, properties = {}) {
   const made = element(tag, properties, say(key));

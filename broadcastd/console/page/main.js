@@ -1,12 +1,14 @@
+import { showAirChain } from "./air-chain.js";
+import { showBreakIn } from "./break-in.js";
 import { loadChart, showChart } from "./chart.js";
 import { showControls } from "./controls.js";
 import { follow, signIn } from "./daemon.js";
 import { byId, write } from "./dom.js";
 import { say, switchLanguage, translatePage } from "./language.js";
 import { showStatus } from "./status.js";
-import { showCorrections } from "./readings.js";
-import { showToday, showWeek } from "./schedule.js";
-import { refreshSettings, showLastEdit } from "./settings.js";
+import { showCorrections } from "./editing/readings.js";
+import { showToday, showWeek } from "./editing/schedule.js";
+import { refreshSettings, showLastEdit } from "./editing/settings.js";
 import { loadScript, showScript } from "./script.js";
 import { showHistory } from "./history.js";
 
@@ -16,6 +18,8 @@ function show(status, cause) {
   showCause(cause);
   showStatus(status);
   showControls(status);
+  showBreakIn(status);
+  showAirChain(status);
   if (!status) {
     loaded = undefined;
     return;

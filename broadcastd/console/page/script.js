@@ -5,7 +5,7 @@ import { showRefusal } from "./controls.js";
 import { send } from "./daemon.js";
 import { byId, element, onChange } from "./dom.js";
 import { language, say } from "./language.js";
-import { wordButtons } from "./readings.js";
+import { wordButtons } from "./editing/readings.js";
 import { play, stopPlaying } from "./speaker.js";
 
 const USUAL_ENGINES = ["compilation", "template"];
@@ -26,8 +26,9 @@ export async function loadScript() {
 export function showScript(status) {
   const current = script?.programme === status.programme ? script : null;
   const key = { programme: current?.programme, language };
+  const sentence = status.break_in ? status.ends_at && {} : status.sentence; // keep the slot's place
   showRows(key);
-  markRows({ ...key, sentence: status.sentence, dropped: status.dropped, cut: status.cut });
+  markRows({ ...key, sentence, dropped: status.dropped, cut: status.cut });
 }
 
 const showRows = onChange(({ programme }) => {

@@ -21,7 +21,7 @@ export function showStatus(status) {
   write("end", status?.ends_at ? timeOf(status.ends_at) : "");
   showCountdown("to-start", status?.next_slot, status?.now);
   write("start", status ? nextSlot(status) : "");
-  showDigits("rate", state === "on_air" && status.rate && `×${status.rate.toFixed(2)}`, "×-.--");
+  showDigits("rate", ["on_air", "break_in"].includes(state) && status.rate && `×${status.rate.toFixed(2)}`, "×-.--");
   write("left-out", status ? fitNote(status) : "");
   showLevel(status?.level_dbfs ?? -Infinity);
   showAlarms({ alarms: status?.alarms ?? [], language });
@@ -30,7 +30,9 @@ export function showStatus(status) {
 /** The lamp is solid red only while the programme itself goes out. */
 function lampFor(status) {
   if (!status) return "lost";
+  if (status.role === "standby") return "standby";
   if (status.ends_at && !status.device && status.alarms.some(({ code }) => code === "device")) return "silent";
+  if (status.break_in) return "break_in";
   if (status.filling) return "fill";
   return status.apology && status.state === "on_air" ? "apology" : status.state;
 }

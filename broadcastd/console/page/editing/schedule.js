@@ -1,8 +1,8 @@
 // The week's slots, and the form that adds, moves or removes one. Clashes show while typing.
 
-import { byId, dayOf, element, write } from "./dom.js";
-import { labelled, say } from "./language.js";
-import { checker, errorText, onSettings, saveEdit, settings } from "./settings.js";
+import { byId, dayOf, element, write } from "../dom.js";
+import { errorText, labelled, say } from "../language.js";
+import { checker, onSettings, saveEdit, settings } from "./settings.js";
 
 const DAYS = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
 const DAY_SECONDS = 24 * 3600;

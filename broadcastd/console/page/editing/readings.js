@@ -1,10 +1,10 @@
 // Correcting a reading: the words of a sentence, the form for one of them, and the list of all.
 
-import { request } from "./daemon.js";
-import { byId, element, write } from "./dom.js";
-import { say } from "./language.js";
-import { checker, errorText, loadSettings, onSettings, saveEdit, settings } from "./settings.js";
-import { play, stopPlaying } from "./speaker.js";
+import { request } from "../daemon.js";
+import { byId, element, write } from "../dom.js";
+import { errorText, say } from "../language.js";
+import { checker, loadSettings, onSettings, saveEdit, settings } from "./settings.js";
+import { play, stopPlaying } from "../speaker.js";
 
 const MORA = /.[ァィゥェォャュョぁぃぅぇぉゃゅょ]?/gu;
 

@@ -1,8 +1,8 @@
 // The editable settings as the daemon last gave them, and the edits that change them.
 
-import { post, request } from "./daemon.js";
-import { byId, write } from "./dom.js";
-import { say } from "./language.js";
+import { post, request } from "../daemon.js";
+import { byId, write } from "../dom.js";
+import { errorText, say } from "../language.js";
 
 const CHECK_DELAY_MS = 150; // after the last key
 
@@ -31,8 +31,6 @@ export function checker(show) {
     }, CHECK_DELAY_MS));
   };
 }
-
-export const errorText = (error) => (error ? `${say(`error.${error.code}`)}: ${error.message}` : "");
 
 function accept(reply) {
   if (reply.ok) {

@@ -1,0 +1,37 @@
+// The members of a standby group, with the handover. A lone daemon shows none of it.
+
+import { showRefusal } from "./controls.js";
+import { send } from "./daemon.js";
+import { byId, element, onChange } from "./dom.js";
+import { language, say } from "./language.js";
+
+const HANDOVER_MS = 180000; // it waits for the end of the sentence
+
+let handingOver = false;
+
+export function showAirChain(status) {
+  const members = status?.members ?? [];
+  showMembers({ members, language });
+  byId("handover").hidden = !members.length;
+  const hasStandby = members.some(({ role, ready }) => role === "standby" && ready);
+  byId("handover").disabled = handingOver || status?.role !== "active" || !hasStandby;
+}
+
+/** The daemon lists itself first. */
+const showMembers = onChange(({ members }) => {
+  const tags = members.map(({ name, role, ready }, at) => {
+    const notes = [say(`role.${role}`), !ready && say("notReady"), at === 0 && say("thisMachine")];
+    return element("span", { className: `tag ${ready ? role : "warning"}` }, `${name}: ${notes.filter(Boolean).join(", ")}`);
+  });
+  byId("members").replaceChildren(...tags);
+});
+
+byId("handover").onclick = () => byId("handover-dialog").showModal();
+byId("handover-cancel").onclick = () => byId("handover-dialog").close();
+byId("handover-dialog").onsubmit = async (event) => {
+  event.preventDefault();
+  byId("handover-dialog").close();
+  handingOver = true;
+  showRefusal((await send("handover", {}, HANDOVER_MS)).error);
+  handingOver = false;
+};
