@@ -1,22 +1,27 @@
 """A real sound card, through PortAudio.
 
-It is never closed: PortAudio can hang in doing that, so the process ends instead.
+It takes the card's own sample rate when the card refuses ours. PortAudio converts the 16-bit
+samples to the card's own format. It is never closed: PortAudio can hang in doing that, so the process ends instead.
 """
 
+import math
 import statistics
 import time
 from collections import deque
+from contextlib import suppress
+from itertools import product
 from typing import Any
 
 import numpy as np
 
-from broadcastd.dsp.audio import SAMPLE_RATE, Pcm
-from broadcastd.outputs.devices import find_device, portaudio
+from broadcastd.dsp.audio import SAMPLE_RATE, Pcm, to_audio, to_pcm
+from broadcastd.outputs.devices import Device, find_device, portaudio
 from broadcastd.outputs.fence import Fence
 from broadcastd.outputs.leader import AHEAD_FRAMES, STALL_SECONDS, OutputError, hung_error
 
 _LATENCY_SECONDS = 0.12  # rides out a busy machine, yet a pause is heard within a quarter second
-_BLOCK_FRAMES = SAMPLE_RATE * 30 // 1000
+_BLOCK_SECONDS = 0.03
+_FILTER_FRAMES = SAMPLE_RATE // 100  # longer than the resampling filter
 _READINGS = 15  # of the card's delay, which wavers; their median is steady
 
 
@@ -40,48 +45,73 @@ class Ring:
         """None if the writer has fallen behind. Then nothing is lost: it all comes later."""
         if self._written is not None and self.taken + frames > self._written:
             return None
-        at = self.taken % len(self._samples)
+        pcm = self.read(self.taken, frames)
+        self.taken += frames
+        return pcm
+
+    def read(self, frame: int, frames: int) -> Pcm:
+        at = frame % len(self._samples)
         pcm = self._samples[at : at + frames]
         if len(pcm) < frames:
             pcm = np.concatenate([pcm, self._samples[: frames - len(pcm)]])
-        self.taken += frames
         return pcm
+
+
+class Resampler:
+    """Writes sound to a ring at another sample rate. Like the ring, it can write a part again."""
+
+    def __init__(self, ring: Ring, sample_rate: int) -> None:
+        import soxr  # most cards need none
+
+        self._ring, self._sample_rate = ring, sample_rate
+        self._stream = soxr.ResampleStream(SAMPLE_RATE, sample_rate, 1, "float32")
+        self._written = Ring(2 * AHEAD_FRAMES)  # as it came, for the filter's run-up
+        self._next_in: int | None = None
+        self._next_out = self._settled_out = 0
+
+    def write(self, frame: int, pcm: Pcm) -> None:
+        self._written.write(frame, pcm)
+        stop = frame + len(pcm)
+        if frame != self._next_in:
+            # Start a little earlier, at a frame where the samples of both rates coincide.
+            period = SAMPLE_RATE // math.gcd(SAMPLE_RATE, self._sample_rate)
+            first = (frame - 2 * _FILTER_FRAMES) // period * period
+            self._stream.clear()
+            self._next_out = first * self._sample_rate // SAMPLE_RATE
+            self._settled_out = (frame - _FILTER_FRAMES) * self._sample_rate // SAMPLE_RATE
+            pcm = self._written.read(first, stop - first)
+        out = to_pcm(self._stream.resample_chunk(to_audio(pcm)))
+        unsettled = max(0, self._settled_out - self._next_out)
+        self._ring.write(self._next_out + unsettled, out[unsettled:])
+        self._next_in, self._next_out = stop, self._next_out + len(out)
 
 
 class SoundCard:
     def __init__(self, name: str | None, channels: tuple[int, ...]) -> None:
-        device, sounddevice = find_device(name, channels), portaudio()
+        device = find_device(name, channels)
         self.name, self.underruns = device.name, 0
         self._columns = [channel - 1 for channel in channels or (1, 2)[: device.channels]]
         self._fence = Fence.inherited()
-        self._ring = Ring(2 * AHEAD_FRAMES)
         self._origins: deque[float] = deque(maxlen=_READINGS)  # by the monotonic clock
-        self._latency = _LATENCY_SECONDS
-        self._called = time.monotonic()
         try:
-            self._stream = sounddevice.OutputStream(
-                SAMPLE_RATE,
-                _BLOCK_FRAMES,
-                device.number,
-                max(*self._columns, min(1, device.channels - 1)) + 1,
-                "int16",
-                _LATENCY_SECONDS,
-                callback=self._callback,
-            )
-            if abs(self._stream.samplerate - SAMPLE_RATE) > 20:
-                raise sounddevice.PortAudioError(f"it runs at {self._stream.samplerate:.0f} Hz")
-            self._latency = self._stream.latency
+            self._stream = self._open(device)
+            self._sample_rate, self._latency = round(self._stream.samplerate), self._stream.latency
+            if abs(self._sample_rate - SAMPLE_RATE) <= 20:  # the pacer takes this up, as drift
+                self._sample_rate = SAMPLE_RATE
+            self._ring = Ring(2 * AHEAD_FRAMES * self._sample_rate // SAMPLE_RATE)
+            self._writer: Ring | Resampler = self._ring
+            if self._sample_rate != SAMPLE_RATE:
+                self._writer = Resampler(self._ring, self._sample_rate)
             self._stream.start()
-        except sounddevice.PortAudioError as error:
+        except portaudio().PortAudioError as error:
             raise OutputError(
                 "no_device",
-                f"Cannot open the output {device.name} at {SAMPLE_RATE} Hz: {error.args[0]}. "
-                "Check that nothing else holds it, or name a device that converts rates.",
+                f"Cannot open the output {device.name}: {error.args[0]}. "
+                "Check that nothing else holds it.",
             ) from error
         self._called = time.monotonic()
-        while (
-            not self._origins or self.heard() < _BLOCK_FRAMES
-        ):  # its delay is known once it is playing
+        # Its delay is known only once it is playing.
+        while not self._origins or self.heard() < _BLOCK_SECONDS * SAMPLE_RATE:
             time.sleep(0.01)
             self.check()
 
@@ -93,16 +123,39 @@ class SoundCard:
                 raise hung_error(self.name)
 
     def taken(self) -> int:
-        return self._ring.taken
+        return -(-self._ring.taken * SAMPLE_RATE // self._sample_rate)
 
     def heard(self) -> int:
-        return min(self._ring.taken, int((time.monotonic() - self._origin()) * SAMPLE_RATE))
+        return min(self.taken(), int((time.monotonic() - self._origin()) * SAMPLE_RATE))
 
     def origin(self) -> float:
         return self._origin() + time.time() - time.monotonic()
 
     def write(self, frame: int, pcm: Pcm) -> None:
-        self._ring.write(frame, pcm)
+        self._writer.write(frame, pcm)
+
+    def _open(self, device: Device) -> Any:
+        """At our rate, or else the card's; with few channels, or else all of the card's."""
+        sounddevice, fewest = portaudio(), max(*self._columns, min(1, device.channels - 1)) + 1
+        rates = SAMPLE_RATE, device.sample_rate
+        *first, last = dict.fromkeys(product(rates, (fewest, device.channels)))
+
+        def stream(rate: int, channels: int) -> Any:
+            block = round(rate * _BLOCK_SECONDS)
+            return sounddevice.OutputStream(
+                rate,
+                block,
+                device.number,
+                channels,
+                "int16",
+                _LATENCY_SECONDS,
+                callback=self._callback,
+            )
+
+        for form in first:
+            with suppress(sounddevice.PortAudioError):
+                return stream(*form)
+        return stream(*last)
 
     def _origin(self) -> float:
         return statistics.median(self._origins.copy())
@@ -113,7 +166,7 @@ class SoundCard:
         delay = times.outputBufferDacTime - times.currentTime
         if not (times.currentTime and 0 <= delay < 2):  # some hosts report no times
             delay = self._latency
-        self._origins.append(now + delay - self._ring.taken / SAMPLE_RATE)
+        self._origins.append(now + delay - self._ring.taken / self._sample_rate)
         pcm = self._ring.take(frames)
         out.fill(0)
         if pcm is not None and (self._fence is None or self._fence.is_open):

@@ -7,6 +7,7 @@ from broadcastd.dsp.audio import SAMPLE_RATE, Pcm
 from broadcastd.errors import BroadcastError
 
 AHEAD_FRAMES = 2 * SAMPLE_RATE  # written ahead: the player may be held up for this long
+NO_CARD = "none"  # as a device: the system's clock leads, for a station with only other outputs
 STALL_SECONDS = 1.0  # a card that takes no frames for so long is given up
 
 
@@ -45,7 +46,7 @@ class Leader(Protocol):
 
 
 class ClockLeader:
-    """Takes frames at the pace of a clock. Files and simulations get their sound from `Played`."""
+    """Takes frames at the pace of a clock. Files, streams and simulations get their sound from `Played`."""
 
     def __init__(self, name: str, clock: Clock, ppm: float = 0.0) -> None:
         self.name, self.underruns = name, 0

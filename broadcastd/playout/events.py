@@ -219,3 +219,8 @@ class Failure:
 
     code: str
     message: str
+
+
+def unwrapped(event: Event) -> Event:
+    """The event itself, whether it is a slot's or a break-in's."""
+    return event.event if isinstance(event, BreakInEvent) else event

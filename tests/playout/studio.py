@@ -66,9 +66,7 @@ class Studio:
         return [event for event in wrapped if isinstance(event, kind)]
 
     def all_events(self):
-        return [
-            each.event if isinstance(each, events.BreakInEvent) else each for each in self.events
-        ]
+        return list(map(events.unwrapped, self.events))
 
     def cue(self, text):
         return next(cue for cue in self.of(events.Cue) if cue.info["text"] == text)

@@ -121,6 +121,19 @@ def test_a_break_in_opens_the_card_by_itself(card, warning):
     assert heard.sounds()[-1][1] == pytest.approx(told[-1].last_sound, abs=0.5)
 
 
+def test_a_break_in_outside_a_slot_reaches_a_file_output(warning, tmp_path):
+    async def run():
+        told = Listener()
+        player = ProcessPlayer(lambda wrapped: told.append(wrapped.event))
+        output = Output(f"file:{tmp_path}/air.wav")
+        player.break_in(events.BreakIn("tsunami", warning.folder, output=output))
+        await told.until(events.Speaking)
+        player.close()
+
+    asyncio.run(run())
+    assert np.abs(soundfile.read(tmp_path / "air.wav")[0]).max() > 0.1
+
+
 def test_slots_that_touch_follow_without_a_gap(card, brief):
     async def run():
         async with on_air(brief, 4, Output("pulse")) as (player, told):

@@ -16,8 +16,8 @@ from broadcastd.clock import Clock
 from broadcastd.outputs.card import SoundCard
 from broadcastd.outputs.fence import Fence
 from broadcastd.outputs.file import WavFile, file_of
-from broadcastd.outputs.leader import ClockLeader, Leader, OutputError
-from broadcastd.playout.events import Command, Event, Failure, OpenOutput, Played
+from broadcastd.outputs.leader import NO_CARD, ClockLeader, Leader, OutputError
+from broadcastd.playout.events import Command, Event, Failure, OpenOutput, Played, unwrapped
 from broadcastd.playout.player.feeder import Feeder
 from broadcastd.playout.settings import Output
 
@@ -56,7 +56,10 @@ class _Server:
         device, path = output.device, file_of(output.device)
         file = path and WavFile(path, append=append)
         card: Leader
-        card = ClockLeader(str(device), Clock()) if file else SoundCard(device, output.channels)
+        if file or device == NO_CARD:
+            card = ClockLeader(str(device), Clock())
+        else:
+            card = SoundCard(device, output.channels)
         events: list[Event] = []
         feeder = Feeder(card, output.delay_seconds, events.append)
         fence = Fence.inherited()
@@ -65,7 +68,7 @@ class _Server:
             feeder.pump()
             if fence:
                 fence.check()
-            for event in events:
+            for event in map(unwrapped, events):
                 if file and isinstance(event, Played):
                     file.write(event.pcm)
             self._reports.put([*events])  # an empty list shows that it is alive
@@ -90,6 +93,8 @@ class _Server:
 
 
 def _probe(output: Output) -> None:
+    if output.device == NO_CARD:
+        return
     if (path := file_of(output.device)) is None:
         SoundCard(output.device, output.channels)
     elif path.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):

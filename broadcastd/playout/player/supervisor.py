@@ -171,7 +171,7 @@ class Player(ABC):
             first = slot.airing if slot else next(iter(self._break_ins.values())).break_in
             self._output = output = first.output
             device = output.backup_device if self._on_backup else output.device
-            rejoining = slot is None or slot.airing.rejoin is not None
+            rejoining = slot is not None and slot.airing.rejoin is not None
             self._launch(replace(output, device=device), rejoining=rejoining)
         for waiting in self._break_ins.values():
             if self._output and not waiting.running and not waiting.stopped:
