@@ -7,7 +7,7 @@ again for each write, because libsndfile updates the header only on closing. Tha
 
 import errno
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache
 from io import BytesIO
@@ -17,6 +17,8 @@ import soundfile
 
 from broadcastd.errors import BroadcastError
 from broadcastd.files import replacing
+
+_ID3_FRAMES = {"title": b"TIT2", "artist": b"TPE1", "date": b"TDRC", "comment": b"COMM"}
 
 
 @contextmanager
@@ -38,7 +40,11 @@ def reading(path: Path) -> Iterator[soundfile.SoundFile]:
 
 @contextmanager
 def creating(
-    path: Path, sample_rate: int, channels: int = 1, subtype: str = "PCM_16"
+    path: Path,
+    sample_rate: int,
+    channels: int = 1,
+    subtype: str = "PCM_16",
+    tags: Mapping[str, str] | None = None,
 ) -> Iterator[soundfile.SoundFile]:
     """The suffix chooses the format. The file appears whole, on leaving the block."""
     kind = path.suffix[1:].upper()
@@ -49,12 +55,31 @@ def creating(
         with replacing(path) as draft:
             draft.touch()
             with soundfile.SoundFile(draft, "w", sample_rate, channels, kept) as file:
+                if kind != "MP3":
+                    for name, text in (tags or {}).items():
+                        setattr(file, name, text)
                 yield file
+            if tags and kind == "MP3":
+                draft.write_bytes(_id3(tags) + draft.read_bytes())
     except (OSError, soundfile.LibsndfileError) as error:
         cause = error.strerror if isinstance(error, OSError) else error.error_string.rstrip(".")
         raise BroadcastError(
             f"Cannot write {path}: {cause}. Check the folder and its free space."
         ) from error
+
+
+def _id3(tags: Mapping[str, str]) -> bytes:
+    """An ID3v2.4 tag in UTF-8. libsndfile marks its own as Latin-1, which garbles Japanese."""
+
+    def size(data: bytes) -> bytes:
+        return bytes(len(data) >> shift & 0x7F for shift in (21, 14, 7, 0))
+
+    frames = b""
+    for name, text in tags.items():
+        language = b"und\0" if name == "comment" else b""
+        body = b"\3" + language + text.encode()
+        frames += _ID3_FRAMES[name] + size(body) + b"\0\0" + body
+    return b"ID3\4\0\0" + size(frames) + frames
 
 
 def wav_bytes(pcm: bytes, sample_rate: int) -> bytes:

@@ -1,8 +1,6 @@
-import json
 import tempfile
 from datetime import datetime
 from pathlib import Path
-from typing import Any
 
 import click
 
@@ -18,9 +16,9 @@ from broadcastd.cli.speaking import (
 )
 from broadcastd.config.settings import DEFAULT_DURATION, LONGEST_SLOT
 from broadcastd.errors import BroadcastError
-from broadcastd.files import check_destination, write_atomically
+from broadcastd.files import check_destination
 from broadcastd.playout.events import Cue
-from broadcastd.playout.render import render
+from broadcastd.playout.render import render, write_cues
 from broadcastd.synthesis.production import produce
 
 _ON_TIME = 0.05  # seconds
@@ -87,15 +85,8 @@ def command(
             warn(warning)
         cues = render(produced, output, duration, settings.pacing)
     if cues_path:
-        listed = json.dumps(list(map(_as_json, cues)), ensure_ascii=False, indent=1)
-        write_atomically(cues_path, listed + "\n")
+        write_cues(cues_path, cues)
     click.echo(f"Wrote {output}: {_summary(cues, duration)}.", err=True)
-
-
-def _as_json(cue: Cue) -> dict[str, Any]:
-    times = {key: at and round(at, 4) for key, at in (("start", cue.start), ("end", cue.end))}
-    marks = {key: True for key, applies in (("repeat", cue.repeat), ("cut", cue.cut)) if applies}
-    return {**cue.info, **times, "dropped": cue.dropped, **marks}
 
 
 def _summary(cues: list[Cue], duration: float) -> str:

@@ -10,6 +10,7 @@ from zoneinfo import ZoneInfo
 from pydantic import Field, ValidationError, ValidationInfo, field_validator, model_validator
 
 from broadcastd.config import overlay, paths
+from broadcastd.config.outputs import OutputSettings, OutputType
 from broadcastd.config.values import (
     Address,
     Area,
@@ -29,6 +30,7 @@ from broadcastd.config.values import (
 from broadcastd.data import VOICES
 from broadcastd.errors import BroadcastError
 from broadcastd.japanese.corrections import Correction
+from broadcastd.outputs.leader import NO_CARD
 from broadcastd.playout.settings import Output, PacingSettings
 from broadcastd.programmes import DEFAULT_PROGRAMME, KINDS, PROGRAMMES, TELEGRAM_KIND, kind_named
 
@@ -208,6 +210,7 @@ class Settings(Section):
     break_in: BreakInSettings = BreakInSettings()
     voice: VoiceSettings = VoiceSettings()
     audio: AudioSettings = AudioSettings()
+    outputs: tuple[OutputSettings, ...] = Field(default=(), max_length=16, validate_default=True)
     pacing: PacingSettings = PacingSettings()
     fill: FillSettings = FillSettings()
     control: ControlSettings = ControlSettings()
@@ -253,6 +256,20 @@ class Settings(Section):
     @property
     def socket(self) -> Path:
         return self.control.socket or paths.socket_in(self.state_dir)
+
+    def outputs_of(self, kind: OutputType) -> list[OutputSettings]:
+        return [output for output in self.outputs if output.type == kind]
+
+    @field_validator("outputs")
+    @classmethod
+    def _usable(
+        cls, outputs: tuple[OutputSettings, ...], info: ValidationInfo
+    ) -> tuple[OutputSettings, ...]:
+        if not outputs and "audio" in info.data and info.data["audio"].device == NO_CARD:
+            raise ValueError('audio.device is "none", so add a stream or a folder as [[outputs]]')
+        if len({each.url or (each.path, each.format) for each in outputs}) < len(outputs):
+            raise ValueError("two of them have the same url, or the same path and format")
+        return outputs
 
     @field_validator("slots")
     @classmethod

@@ -152,7 +152,7 @@ def explain(error: ValidationError, model: type[BaseModel]) -> str:
     reason = _SHAPES.get(fault["type"], "").format(key=key) or re.sub(
         "^(Input|String|Tuple) ", "it ", fault["msg"].removeprefix("Value error, ")
     )
-    shown = not isinstance(fault["input"], dict | list) and not key.endswith(_SECRET)
+    shown = not isinstance(fault["input"], dict | list | tuple) and not key.endswith(_SECRET)
     value = f" = {str(fault['input'])[:80]!r}" if shown else ""
     return f"{key}{value} is refused: {reason}{'' if reason.endswith('?') else '.'}"
 

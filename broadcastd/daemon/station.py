@@ -15,6 +15,10 @@ from broadcastd.daemon.control.protocol import Announce, Json, Refusal
 from broadcastd.daemon.control.status import StatusReporter
 from broadcastd.daemon.health.alarms import Alarms, Code
 from broadcastd.daemon.health.monitor import HealthMonitor, Probe
+from broadcastd.daemon.outputs.drop_folder import DropFolders, Render
+from broadcastd.daemon.outputs.faults import OutputFaults
+from broadcastd.daemon.outputs.rendering import render_in_process
+from broadcastd.daemon.outputs.streams import Streams
 from broadcastd.daemon.preparation.cache import ProgrammeCache
 from broadcastd.daemon.preparation.inbox import BY_HAND, FeedInbox, Inbox, PracticeInbox
 from broadcastd.daemon.preparation.jobs import VoiceManager, Worker
@@ -35,7 +39,8 @@ from broadcastd.daemon.scheduling.slots import Slot
 from broadcastd.daemon.scheduling.timetable import Timetable
 from broadcastd.daemon.state import SavedState
 from broadcastd.daemon.tasks import Supervisor, Task, Wakeup
-from broadcastd.playout.player import PREROLL_SECONDS
+from broadcastd.playout.events import Event
+from broadcastd.playout.player import PREROLL_SECONDS, Player
 from broadcastd.playout.player.process import ProcessPlayer, probe
 from broadcastd.programmes import DEFAULT_KIND, PROGRAMMES, TELEGRAM_KIND, kind_named
 
@@ -52,6 +57,7 @@ class Equipment:
     open_player: OpenPlayer = ProcessPlayer
     new_worker: Callable[[], Worker] = Worker
     probe: Probe = probe
+    render: Render = render_in_process
     tick_seconds: float = 1.0  # at the longest: only a tick notices a step of the clock
     folder_seconds: float = 0.2  # between looks at a folder of telegrams
 
@@ -61,7 +67,7 @@ class RadioStation:
         self, settings: Settings, clock: Clock, equipment: Equipment, *, practice: bool = False
     ) -> None:
         self.settings, self.clock, self._practice = settings, clock, practice
-        self._tick_seconds = equipment.tick_seconds
+        self._equipment = equipment
         clock.zone = settings.zone
         current = self.current_settings
         self._wakeup = changed = Wakeup()
@@ -84,8 +90,20 @@ class RadioStation:
 
         self.timetable = timetable = Timetable(settings, saved, clock.now())
         self._selector = selector = Selector(current, clock, self._inbox_for, self.cache)
+        self._output_faults = faults = OutputFaults(current, alarms)
+        self._streams = Streams(current, faults, self._programme_on_air)
+        self._drop_folders = DropFolders(
+            current,
+            clock,
+            faults,
+            timetable,
+            selector,
+            equipment.render,
+            lambda: self.active,
+            practice=practice,
+        )
         self.playback = playback = Playback(
-            current, clock, saved, timetable, equipment.open_player, self._new_recorder, changed
+            current, clock, saved, timetable, self._open_player, self._new_recorder, changed
         )
         self.scheduler = Scheduler(
             current, clock, saved, alarms, timetable, selector, playback, self._new_recorder
@@ -109,6 +127,7 @@ class RadioStation:
 
         self.status = StatusReporter(clock, timetable, self.scheduler, playback)
         self.status.add(self._own_status)
+        self.status.add(faults.status)
         self.status.add(self.break_in.status)
         self.commands = commands.Commands(self.status, playback, self.tick)
         self.commands.add("health", lambda _: self._refuse_if_unhealthy(), logged=False)
@@ -127,6 +146,8 @@ class RadioStation:
             "voice": lambda: self._voice.run(built=self._change_voice),
             "break-in": self.break_in.run,
             "output check": self._monitor.run,
+            "streams": self._streams.run,
+            "drop folders": self._drop_folders.run,
             "pruning": self._keep_pruning,
             "webhook": alarms.deliver,
             "records": self.writer.retry,
@@ -181,6 +202,9 @@ class RadioStation:
         self.settings, self.clock.zone = settings, settings.zone
         self.scheduler.reschedule()
         self.telegrams.configure()
+        self._output_faults.refresh()
+        self._streams.reload()
+        self._drop_folders.reload()
         self._change_voice()
         self._poll_soon()
 
@@ -193,7 +217,8 @@ class RadioStation:
         if slot and any(before < slot.starts_at - lead <= now for lead in LAST_POLLS_SECONDS):
             self._poll_soon()
         self.break_in.tick(may_begin=self.active)
-        self._selector.order(self.saved.state.on_air, slot, self.playback.folders())
+        early = self._drop_folders.slots_ahead()
+        self._selector.order(self.saved.state.on_air, slot, self.playback.folders(), early)
         if self.active:
             self.scheduler.tick(now)
             self._switch_hooks(now)
@@ -242,6 +267,16 @@ class RadioStation:
         self.cache.change_voice()
         self._alert_speech.change_voice()
 
+    def _open_player(self, on_event: Callable[[Event], None]) -> Player:
+        def tell_both(event: Event) -> None:
+            on_event(event)
+            self._streams.follow(event)
+
+        return self._equipment.open_player(tell_both)
+
+    def _programme_on_air(self) -> str | None:
+        return self.playback.air.slot.programme if self.playback.air else None
+
     def _inbox_for(self, programme: str) -> Inbox:
         return self.inboxes[PROGRAMMES[programme]]
 
@@ -268,7 +303,7 @@ class RadioStation:
     async def _keep_time(self) -> None:
         while True:
             self.tick()
-            waits = [self._tick_seconds]
+            waits = [self._equipment.tick_seconds]
             if slot := self.timetable.upcoming:
                 left = slot.starts_at - self.settings.audio.delay_seconds - self.clock.now()
                 leads = (0, PREROLL_SECONDS, self.settings.hooks.lead_seconds, *LAST_POLLS_SECONDS)

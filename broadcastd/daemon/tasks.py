@@ -3,8 +3,9 @@
 import asyncio
 import os
 import signal
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Coroutine, Hashable, Iterable
 from contextlib import suppress
+from typing import TypeVar
 
 import structlog
 
@@ -17,6 +18,7 @@ FAILURES_BEFORE_ALARM = 3
 RECOVERED_SECONDS = 900  # longer than the usual sleep of any task, so it has done its work again
 
 Task = Callable[[], Awaitable[None]]
+Key = TypeVar("Key", bound=Hashable)
 
 
 class Wakeup:
@@ -78,6 +80,22 @@ class Supervisor:
 
     def _report(self) -> None:
         self._alarms.set(Code.TASK, " ".join(self._failing.values()))
+
+
+async def run_for_each(
+    keys: Callable[[], Iterable[Key]],
+    task: Callable[[Key], Coroutine[None, None, None]],
+    changed: Wakeup,
+) -> None:
+    """Keep one task running for each key. A key that stays keeps its task."""
+    running: dict[Key, asyncio.Task[None]] = {}
+    async with asyncio.TaskGroup() as group:
+        while True:
+            for key in running.keys() - set(keys()):
+                running[key].cancel()
+                await asyncio.wait([running.pop(key)])
+            running |= {key: group.create_task(task(key)) for key in set(keys()) - running.keys()}
+            await changed.wait()
 
 
 async def kill_group(process: asyncio.subprocess.Process) -> None:

@@ -1,7 +1,7 @@
 """A real sound card, through PortAudio.
 
 It takes the card's own sample rate when the card refuses ours. PortAudio converts the 16-bit
-samples to the card's own format. It is never closed: PortAudio can hang in doing that, so the process ends instead.
+samples to the card's own format.
 """
 
 import math
@@ -95,7 +95,8 @@ class SoundCard:
         self._origins: deque[float] = deque(maxlen=_READINGS)  # by the monotonic clock
         try:
             self._stream = self._open(device)
-            self._sample_rate, self._latency = round(self._stream.samplerate), self._stream.latency
+            self._sample_rate: int = round(self._stream.samplerate)
+            self._latency = self._stream.latency
             if abs(self._sample_rate - SAMPLE_RATE) <= 20:  # the pacer takes this up, as drift
                 self._sample_rate = SAMPLE_RATE
             self._ring = Ring(2 * AHEAD_FRAMES * self._sample_rate // SAMPLE_RATE)
@@ -121,6 +122,11 @@ class SoundCard:
             time.sleep(0.1)  # in case it was this whole process that was held up
             if time.monotonic() - self._called > STALL_SECONDS:
                 raise hung_error(self.name)
+
+    def close(self) -> None:
+        """PortAudio can hang here, so call it only in a process that is about to be ended."""
+        self._stream.close()
+        portaudio()._terminate()  # what its exit handler calls; only this leaves a JACK server
 
     def taken(self) -> int:
         return -(-self._ring.taken * SAMPLE_RATE // self._sample_rate)

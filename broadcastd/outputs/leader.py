@@ -46,7 +46,7 @@ class Leader(Protocol):
 
 
 class ClockLeader:
-    """Takes frames at the pace of a clock. Files, streams and simulations get their sound from `Played`."""
+    """Takes frames at the pace of a clock. What follows it gets the sound from `Played`."""
 
     def __init__(self, name: str, clock: Clock, ppm: float = 0.0) -> None:
         self.name, self.underruns = name, 0

@@ -38,6 +38,7 @@ LISTENER = """if True:
 @pytest.mark.parametrize("rate", [8000, 32000, 44100, 96000])
 def test_sound_that_is_written_again_is_resampled_as_if_it_had_come_once(rate):
     noise = np.random.default_rng(0).integers(-8000, 8000, (2, 96000)).astype(np.int16)
+    noise[0, :1000] = 0  # a slot begins after silence
     ring = Ring(4 * rate)
     resampler = Resampler(ring, rate)
     for start in range(0, 60000, 6000):
@@ -53,7 +54,7 @@ def jack(monkeypatch):
     require(shutil.which("jackd"), "needs jackd2")
     monkeypatch.setenv("JACK_DEFAULT_SERVER", name := f"broadcastd-{os.getpid()}")
     monkeypatch.setenv("JACK_NO_AUDIO_RESERVATION", "1")
-    command = ["jackd", "--no-realtime", "--sync", "-n", name, "-d", "dummy", "-r", "44100"]
+    command = ["jackd", "--no-realtime", "-n", name, "-d", "dummy", "-r", "44100"]
     with subprocess.Popen([*command, "-C", "0", "-m"], stdout=subprocess.DEVNULL) as server:
         try:
             eventually(lambda: probe(Output("system")) is None, patience=20)
@@ -86,6 +87,7 @@ def test_a_slot_on_jack_at_44100_hz_keeps_its_pitch_and_its_end(jack, tmp_path):
     assert not left.any()
     spectrum = np.abs(np.fft.rfft(right))
     assert spectrum.argmax() * 44100 / len(right) == pytest.approx(300, abs=2)
-    last_sound = origin + np.flatnonzero(np.abs(right) > 0.003)[-1] / 44100
+    # A monitor port is two periods ahead of the converter.
+    last_sound = origin + (np.flatnonzero(np.abs(right) > 0.003)[-1] + 2 * 1024) / 44100
     print("end error", last_sound - end)
     assert last_sound == pytest.approx(end, abs=0.5)

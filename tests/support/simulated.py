@@ -12,6 +12,7 @@ from pathlib import Path
 
 from broadcastd.clock import Clock
 from broadcastd.config.settings import load_settings
+from broadcastd.daemon.outputs.rendering import carry_out
 from broadcastd.daemon.preparation.edition import ProgrammeName
 from broadcastd.daemon.preparation.jobs import JobReport, Work, Worker
 from broadcastd.daemon.preparation.worker import script_of
@@ -123,7 +124,13 @@ def _write(script, folder, engine):
         sentences = tuple(map(sentence, said.sentences))
         reminder = said.reminder and sentence(said.reminder)
         return programme.SpokenItem(
-            said.importance, sentences, said.essential, said.heads, reminder
+            said.importance,
+            sentences,
+            said.essential,
+            said.heads,
+            reminder,
+            tuple(map(sentence, said.short)),
+            said.optional,
         )
 
     with writing(folder) as writer:
@@ -269,12 +276,19 @@ class Studio:
 
         equipment = Equipment(self._open_player, lambda: ToyWorker(self.voice), lambda _: None)
         equipment = replace(
-            equipment, tick_seconds=self.tick_seconds, folder_seconds=self.folder_seconds
+            equipment,
+            render=self._render,
+            tick_seconds=self.tick_seconds,
+            folder_seconds=self.folder_seconds,
         )
         daemon = Daemon(Launch(read(), read, **how), self.clock, equipment)
         self.station, self.commands = daemon.station, daemon.commands
         self._tasks = [asyncio.create_task(job) for job in (self._turn(), self.station.run())]
         await asyncio.sleep(0)
+
+    async def _render(self, job):
+        await asyncio.sleep(2)
+        carry_out(job)
 
     def _open_player(self, on_event):
         self.player = SimulatedPlayer(on_event, self.clock)

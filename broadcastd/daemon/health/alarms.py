@@ -38,6 +38,8 @@ class Code(StrEnum):
     SETTINGS = auto()
     FALLBACK = auto()
     TASK = auto()
+    STREAM = auto()
+    DROP_FOLDER = auto()
     STANDBY = auto()
     ETCD = auto()
     JMA_FEED = auto()

@@ -10,13 +10,16 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta, tzinfo
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Literal
 
+from broadcastd.config.outputs import OutputSettings
 from broadcastd.config.settings import Settings
 from broadcastd.daemon.control.client import replies
 from broadcastd.daemon.control.protocol import Json
+from broadcastd.daemon.outputs.streams import stream_target
 from broadcastd.daemon.preparation.inbox import dated
 from broadcastd.daemon.preparation.telegrams import survey
 from broadcastd.daemon.records import as_run
@@ -24,6 +27,8 @@ from broadcastd.daemon.scheduling.slots import Schedule, Slot, slot_id
 from broadcastd.daemon.standby.etcd import Etcd, EtcdError, EtcdUpdate
 from broadcastd.daemon.standby.members import NO_STANDBY, Member, describe, differences
 from broadcastd.errors import BroadcastError
+from broadcastd.outputs import stream
+from broadcastd.outputs.leader import NO_CARD
 from broadcastd.playout.fill import prepare_chime, prepare_fill
 from broadcastd.playout.player.process import probe
 from broadcastd.playout.settings import Output
@@ -68,6 +73,8 @@ def findings(settings: Settings, now: datetime) -> Iterator[Finding]:
         "disk": _disk,
         "clock": _clock,
     }
+    for number, output in enumerate(settings.outputs, 1):
+        checks[f"output {number}"] = partial(_stream if output.url else _drop_folder, output)
     if settings.standby:
         checks["standby"] = _standby
     for name, check in checks.items():
@@ -184,6 +191,8 @@ def _device(settings: Settings, _: datetime) -> str:
     if device := _daemon_status(settings).get("device"):  # it cannot be opened a second time
         return f"The daemon is on air on {device}."
     audio = settings.audio
+    if audio.device == NO_CARD:
+        return "There is no card, so the system's clock paces the outputs."
     if fault := probe(Output(audio.device, None, audio.channels)):
         raise BroadcastError(fault.message)
     if audio.backup_device and (fault := probe(Output(audio.backup_device, None, audio.channels))):
@@ -221,6 +230,29 @@ def _daemon_status(settings: Settings) -> Json:
     with suppress(BroadcastError):
         return dict(json.loads(next(replies(settings.socket, {"command": "status"})))["status"])
     return {}
+
+
+def _stream(output: OutputSettings, _settings: Settings, _: datetime) -> str:
+    stream.pyav()
+    try:
+        target = stream_target(output)
+    except BroadcastError as error:  # only the service is given its credentials
+        raise CheckWarning(str(error)) from error
+    try:
+        stream.connect(target).close()
+    except stream.MountInUseError:
+        return f"{output.url} takes the password, and has a source already."
+    return f"{output.url} takes the stream."
+
+
+def _drop_folder(output: OutputSettings, _settings: Settings, _: datetime) -> str:
+    assert output.path
+    folder = next(path for path in (output.path, *output.path.parents) if path.exists())
+    if not folder.is_dir() or not os.access(folder, os.W_OK):
+        raise BroadcastError(f"This user cannot write in {folder}. Check the output's path.")
+    if (free := shutil.disk_usage(folder).free) < MIN_FREE_BYTES:
+        raise CheckWarning(f"{output.path} has only {free / 1e9:.1f} GB free. Make room.")
+    return f"{output.path} can be written."
 
 
 def _disk(settings: Settings, _: datetime) -> str:

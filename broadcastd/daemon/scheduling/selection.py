@@ -1,6 +1,6 @@
 """Which programme may air: the one made from the text that is wanted, or else the fallback."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from difflib import SequenceMatcher
 from itertools import groupby
@@ -31,12 +31,21 @@ class Selector:
         self._settings, self._clock = settings, clock
         self._inbox_for, self._cache = inbox_for, cache
 
-    def order(self, on_air: OnAir | None, upcoming: Slot | None, in_use: set[Path]) -> None:
-        """Tell the cache what is wanted, and what a rejoin may still need."""
+    def order(
+        self,
+        on_air: OnAir | None,
+        upcoming: Slot | None,
+        in_use: set[Path],
+        early: Iterable[Slot] = (),
+    ) -> None:
+        """Tell the cache what is wanted, and what a rejoin may still need.
+
+        The programmes of the `early` slots are wanted already, in the wording for their start.
+        """
         if on_air:
             earlier = self._cache.get(ProgrammeName.parse(on_air.name or ""))
             in_use |= {each for each in (on_air.programme, earlier and earlier.folder) if each}
-        self._cache.want(filter(None, self._recipes(on_air, upcoming)), in_use)
+        self._cache.want(filter(None, self._recipes(on_air, upcoming, early)), in_use)
 
     def wanted(self, programme: str, at: float) -> Edition | None:
         """The programme that is wanted for a start at that time, if it is ready."""
@@ -83,7 +92,9 @@ class Selector:
     def discard(self, folder: Path) -> None:
         self._cache.discard(folder)
 
-    def _recipes(self, on_air: OnAir | None, upcoming: Slot | None) -> Iterator[Recipe | None]:
+    def _recipes(
+        self, on_air: OnAir | None, upcoming: Slot | None, early: Iterable[Slot]
+    ) -> Iterator[Recipe | None]:
         """The most urgent first."""
         now, local = self._clock.now(), self._clock.local()
         slots = [slot for slot in (on_air and on_air.slot, upcoming) if slot]
@@ -97,6 +108,8 @@ class Selector:
         for programme in programmes:
             yield self._inbox_for(programme).wanted(programme, now)
             yield Recipe(ProgrammeName(programme), local)
+        for slot in early:
+            yield self._inbox_for(slot.programme).wanted(slot.programme, max(now, slot.starts_at))
         if path := self._settings().fill.path:
             yield Recipe(_fill_name(path), local, sound_file=path)
 

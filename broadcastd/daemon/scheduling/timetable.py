@@ -86,7 +86,7 @@ class Timetable:
 
     def clash(self, slot: Slot) -> Slot | None:
         """Another slot to come that would be on air at the same time."""
-        nearby = takewhile(lambda other: other.starts_at < slot.ends_at, self._to_come())
+        nearby = takewhile(lambda other: other.starts_at < slot.ends_at, self.to_come())
         return next(
             (other for other in nearby if other.id != slot.id and other.overlaps(slot)), None
         )
@@ -121,9 +121,9 @@ class Timetable:
 
     def _update(self, **changes: tuple[Slot, ...]) -> None:
         self._saved.update(accounted_until=self._accounted_until, schedule=self._outline, **changes)
-        self.upcoming = next(self._to_come(), None)
+        self.upcoming = next(self.to_come(), None)
 
-    def _to_come(self) -> Iterator[Slot]:
+    def to_come(self) -> Iterator[Slot]:
         state = self._saved.state
         taken = {slot.id for slot in (*state.done, *state.cancelled, *state.moved)}
         regular = (s for s in self._schedule.slots_after(self._search_from) if s.id not in taken)

@@ -6,6 +6,7 @@ It imports little, since it must start quickly when it is replaced in the middle
 
 import contextlib
 import os
+import signal
 import sys
 import threading
 from multiprocessing.connection import Connection
@@ -30,6 +31,7 @@ class _Server:
 
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
+        self._card: SoundCard | None = None
         self._commands: SimpleQueue[Command] = SimpleQueue()
         self._reports: SimpleQueue[list[Event | Failure] | None] = SimpleQueue()
 
@@ -41,14 +43,22 @@ class _Server:
         reporter.start()
         try:
             if isinstance(order, Output):
-                _probe(order)
+                self._card = _probe(order)
             else:
                 self._air(order.output, append=order.append)
         except OutputError as error:
             self._reports.put([Failure(error.code, str(error))])
         self._reports.put(None)
         reporter.join()
-        os._exit(0)  # PortAudio's exit handler can hang
+        self._exit()
+
+    def _exit(self) -> NoReturn:
+        """A JACK server stumbles over a client that just vanishes, so the card is closed first."""
+        signal.alarm(1)  # ends the process if PortAudio hangs
+        if card := self._card:
+            self._card = None
+            card.close()
+        os._exit(0)  # PortAudio's exit handler can hang too
 
     def _air(self, output: Output, *, append: bool) -> NoReturn:
         with contextlib.suppress(OSError):
@@ -59,7 +69,7 @@ class _Server:
         if file or device == NO_CARD:
             card = ClockLeader(str(device), Clock())
         else:
-            card = SoundCard(device, output.channels)
+            card = self._card = SoundCard(device, output.channels)
         events: list[Event] = []
         feeder = Feeder(card, output.delay_seconds, events.append)
         fence = Fence.inherited()
@@ -80,7 +90,7 @@ class _Server:
         try:
             return self._connection.recv()
         except (EOFError, OSError):
-            os._exit(0)  # the daemon is gone
+            self._exit()  # the daemon is gone, or has no more to play
 
     def _read_commands(self) -> None:
         while isinstance(command := self._receive(), Command):
@@ -92,13 +102,12 @@ class _Server:
                 self._connection.send(events)
 
 
-def _probe(output: Output) -> None:
-    if output.device == NO_CARD:
-        return
+def _probe(output: Output) -> SoundCard | None:
     if (path := file_of(output.device)) is None:
-        SoundCard(output.device, output.channels)
-    elif path.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):
+        return None if output.device == NO_CARD else SoundCard(output.device, output.channels)
+    if path.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):
         raise OutputError("no_device", f"Cannot write {path}. Check its folder and permissions.")
+    return None
 
 
 if __name__ == "__main__":

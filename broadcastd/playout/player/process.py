@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -17,6 +18,7 @@ from broadcastd.playout.player.supervisor import Player
 from broadcastd.playout.settings import Output
 
 _TICK_SECONDS = 0.25
+_CLOSING_SECONDS = 0.3
 _OPENING_TICKS = 24  # to start and open the output, on a busy machine
 _RUNNING_TICKS = 8  # between signs of life after that
 
@@ -77,7 +79,8 @@ class ProcessPlayer(Player):
             self._spare = None
         for process in self._dying:
             with contextlib.suppress(subprocess.TimeoutExpired):
-                process.wait(1)
+                process.wait(_CLOSING_SECONDS)
+            process.kill()
 
     def _launch(self, output: Output, *, rejoining: bool) -> None:
         self._child, self._spare = self._spare, None
@@ -115,7 +118,9 @@ class ProcessPlayer(Player):
         if child := self._child:
             self._child = None
             self._loop.remove_reader(child.connection)
-            child.kill()
+            child.connection.close()
+            # With nothing left to play, it has a moment to close the card.
+            self._loop.call_later(0 if self.busy else _CLOSING_SECONDS, child.process.kill)
             self._dying.append(child.process)
 
     def _wake(self) -> None:
@@ -147,7 +152,7 @@ def probe(output: Output, timeout: float = 10.0) -> Fault | None:
         return Fault(time.time(), failure.code, failure.message)
     except EOFError:
         died = Fault(time.time(), "player_died", "The player process died in opening the output.")
-        return died if child.process.wait() else None
+        return died if child.process.wait() not in (0, -signal.SIGALRM) else None
     finally:
         child.kill()
         with contextlib.suppress(subprocess.TimeoutExpired):

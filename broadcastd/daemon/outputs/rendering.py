@@ -1,0 +1,63 @@
+"""Renders one file for a drop folder, in a process of its own that can be ended at any moment."""
+
+import asyncio
+import os
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+from pydantic import BaseModel
+
+from broadcastd.daemon.tasks import kill_group
+from broadcastd.errors import BroadcastError
+from broadcastd.playout.settings import PacingSettings
+
+_BAD_INPUT = 2  # the exit status with which the process gives a message
+
+
+class RenderJob(BaseModel, frozen=True):
+    programme: Path
+    fill: Path | None
+    duration: float
+    pacing: PacingSettings
+    tags: dict[str, str]
+    sound_file: Path
+    cues_file: Path
+
+
+async def render_in_process(job: RenderJob) -> None:
+    process = await asyncio.create_subprocess_exec(
+        *(sys.executable, "-P", "-m", __name__),
+        stdin=asyncio.subprocess.PIPE,
+        stdout=asyncio.subprocess.PIPE,
+        env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
+        start_new_session=True,
+    )
+    try:
+        message, _ = await process.communicate(job.model_dump_json().encode())
+    finally:
+        if process.returncode is None:
+            await kill_group(process)
+    if process.returncode == _BAD_INPUT:
+        raise BroadcastError(message.decode().strip())
+    if process.returncode:
+        raise BroadcastError("The process that writes the file died. See the log.")
+
+
+def carry_out(job: RenderJob) -> None:
+    from broadcastd.playout.programme import Programme
+    from broadcastd.playout.render import render, write_cues  # the daemon does without these
+
+    programme = Programme.open(job.programme)
+    cues = render(programme, job.sound_file, job.duration, job.pacing, job.fill, job.tags)
+    write_cues(job.cues_file, cues)
+
+
+if __name__ == "__main__":
+    with suppress(OSError):
+        os.nice(15)  # the player and the worker come first
+    try:
+        carry_out(RenderJob.model_validate_json(sys.stdin.buffer.read()))
+    except (BroadcastError, OSError) as error:
+        sys.stdout.buffer.write(str(error).encode())
+        sys.exit(_BAD_INPUT)

@@ -1,0 +1,187 @@
+"""The real daemon as a source for real Icecast and real Liquidsoap."""
+
+import json
+import re
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+import soundfile
+
+from broadcastd.config.settings import load_settings
+from broadcastd.errors import BroadcastError
+from tests.support.agency import bulletin, hours_ago
+from tests.support.daemon import Daemon, eventually, sleep_until
+from tests.support.pulse import sink  # noqa: F401
+from tests.support.servers.icecast import PASSWORD, decoded, free_port, icecast, liquidsoap
+
+MANUAL = Path(__file__).parents[3] / "docs" / "outputs.md"
+
+
+def station(folder, voice, device, *outputs, env=None):
+    (folder / "feed.txt").write_bytes(bulletin(hours_ago(1)))
+    (folder / "password").write_text(PASSWORD + "\n")
+    tables = ", ".join(f"{{{output}}}" for output in outputs)
+    settings = f"""
+        feed.url = "feed.txt"
+        voice.path = "{voice}"
+        audio.device = "{device}"
+        outputs = [{tables}]
+    """
+    return Daemon(folder, settings, env=env)
+
+
+def stream(url, more='password_file = "password"'):
+    return f'type = "icecast", url = "{url}", {more}'
+
+
+def alarms(status):
+    return [alarm["code"] for alarm in status["alarms"]]
+
+
+def likeness(heard, played):
+    """The best correlation of the two envelopes, with what was played wholly inside."""
+    heard, played = (
+        np.abs(x[: len(x) // 480 * 480]).reshape(-1, 480).mean(1) for x in (heard, played)
+    )
+    starts = range(len(heard) - len(played) + 1)
+    return max(
+        np.corrcoef(heard[at : at + len(played)] + 1e-9 * played, played)[0, 1]
+        for at in starts
+        if heard[at : at + len(played)].max() > 0.01
+    )
+
+
+def aircheck(daemon):
+    daemon.finished()
+    return soundfile.read(daemon.do("slots")[0]["aircheck"])[0]
+
+
+@pytest.mark.realtime
+def test_with_no_card_listeners_hear_a_whole_slot_in_both_formats(tmp_path, default_voice):
+    titles = 'titles = {weather-report = "気象通報"}, name = "Radio"'
+    with icecast() as server:
+        mp3 = stream(f"{server.url}/a.mp3", f'password_file = "password", {titles}')
+        opus = stream(
+            f"{server.url}/a.ogg", f'password_credential = "password", format = "opus", {titles}'
+        )
+        env = {"CREDENTIALS_DIRECTORY": str(tmp_path)}
+        with station(tmp_path, default_voice, "none", mp3, opus, env=env) as daemon:
+            daemon.ready()
+            with server.listen("/a.mp3") as first, server.listen("/a.ogg") as second:
+                began = time.time()
+                _, end = daemon.schedule(10, lead=3)
+                eventually(lambda: server.source("/a.mp3").get("title") == "気象通報", 12)
+                sleep_until(end + 2.5)
+                seconds = time.time() - began
+            assert "title=気象通報".encode() in second  # Icecast 2.4 does not read it
+            played = aircheck(daemon)
+            for heard in map(decoded, (first, second)):
+                assert likeness(heard, played) > 0.98
+                assert len(heard) / 48000 == pytest.approx(seconds, abs=1.5)  # silence too
+            assert server.source("/a.mp3")["title"] == "Radio"
+            assert not alarms(daemon.do("status"))
+            assert PASSWORD not in daemon.log
+
+
+@pytest.mark.realtime
+def test_a_server_that_dies_or_stalls_costs_the_card_nothing(tmp_path, default_voice, sink):  # noqa: F811
+    with icecast() as server:
+        output = stream(f"{server.url}/a.mp3", 'password_file = "password", kbps = 256')
+        with station(tmp_path, default_voice, "pulse", output, env=sink.env) as daemon:
+            daemon.ready()
+            with sink.listen() as heard:
+                daemon.do("play", duration=1200)
+                for lose, regain in ((server.kill, server.start), (server.freeze, server.thaw)):
+                    eventually(lambda: server.source("/a.mp3"))
+                    lose()
+                    lost = time.time()
+                    daemon.wait_for(lambda status: "stream" in alarms(status), patience=60)
+                    print("alarm after", time.time() - lost)
+                    regain()
+                    daemon.wait_for(lambda status: "stream" not in alarms(status), patience=30)
+                with server.listen("/a.mp3") as received:
+                    daemon.wait_for(lambda status: status["level_dbfs"] > -20)
+                    time.sleep(5)
+            assert np.abs(decoded(received)).max() > 0.05
+            assert len(heard.sounds(min_gap=4.1)) == 1
+            assert not daemon.as_run("fault")
+
+
+@pytest.mark.realtime
+def test_the_manuals_liquidsoap_recipes_play_the_stream_and_the_folder(tmp_path, default_voice):
+    harbor, folder = re.findall(r"```ruby\n(.*?)```", MANUAL.read_text(), re.DOTALL)
+    record = (
+        'output.file(%wav(channels=1, samplerate=48000), flush=true, "HOME_FOLDER/{}.wav", radio)\n'
+    )
+    script = "music = blank()\n" + harbor.replace("8005", "PORT") + record.format("harbor")
+    script = script.replace('file.contents("/etc/liquidsoap/weather.password")', f'"{PASSWORD}"')
+    folder = folder.replace("/srv/drop", "HOME_FOLDER/drop")
+    script += folder.replace("{16h0m}", '{file.exists("HOME_FOLDER/go")}') + record.format("folder")
+    with liquidsoap(script) as (home, port):
+        outputs = (
+            stream(f"http://127.0.0.1:{port}/weather"),
+            f'type = "folder", path = "{home}/drop"',
+        )
+        with station(tmp_path, default_voice, "none", *outputs) as daemon:
+            daemon.ready()
+            _, end = daemon.schedule(8, lead=8)
+            eventually((home / "drop/weather-report.wav").exists)
+            (home / "go").touch()
+            dropped = soundfile.read(home / "drop/weather-report.wav")[0]
+            sleep_until(end + 5)
+            played = aircheck(daemon)
+            assert not alarms(daemon.do("status"))
+        for name, sound in (("harbor", played), ("folder", dropped)):
+            raw = (home / f"{name}.wav").read_bytes()[44:]
+            assert likeness(np.frombuffer(raw, np.int16, len(raw) // 2) / 32768, sound) > 0.98
+
+
+def test_check_tells_a_wrong_password_from_a_server_that_is_down(cli, tmp_path):
+    (tmp_path / "right").write_text(PASSWORD)
+    (tmp_path / "wrong").write_text("not-" + PASSWORD)
+    with icecast() as server:
+        outputs = [
+            stream(f"{server.url}/a", 'password_file = "right"'),
+            stream(f"{server.url}/b", 'password_file = "wrong"'),
+            stream(f"{server.url}/c", 'password_file = "none"'),
+            stream(f"http://127.0.0.1:{free_port()}/d", 'password_file = "right"'),
+            'type = "folder", path = "right/drop"',
+        ]
+        tables = ", ".join(f"{{{output}}}" for output in outputs)
+        config = (
+            f'state_dir = "state"\nvoice.path = "none"\naudio.device = "none"\noutputs = [{tables}]'
+        )
+        (tmp_path / "station.toml").write_text(config)
+        result = cli("check", "--json", "--config", tmp_path / "station.toml")
+    found = [each for each in json.loads(result.stdout)["checks"] if "output" in each["name"]]
+    assert [each["result"] for each in found] == ["ok", *["failed"] * 4]
+    causes = "refused the password", "No such file", "Connection refused", "cannot write"
+    assert all(cause in each["message"] for cause, each in zip(causes, found[1:], strict=True))
+    assert PASSWORD not in result.output
+
+
+@pytest.mark.parametrize(
+    ("table", "cause"),
+    [
+        (stream("http://source:secret@127.0.0.1/a"), "not in the settings or the URL"),
+        (stream("http://127.0.0.1/a", 'password = "secret"'), "password_file"),
+        (stream("http://127.0.0.1/a", 'user = "x"'), "either password_file or"),
+        (stream("http://127.0.0.1:8000"), "with a mount"),
+        (stream("http://127.0.0.1/a", 'password_file = "p", format = "wav"'), "mp3 or opus"),
+        ('type = "folder"', "needs a path"),
+        ('type = "folder", path = "a", kbps = 64', 'kbps is a key of type = "icecast"'),
+        ('type = "folder", path = "a", pattern = "../%H"', "with no folder"),
+        ('type = "folder", path = "a", titles = {forcast = "a"}', "did you mean forecast"),
+        ('type = "folder", paht = "a"', "did you mean outputs.path"),
+        ('type = "shoutcast"', "'icecast' or 'folder'"),
+        (None, "add a stream or a folder"),
+    ],
+)
+def test_wrong_settings_are_explained_and_no_password_is_repeated(tmp_path, table, cause):
+    outputs = f"outputs = [{{{table}}}]" if table else ""
+    (tmp_path / "station.toml").write_text(f'audio.device = "none"\n{outputs}')
+    with pytest.raises(BroadcastError, match=cause) as refused:
+        load_settings(tmp_path / "station.toml")
+    assert "secret" not in str(refused.value)
