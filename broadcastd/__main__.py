@@ -6,6 +6,7 @@ import sys
 
 from broadcastd.daemon.control.client import run_plain_command
 from broadcastd.errors import BroadcastError
+from broadcastd.translation import locale_is_japanese, localised
 
 
 def main() -> None:
@@ -15,11 +16,15 @@ def main() -> None:
         if run_plain_command(sys.argv[1:]):
             return
     except BroadcastError as error:
-        sys.exit(f"Error: {error}")
+        sys.exit(localised(f"Error: {error}"))
     except (BrokenPipeError, KeyboardInterrupt):  # the usual ways to end `ctl watch`
         os._exit(1)
     from broadcastd import cli
 
+    if locale_is_japanese():
+        from broadcastd.cli.japanese import run_in_japanese
+
+        run_in_japanese(cli.main)
     cli.main(prog_name="broadcastd")
 
 

@@ -9,6 +9,8 @@ from broadcastd.data import VOICES
 
 _VOICE_FIXTURES = {"default_voice", "good_takes"}
 
+os.environ["LANGUAGE"] = "en"  # tests read English messages, whatever the locale
+
 
 @pytest.hookimpl(tryfirst=True)  # before -m looks at the marks
 def pytest_collection_modifyitems(items):

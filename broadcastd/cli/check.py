@@ -9,6 +9,7 @@ from broadcastd.cli.options import config_option, config_path, current_settings,
 from broadcastd.cli.output import print_json, warn
 from broadcastd.daemon.control.replies import printable
 from broadcastd.errors import BroadcastError
+from broadcastd.translation import column, localised
 
 
 @click.command("check")
@@ -27,7 +28,8 @@ def command(as_json: bool) -> None:
     for finding in findings(settings, datetime.now(settings.zone)):
         found.append(finding)
         if not as_json:
-            click.echo(printable(f"{finding.result:8} {finding.name:9} {finding.message}"))
+            labels = f"{column(finding.result, 8)} {column(finding.name, 9)}"
+            click.echo(printable(f"{labels} {localised(finding.message)}"))
     failed = [finding.name for finding in found if finding.result == "failed"]
     if as_json:
         print_json({"ok": not failed, "checks": [asdict(finding) for finding in found]})

@@ -3,7 +3,7 @@
 import click
 
 from broadcastd.cli.options import config_option, json_option
-from broadcastd.cli.output import print_json, warn
+from broadcastd.cli.output import print_json, tell, warn
 
 
 @click.command("devices")
@@ -21,7 +21,7 @@ def command(as_json: bool) -> None:
         return
     width = max((len(device.name) for device in devices), default=0)
     for device in devices:
-        click.echo(
+        tell(
             f"{'*' if device.default else ' '} {device.name:{width}}  "
             f"{device.channels:3} channels  {device.sample_rate} Hz  {device.host}"
         )

@@ -15,10 +15,12 @@ import tomlkit
 
 from broadcastd.cli import check
 from broadcastd.cli.options import config_option, config_path, use_config
+from broadcastd.cli.output import tell
 from broadcastd.config.settings import settings_from
 from broadcastd.errors import BroadcastError
 from broadcastd.files import check_destination, write_atomically
 from broadcastd.programmes import DEFAULT_PROGRAMME
+from broadcastd.translation import localised
 
 DEFAULT_FILE = Path("station.toml")
 BULLETIN_FEED = "https://www.data.jma.go.jp/yoho/gyogyou/index.html"
@@ -108,7 +110,7 @@ def command(ctx: click.Context, /, yes: bool, force: bool, no_check: bool, **fla
     if not (yes or is_scripted):
         answers = _ask_for_the_rest(answers)
     write_atomically(path, _HEADING + tomlkit.dumps(answers.as_settings()))
-    click.echo(f"Wrote {path}. To go on air: broadcastd run --config {shlex.quote(str(path))}")
+    tell(f"Wrote {path}. To go on air: broadcastd run --config {shlex.quote(str(path))}")
     if not no_check:
         use_config(path)
         ctx.invoke(check.command, as_json=False)
@@ -138,11 +140,13 @@ def _ask_for_the_rest(answers: Answers) -> Answers:
 def _ask(question: str, with_answer: Callable[[str], Answers]) -> Answers:
     """Asks until the settings that result are good."""
     while True:
-        answers = with_answer(click.prompt(question, "", show_default=False, err=True).strip())
+        answers = with_answer(
+            click.prompt(localised(question), "", show_default=False, err=True).strip()
+        )
         try:
             settings_from(answers.as_settings(), None)
         except BroadcastError as error:
-            click.echo(str(error), err=True)
+            tell(str(error), err=True)
         else:
             return answers
 

@@ -6,13 +6,20 @@ from contextlib import contextmanager
 
 import click
 
+from broadcastd.translation import localised
+
 
 def print_json(value: object) -> None:
     click.echo(json.dumps(value, ensure_ascii=False, indent=1))
 
 
+def tell(message: str, *, err: bool = False, colour: str | None = None) -> None:
+    """For any words of ours: they are shown in the language of the locale."""
+    click.secho(localised(message), err=err, fg=colour)
+
+
 def warn(message: str) -> None:
-    click.echo(f"Warning: {message}", err=True)
+    tell(f"Warning: {message}", err=True)
 
 
 @contextmanager
@@ -27,11 +34,11 @@ def progress_bars() -> Iterator[Callable[[str, int, int], None]]:
 
     def report(step: str, done: int, total: int) -> None:
         if step not in steps:
-            steps[step] = bars.add_task(step)
+            steps[step] = bars.add_task(localised(step))
             if console.is_terminal:
                 bars.start()
             else:
-                click.echo(f"{step}…", err=True)
+                click.echo(f"{localised(step)}…", err=True)
         bars.update(steps[step], completed=done, total=total)
 
     try:

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from broadcastd.cli import options
-from broadcastd.cli.output import print_json, warn
+from broadcastd.cli.output import print_json, tell, warn
 from broadcastd.cli.speaking import (
     area_option,
     kind_option,
@@ -17,6 +17,7 @@ from broadcastd.cli.speaking import (
 )
 from broadcastd.synthesis.announcer import voice_change
 from broadcastd.synthesis.notes import preview
+from broadcastd.translation import localised
 
 
 @click.command("read")
@@ -57,12 +58,12 @@ def command(
     for sentence in sentences:
         _show(sentence)
     engines = Counter(sentence["engine"] for sentence in sentences)
-    click.echo(
+    tell(
         f"\n{reading.kind.summary(reading.documents)} "
         f"Engines: {', '.join(f'{name} {count}' for name, count in engines.most_common())}."
     )
     if guesses := dict.fromkeys(guess for each in sentences for guess in _guesses(each)):
-        click.secho(f"Check these guessed readings: {'、'.join(guesses)}", fg="yellow")
+        tell(f"Check these guessed readings: {'、'.join(guesses)}", colour="yellow")
 
 
 def _show(sentence: dict[str, Any]) -> None:
@@ -75,7 +76,7 @@ def _show(sentence: dict[str, Any]) -> None:
     if "mismatch" in sentence:
         notes.append(sentence["mismatch"])
     for note in notes:
-        click.secho(f"{'':<10}! {note}", fg="yellow")
+        click.secho(f"{'':<10}! {localised(note)}", fg="yellow")
 
 
 def _guesses(sentence: dict[str, Any]) -> list[str]:

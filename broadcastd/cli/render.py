@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from broadcastd.cli import options
-from broadcastd.cli.output import warn
+from broadcastd.cli.output import tell, warn
 from broadcastd.cli.speaking import (
     area_option,
     kind_option,
@@ -86,7 +86,7 @@ def command(
         cues = render(produced, output, duration, settings.pacing)
     if cues_path:
         write_cues(cues_path, cues)
-    click.echo(f"Wrote {output}: {_summary(cues, duration)}.", err=True)
+    tell(f"Wrote {output}: {_summary(cues, duration)}.", err=True)
 
 
 def _summary(cues: list[Cue], duration: float) -> str:

@@ -6,6 +6,7 @@ from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 
 from broadcastd.daemon.control.replies import Json, facts, printable
+from broadcastd.translation import localised
 
 REDRAW_SECONDS = 0.5
 
@@ -35,6 +36,8 @@ async def _draw(status: Callable[[], Json]) -> None:
                 table.add_column(style="bold", no_wrap=True)
                 table.add_column(overflow="fold")
                 for name, value in rows:
-                    table.add_row(name, Text(printable(value), "red" if name == "ALARM" else ""))
+                    table.add_row(
+                        localised(name), Text(printable(value), "red" if name == "ALARM" else "")
+                    )
                 live.update(table, refresh=True)
             await asyncio.sleep(REDRAW_SECONDS)

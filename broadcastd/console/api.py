@@ -1,6 +1,7 @@
 """Requests and refusals over HTTP, in the same JSON as on the control socket."""
 
 import json
+from collections.abc import Iterator
 from typing import Any
 
 from aiohttp import web
@@ -8,7 +9,9 @@ from aiohttp.typedefs import Handler
 
 from broadcastd.daemon.control.protocol import Json, Refusal
 from broadcastd.daemon.control.server import CommandHandler
+from broadcastd.translation import in_japanese
 
+_MESSAGE_KEYS = ("message", "warnings", "mismatch", "withheld", "fault", "progress")
 _STATUSES = {
     "token_needed": 401,
     "foreign_host": 403,
@@ -30,6 +33,30 @@ async def refusals_as_json(request: web.Request, handler: Handler) -> web.Stream
         return await handler(request)
     except Refusal as refusal:
         return web.json_response(refusal.reply(), status=_STATUSES.get(refusal.code, 400))
+
+
+@web.middleware
+async def offer_japanese(request: web.Request, handler: Handler) -> web.StreamResponse:
+    """Only for the page, which asks by a header. Any other client gets what the socket gives."""
+    response = await handler(request)
+    is_asked = "X-Translations" in request.headers and response.content_type == "application/json"
+    if is_asked and isinstance(response, web.Response):
+        response.text = json.dumps(with_japanese(json.loads(response.text or "{}")))
+    return response
+
+
+def with_japanese(reply: Json) -> Json:
+    """Adds `japanese`: each message in the reply, with its translation."""
+    return reply | {"japanese": {text: in_japanese(text) for text in _messages(reply)}}
+
+
+def _messages(value: object, key: str = "") -> Iterator[str]:
+    if isinstance(value, str) and key in _MESSAGE_KEYS:
+        yield value
+    elif isinstance(value, dict):
+        yield from (text for name, each in value.items() for text in _messages(each, name))
+    elif isinstance(value, list):
+        yield from (text for each in value for text in _messages(each, key))
 
 
 async def read_object(request: web.Request) -> Json:

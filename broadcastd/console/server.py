@@ -10,7 +10,7 @@ from aiohttp import web
 from broadcastd.config.editor import SettingsEditor
 from broadcastd.config.settings import ConsoleSettings
 from broadcastd.console.access import SIGN_IN, AccessControl, add_headers
-from broadcastd.console.api import read_object, refusals_as_json
+from broadcastd.console.api import offer_japanese, read_object, refusals_as_json
 from broadcastd.console.editing import EditRoutes
 from broadcastd.console.media import ChartRoutes, SoundRoutes
 from broadcastd.console.readings import ReadingRoutes
@@ -63,7 +63,8 @@ def _application(
     charts, sounds = ChartRoutes(commands), SoundRoutes(commands)
     edits, readings = EditRoutes(commands, editor), ReadingRoutes(commands, editor)
     app = web.Application(
-        middlewares=[refusals_as_json, access.check], client_max_size=MAX_REQUEST_BYTES
+        middlewares=[offer_japanese, refusals_as_json, access.check],
+        client_max_size=MAX_REQUEST_BYTES,
     )
     app.add_routes(
         [

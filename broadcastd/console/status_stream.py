@@ -7,6 +7,7 @@ from contextlib import aclosing, suppress
 
 from aiohttp import WSCloseCode, web
 
+from broadcastd.console.api import with_japanese
 from broadcastd.daemon.control.protocol import Json, Refusal
 from broadcastd.daemon.control.server import CommandHandler
 
@@ -20,7 +21,7 @@ class StatusStream:
     def __init__(self, commands: CommandHandler) -> None:
         self._commands = commands
         self._pages: dict[web.WebSocketResponse, asyncio.Event] = {}
-        self._latest = ""
+        self._latest = {False: "", True: ""}  # without and with translations
 
     async def running(self, _: web.Application) -> AsyncIterator[None]:
         tasks = [asyncio.create_task(self._follow()), asyncio.create_task(self._poll())]
@@ -40,7 +41,9 @@ class StatusStream:
         page = web.WebSocketResponse(timeout=0.5, heartbeat=20, compress=False, max_msg_size=1024)
         await page.prepare(request)
         self._pages[page] = asyncio.Event()
-        sending = asyncio.create_task(self._send(page, self._pages[page]))
+        sending = asyncio.create_task(
+            self._send(page, self._pages[page], "translations" in request.query)
+        )
         try:
             async for _ in page:
                 pass  # pages only listen, but reading is how a hang-up is noticed
@@ -49,11 +52,13 @@ class StatusStream:
             del self._pages[page]
         return page
 
-    async def _send(self, page: web.WebSocketResponse, changed: asyncio.Event) -> None:
+    async def _send(
+        self, page: web.WebSocketResponse, changed: asyncio.Event, translated: bool
+    ) -> None:
         with suppress(ConnectionError):
             while await changed.wait():
                 changed.clear()
-                await page.send_str(self._latest)
+                await page.send_str(self._latest[translated])
 
     async def _follow(self) -> None:
         async with aclosing(self._commands.watch()) as changes:
@@ -68,6 +73,7 @@ class StatusStream:
 
     def _publish(self, reply: Json) -> None:
         if self._pages and reply["ok"]:
-            self._latest = json.dumps(reply["status"], ensure_ascii=False)
+            self._latest[False] = json.dumps(reply["status"], ensure_ascii=False)
+            self._latest[True] = json.dumps(with_japanese(reply["status"]), ensure_ascii=False)
             for changed in self._pages.values():
                 changed.set()

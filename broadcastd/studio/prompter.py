@@ -19,6 +19,7 @@ from rich.text import Text
 from broadcastd.studio.live_check import FIRST_TRAINING
 from broadcastd.studio.session import RecordingSession
 from broadcastd.studio.sheet import reading, wording
+from broadcastd.translation import localised
 
 _KEYS: dict[str, Callable[[RecordingSession], None]] = {
     " ": RecordingSession.record_or_stop,
@@ -82,29 +83,42 @@ def _screen(session: RecordingSession) -> Group:
     done = len(session.lines) - len(session.wanted)
     title = f"Line {session.position + 1} of {len(session.lines)}  {session.take.id}"
     return Group(
-        Panel(Group(text, Text(), kana), title=Text(title), subtitle=f"{done} recorded", padding=1),
+        Panel(
+            Group(text, Text(), kana),
+            title=_words(title),
+            subtitle=_words(f"{done} recorded"),
+            padding=1,
+        ),
         _meter(session.microphone.level()),
         Text(),
         _verdict(session),
-        Text(session.notice, "yellow"),
-        Text(_HELP, "dim"),
-        Text("| a short break   ' the pitch falls   … the sentence began earlier", "dim"),
+        _words(session.notice, "yellow"),
+        _words(_HELP, "dim"),
+        _words("| a short break   ' the pitch falls   … the sentence began earlier", "dim"),
     )
+
+
+def _words(message: str, style: str = "") -> Text:
+    return Text(localised(message), style)
 
 
 def _meter(level: float) -> Text:
     lit = min(max(round(_METER_CELLS * (1 + level / _METER_DB)), 0), _METER_CELLS)
     colour = "red" if level > _CLIPPING_DB else "yellow" if level > _HOT_DB else "green"
-    peak = f" {level:.0f} dBFS" if lit else " no signal"
-    return Text.assemble("Level ", ("█" * lit, colour), ("░" * (_METER_CELLS - lit), "dim"), peak)
+    peak = f" {level:.0f} dBFS" if lit else f" {localised('no signal')}"
+    return Text.assemble(
+        f"{localised('Level')} ", ("█" * lit, colour), ("░" * (_METER_CELLS - lit), "dim"), peak
+    )
 
 
 def _verdict(session: RecordingSession) -> Text:
     if session.began is not None:
-        return Text(f"● Recording {time.monotonic() - session.began:.0f} s", "bold red")
+        return _words(f"● Recording {time.monotonic() - session.began:.0f} s", "bold red")
     if fault := session.fault:
-        return Text(f"✗ {fault.kind}: {fault.message} (K keeps it anyway.)", "red")
+        keep = localised("(K keeps it anyway.)")
+        return Text(f"✗ {localised(fault.kind)}: {localised(fault.message)} {keep}", "red")
     if session.take in session.wanted:
-        return Text("Press Space, read the line, and press Space again.")
-    unchecked = f" (Words are checked from take {FIRST_TRAINING} on.)"
-    return Text("✓ Saved." + unchecked * (not session.check.hears_words), "green")
+        return _words("Press Space, read the line, and press Space again.")
+    unchecked = localised(f"(Words are checked from take {FIRST_TRAINING} on.)")
+    saved = localised("✓ Saved.")
+    return Text(saved if session.check.hears_words else f"{saved} {unchecked}", "green")

@@ -124,6 +124,31 @@ def test_it_speaks_japanese_and_fits_a_phone(page):
     assert page.evaluate("document.documentElement.scrollWidth") == 360
 
 
+def test_the_details_of_a_refusal_and_an_alarm_follow_the_language(daemon, page):
+    page.click("#language")
+    settings = daemon.config.read_text()
+    try:
+        daemon.config.write_text("zone = 9\n" + settings)
+        daemon.ask("reload")
+        expect(page.locator("#alarms")).to_contain_text("次の設定項目は存在しません: zone")
+        page.click("#language")
+        expect(page.locator("#alarms")).to_contain_text("there is no key zone")
+    finally:
+        daemon.config.write_text(settings)
+        daemon.do("acknowledge")
+    reply = page.evaluate(
+        """async () => {
+            const { send } = await import("./daemon.js");
+            const { localised, switchLanguage } = await import("./language.js");
+            const { error } = await send("skip");
+            switchLanguage();
+            return [error.message, localised(error.message)];
+        }"""
+    )
+    assert reply[0].startswith("Nothing is on air.")
+    assert reply[1].startswith("いまは放送していません。")
+
+
 def test_every_alarm_and_outcome_has_words_in_both_languages():
     words = json.loads((PAGE / "words.json").read_bytes())
     assert {*(f"alarm.{c}" for c in Code), *(f"outcome.{o}" for o in Outcome)} <= set(words)

@@ -3,6 +3,7 @@ from pathlib import Path
 import click
 
 from broadcastd.cli.options import config_option
+from broadcastd.cli.output import tell
 from broadcastd.synthesis.added_words import NewWord
 from broadcastd.synthesis.engines.splice import KEPT_FOLDER
 from broadcastd.voice.store import Voice
@@ -36,11 +37,11 @@ def command(
         output.parent.mkdir(exist_ok=True)
     save_sound(output, new.sample())
     if trial:
-        click.echo(f"Listen to {output}. To add {new.entry}, run this again without --try.")
+        tell(f"Listen to {output}. To add {new.entry}, run this again without --try.")
         return
     new.keep()
-    click.echo(f"Added {new.entry} to [{new.variable}]. Listen to {output}.")
-    click.echo(
+    tell(f"Added {new.entry} to [{new.variable}]. Listen to {output}.")
+    tell(
         f"`voice build` starts afresh: put the same line in your own lists/{new.variable}.txt.",
         err=True,
     )

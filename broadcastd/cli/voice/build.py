@@ -3,7 +3,7 @@ from pathlib import Path
 import click
 
 from broadcastd.cli.options import config_option, current_settings, output_option
-from broadcastd.cli.output import progress_bars, warn
+from broadcastd.cli.output import progress_bars, tell, warn
 from broadcastd.cli.voice.options import accept_option, problem_lines, takes_argument
 from broadcastd.data import NEUTRAL
 from broadcastd.dsp.audio import SAMPLE_RATE
@@ -34,7 +34,7 @@ def command(folder: Path, output: Path, accept: tuple[str, ...]) -> None:
         warn(line)
     voice = Voice.open(output)
     _tell_gaps(voice, takes, repertoire)
-    click.echo(
+    tell(
         f"Built {output} from {len(voice.take_ids)} of {len(takes.takes)} takes:"
         f" {len(voice.audio) / SAMPLE_RATE / 60:.0f} minutes, in {', '.join(voice.styles)}."
     )

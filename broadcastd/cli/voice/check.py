@@ -4,7 +4,7 @@ from pathlib import Path
 import click
 
 from broadcastd.cli.options import config_option, json_option
-from broadcastd.cli.output import print_json, progress_bars
+from broadcastd.cli.output import print_json, progress_bars, tell
 from broadcastd.cli.voice.options import accept_option, problem_lines, takes_argument
 from broadcastd.voice.checks.folder import check, examine
 from broadcastd.voice.takes import Takes, overrule
@@ -30,7 +30,7 @@ def command(folder: Path, accept: tuple[str, ...], as_json: bool) -> None:
         print_json({"problems": [asdict(problem) for problem in problems]})
     else:
         for line in problem_lines(problems):
-            click.echo(line)
-        click.echo(f"{len(takes.takes) - len(problems)} of {len(takes.takes)} takes are good.")
+            tell(line)
+        tell(f"{len(takes.takes) - len(problems)} of {len(takes.takes)} takes are good.")
     if problems:
         raise SystemExit(1)

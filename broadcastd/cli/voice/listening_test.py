@@ -3,13 +3,14 @@ from pathlib import Path
 import click
 
 from broadcastd.cli import options
-from broadcastd.cli.output import print_json, progress_bars, warn
+from broadcastd.cli.output import print_json, progress_bars, tell, warn
 from broadcastd.cli.speaking import open_announcer
 from broadcastd.errors import BroadcastError
 from broadcastd.programmes.weather_report.bulletin.source import load_bulletin
 from broadcastd.studio.listening import making
 from broadcastd.studio.listening.scoring import Mean, score
 from broadcastd.synthesis.announcer import Announcer
+from broadcastd.translation import localised
 from broadcastd.voice.takes.sound import load_sound
 
 _PAIR = ("template", "sequence")  # the paper's method, and the one that it was compared with
@@ -59,7 +60,7 @@ def make(
         making.make_test(output, sentences, systems, _PAIR, report)
     for number, text in enumerate(sentences, start=1):
         click.echo(f"{number}\t{text}")
-    click.echo(f"Send {output} to the listeners, and keep {making.key_path(output)}.", err=True)
+    tell(f"Send {output} to the listeners, and keep {making.key_path(output)}.", err=True)
 
 
 @command.command("score")
@@ -80,9 +81,9 @@ def score_answers(key: Path, answers: tuple[Path, ...], as_json: bool) -> None:
             }
         )
         return
-    click.echo(f"Listeners: {listeners}")
+    tell(f"Listeners: {listeners}")
     if preference:
-        click.echo(f"{pair[0]} preferred to {pair[1]}: {_shown(preference, '.0%')}")
+        tell(f"{pair[0]} preferred to {pair[1]}: {_shown(preference, '.0%')}")
     for system, mean in opinion.items():
         click.echo(f"{system:<10} {_shown(mean, '.2f')}")
 
@@ -93,4 +94,4 @@ def _by_engine(announcer: Announcer, engine: str) -> making.System:
 
 def _shown(mean: Mean, form: str) -> str:
     interval = "" if mean.interval is None else f" ± {mean.interval:{form}}"
-    return f"{mean.mean:{form}}{interval} (answers: {mean.answers})"
+    return localised(f"{mean.mean:{form}}{interval} (answers: {mean.answers})")

@@ -3,7 +3,7 @@ from pathlib import Path
 import click
 
 from broadcastd.cli.options import config_option, current_settings
-from broadcastd.cli.output import progress_bars
+from broadcastd.cli.output import progress_bars, tell
 from broadcastd.cli.voice.options import style_options, takes_argument
 from broadcastd.script.repertoire import Repertoire
 from broadcastd.voice.planning import planned
@@ -29,4 +29,4 @@ def command(folder: Path, speaker: str, style: str, whole: bool) -> None:
     takes = planned(Takes.begin(folder, speaker, synthetic=True), repertoire, style, whole=whole)
     with progress_bars() as progress, Workers(progress) as workers:
         count = read_missing(takes, workers)
-    click.echo(f"Read {count} lines. {folder} holds {len(takes.takes)} takes.")
+    tell(f"Read {count} lines. {folder} holds {len(takes.takes)} takes.")

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from broadcastd.cli.options import config_option, current_settings
-from broadcastd.cli.output import progress_bars
+from broadcastd.cli.output import progress_bars, tell
 from broadcastd.cli.voice.options import style_options, takes_argument
 from broadcastd.errors import BroadcastError
 from broadcastd.script.repertoire import Repertoire
@@ -63,8 +63,8 @@ def command(
             with device:
                 prompt(session)
         except MicrophoneLost as error:
-            click.echo(f"Error: {error}", err=True)
+            tell(f"Error: {error}", err=True)
             os._exit(1)
         wanted = session.wanted
     following = "Run this command again to go on." if wanted else "Next, run `voice build`."
-    click.echo(f"{len(lines) - len(wanted)} of {len(lines)} lines are recorded. {following}")
+    tell(f"{len(lines) - len(wanted)} of {len(lines)} lines are recorded. {following}")

@@ -3,7 +3,7 @@ from pathlib import Path
 import click
 
 from broadcastd.cli.options import config_option, current_settings, json_option
-from broadcastd.cli.output import print_json
+from broadcastd.cli.output import print_json, tell
 from broadcastd.cli.voice.options import style_options
 from broadcastd.data import NEUTRAL
 from broadcastd.files import write_atomically
@@ -102,7 +102,7 @@ def command(
         return
     for line in script.lines:
         click.echo(f"{line.id}  {wording(line)}")
-    click.echo(
+    tell(
         f"Lines to record: {len(script.lines)}. Minutes of speech: {script.minutes:.1f}."
         f" Sentences and clauses from the templates: {script.sentences}."
         f" Their units covered: {script.coverage:.1%}.",
@@ -115,7 +115,7 @@ def _write_sheets(takes: Takes, style: str) -> None:
     sheet = takes.folder / ("script" if style == NEUTRAL else f"script-{style}")
     write_atomically(sheet.with_suffix(".html"), page(missing))
     write_atomically(sheet.with_suffix(".csv"), spreadsheet(missing))
-    click.echo(
+    tell(
         f"{len(missing)} lines to record. Print {sheet}.html or open {sheet}.csv,"
         f" and save each take in {takes.folder} under the name given there."
     )

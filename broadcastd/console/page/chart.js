@@ -2,7 +2,7 @@
 
 import { request } from "./daemon.js";
 import { byId, write } from "./dom.js";
-import { say } from "./language.js";
+import { localised, say } from "./language.js";
 
 const MAX_ZOOM = 2.6;
 const ZOOM_MARGIN = 150; // in the chart's own points
@@ -35,7 +35,7 @@ export async function loadChart(programme) {
 export function showChart() {
   byId("chart-note").hidden = Boolean(layout);
   byId("picture").alt = say("chart");
-  const cause = failure?.code === "chart_failed" ? ` ${failure.message}` : "";
+  const cause = failure?.code === "chart_failed" ? ` ${localised(failure.message)}` : "";
   write("chart-note", failure ? say(`error.${failure.code}`) + cause : say("drawing"));
 }
 

@@ -2,7 +2,7 @@
 
 import { send } from "./daemon.js";
 import { byId, element, write } from "./dom.js";
-import { say } from "./language.js";
+import { messageElement, say } from "./language.js";
 
 const CONFIRM_MS = 5000;
 const REFUSAL_MS = 8000;
@@ -30,7 +30,7 @@ export function showRefusal(error) {
   if (!error) return;
   byId("refusal").replaceChildren(
     element("strong", {}, say(`error.${error.code}`)),
-    element("span", { lang: "en" }, error.message),
+    messageElement(error.message),
   );
   refusalTimer = setTimeout(showRefusal, REFUSAL_MS);
 }

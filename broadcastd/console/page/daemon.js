@@ -1,5 +1,7 @@
 // The link to the daemon: commands out, status in.
 
+import { learnTranslations } from "./language.js";
+
 const SILENCE_MS = 2000; // ten missed updates
 const RETRY_MS = 500;
 const ANSWER_MS = 10000;
@@ -8,7 +10,8 @@ const UNANSWERED = { ok: false, error: { code: "unanswered", message: "" } };
 /** Always resolves to a reply, as the control socket would give it. */
 export async function request(path, options) {
   try {
-    return await (await fetch(path, options)).json();
+    const headers = { ...options?.headers, "X-Translations": "ja" };
+    return learnTranslations(await (await fetch(path, { ...options, headers })).json());
   } catch {
     return UNANSWERED;
   }
@@ -45,7 +48,7 @@ export async function follow(onStatus, askForToken) {
 /** Ends when the socket closes, or falls silent as when a cable is pulled. True if it was heard. */
 function listen(onStatus) {
   return new Promise((resolve) => {
-    const socket = new WebSocket(new URL("api/live", location).href.replace("http", "ws"));
+    const socket = new WebSocket(new URL("api/live?translations=ja", location).href.replace("http", "ws"));
     let heard = false;
     const giveUp = () => {
       socket.onmessage = socket.onclose = null;
@@ -58,7 +61,7 @@ function listen(onStatus) {
       clearTimeout(timer);
       timer = setTimeout(giveUp, SILENCE_MS);
       heard = true;
-      onStatus(JSON.parse(data));
+      onStatus(learnTranslations(JSON.parse(data)));
     };
   });
 }

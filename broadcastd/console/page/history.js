@@ -2,7 +2,7 @@
 
 import { send } from "./daemon.js";
 import { byId, dayOf, element, onChange, timeOf } from "./dom.js";
-import { language, say } from "./language.js";
+import { language, localised, say } from "./language.js";
 
 const GOOD_OUTCOMES = ["aired", "on_air"];
 const ROUTINE_EVENTS = ["slot", "started", "sentence", "command", "sound", "finished"];
@@ -78,5 +78,5 @@ function detail(event) {
   const outcome = event.outcome && say(`outcome.${event.outcome}`);
   const fill = event.event === "fill" && say(event.on ? "begins" : "ends");
   const { kind, area, text, command, time, message, device } = event;
-  return [kind, area, text, ...marks, command, time, message, device, outcome, fill].filter(Boolean).join(" ");
+  return [kind, area, text, ...marks, command, time, localised(message), device, outcome, fill].filter(Boolean).join(" ");
 }

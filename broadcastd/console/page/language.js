@@ -11,7 +11,30 @@ export function say(key, value = "") {
   return text.replace("{}", () => value);
 }
 
-export const errorText = (error) => (error ? `${say(`error.${error.code}`)}: ${error.message}` : "");
+const japanese = new Map(); // the daemon's messages, as its replies have translated them
+const MAX_MESSAGES = 5000;
+
+/** Notes the translations that came with a reply, and returns the reply without them. */
+export function learnTranslations({ japanese: pairs = {}, ...reply }) {
+  for (const [english, translation] of Object.entries(pairs)) {
+    japanese.delete(english);
+    japanese.set(english, translation);
+    if (japanese.size > MAX_MESSAGES) japanese.delete(japanese.keys().next().value);
+  }
+  return reply;
+}
+
+/** A message from the daemon, in the page's language. */
+export const localised = (message) => (language === "ja" && japanese.get(message)) || message;
+
+/** An element with such a message, which follows the language. */
+export function messageElement(message) {
+  const made = element("span", {}, localised(message));
+  made.dataset.message = message;
+  return made;
+}
+
+export const errorText = (error) => (error ? `${say(`error.${error.code}`)}: ${localised(error.message)}` : "");
 
 /** An element whose text follows the language. */
 export function labelled(tag, key, properties = {}) {
@@ -24,6 +47,9 @@ export function translatePage() {
   document.documentElement.lang = language;
   for (const node of document.querySelectorAll("[data-say]")) {
     node.textContent = say(node.dataset.say);
+  }
+  for (const node of document.querySelectorAll("[data-message]")) {
+    node.textContent = localised(node.dataset.message);
   }
 }
 

@@ -4,7 +4,7 @@ import { loadChart, showChart } from "./chart.js";
 import { showControls } from "./controls.js";
 import { follow, signIn } from "./daemon.js";
 import { byId, write } from "./dom.js";
-import { say, switchLanguage, translatePage } from "./language.js";
+import { localised, say, switchLanguage, translatePage } from "./language.js";
 import { showStatus } from "./status.js";
 import { showCorrections } from "./editing/readings.js";
 import { showToday, showWeek } from "./editing/schedule.js";
@@ -34,7 +34,7 @@ function show(status, cause) {
 /** Why there is no status, when that is something to put right in a proxy or in the settings. */
 function showCause(cause) {
   const known = cause && cause.code !== "unanswered";
-  write("lost-cause", known ? `${say(`error.${cause.code}`)} ${cause.message}` : "");
+  write("lost-cause", known ? `${say(`error.${cause.code}`)} ${localised(cause.message)}` : "");
 }
 
 async function load(programme) {

@@ -4,7 +4,7 @@ import { highlight } from "./chart.js";
 import { showRefusal } from "./controls.js";
 import { send } from "./daemon.js";
 import { byId, element, onChange } from "./dom.js";
-import { language, say } from "./language.js";
+import { language, localised, say } from "./language.js";
 import { wordButtons } from "./editing/readings.js";
 import { play, stopPlaying } from "./speaker.js";
 
@@ -64,8 +64,8 @@ function row(sentence, index, all) {
     tag("warning if-dropped", say("dropped")),
     tag("warning if-cut", say("cut")),
     tag("if-repeat", say("repeat")),
-    !USUAL_ENGINES.includes(engine) && tag("engine", say("fallback", engine), mismatch ?? ""),
-    withheld && tag("warning", say("withheld")),
+    !USUAL_ENGINES.includes(engine) && tag("engine", say("fallback", engine), localised(mismatch ?? "")),
+    withheld && tag("warning", say("withheld"), localised(withheld)),
     ...guessed.map(({ text, kana }) => tag("warning guess", say("guessed", `${text} → ${kana}`))),
   );
   const button = element("button", { className: "listen", ariaPressed: "false" });

@@ -1,7 +1,7 @@
 // The lamp, the clocks, the meter and the alarms. With no status, nothing old is left showing.
 
 import { byId, dayOf, element, onChange, timeOf, write } from "./dom.js";
-import { language, say } from "./language.js";
+import { language, messageElement, say } from "./language.js";
 
 const FLOOR_DBFS = -60;
 const SOON_SECONDS = 60;
@@ -75,7 +75,7 @@ const showAlarms = onChange(({ alarms }) => {
       "p",
       { className: "notice" },
       element("strong", {}, say(`alarm.${code}`)),
-      element("span", { lang: "en" }, message),
+      messageElement(message),
       element("time", {}, say("since", `${dayOf(since).slice(5)} ${timeOf(since)}`)),
     ),
   );

@@ -4,9 +4,12 @@ import json
 from datetime import datetime
 from typing import Any
 
+from broadcastd.translation import column, localised
+
 Json = dict[str, Any]
 
 _WARNINGS_SHOWN = 3  # the log has them all
+_AS_WRITTEN = ("sentence", "output", "console")  # their values are not our words
 _VOICES = {
     "building": "being built; meanwhile the stand-in reads directly",
     "standin": "unusable; the stand-in reads directly",
@@ -18,13 +21,15 @@ def described(reply: Json, *, briefly: bool = False) -> str:
         sentences = enumerate(reply["script"]["sentences"])
         lines = [f"{index:3}  {each['engine']:11}  {each['text']}" for index, each in sentences]
     elif "slots" in reply:
-        lines = [f"{s['id']:24} {s['outcome']:12} {s['aircheck'] or ''}" for s in reply["slots"]]
+        lines = [
+            f"{s['id']:24} {column(s['outcome'], 12)} {s['aircheck'] or ''}" for s in reply["slots"]
+        ]
     elif "events" in reply:
         lines = [json.dumps(event, ensure_ascii=False) for event in reply["events"]]
     elif briefly:
         lines = [_line(reply["status"])]
     else:
-        lines = [f"{name:10} {value}" for name, value in facts(reply["status"])]
+        lines = [f"{column(name, 10)} {value}" for name, value in facts(reply["status"])]
     return "\n".join(map(printable, lines))
 
 
@@ -36,7 +41,7 @@ def facts(status: Json) -> list[tuple[str, str]]:
         "its forecasts have lapsed": status["freshness"] == "lapsed",
     }
     bulletin = ", ".join([status["bulletin"] or "none", *(n for n, true in notes.items() if true)])
-    building = f" ({voice['progress']})" if voice["progress"] else ""
+    building = f" ({localised(voice['progress'])})" if voice["progress"] else ""
     rows = {
         "state": _state(status),
         "bulletin": bulletin,
@@ -49,7 +54,7 @@ def facts(status: Json) -> list[tuple[str, str]]:
         if status["next_slot"]
         else "none",
         "output": status["device"],
-        "voice": voice["state"] in _VOICES and _VOICES[voice["state"]] + building,
+        "voice": voice["state"] in _VOICES and localised(_VOICES[voice["state"]]) + building,
         "role": status["members"] and status["role"],
         "members": ", ".join(map(_member, status["members"])),
         "console": status["console"],
@@ -57,7 +62,8 @@ def facts(status: Json) -> list[tuple[str, str]]:
     alarms = [("ALARM", f"{alarm['code']}: {alarm['message']}") for alarm in status["alarms"]]
     warnings = [("warning", warning) for warning in status["warnings"][:_WARNINGS_SHOWN]]
     alerts = [("in force", _alert(alert)) for alert in status.get("alerts", ())]
-    return [(name, value) for name, value in rows.items() if value] + alerts + warnings + alarms
+    shown = [(name, value) for name, value in rows.items() if value] + alerts + warnings + alarms
+    return [(name, text if name in _AS_WRITTEN else localised(text)) for name, text in shown]
 
 
 def printable(text: str) -> str:
@@ -66,7 +72,8 @@ def printable(text: str) -> str:
 
 
 def _member(member: Json) -> str:
-    return f"{member['name']} ({member['role']}{'' if member['ready'] else ', not ready'})"
+    notes = member["role"] + ("" if member["ready"] else ", not ready")
+    return f"{member['name']} ({localised(notes)})"
 
 
 def _state(status: Json) -> str:
@@ -89,6 +96,7 @@ def _line(status: Json) -> str:
     if status.get("break_in"):
         parts.append(f"BREAK-IN {status['break_in']['kind']}")
     parts += [f"ALARM {alarm['code']}" for alarm in status["alarms"]]
+    parts = list(map(localised, parts))
     if status["sentence"]:
         parts.append(status["sentence"]["text"])
     return "  ".join(parts)
