@@ -109,7 +109,9 @@ class RadioStation:
             current, clock, saved, alarms, timetable, selector, playback, self._new_recorder
         )
         self._hooks = Hooks(current, clock, alarms, practice=practice)
-        self._monitor = HealthMonitor(current, clock, alarms, timetable, playback, equipment.probe)
+        self._monitor = HealthMonitor(
+            current, clock, alarms, timetable, playback, equipment.probe, lambda: self.active
+        )
         self._alert_speech = AlertSpeech(current, clock, alarms, self._voice, equipment.new_worker)
         self.break_in = BreakInController(
             current,

@@ -2,13 +2,17 @@
 
 import asyncio
 import base64
+import re
 import selectors
 import tempfile
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
+from functools import cache
 from operator import itemgetter
 from pathlib import Path
+
+import numpy as np
 
 from broadcastd.clock import Clock
 from broadcastd.config.settings import load_settings
@@ -21,6 +25,7 @@ from broadcastd.daemon.service import Daemon, Launch
 from broadcastd.daemon.station import Equipment
 from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.playout import programme
+from broadcastd.playout.events import Fault
 from broadcastd.playout.player.simulation import SimulatedPlayer
 from broadcastd.playout.programme import writing
 from broadcastd.programmes import DEFAULT_PROGRAMME
@@ -74,6 +79,7 @@ class ToyVoice:
         self.build_seconds = 0  # still needed for the default voice
         self.refusal = None
         self.deaths = 0
+        self.audible = False  # a steady tone in place of the hole, for the player to stretch
 
 
 class ToyWorker(Worker):
@@ -104,20 +110,32 @@ class ToyWorker(Worker):
             _scripts[key] = script_of(spoken, repertoire())
             if len(_scripts) > 32:
                 del _scripts[next(iter(_scripts))]
-        _write(_scripts[key], folder, "standin" if voice.build_seconds else "template")
+        _write(
+            _scripts[key], folder, "standin" if voice.build_seconds else "template", voice.audible
+        )
         return JobReport(folder=folder, voice_missing=bool(voice.build_seconds))
 
 
 _scripts = {}
 
 
-def _write(script, folder, engine):
+@cache
+def _tone():
+    seconds = np.arange(60 * SAMPLE_RATE) / SAMPLE_RATE
+    return (8000 * np.sin(2 * np.pi * 200 * seconds)).astype(np.int16).tobytes()
+
+
+def _write(script, folder, engine, audible):
+    """Every sentence carries the script's first wind force, by which tests tell texts apart."""
+    found = re.search(r"風力(\d+)", "".join(each.text for each in script.sentences))
+    force = found and int(found[1])
+
     def sentence(said):
         clauses = tuple(
             programme.Clause(0, FRAMES_A_MORA * len(p.kana), 0, n in said.values, n in said.cuts)
             for n, p in enumerate(said.phrases)
         )
-        info = {"section": said.section, "text": said.text, "engine": engine}
+        info = {"section": said.section, "text": said.text, "engine": engine, "force": force}
         return programme.SpokenSentence(clauses, info, said.needs)
 
     def item(said):
@@ -146,6 +164,7 @@ def _write(script, folder, engine):
             },
         )
     with (folder / programme.AUDIO_FILE).open("r+b") as audio:
+        audio.write(_tone() if audible else b"")
         audio.truncate(2 * writer.frames)
 
 
@@ -202,13 +221,16 @@ class Studio:
             time if "T" in time else day[:11] + time + day[-6:]
         ).timestamp()
 
-    def step_clock(self, seconds):
+    def catch_up(self):
         self.loop.run_until_complete(self._catch_up())
+
+    def step_clock(self, seconds):
+        self.catch_up()
         self.clock.origin += seconds
         return self
 
     def ask(self, command, **values):
-        self.loop.run_until_complete(self._catch_up())
+        self.catch_up()
         return self.loop.run_until_complete(self.commands.handle({"command": command} | values))
 
     def do(self, command, **values):
@@ -225,7 +247,7 @@ class Studio:
     def drop(self, *telegrams):
         """Put them in the folder of telegrams. The result is the time."""
         if self._tasks:
-            self.loop.run_until_complete(self._catch_up())
+            self.catch_up()
             self.station.telegrams.poll_soon()  # a simulation looks at its folder seldom
         for raw in telegrams:
             self._dropped += 1
@@ -274,15 +296,16 @@ class Studio:
         def read():
             return load_settings(self.config)
 
-        equipment = Equipment(self._open_player, lambda: ToyWorker(self.voice), lambda _: None)
+        equipment = Equipment(self._open_player, lambda: ToyWorker(self.voice), self._probe)
         equipment = replace(
             equipment,
             render=self._render,
             tick_seconds=self.tick_seconds,
             folder_seconds=self.folder_seconds,
         )
-        daemon = Daemon(Launch(read(), read, **how), self.clock, equipment)
-        self.station, self.commands = daemon.station, daemon.commands
+        launch = Launch(read(), read, **how)
+        daemon = Daemon(launch, self.clock, equipment, self._standby(launch.settings))
+        self.station, self.commands, self.role = daemon.station, daemon.commands, daemon.role
         self._tasks = [asyncio.create_task(job) for job in (self._turn(), self.station.run())]
         await asyncio.sleep(0)
 
@@ -290,8 +313,14 @@ class Studio:
         await asyncio.sleep(2)
         carry_out(job)
 
+    def _standby(self, settings):
+        return None
+
+    def _probe(self, output):
+        return Fault(0, "no_device", "It is unplugged.") if output.device in self.missing else None
+
     def _open_player(self, on_event):
-        self.player = SimulatedPlayer(on_event, self.clock)
+        self.player = SimulatedPlayer(on_event, self.clock, sound=self.voice.audible)
         self.player.missing = self.missing
         return self.player
 

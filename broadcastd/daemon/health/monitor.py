@@ -30,9 +30,11 @@ class HealthMonitor:
         timetable: Timetable,
         playback: Playback,
         probe: Probe,
+        is_active: Callable[[], bool],
     ) -> None:
         self._settings, self._clock, self._alarms = settings, clock, alarms
         self._timetable, self._playback, self._probe = timetable, playback, probe
+        self._is_active = is_active
 
     def check_documents(self, inboxes: Iterable[Inbox], now: float) -> None:
         for inbox in inboxes:
@@ -56,7 +58,9 @@ class HealthMonitor:
 
     async def _probe_output(self) -> None:
         slot, now = self._timetable.upcoming, self._clock.now()
-        if self._playback.holds_output or (slot and slot.starts_at - now < CLEAR_OF_SLOT_SECONDS):
+        is_near = slot and slot.starts_at - now < CLEAR_OF_SLOT_SECONDS
+        may_air = self._is_active() or Code.DEVICE not in self._alarms.active
+        if self._playback.holds_output or (is_near and may_air):
             return
         fault = await asyncio.to_thread(self._probe, self._settings().audio.output)
         if not self._playback.holds_output:

@@ -1,9 +1,9 @@
 """A programme before and after it is prepared, and the name that ties the two together."""
 
 import hashlib
-from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
@@ -29,7 +29,8 @@ class ProgrammeName(NamedTuple):
         return cls(*written.split("/", 2))
 
 
-def digest_of(parts: Sequence[bytes]) -> str:
+@lru_cache(maxsize=16)  # it is asked for the same documents at every tick
+def digest_of(*parts: bytes) -> str:
     return hashlib.sha256(b"\0".join(parts)).hexdigest()[:16]
 
 

@@ -50,7 +50,7 @@ class Inbox(ABC):
         if not (documents := self.kind.select(self.held(occasion.now), occasion)):
             return None
         raws = tuple(document.raw for document in documents)
-        digest = digest_of([*raws, *map(str.encode, occasion.areas)])
+        digest = digest_of(*raws, *map(str.encode, occasion.areas))
         name = ProgrammeName(programme, digest, str(self.kind.wording_key(documents, occasion)))
         return Recipe(name, occasion.now, raws, occasion.areas, occasion.rehearsal)
 
@@ -127,7 +127,7 @@ class FeedInbox(Inbox):
         """A bulletin of a later hour corrects nothing, so it waits for the next slot."""
         if self.bulletin is None or edition.issued_at is None:
             return True
-        differs = digest_of([self.bulletin.raw]) != edition.name.digest
+        differs = digest_of(self.bulletin.raw) != edition.name.digest
         return differs and _issued(self.bulletin) <= edition.issued_at
 
     def alarms(self, now: float, slot_at: float) -> dict[Code, str | None]:

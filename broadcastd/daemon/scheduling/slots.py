@@ -64,13 +64,15 @@ class Schedule:
     def changed_by_daylight_saving(self, today: date) -> Iterator[tuple[Slot, Slot | None]]:
         """In the coming year: each such slot as it is written, and as it will air, if it will."""
         for day in (today + n * _DAY for n in range(366)):
-            if self._midnight(day + 2 * _DAY) - self._midnight(day) != 2 * _DAY.total_seconds():
+            if self._clocks_change_near(day):
                 airing = {slot.id: slot for slot in self.slots_on(day)}
                 for slot in self._as_written(day):
                     if self._is_skipped(slot) or airing[slot.id] != slot:
                         yield slot, airing.get(slot.id)
 
     def _slots_on(self, day: date) -> list[Slot]:
+        if not self._clocks_change_near(day):
+            return self._as_written(day)
         days = [self._as_written(day + n * _DAY) for n in (-1, 0, 1)]
         fixed = [slot for slots in days for slot in slots if not self._is_skipped(slot)]
         taken = [replace(a, ends_at=min(a.ends_at, b.starts_at)) for a, b in pairwise(fixed)]
@@ -93,6 +95,10 @@ class Schedule:
                     Slot(slot_id(local), start, start + rule.duration, True, rule.programme)
                 )
         return sorted(slots, key=by_start)
+
+    def _clocks_change_near(self, day: date) -> bool:
+        """Or on the day before or after, since a slot may run over midnight."""
+        return self._midnight(day + 2 * _DAY) - self._midnight(day - _DAY) != 3 * 24 * 3600
 
     def _is_skipped(self, slot: Slot) -> bool:
         return slot_id(datetime.fromtimestamp(slot.starts_at, self._zone)) != slot.id

@@ -36,6 +36,8 @@ _WRITER = "writer"  # the shared value that names the member that wrote the othe
 class Air(Protocol):
     """What a change of role does to the rest of the daemon."""
 
+    is_prepared: bool  # it has the programme that would go on air now
+
     def take_air(self) -> None: ...
 
     def leave_air(self, *, fenced: bool) -> None: ...
@@ -48,8 +50,6 @@ class Air(Protocol):
 
     def fault(self) -> str | None:
         """Why this daemon cannot make sound, if so."""
-
-    def is_prepared(self) -> bool: ...
 
 
 class _SavedRole(BaseModel):
@@ -158,7 +158,7 @@ class RoleKeeper:
         releasing, was_cut_off = self._releasing, self._is_cut_off
         update = EtcdUpdate(
             lease,
-            self.roster.own_account(lease, fault, self._air.is_prepared()),
+            self.roster.own_account(lease, fault, self._air.is_prepared),
             claim=self._should_claim(lease),
             shared=self._unshared() if self.is_active or releasing else {},
             release=releasing,

@@ -31,6 +31,11 @@ class StandbyEquipment:
 class _StationAir:
     def __init__(self, station: RadioStation) -> None:
         self._station = station
+        self.is_prepared = False
+
+    def after_tick(self) -> None:
+        scheduler = self._station.scheduler
+        self.is_prepared = scheduler.edition is not None or not scheduler.is_preparing
 
     def take_air(self) -> None:
         self._station.timetable.restart(self._station.clock.now())
@@ -58,13 +63,10 @@ class _StationAir:
         stalled = "It has stalled, or no frames go out." if self._station.is_stalled else None
         return alarm.message if alarm else stalled
 
-    def is_prepared(self) -> bool:
-        scheduler = self._station.scheduler
-        return scheduler.edition is not None or not scheduler.is_preparing
-
 
 def add_standby(station: RadioStation, equipment: StandbyEquipment) -> RoleKeeper:
     station.active = False
+    air = _StationAir(station)
     role = RoleKeeper(
         station.settings,
         station.clock,
@@ -73,7 +75,7 @@ def add_standby(station: RadioStation, equipment: StandbyEquipment) -> RoleKeepe
         equipment.etcd,
         equipment.fence,
         SharedState(station.saved, station.feed),
-        _StationAir(station),
+        air,
     )
 
     def permit(command: str) -> None:
@@ -86,7 +88,7 @@ def add_standby(station: RadioStation, equipment: StandbyEquipment) -> RoleKeepe
     station.status.add(role.status)
     station.commands.add("handover", lambda _: role.hand_over())
     station.commands.permit, station.commands.settle = permit, role.share
-    station.after_tick += [role.share_soon, _describing(station, role)]
+    station.after_tick += [air.after_tick, role.share_soon, _describing(station, role)]
     station.after_stop.append(role.resign)
     return role
 

@@ -19,6 +19,8 @@ from broadcastd.sources.local import LocalSource
 CLOCK_LEEWAY = timedelta(minutes=10)
 LOOK_SECONDS = 120
 
+_parsed = lru_cache(maxsize=2)(parse)  # most polls find the bulletin that the last one found
+
 
 @dataclass(frozen=True, slots=True)
 class Look:
@@ -98,7 +100,7 @@ def _newest(files: list[SourceFile], now: datetime) -> Look:
         chosen = _latest_copy(by_date[date])
         try:
             refuse_future(date, now)
-            bulletin = parse("\n".join(file.text for file in chosen))
+            bulletin = _parsed("\n".join(file.text for file in chosen))
         except BroadcastError as error:
             faults.insert(0, f"{' and '.join(file.name for file in chosen)}: {error}")
         else:
