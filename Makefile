@@ -1,10 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run setup test test-fast lint bench
+.PHONY: run demo-pair setup test test-fast lint bench
 
 run: setup
 	$(BIN)/broadcastd run --practice --now --console
+
+demo-pair: .venv/.standby .venv/.stream
+	$(BIN)/python demo/pair.py
 
 setup: .venv/.chart
 

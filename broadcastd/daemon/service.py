@@ -57,10 +57,10 @@ class Daemon:
         standby: "StandbyEquipment | None" = None,
     ) -> None:
         os.environ.pop(fence.VARIABLE, None)  # another daemon's, if its hook started this one
-        if launch.settings.standby and not launch.practice:  # a rehearsal never takes the real air
+        if table := launch.settings.standby:
             from broadcastd.daemon.standby import wiring
 
-            standby = standby or wiring.StandbyEquipment.real(launch.settings.standby)
+            standby = standby or wiring.StandbyEquipment.real(table, practice=launch.practice)
         self._read_settings, self._systemd = launch.read_settings, _Systemd()
         self.station = RadioStation(launch.settings, clock, equipment, practice=launch.practice)
         self.station.scheduler.play_when_ready = launch.now

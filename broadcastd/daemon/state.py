@@ -41,7 +41,7 @@ class State(_Stored):
 
 class SavedState:
     def __init__(self, path: Path, writer: RecordWriter, alarms: Alarms) -> None:
-        self._path, self._writer = path, writer
+        self.path, self._writer = path, writer
         self.state = self._saved = State()
         try:
             self.state = State.model_validate_json(path.read_bytes())
@@ -62,5 +62,5 @@ class SavedState:
     def _save(self) -> None:
         """Runs in the writer's thread. Changes that came close together are written once."""
         if (state := self.state) is not self._saved:
-            save(self._path, state.model_dump_json())
+            save(self.path, state.model_dump_json())
             self._saved = state

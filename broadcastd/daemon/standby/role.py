@@ -5,6 +5,7 @@ import math
 import uuid
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from pathlib import Path
 from typing import Literal, Protocol
 
 import structlog
@@ -69,6 +70,7 @@ class RoleKeeper:
         fence: Fence,
         shared: SharedState,
         air: Air,
+        path: Path,
     ) -> None:
         assert settings.standby
         self._clock, self._alarms, self._writer = clock, alarms, writer
@@ -78,7 +80,7 @@ class RoleKeeper:
         self._keep_seconds = settings.standby.ttl_seconds - MARGIN_SECONDS if keeps else 0
         self.lease = LeaseKeeper(etcd, fence, self._keep_seconds, self.wakeup)
         self.roster = Roster(settings, clock)
-        self._path = settings.state_dir / "standby.json"
+        self._path = path  # remembers the role, for a start without etcd
         self._saved = _SavedRole(identity=uuid.uuid4().hex)
         with suppress(OSError, ValueError):
             self._saved = _SavedRole.model_validate_json(self._path.read_bytes())

@@ -24,7 +24,9 @@ class StandbyEquipment:
     fence: Fence
 
     @classmethod
-    def real(cls, settings: StandbySettings) -> "StandbyEquipment":
+    def real(cls, settings: StandbySettings, *, practice: bool) -> "StandbyEquipment":
+        if practice:  # a rehearsal pairs with other rehearsals, and never holds the real lease
+            settings = settings.model_copy(update={"group": f"{settings.group}+practice"})
         return cls(Etcd(settings), Fence.create())
 
 
@@ -76,6 +78,7 @@ def add_standby(station: RadioStation, equipment: StandbyEquipment) -> RoleKeepe
         equipment.fence,
         SharedState(station.saved, station.feed),
         air,
+        station.saved.path.with_suffix(".role.json"),
     )
 
     def permit(command: str) -> None:
