@@ -34,7 +34,8 @@ def in_agency_form(rows: SourceText) -> SourceText:
     rows = rows.sub(
         r"(?<![A-Za-z])[NSEW]{1,3}(?=、?風[力速])", lambda m: COMPASS_LETTERS.get(m[0], m[0])
     )
-    return rows.sub("(?<=[東西南北])の風", "").sub("風向は?(?=[東西南北])", "")
+    rows = rows.sub("(?<=[東西南北])の風", "").sub("風向は?(?=[東西南北])", "")
+    return rows.sub("で?は(?=、?[東西南北]{1,3}、?風力)", "")
 
 
 def without_punctuation(rows: SourceText) -> SourceText:

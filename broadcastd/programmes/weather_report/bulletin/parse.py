@@ -25,8 +25,10 @@ from broadcastd.programmes.weather_report.bulletin.vocabulary import CORRECTION,
 
 PRACTICE_MARK = "【練習用】"  # above the title
 
-_MARK = re.compile(f"{CORRECTION}(?:します|です)?[、。]?")
-_PLACE = re.compile(f"(?:{'|'.join(STATIONS)})(?!.*。)")
+_NAMES = "|".join(STATIONS)
+_MARK = re.compile(rf"{CORRECTION}(?:します|です|\d(?={_NAMES}))?[、。]?")
+_PLACE = re.compile(f"({_NAMES})(?!.*。)")
+_NEXT_PLACE = re.compile(f"(?<=[度しa明])、?(?={_NAMES})")
 _HAS_VALUES = re.compile(r"風力|気温|入電|\d(?:度|°C|hPa|mb)")
 
 
@@ -50,7 +52,7 @@ def parse(text: str, *, by_hand: bool = False) -> Bulletin:
     for first in firsts:
         problems.clear()  # those of a copy that has been replaced
         corrected |= _read_rows(first, stations, ships, problems)
-    prose, late = _split_off_corrections(content(second), only_places=True)
+    prose, late = _split_off_corrections(content(second), " ".join(stations), only_places=True)
     for row in late:
         correct_station(in_agency_form(row), stations, problems)
     if all(station.unreadable and not station.reported for station in stations.values()):
@@ -94,8 +96,11 @@ def _read_rows(
 ) -> bool:
     """Lays this copy's rows over those read so far. True if any is marked as a correction."""
     rows, corrections = _split_off_corrections(content(part))
-    corrections += _split_off_corrections(postscript(part))[1]
+    below, late = _split_off_corrections(postscript(part), earlier=rows.text)
+    corrections += late
     places, at_sea = split_off_ships(in_agency_form(rows))
+    stray = [line for line in below.lines() if _is_row_of_a_place(line.text)]
+    places = SourceText.joined([places, *map(in_agency_form, stray)])
     new_stations, new_ships = read_stations(places, problems), read_ships(at_sea, problems)
     # A corrected copy may be whole, or hold only the rows that have changed.
     if len(new_stations) > len(STATIONS) / 2 or not stations:
@@ -113,27 +118,36 @@ def _read_rows(
 
 
 def _split_off_corrections(
-    body: SourceText, *, only_places: bool = False
+    body: SourceText, earlier: str = "", *, only_places: bool = False
 ) -> tuple[SourceText, list[SourceText]]:
     """The body without the rows that are marked 訂正, and those rows without their mark."""
     kept, corrections = [], []
     lines = body.lines()
+    under_heading = False  # a mark on a line of its own covers each repeated place below it
     while lines:
         row = lines.pop(0)
-        if not _MARK.search(row.text):
+        place = _PLACE.match(row.text)
+        under_heading &= bool(place and place[1] in earlier)
+        if not under_heading and not _MARK.search(row.text):
             kept.append(row)
+            earlier += row.text
             continue
+        under_heading |= bool(_MARK.fullmatch(row.text))
         taken = [row]
-        # The mark may stand on a line of its own, and a ship or a long name takes two lines.
+        # A ship or a long name takes two lines.
         while lines and len(taken) < 3 and _goes_on(row.sub(_MARK, "").text, lines[0].text):
             taken.append(lines.pop(0))
             row = SourceText.joined(taken)
         row = row.sub(_MARK, "")
-        if only_places and not (_PLACE.match(row.text) and _HAS_VALUES.search(row.text)):
+        if only_places and not _is_row_of_a_place(row.text):
             kept += taken
         elif row.text:
-            corrections.append(row)
+            corrections += row.split(gap.end() for gap in _NEXT_PLACE.finditer(row.text))
     return SourceText.joined(kept), corrections
+
+
+def _is_row_of_a_place(line: str) -> bool:
+    return bool(_PLACE.match(line) and _HAS_VALUES.search(line))
 
 
 def _goes_on(row: str, next_line: str) -> bool:

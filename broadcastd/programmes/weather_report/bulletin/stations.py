@@ -81,6 +81,7 @@ def correct_station(row: SourceText, stations: dict[str, Station], problems: lis
     row = without_punctuation(row)
     name = _name(row)
     name = next((s.name for s in stations.values() if name and s.substitute == name), name)
+    name = name if name in stations else SUBSTITUTES.get(name or "", name)
     if name is None or (name not in stations and name not in STATIONS):
         message = f"the correction {row.excerpt()} names no place of the bulletin; left out."
         problems.append(Problem(line=row.line, message=message))
@@ -121,8 +122,8 @@ def _rows(section: SourceText) -> list[SourceText]:
     starts = {
         match.start()
         for match in _STATION.finditer(section.text)
-        # In the middle of a line it is part of another name: 奄美大島 is not 大島.
-        if section.origins[match.start()].gap >= Gap.LINE_BREAK
+        # With no space before it, it is part of another name: 奄美大島 is not 大島.
+        if section.origins[match.start()].gap is not Gap.NONE
         or not re.match(NAME, section.text[match.start() - 1].replace("明", ""))
     }
     return section.split(ends | starts)

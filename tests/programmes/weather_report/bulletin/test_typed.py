@@ -52,6 +52,24 @@ def test_a_corrected_row_replaces_the_row(text):
     assert bulletin.corrected
 
 
+@pytest.mark.parametrize("between", ["\n", " "])
+@pytest.mark.parametrize("above", ["次に今日", "漁業気象通報放送原稿その2"])
+def test_one_mark_may_cover_several_rows(above, between):
+    rows = f"訂正\n{NEW}{between}{NEW.replace('那覇', '名瀬')}\n"
+    stations = parse(TEXT.replace(above, rows + above)).stations
+    assert [s.name for s in stations if s not in ORIGINAL.stations] == ["那覇", "名瀬"]
+    assert (stations[1].temperature_c, stations[3].temperature_c) == (22, 22)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [TEXT.replace(END, f"{END}{NEW}\n"), with_row("那覇", f"{NAHA}\n再送 {NEW}")],
+    ids=[1, 2],
+)
+def test_of_two_rows_with_no_mark_of_correction_neither_airs(text):
+    assert naha(text) == "那覇は判読できません。"
+
+
 @pytest.mark.parametrize("row", ["訂正 那覇 北 風力?", "訂正 那覇 取り消し", "訂正 那覇"])
 def test_a_correction_that_cannot_be_read_still_takes_the_old_row_off_the_air(row):
     assert naha(with_row("名瀬", f"名瀬 入電なし\n{row}\n")) == "那覇は判読できません。"
