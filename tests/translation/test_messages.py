@@ -6,6 +6,7 @@ import sys
 
 import pytest
 
+from broadcastd.daemon.health.alarms import Code
 from broadcastd.translation import PLACEHOLDER, catalogue, in_japanese, locale_is_japanese
 from tests.support.messages import SOURCE, messages_in, source_sentences
 
@@ -121,3 +122,8 @@ def test_the_command_line_speaks_japanese_with_the_same_exit_status(
     done = in_japan(*arguments.split(), cwd=tmp_path)
     assert said in done.stdout + done.stderr
     assert done.returncode == status
+
+
+def test_the_japanese_manual_explains_every_alarm():
+    page = (SOURCE.parent / "docs/ja/alarms.md").read_text("utf-8")
+    assert set(re.findall(r"^\| `(\w+)`", page, re.MULTILINE)) == set(Code)
