@@ -50,7 +50,7 @@ def open_announcer(settings: Settings, voice_path: Path | None) -> Announcer:
         from broadcastd.voice.default import build_default_voice
 
         with progress_bars() as progress:
-            path = build_default_voice(settings.voice.repertoire, progress)
+            path = build_default_voice(settings.voice.repertoire, progress, settings.lean_voice)
     return Announcer.open(path)
 
 

@@ -237,6 +237,11 @@ class Settings(Section):
         return (DEFAULT_PROGRAMME,)
 
     @property
+    def lean_voice(self) -> bool:
+        """A station that is set up for the weather report alone need not wait for the rest."""
+        return bool(self.feed.url and self.slots and self.jma is None)
+
+    @property
     def areas(self) -> tuple[str, ...]:
         return self.jma.areas if self.jma else ()
 

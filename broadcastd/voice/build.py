@@ -130,7 +130,7 @@ def _copy_repertoire(source: Path, target: Path) -> None:
     target.mkdir()
     for path in repertoire_files(source):
         copy = target / path.relative_to(source)
-        copy.parent.mkdir(exist_ok=True)
+        copy.parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(path, copy)
 
 

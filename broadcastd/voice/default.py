@@ -11,31 +11,39 @@ from pathlib import Path
 
 import platformdirs
 
+from broadcastd.programmes import DEFAULT_PROGRAMME, PROGRAMMES
 from broadcastd.voice.store import MANIFEST, VERSION, repertoire_files
 from broadcastd.voice.workers import Progress, unreported
 
 _VOICES_KEPT = 3  # a daemon may still be on air with an earlier one
 
 
-def default_voice_path(repertoire: Path) -> Path:
-    """Where the voice for this repertoire is or will be. If the folder exists, it is whole."""
+def default_voice_path(repertoire: Path, lean: bool = False) -> Path:
+    """Where the voice for this repertoire is or will be. If the folder exists, it is whole.
+
+    A `lean` voice has the default programme alone, and is quicker to build. The full one serves
+    in its place if that is there already.
+    """
     digest = hashlib.sha256(f"{version('broadcastd')} {VERSION}".encode())
     for path in repertoire_files(repertoire):
         digest.update(f"\0{path.relative_to(repertoire)}\0".encode() + path.read_bytes())
-    return _cache() / f"voice-{digest.hexdigest()[:12]}"
+    full = _cache() / f"voice-{digest.hexdigest()[:12]}"
+    return full.with_name(f"{full.name}-lean") if lean and not full.exists() else full
 
 
-def build_default_voice(repertoire: Path, progress: Progress = unreported) -> Path:
+def build_default_voice(
+    repertoire: Path, progress: Progress = unreported, lean: bool = False
+) -> Path:
     """At once if it is built. Takes are kept, so an interrupted or changed build reads the rest."""
-    path = default_voice_path(repertoire)
+    path = default_voice_path(repertoire, lean)
     if not (path / MANIFEST).exists():
         with _only_builder(progress):
             if not (path / MANIFEST).exists():
-                _build(repertoire, path, progress)
+                _build(repertoire, path, progress, lean)
     return path
 
 
-def _build(folder: Path, path: Path, progress: Progress) -> None:
+def _build(folder: Path, path: Path, progress: Progress, lean: bool) -> None:
     # Imported here, so that asking for the path stays quick.
     from broadcastd.script.repertoire import Repertoire
     from broadcastd.voice.build import build_voice
@@ -49,8 +57,9 @@ def _build(folder: Path, path: Path, progress: Progress) -> None:
     progress("Writing the script", 0, 1)
     repertoire = Repertoire.load(folder)
     takes = Takes.begin(_cache() / "takes", StandIn.name, synthetic=True)
+    others = [name for name, kind in PROGRAMMES.items() if (folder / kind).is_dir() and not lean]
     for style in STYLES:
-        takes = planned(takes, repertoire, style)
+        takes = planned(takes, repertoire, style, programmes=[DEFAULT_PROGRAMME, *others])
     progress("Writing the script", 1, 1)
     with Workers(progress) as workers:
         read_missing(takes, workers)

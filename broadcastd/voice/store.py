@@ -12,6 +12,7 @@ from broadcastd.dsp.audio import Audio, Pcm, to_audio
 from broadcastd.dsp.features import HOP
 from broadcastd.errors import BroadcastError
 from broadcastd.japanese.words import Phrase
+from broadcastd.programmes import KINDS
 from broadcastd.voice.documents import Json, phrase_from_json, read_document, refusing_damage
 from broadcastd.voice.keys import Index, Rows
 from broadcastd.voice.tables import TABLES, Table
@@ -109,7 +110,8 @@ class Voice:
 
 def repertoire_files(folder: Path) -> list[Path]:
     """A station may keep its takes and voices beside its templates: those are not wanted."""
-    parts = (folder, *(folder / name for name in ("templates", "lists", "lexicon")))
+    roots = (folder, *(folder / kind for kind in KINDS))
+    parts = (root / name for root in roots for name in ("", "templates", "lists", "lexicon"))
     return sorted(
         path for part in parts for path in part.glob("*") if path.suffix in (".txt", ".toml")
     )

@@ -65,7 +65,7 @@ def test_a_damaged_default_voice_gives_way_to_the_stand_in_and_is_built_again(
     damaged = tmp_path / "voice"
     damaged.mkdir()
     (damaged / "voice.json").write_text("{")
-    monkeypatch.setattr(worker, "default_voice_path", lambda _: damaged)
+    monkeypatch.setattr(worker, "default_voice_path", lambda *_: damaged)
     monkeypatch.setattr(worker, "build_default_voice", lambda *_: default_voice)
     monkeypatch.setattr(worker.os, "nice", lambda _: 0)
     assert worker.carry_out(job(Work.WARM_UP, tmp_path), print).voice_missing

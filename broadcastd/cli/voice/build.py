@@ -4,7 +4,13 @@ import click
 
 from broadcastd.cli.options import config_option, current_settings, output_option
 from broadcastd.cli.output import progress_bars, tell, warn
-from broadcastd.cli.voice.options import accept_option, problem_lines, takes_argument
+from broadcastd.cli.voice.options import (
+    ScriptScope,
+    accept_option,
+    problem_lines,
+    scope_of,
+    takes_argument,
+)
 from broadcastd.data import NEUTRAL
 from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.script.repertoire import Repertoire
@@ -24,7 +30,8 @@ _LINES_SHOWN = 5
 @config_option
 def command(folder: Path, output: Path, accept: tuple[str, ...]) -> None:
     """Turn the folder TAKES into a voice. Takes that fail `voice check` are left out."""
-    repertoire = Repertoire.load(current_settings().voice.repertoire)
+    settings = current_settings()
+    repertoire = Repertoire.load(settings.voice.repertoire)
     takes = Takes.open(folder)
     if accept:
         overrule(takes, accept)
@@ -33,17 +40,17 @@ def command(folder: Path, output: Path, accept: tuple[str, ...]) -> None:
     for line in problem_lines(left_out):
         warn(line)
     voice = Voice.open(output)
-    _tell_gaps(voice, takes, repertoire)
+    _tell_gaps(voice, takes, repertoire, scope_of(settings))
     tell(
         f"Built {output} from {len(voice.take_ids)} of {len(takes.takes)} takes:"
         f" {len(voice.audio) / SAMPLE_RATE / 60:.0f} minutes, in {', '.join(voice.styles)}."
     )
 
 
-def _tell_gaps(voice: Voice, takes: Takes, repertoire: Repertoire) -> None:
+def _tell_gaps(voice: Voice, takes: Takes, repertoire: Repertoire, scope: ScriptScope) -> None:
     kept = set(voice.take_ids)
     have = [take.line for take in takes.takes if take.id in kept and take.style == NEUTRAL]
-    lacking = recording_script(repertoire, have)
+    lacking = recording_script(repertoire, have, **scope)
     if not lacking.lines:
         return
     warn(

@@ -2,14 +2,16 @@
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypedDict
 
 import click
 
 from broadcastd.data import NEUTRAL
+from broadcastd.programmes import PROGRAMMES
 from broadcastd.voice.checks.faults import FaultKind
 
 if TYPE_CHECKING:
+    from broadcastd.config.settings import Settings
     from broadcastd.voice.checks.folder import FaultyTake
 
 _MISSING_SHOWN = 10
@@ -21,6 +23,24 @@ accept_option = click.option(
     metavar="ID",
     help="Overrule the check for a take that you have listened to. It is remembered.",
 )
+programmes_option = click.option(
+    "--programme",
+    "programmes",
+    type=click.Choice(list(PROGRAMMES)),
+    multiple=True,
+    help="The lines for this programme; it can be repeated. Default: those of the settings.",
+)
+
+
+class ScriptScope(TypedDict):
+    programmes: Sequence[str]
+    areas: Sequence[str]
+
+
+def scope_of(settings: "Settings", programmes: Sequence[str] = ()) -> ScriptScope:
+    """A station that takes telegrams needs the warnings' lines, whatever its slots."""
+    own = [*settings.programmes, *["warnings"] * bool(settings.jma)]
+    return ScriptScope(programmes=programmes or own, areas=settings.areas)
 
 
 def style_options(command: Callable[..., None]) -> Callable[..., None]:

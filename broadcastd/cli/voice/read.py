@@ -4,7 +4,7 @@ import click
 
 from broadcastd.cli.options import config_option, current_settings
 from broadcastd.cli.output import progress_bars, tell
-from broadcastd.cli.voice.options import style_options, takes_argument
+from broadcastd.cli.voice.options import programmes_option, scope_of, style_options, takes_argument
 from broadcastd.script.repertoire import Repertoire
 from broadcastd.voice.planning import planned
 from broadcastd.voice.speakers import SPEAKERS, read_missing, speaker_named
@@ -17,16 +17,26 @@ from broadcastd.voice.workers import Workers
 @click.option(
     "--speaker", default="standin", metavar="NAME", help=f"Who reads: {' or '.join(SPEAKERS)}."
 )
+@programmes_option
 @style_options
 @config_option
-def command(folder: Path, speaker: str, style: str, whole: bool) -> None:
+def command(
+    folder: Path, speaker: str, programmes: tuple[str, ...], style: str, whole: bool
+) -> None:
     """Have a stand-in speaker read the script into the folder TAKES.
 
     It reads only what the folder lacks, so it can be stopped and run again.
     """
     speaker_named(speaker, style)
-    repertoire = Repertoire.load(current_settings().voice.repertoire)
-    takes = planned(Takes.begin(folder, speaker, synthetic=True), repertoire, style, whole=whole)
+    settings = current_settings()
+    repertoire = Repertoire.load(settings.voice.repertoire)
+    takes = planned(
+        Takes.begin(folder, speaker, synthetic=True),
+        repertoire,
+        style,
+        whole=whole,
+        **scope_of(settings, programmes),
+    )
     with progress_bars() as progress, Workers(progress) as workers:
         count = read_missing(takes, workers)
     tell(f"Read {count} lines. {folder} holds {len(takes.takes)} takes.")

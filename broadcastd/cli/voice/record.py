@@ -6,7 +6,7 @@ import click
 
 from broadcastd.cli.options import config_option, current_settings
 from broadcastd.cli.output import progress_bars, tell
-from broadcastd.cli.voice.options import style_options, takes_argument
+from broadcastd.cli.voice.options import programmes_option, scope_of, style_options, takes_argument
 from broadcastd.errors import BroadcastError
 from broadcastd.script.repertoire import Repertoire
 from broadcastd.studio.live_check import LiveCheck
@@ -22,6 +22,7 @@ from broadcastd.voice.workers import Workers
 
 @click.command("record")
 @takes_argument
+@programmes_option
 @style_options
 @click.option(
     "--microphone", metavar="NAME", help="Part of an input's name. Default: the system's."
@@ -29,7 +30,12 @@ from broadcastd.voice.workers import Workers
 @click.option("--headphones", metavar="NAME", help="The same, for the output that plays a take.")
 @config_option
 def command(
-    folder: Path, style: str, whole: bool, microphone: str | None, headphones: str | None
+    folder: Path,
+    programmes: tuple[str, ...],
+    style: str,
+    whole: bool,
+    microphone: str | None,
+    headphones: str | None,
 ) -> None:
     """Prompt an announcer through the script, into the folder TAKES.
 
@@ -39,11 +45,14 @@ def command(
         raise BroadcastError(
             "The prompter needs a terminal. For another recorder, use `voice script --into TAKES`."
         )
-    repertoire = Repertoire.load(current_settings().voice.repertoire)
+    settings = current_settings()
+    repertoire = Repertoire.load(settings.voice.repertoire)
     device = Microphone(microphone, headphones)
     with progress_bars() as progress, Workers(progress) as workers:
         progress("Writing the script", 0, 1)
-        takes = planned(Takes.begin(folder), repertoire, style, whole=whole)
+        takes = planned(
+            Takes.begin(folder), repertoire, style, whole=whole, **scope_of(settings, programmes)
+        )
         progress("Writing the script", 1, 1)
         examination = examine(takes, workers)
         problems = {problem.id: problem for problem in check(examination, workers)}
@@ -57,7 +66,7 @@ def command(
     }
     if wanted:
         session = RecordingSession(
-            takes, lines, wanted, device, LiveCheck(takes, examination.word_check)
+            takes, lines, scope_of, device, LiveCheck(takes, examination.word_check)
         )
         try:
             with device:

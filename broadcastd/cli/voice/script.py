@@ -4,10 +4,9 @@ import click
 
 from broadcastd.cli.options import config_option, current_settings, json_option
 from broadcastd.cli.output import print_json, tell
-from broadcastd.cli.voice.options import style_options
+from broadcastd.cli.voice.options import programmes_option, scope_of, style_options
 from broadcastd.data import NEUTRAL
 from broadcastd.files import write_atomically
-from broadcastd.programmes import PROGRAMMES
 from broadcastd.script.repertoire import Repertoire
 from broadcastd.studio.sheet import page, spreadsheet, wording
 from broadcastd.voice.planning import planned
@@ -28,13 +27,7 @@ from broadcastd.voice.takes import Takes
     metavar="TAKES",
     help="Prepare this folder for a studio's own recorder, with what it lacks as a page and CSV.",
 )
-@click.option(
-    "--programme",
-    "programmes",
-    type=click.Choice(list(PROGRAMMES)),
-    multiple=True,
-    help="Give the lines for this programme; it can be repeated. Default: those of the settings.",
-)
+@programmes_option
 @style_options
 @click.option(
     "--no-unify", is_flag=True, help="A baseline: no unification, and no sharing between templates."
@@ -68,16 +61,17 @@ def command(
         raise click.UsageError("--style and --whole go with --into.")
     settings = current_settings()
     repertoire = Repertoire.load(settings.voice.repertoire)
-    programmes = programmes or settings.programmes
     if into:
-        takes = planned(Takes.begin(into), repertoire, style, whole=whole, programmes=programmes)
+        takes = planned(
+            Takes.begin(into), repertoire, style, whole=whole, **scope_of(settings, programmes)
+        )
         _write_sheets(takes, style)
         return
     recorded = Takes.open(have).lines() if have else ()
     script = recording_script(
         repertoire,
         recorded,
-        programmes=programmes,
+        **scope_of(settings, programmes),
         unify=not no_unify,
         share=not no_unify,
         random=random,

@@ -162,7 +162,7 @@ def _break_in(settings: Settings, _: datetime) -> str:
 
 
 def _voice(settings: Settings, now: datetime) -> str:
-    path = settings.voice.path or default_voice_path(settings.voice.repertoire)
+    path = settings.voice.path or default_voice_path(settings.voice.repertoire, settings.lean_voice)
     unbuilt = settings.voice.path is None and not path.exists()
     announcer = Announcer.open(None if unbuilt else path, settings.voice.repertoire)
     with tempfile.TemporaryDirectory() as scratch:

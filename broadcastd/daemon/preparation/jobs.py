@@ -41,6 +41,7 @@ class Job(_Message):
     recipe: Recipe
     voice: Path | None  # None is the default voice, or the stand-in until that is built
     standin: bool = False  # do without any voice
+    lean_voice: bool = False  # of the default voice
     repertoire: Path
     styles: dict[str, str]
     readings: tuple[Correction, ...] = ()
@@ -54,6 +55,7 @@ class Job(_Message):
             work=work,
             recipe=recipe,
             voice=settings.voice.path,
+            lean_voice=settings.lean_voice,
             repertoire=settings.voice.repertoire,
             styles=settings.voice.styles.model_dump(),
             readings=settings.readings,

@@ -33,11 +33,11 @@ Send = Callable[[JobReport], None]
 
 def carry_out(job: Job, send: Send) -> JobReport:
     if job.work is Work.BUILD_VOICE:
-        _build_voice(job.repertoire, send)
+        _build_voice(job, send)
         return JobReport()
     if job.work is not Work.WARM_UP and (sound_file := job.recipe.sound_file):
         return JobReport(folder=_in_new_folder(job, partial(_level, job, sound_file)))
-    voice = None if job.standin else job.voice or default_voice_path(job.repertoire)
+    voice = None if job.standin else job.voice or default_voice_path(job.repertoire, job.lean_voice)
     try:
         announcer, missing = _announcer(voice, job.repertoire), False
     except BroadcastError:
@@ -62,17 +62,18 @@ def script_of(recipe: Recipe, repertoire: Repertoire) -> Script:
     return kind.write([kind.parse(raw) for raw in recipe.documents], occasion, repertoire)
 
 
-def _build_voice(repertoire: Path, send: Send) -> None:
+def _build_voice(job: Job, send: Send) -> None:
     """A default voice that is damaged is built again."""
     with suppress(OSError):
         os.nice(19)
-    path = default_voice_path(repertoire)
+    path = default_voice_path(job.repertoire, job.lean_voice)
     if path.exists():
         try:
             Announcer.open(path)
         except BroadcastError:
             shutil.rmtree(path)
-    Announcer.open(build_default_voice(repertoire, lambda *step: send(_progress(*step))))
+    path = build_default_voice(job.repertoire, lambda *step: send(_progress(*step)), job.lean_voice)
+    Announcer.open(path)
 
 
 def _warm_up(recipe: Recipe, announcer: Announcer) -> None:

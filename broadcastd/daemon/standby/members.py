@@ -50,7 +50,8 @@ def describe(settings: Settings) -> Member:
     """A member with these settings. It reads the voice, so call it seldom."""
     assert settings.standby
     shared = settings.model_dump(exclude=_OWN_TO_A_MACHINE, warnings=False)  # type: ignore[arg-type]
-    voice, path = "", settings.voice.path or default_voice_path(settings.voice.repertoire)
+    voice = ""
+    path = settings.voice.path or default_voice_path(settings.voice.repertoire, settings.lean_voice)
     with suppress(OSError):  # the stand-in reads
         voice = _digest((path / MANIFEST).read_bytes())
     digests = {key: _digest(repr(value).encode()) for key, value in shared.items()}
