@@ -181,7 +181,7 @@ def _cheapest_paths(steps: Sequence[_Step], demands: Demands) -> list[list[Form 
     # Forms share demands, so the optimum may have fractions. Only those are left to round.
     relaxed = _solve(steps, demands, floors=None)
     used = np.flatnonzero(relaxed > 1e-6)
-    steps = [steps[at] for at in used]
+    steps = [steps[at] for at in used.tolist()]
     counts = _solve(steps, demands, floors=np.floor(relaxed[used] + 1e-6))
     return list(_paths(steps, np.rint(counts).astype(int).tolist()))
 

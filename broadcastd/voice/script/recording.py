@@ -124,7 +124,7 @@ def _uses(usual: Iterable[UsualPhrase]) -> Uses:
 
 def _recorded(lines: Iterable[Line]) -> set[Recorded]:
     phrases = {phrase for line in lines for phrase in line.phrases}
-    return {each for phrase in phrases for each in (*units(phrase), phrase_key(phrase))}
+    return {*map(phrase_key, phrases), *(unit for phrase in phrases for unit in units(phrase))}
 
 
 def _lines_with_new_units(
