@@ -10,6 +10,7 @@ import gc
 import heapq
 import itertools
 import random
+import sys
 import tempfile
 import time
 from collections import Counter
@@ -283,8 +284,11 @@ class Soak:
         lateness = min((each.at for each in played), default=self.end) - self.start
         early_disturbance = any(at < self.start + RECOVERY_SECONDS + 3 for at in self.disturbed_at)
         was_cut_off = self.keeps and self._cut_off_lately()
+        break_ins = (each.event for each in pair.events(events.BreakInEvent))
+        held_until = max((e.end or 0 for e in break_ins if isinstance(e, events.Cue)), default=0)
+        is_displaced = last is None and held_until > self.end - 10  # too late for even the opening
         verdicts = {
-            "Missed": last is None,
+            "Missed": last is None and not is_displaced,
             "Began late": lateness > (RECOVERY_SECONDS if early_disturbance else EXACT_SECONDS)
             and not self._carried_over,
             "Overran": last is not None and last > self.end + EXACT_SECONDS,
@@ -295,7 +299,14 @@ class Soak:
         }
         for verdict in filter(verdicts.get, verdicts):
             print(f"Slot {number}: {verdict}; {', '.join(self._story)}", flush=True)
-        counts.update({"Slots": 1, **verdicts})
+        counts.update(
+            {
+                "Slots": 1,
+                "Failed": any(verdicts.values()),
+                **verdicts,
+                "Given wholly to break-ins": is_displaced,
+            }
+        )
         if last is not None and last < self.end - EXACT_SECONDS:
             was_late = any(at > self.end - 10 for at in self.disturbed_at)
             counts["Ended early: disturbed in its last 10 s" if was_late else "Ended early"] += 1
@@ -388,6 +399,8 @@ def main(slots=10_000, seconds=24, lone=False, sound=False, seed=2013, first=0):
         for number in range(slots):
             soak.may_restart = number < slots // 2 or not lone  # a restart would hide a leak
             soak.run(first + number)
+            if (number + 1) % SLOTS_A_DAY == 0:
+                print(f"\r{number + 1} slots", end="", file=sys.stderr, flush=True)
             if (number + 1) % max(1, slots // 10) == 0:
                 usage.append([number + 1, *_resources()])
         soak.pair.close()
@@ -406,4 +419,5 @@ if __name__ == "__main__":
     parser.add_argument("--sound", action="store_true", help="run PICOLA, and measure its samples")
     parser.add_argument("--seed", type=int, default=2013)
     parser.add_argument("--first", type=int, default=0, help="the first slot of some day")
-    main(**vars(parser.parse_args()))
+    counts = main(**vars(parser.parse_args()))
+    sys.exit(counts["Failed"] > 0)

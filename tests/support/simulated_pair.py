@@ -120,7 +120,12 @@ class SimulatedMachine(Studio):
         player = super()._open_player(listen)
         player.ppm = self.ppm
         advance = player.advance
-        player.advance = lambda: (self._fence is None or self._fence.is_open) and advance()
+
+        def advance_unless_fenced():
+            if player.busy and (self._fence is None or self._fence.is_open):
+                advance()
+
+        player.advance = advance_unless_fenced
         return player
 
 

@@ -7,6 +7,7 @@ import structlog
 
 from broadcastd.playout import events
 from tests.support.agency import bulletin
+from tests.support.jma.made_up import JMA, rain
 from tests.support.simulated_pair import SimulatedPair
 
 FOUR = '[[slots]]\nstart = "16:00:00"\nduration = 150\n'
@@ -160,3 +161,32 @@ def test_after_a_restart_without_etcd_only_the_daemon_that_was_active_goes_on_ai
         machine.start()
     assert (pair.after(6).active, second.status["role"]) == (first, "standby")
     assert ends_at(pair, "16:02:30")
+
+
+@pytest.mark.parametrize("what", ["paused", "apology", "off air"])
+def test_a_handover_does_not_wait_for_a_sentence_that_is_not_being_read(pair, what):
+    if what == "apology":
+        pair.publish(b"")
+    first = pair.start(FOUR).until("15:59:50" if what == "off air" else "16:00:40").active
+    if what == "paused":
+        pair.ask("pause")
+    state, asked_at = first.status["state"], pair.clock.now()
+    assert pair.ask("handover")["ok"]
+    assert pair.clock.now() - asked_at < 15
+    assert (pair.after(1).standby, pair.active.status["state"]) == (first, state)
+
+
+def test_a_dismissed_warning_stays_dismissed_and_one_that_was_cut_is_said_again(pair):
+    def warnings(machine):
+        inner = (getattr(event, "event", None) for _, event in machine.heard)
+        return [each for each in inner if isinstance(each, events.Speaking)]
+
+    first, second = pair.start(JMA + "break_in.repeat_minutes = 1\n").after(3).active, pair.standby
+    for machine in pair.machines:
+        machine.deliver(rain(pair.clock.now()))
+    pair.after(4).active.crash()
+    assert "大雨警報" in warnings(pair.after(8).active)[0].info["text"]
+    first.start().heard.clear()
+    assert pair.after(1).ask("dismiss")["ok"]
+    second.crash()
+    assert (pair.after(90).active, warnings(first)) == (first, [])
