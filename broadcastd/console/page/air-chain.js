@@ -1,4 +1,4 @@
-// The members of a standby group, with the handover. A lone daemon shows none of it.
+// Where the sound goes: streams and drop folders, and the members of a standby group.
 
 import { showRefusal } from "./controls.js";
 import { send } from "./daemon.js";
@@ -11,11 +11,20 @@ let handingOver = false;
 
 export function showAirChain(status) {
   const members = status?.members ?? [];
+  showOutputs({ outputs: status?.outputs ?? [], language });
   showMembers({ members, language });
   byId("handover").hidden = !members.length;
   const hasStandby = members.some(({ role, ready }) => role === "standby" && ready);
   byId("handover").disabled = handingOver || status?.role !== "active" || !hasStandby;
 }
+
+const showOutputs = onChange(({ outputs }) => {
+  const tags = outputs.map(({ name, type, ok }) => {
+    const text = `${say(`output.${type}`)}: ${say(ok ? "working" : "notWorking")}`;
+    return element("span", { className: `tag ${ok ? "active" : "warning"}`, title: name }, text);
+  });
+  byId("outputs").replaceChildren(...tags);
+});
 
 /** The daemon lists itself first. */
 const showMembers = onChange(({ members }) => {
