@@ -153,6 +153,10 @@ class ProgrammeKind(ABC, Generic[Content]):
         """What these programmes of the kind add to the recording script."""
         return Material()
 
+    def as_recorded(self, text: str, repertoire: Repertoire) -> tuple[Phrase, ...] | None:
+        """The text in phrases that are recorded whole, if they make all of it."""
+        return None
+
     def alerts(
         self, held: Sequence[Document[Content]], occasion: Occasion, thresholds: Mapping[str, Any]
     ) -> tuple[Alert, ...]:

@@ -11,7 +11,7 @@ from broadcastd.data import NEUTRAL, VOICES
 from broadcastd.dsp.audio import SAMPLE_RATE, Audio
 from broadcastd.japanese.corrections import Correction, correct
 from broadcastd.japanese.words import Break, Phrase, kana_of
-from broadcastd.programmes.weather_report.script.stock import from_stock
+from broadcastd.programmes import DEFAULT_KIND, kind_named
 from broadcastd.script.repertoire import Repertoire
 from broadcastd.synthesis.router import Router, weakest
 from broadcastd.voice.store import Voice
@@ -47,7 +47,7 @@ class Announcer:
         phrases = self.repertoire.read(text)
         if all(phrase.node for phrase in phrases):
             return phrases
-        return from_stock(text, self.repertoire) or phrases
+        return kind_named(DEFAULT_KIND).as_recorded(text, self.repertoire) or phrases
 
     def say(
         self,

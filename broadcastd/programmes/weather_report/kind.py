@@ -5,6 +5,7 @@ from datetime import datetime
 from typing import Any
 
 from broadcastd.errors import BroadcastError
+from broadcastd.japanese.words import Phrase
 from broadcastd.programmes.kind import Document, Follower, Material, Occasion, ProgrammeKind
 from broadcastd.programmes.weather_report.bulletin.decoding import decode
 from broadcastd.programmes.weather_report.bulletin.model import Bulletin
@@ -17,7 +18,11 @@ from broadcastd.programmes.weather_report.script.compose import (
     compose,
     freshness,
 )
-from broadcastd.programmes.weather_report.script.stock import in_template_node, stock_phrases
+from broadcastd.programmes.weather_report.script.stock import (
+    from_stock,
+    in_template_node,
+    stock_phrases,
+)
 from broadcastd.programmes.weather_report.script.usual import usual_phrases
 from broadcastd.script.model import Script
 from broadcastd.script.repertoire import Repertoire
@@ -84,6 +89,9 @@ class WeatherReport(ProgrammeKind[Bulletin]):
         usual = usual_phrases(repertoire) if repertoire.has_wording else ()
         stock = [in_template_node(phrase) for phrase in stock_phrases(repertoire)]
         return Material(repertoire.grammar.unrolled(), stock, usual)
+
+    def as_recorded(self, text: str, repertoire: Repertoire) -> tuple[Phrase, ...] | None:
+        return from_stock(text, repertoire)
 
     def chart(self, document: Document[Bulletin], repertoire: Repertoire) -> dict[str, Any]:
         from broadcastd.programmes.weather_report.chart import require_matplotlib
