@@ -8,6 +8,7 @@ import math
 import statistics
 import time
 from collections import deque
+from collections.abc import Sequence
 from contextlib import suppress
 from itertools import product
 from typing import Any
@@ -20,7 +21,7 @@ from broadcastd.outputs.fence import Fence
 from broadcastd.outputs.leader import AHEAD_FRAMES, STALL_SECONDS, OutputError, hung_error
 
 _LATENCY_SECONDS = 0.12  # rides out a busy machine, yet a pause is heard within a quarter second
-_BLOCK_SECONDS = 0.03
+_BLOCK_SECONDS = 0.06  # half the latency; each callback costs the same, whatever its size
 _FILTER_FRAMES = SAMPLE_RATE // 100  # longer than the resampling filter
 _READINGS = 15  # of the card's delay, which wavers; their median is steady
 
@@ -28,13 +29,17 @@ _READINGS = 15  # of the card's delay, which wavers; their median is steady
 class Ring:
     """One writer and one reader. Frames are counted from the first, and never wrap."""
 
-    def __init__(self, capacity: int) -> None:
-        self._samples = np.zeros(capacity, np.int16)
+    def __init__(self, capacity: int, channels: Sequence[bool] | None = None) -> None:
+        """With `channels`, frames are kept as a card takes them, with sound in the true ones."""
+        self._channels = np.array(channels, np.int16) if channels else None
+        self._samples = np.zeros((capacity, len(channels)) if channels else capacity, np.int16)
         self.taken = 0
         self._written: int | None = None  # until the first write, silence is no underrun
 
     def write(self, frame: int, pcm: Pcm) -> None:
         """In place, so that what it replaces can play until the very moment it is replaced."""
+        if self._channels is not None:
+            pcm = np.outer(pcm, self._channels)
         at = frame % len(self._samples)
         head = min(len(pcm), len(self._samples) - at)
         self._samples[at : at + head] = pcm[:head]
@@ -99,7 +104,8 @@ class SoundCard:
             self._latency = self._stream.latency
             if abs(self._sample_rate - SAMPLE_RATE) <= 20:  # the pacer takes this up, as drift
                 self._sample_rate = SAMPLE_RATE
-            self._ring = Ring(2 * AHEAD_FRAMES * self._sample_rate // SAMPLE_RATE)
+            used = [column in self._columns for column in range(self._stream.channels)]
+            self._ring = Ring(2 * AHEAD_FRAMES * self._sample_rate // SAMPLE_RATE, used)
             self._writer: Ring | Resampler = self._ring
             if self._sample_rate != SAMPLE_RATE:
                 self._writer = Resampler(self._ring, self._sample_rate)
@@ -148,7 +154,7 @@ class SoundCard:
 
         def stream(rate: int, channels: int) -> Any:
             block = round(rate * _BLOCK_SECONDS)
-            return sounddevice.OutputStream(
+            return sounddevice.RawOutputStream(
                 rate,
                 block,
                 device.number,
@@ -166,7 +172,7 @@ class SoundCard:
     def _origin(self) -> float:
         return statistics.median(self._origins.copy())
 
-    def _callback(self, out: np.ndarray, frames: int, times: Any, status: Any) -> None:
+    def _callback(self, out: Any, frames: int, times: Any, status: Any) -> None:
         """Copies and counts. It never waits, logs or touches a file."""
         self._called = now = time.monotonic()
         delay = times.outputBufferDacTime - times.currentTime
@@ -174,9 +180,7 @@ class SoundCard:
             delay = self._latency
         self._origins.append(now + delay - self._ring.taken / self._sample_rate)
         pcm = self._ring.take(frames)
-        out.fill(0)
-        if pcm is not None and (self._fence is None or self._fence.is_open):
-            for column in self._columns:
-                out[:, column] = pcm
+        audible = self._fence is None or self._fence.is_open
+        out[:] = pcm if pcm is not None and audible else bytes(len(out))
         if pcm is None or status.output_underflow:
             self.underruns += 1

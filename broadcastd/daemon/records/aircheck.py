@@ -15,6 +15,7 @@ from broadcastd.soundfiles import append_wav
 
 FOLDER = "airchecks"
 _BYTES_A_SECOND = 2 * SAMPLE_RATE
+_BATCH_BYTES = 2 * _BYTES_A_SECOND  # the most that a crash loses
 _GAP_BYTES = _BYTES_A_SECOND // 2  # less than this is the card's drift from the clock
 
 
@@ -28,7 +29,7 @@ class Aircheck:
     def record(self, played: Played) -> None:
         seconds = min(played.at - self._starts_at, LONGEST_SLOT)
         offset = 2 * round(seconds * SAMPLE_RATE)
-        if len(self._waiting) >= _BYTES_A_SECOND or offset > self._end + _GAP_BYTES:
+        if len(self._waiting) >= _BATCH_BYTES or offset > self._end + _GAP_BYTES:
             self.flush()
         if not self._waiting:
             self._offset = offset

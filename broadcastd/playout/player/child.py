@@ -9,6 +9,7 @@ import os
 import signal
 import sys
 import threading
+import time
 from multiprocessing.connection import Connection
 from queue import Empty, SimpleQueue
 from typing import NoReturn
@@ -22,7 +23,9 @@ from broadcastd.playout.events import Command, Event, Failure, OpenOutput, Playe
 from broadcastd.playout.player.feeder import Feeder
 from broadcastd.playout.settings import Output
 
-_PUMP_SECONDS = 0.125
+_PUMP_SECONDS = 0.25  # waking is most of what the player costs
+_QUICK_PUMP_SECONDS = 0.05  # after a command, so that its effect shows at once
+_QUICK_FOR_SECONDS = 1.0
 _NICENESS = -10  # granted only where the service allows it
 
 
@@ -72,7 +75,7 @@ class _Server:
             card = self._card = SoundCard(device, output.channels)
         events: list[Event] = []
         feeder = Feeder(card, output.delay_seconds, events.append)
-        fence = Fence.inherited()
+        fence, quick_until = Fence.inherited(), 0.0
         while True:
             card.check()
             feeder.pump()
@@ -83,8 +86,10 @@ class _Server:
                     file.write(event.pcm)
             self._reports.put([*events])  # an empty list shows that it is alive
             events.clear()
+            wait = _QUICK_PUMP_SECONDS if time.monotonic() < quick_until else _PUMP_SECONDS
             with contextlib.suppress(Empty):
-                feeder.obey(self._commands.get(timeout=_PUMP_SECONDS))
+                feeder.obey(self._commands.get(timeout=wait))
+                quick_until = time.monotonic() + _QUICK_FOR_SECONDS
 
     def _receive(self) -> object:
         try:

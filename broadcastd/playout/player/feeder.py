@@ -15,6 +15,7 @@ from broadcastd.playout.player.track import SlotTrack, Track
 _AT_ONCE_FRAMES = SAMPLE_RATE // 100  # time to overwrite sound with silence
 _SOON_FRAMES = SAMPLE_RATE // 8  # time to plan again, and for the sound that PICOLA holds back
 _DRIFT_FRAMES = SAMPLE_RATE // 50  # a clock that moves by more than this has been stepped
+_REFILL_FRAMES = AHEAD_FRAMES * 2 // 3  # work done in batches finds the processor's caches warm
 _START_TOLERANCE_FRAMES = SAMPLE_RATE // 500
 
 
@@ -43,7 +44,8 @@ class Feeder:
         self._origin = card.origin() + self._delay_seconds
         for slot in self._timeline.slots:
             self._follow_clock(slot)
-        self._feed()
+        if self._written - card.taken() < _REFILL_FRAMES:
+            self._feed()
         self._reporter.report(card.heard(), self._origin)
 
     def obey(self, command: Command) -> None:

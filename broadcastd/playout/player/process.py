@@ -17,10 +17,10 @@ from broadcastd.playout.events import Command, Event, Failure, Fault, OpenOutput
 from broadcastd.playout.player.supervisor import Player
 from broadcastd.playout.settings import Output
 
-_TICK_SECONDS = 0.25
+_TICK_SECONDS = 0.5
 _CLOSING_SECONDS = 0.3
-_OPENING_TICKS = 24  # to start and open the output, on a busy machine
-_RUNNING_TICKS = 8  # between signs of life after that
+_OPENING_TICKS = 12  # to start and open the output, on a busy machine
+_RUNNING_TICKS = 4  # between signs of life after that
 
 
 class _Child:
