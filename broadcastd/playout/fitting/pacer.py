@@ -33,6 +33,10 @@ class SpeechLoad(NamedTuple):
     def pauses(self, ease: float) -> float:
         return self.least + ease * (self.most - self.least)
 
+    def with_reserve(self) -> "SpeechLoad":
+        """With the range of pauses that the pacer uses before it changes the rate."""
+        return SpeechLoad(self.speech, self.pauses(_RESERVE), self.pauses(1 - _RESERVE))
+
     def after_silence(self, seconds: float) -> "SpeechLoad":
         """Of one clause, when so much of the pause before it has passed already."""
         return SpeechLoad(

@@ -194,7 +194,7 @@ class _Planner:
             counts = range(len(queue) + 1)
             count = bisect_left(counts, True, count + 1, key=lambda n: self._fits(without(n)))
             expendable = next((n for n, entry in enumerate(queue) if entry.essential), len(queue))
-            if count > expendable and self.limits != self.order.settings:
+            if count > expendable and self.limits is not self.order.settings:
                 # An essential item is worth any rate that the settings allow.
                 return replace(self, limits=self.order.settings).plan(expendable)
             if count > len(queue):
@@ -256,7 +256,8 @@ class _Planner:
         return fills(self._load(stops), self.seconds, self.playhead.rate, self.limits)
 
     def _load(self, stops: Stops) -> SpeechLoad:
-        return load_of(self._select(stops), self.quiet).plus(self.unsaid)
+        load = load_of(self._select(stops), self.quiet).plus(self.unsaid)
+        return load if self.limits is self.order.settings else load.with_reserve()
 
 
 def outlook(order: RunningOrder, at: Playhead, plan: list[Excerpt], *, early: bool) -> Planned:
