@@ -19,6 +19,7 @@ SENTENCE_GAP = re.compile(r"(?<=[.?!]) +")
 PLACEHOLDER = re.compile(r"\{(\d?)(:word)?\}")
 
 _ENTRY = re.compile(r'^msgid ((?:".*"\n)+)msgstr ((?:".*"\n)+)', re.MULTILINE)
+_OR = re.compile(r" or (?=['\[]|[^ -~])")  # between quoted or Japanese values
 _MAX_CHARACTERS = 4000  # of one line; a longer one is data
 _MAX_DEPTH = 12  # of causes inside causes
 _JOINS = {": ": ": ", "; ": "。", ", ": "、"}
@@ -90,6 +91,8 @@ def _translated(text: str, depth: int, *, words: bool) -> str:
     """A lone word may be the name of a file or a device, so it is translated only with `words`."""
     if depth > _MAX_DEPTH or not (words or " " in text):
         return text
+    if depth and len(choices := _OR.split(text)) > 1 and not re.match("[A-Za-z]", text):
+        return "、".join(_translated(choice, depth + 1, words=False) for choice in choices)
     if japanese := _matched(text, depth):
         return japanese
     for english_join, japanese_join in _JOINS.items():

@@ -77,6 +77,10 @@ def test_no_command_prints_english_past_the_translation():
             "The output C-Media Inc. USB stopped taking sound.",
             "出力 C-Media Inc. USB が音声を受け付けなくなりました。",
         ),
+        (
+            "Did you mean 八丈町 (town 1) or 八丈島 (coast 2)?",
+            "八丈町（市町村 1）、八丈島（津波予報区 2） の誤りではありませんか？",
+        ),
         ("Nobody wrote this. Check the path.", "Nobody wrote this. パスを確認してください。"),
         ("{0} is not a file.", "{0} はファイルではありません。"),
     ],
