@@ -65,7 +65,7 @@ class ProcessPlayer(Player):
         self._spare: _Child | None = _Child()
         self._dying: list[subprocess.Popen[bytes]] = []
         self._timer: asyncio.Handle | None = None
-        self._ticks_left = 0  # in ticks, which do not pass while the daemon itself is held up
+        self._ticks_left = 0  # ticks do not pass while the daemon itself is held up
         self._device = ""
         self._used: set[str | None] = set()
 
@@ -83,6 +83,8 @@ class ProcessPlayer(Player):
             process.kill()
 
     def _launch(self, output: Output, *, rejoining: bool) -> None:
+        for process in self._dying:
+            process.kill()  # it may still hold the card
         self._child, self._spare = self._spare, None
         if not self._child or self._child.process.poll() is not None:
             try:
@@ -126,13 +128,13 @@ class ProcessPlayer(Player):
     def _wake(self) -> None:
         if self._timer:
             self._timer.cancel()
-        self._timer = self._loop.call_soon(self._watch)
+        self._timer = self._loop.call_soon(self._watch, 0)
 
-    def _watch(self) -> None:
+    def _watch(self, ticks_passed: int) -> None:
         self._dying = [process for process in self._dying if process.poll() is None]
         busy = self.busy or self._dying
-        self._timer = self._loop.call_later(_TICK_SECONDS, self._watch) if busy else None
-        self._ticks_left -= 1
+        self._timer = self._loop.call_later(_TICK_SECONDS, self._watch, 1) if busy else None
+        self._ticks_left -= ticks_passed
         if self._child and self._ticks_left < 0:
             self._fail("device_hung", str(hung_error(self._device)))
         self._tick()

@@ -1,9 +1,13 @@
 """The real daemon as a source for real Icecast and real Liquidsoap."""
 
 import json
+import pickle
 import re
+import subprocess
+import sys
 import time
 from pathlib import Path
+from subprocess import PIPE
 
 import numpy as np
 import pytest
@@ -11,6 +15,8 @@ import soundfile
 
 from broadcastd.config.settings import load_settings
 from broadcastd.errors import BroadcastError
+from broadcastd.outputs import fence
+from broadcastd.outputs.stream import StreamTarget, connect
 from tests.support.agency import bulletin, hours_ago
 from tests.support.daemon import Daemon, eventually, sleep_until
 from tests.support.pulse import sink  # noqa: F401
@@ -185,3 +191,24 @@ def test_wrong_settings_are_explained_and_no_password_is_repeated(tmp_path, tabl
     with pytest.raises(BroadcastError, match=cause) as refused:
         load_settings(tmp_path / "station.toml")
     assert "secret" not in str(refused.value)
+
+
+@pytest.mark.realtime
+def test_the_mount_is_held_only_while_the_lease_is(tmp_path, monkeypatch):
+    """Nobody tells the process: its daemon may be frozen."""
+    (tmp_path / "password").write_text(PASSWORD)
+    monkeypatch.setenv(fence.VARIABLE, "")  # so that it is put back
+    lease, command = fence.Fence.create(), [sys.executable, "-m", "broadcastd.outputs.stream"]
+    with icecast() as server, subprocess.Popen(command, stdin=PIPE, stdout=PIPE) as process:
+        target = StreamTarget(f"{server.url}/a", "source", tmp_path / "password", "mp3", 64, "A")
+        pickle.dump(target, process.stdin)
+        process.stdin.flush()
+        assert process.stdout.readline() == b"null\n"
+        assert not server.source("/a")
+        with connect(target):  # the other daemon has not let go yet
+            lease.open_until(lease.now() + 4)
+            time.sleep(0.5)
+            other = server.source("/a")
+        eventually(lambda: server.source("/a") not in (None, other), patience=2)
+        eventually(lambda: not server.source("/a"), patience=5)
+        assert not lease.is_open

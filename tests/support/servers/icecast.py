@@ -85,7 +85,9 @@ class Icecast:
     def source(self, mount):
         """What the server says of that mount, if it has a source."""
         with _DIRECT.open(f"{self.url}/status-json.xsl", timeout=10) as reply:
-            sources = json.load(reply)["icestats"].get("source", [])
+            status = reply.read()
+        # With no source, Icecast 2.4 may write JSON that does not parse.
+        sources = json.loads(status)["icestats"]["source"] if b'"listenurl"' in status else []
         sources = sources if isinstance(sources, list) else [sources]
         return next((each for each in sources if each["listenurl"].endswith(mount)), None)
 
