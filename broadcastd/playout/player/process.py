@@ -32,13 +32,7 @@ class _Child:
         path = os.pathsep.join(filter(None, [os.environ.get("PYTHONPATH"), root]))
         with theirs:
             self.process = subprocess.Popen(
-                [
-                    sys.executable,
-                    "-P",
-                    "-m",
-                    "broadcastd.playout.player.child",
-                    str(theirs.fileno()),
-                ],
+                [sys.executable, "-P", "-m", f"{__package__}.child", str(theirs.fileno())],
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
                 pass_fds=[theirs.fileno()],

@@ -6,19 +6,8 @@ from dataclasses import dataclass, replace
 
 from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.outputs.leader import Leader
-from broadcastd.playout.events import (
-    Bookmarked,
-    BreakInEvent,
-    Cue,
-    Event,
-    Fault,
-    Finished,
-    Planned,
-    Played,
-    Speaking,
-    Started,
-    Underrun,
-)
+from broadcastd.playout import events
+from broadcastd.playout.events import Cue, Event, Planned
 from broadcastd.playout.fitting.order import OrderLine
 from broadcastd.playout.player.break_in import BreakInTrack
 from broadcastd.playout.player.segment import Segment
@@ -72,7 +61,7 @@ class CueTracker:
         self._speaking = line
         self._heard.update(line.indices)
         self._bookmark = playhead.bookmark(self.track.speech.order, self.track.skipped)
-        self.emit(Speaking(at, line.index, line.sentence.info, line.repeat, self._bookmark))
+        self.emit(events.Speaking(at, line.index, line.sentence.info, line.repeat, self._bookmark))
 
     def ended(self, segment: Segment, at: float) -> None:
         if segment.line:
@@ -83,12 +72,11 @@ class CueTracker:
     def update(self, at: float) -> None:
         """Report faults, and what commands have changed."""
         while self.track.faults:
-            self.emit(Fault(at, *self.track.faults.pop(0)))
+            self.emit(events.Fault(at, *self.track.faults.pop(0)))
         if self._skips != self.track.skips:
             self._skips = self.track.skips
-            self.emit(
-                Bookmarked(replace(self._bookmark, skipped=tuple(sorted(self.track.skipped))))
-            )
+            skipped = tuple(sorted(self.track.skipped))
+            self.emit(events.Bookmarked(replace(self._bookmark, skipped=skipped)))
         self._report_outlook(self.track.speech.outlook)
 
     def _report_outlook(self, outlook: Planned) -> None:
@@ -118,7 +106,7 @@ class CueTracker:
         self._drop_until(len(speech.order.lines))
         bookmark = speech.playhead.bookmark(speech.order, track.skipped) if track.stopped else None
         complete = bool(self._heard) and not self._cut and not self._dropped
-        self.emit(Finished(at, self.last_sound, track.stopped, bookmark, complete))
+        self.emit(events.Finished(at, self.last_sound, track.stopped, bookmark, complete))
 
     def _close(self, *, cut: bool) -> None:
         said = self._open.pop()
@@ -191,7 +179,7 @@ class Reporter:
             if not self._started:
                 self._underruns, self._rate = self._card.underruns, 1.0
             self._started[track] = cues = self._tracker(track)
-            cues.emit(Started(self._time(frame), self._card.name))
+            cues.emit(events.Started(self._time(frame), self._card.name))
         return self._started[track]
 
     def _finish(self, track: Track, frame: int) -> None:
@@ -200,7 +188,7 @@ class Reporter:
     def _tracker(self, track: Track) -> CueTracker:
         if isinstance(track, BreakInTrack):
             key = track.break_in.key
-            return CueTracker(track, lambda event: self._emit(BreakInEvent(key, event)))
+            return CueTracker(track, lambda event: self._emit(events.BreakInEvent(key, event)))
         return CueTracker(track, self._emit)
 
     def _report_frames(self, stop: int) -> None:
@@ -224,10 +212,10 @@ class Reporter:
             samples = self._timeline.sound(start, stop)
             pcm, top = samples.tobytes(), max(int(samples.max()), -int(samples.min()))
             peak = 20 * math.log10(top / 32768) if top else _FLOOR_DBFS
-        owner.emit(Played(self._time(start), stop - start, pcm, self._rate, peak, filling))
+        owner.emit(events.Played(self._time(start), stop - start, pcm, self._rate, peak, filling))
         if self._card.underruns > self._underruns:
             self._underruns = self._card.underruns
-            owner.emit(Underrun(self._time(start)))
+            owner.emit(events.Underrun(self._time(start)))
 
     def _report_clause(self, track: Track, segment: Segment, start: int, stop: int) -> None:
         if segment.onset >= start:

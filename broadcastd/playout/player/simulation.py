@@ -9,7 +9,7 @@ from broadcastd.playout.player.feeder import Feeder
 from broadcastd.playout.player.supervisor import Player
 from broadcastd.playout.settings import Output
 
-_STRIDE_SECONDS = 5.0  # seconds at a time, where nothing needs a closer look
+_STRIDE_SECONDS = 5.0  # where nothing needs a closer look
 _SHORT_STRIDE_SECONDS = 0.5
 
 
@@ -81,11 +81,8 @@ class SimulatedPlayer(Player):
             return _SHORT_STRIDE_SECONDS
         airing = self._slots[0].airing
         left = airing.end - airing.output.delay_seconds - self._time.now()
-        return (
-            _STRIDE_SECONDS
-            if self._feeder and not self._failure and left > _STRIDE_SECONDS
-            else _SHORT_STRIDE_SECONDS
-        )
+        is_calm = self._feeder and not self._failure and left > _STRIDE_SECONDS
+        return _STRIDE_SECONDS if is_calm else _SHORT_STRIDE_SECONDS
 
     def _pump(self) -> None:
         if self._device in self.missing:

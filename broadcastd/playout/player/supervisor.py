@@ -9,17 +9,7 @@ from itertools import count, islice, takewhile
 
 from broadcastd.clock import Clock
 from broadcastd.playout import events
-from broadcastd.playout.events import (
-    AddSlot,
-    Airing,
-    Boundary,
-    BreakIn,
-    BreakInCommand,
-    Command,
-    CommandName,
-    Event,
-    SlotCommand,
-)
+from broadcastd.playout.events import Airing, Boundary, BreakIn, Command, CommandName, Event
 from broadcastd.playout.settings import Output
 
 PREROLL_SECONDS = 3.0  # for the output to open, and for its delay to be known
@@ -111,7 +101,7 @@ class Player(ABC):
                 now = self._clock.now() + job.airing.output.delay_seconds
                 job.airing = replace(job.airing, end=now)
             if job.running:
-                self._send(SlotCommand(job.number, "stop", after=after))
+                self._send(events.SlotCommand(job.number, "stop", after=after))
             self._wake()
 
     def break_in(self, break_in: BreakIn) -> None:
@@ -124,14 +114,14 @@ class Player(ABC):
         elif job.break_in.programme is None:
             job.break_in = break_in
             if job.running:
-                self._send(BreakInCommand("load", break_in))
+                self._send(events.BreakInCommand("load", break_in))
 
     def dismiss(self, key: str) -> None:
         """End a break-in when the value on air has been said."""
         if (job := self._break_ins.get(key)) and not job.stopped:
             job.stopped = True
             if job.running:
-                self._send(BreakInCommand("dismiss", job.break_in))
+                self._send(events.BreakInCommand("dismiss", job.break_in))
             self._wake()
 
     def close(self) -> None:
@@ -159,7 +149,7 @@ class Player(ABC):
 
     def _command(self, name: CommandName, end: float = 0.0) -> _QueuedSlot | None:
         if (job := self._commanded()) and job.running:
-            self._send(SlotCommand(job.number, name, end))
+            self._send(events.SlotCommand(job.number, name, end))
         return job
 
     def _tick(self) -> None:
@@ -176,11 +166,11 @@ class Player(ABC):
         for waiting in self._break_ins.values():
             if self._output and not waiting.running and not waiting.stopped:
                 waiting.running = True
-                self._send(BreakInCommand("add", waiting.break_in))
+                self._send(events.BreakInCommand("add", waiting.break_in))
         later = [each for each in self._slots if not each.running and not each.stopped]
         for each in takewhile(self._may_hand_over, later):
             each.running = True
-            self._send(AddSlot(each.number, each.airing))
+            self._send(events.AddSlot(each.number, each.airing))
         if slot:
             self._check_silence(slot, sound=False)
 
