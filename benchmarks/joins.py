@@ -15,7 +15,7 @@ from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.dsp.features import HOP
 from broadcastd.script.repertoire import Repertoire
 from broadcastd.voice.store import Voice
-from tests.support.joins import Join, across, at_random, joins, percentile
+from tests.support.joins import Join, across, at_random, joins, origins, percentile
 
 
 def draw_worst(voice: Voice, found: Sequence[Join], path: Path) -> None:
@@ -82,6 +82,12 @@ def main(arguments: Sequence[str] = ()) -> None:
     ]
     header = ("Units", "Spectrum, dB", "95th percentile", "Pitch, semitones", "95th percentile")
     report.table("Median mismatch between the two takes that meet at a join", header, rows)
+    names = "as chosen", "the best that the takes allow", "chosen with no regard to place"
+    rows = [
+        (name, *100 * each) for name, each in zip(names, origins(voice, sentences), strict=True)
+    ]
+    header = ("Units", "Same place", "Elsewhere in its template", "Another template")
+    report.table("Where in the unified templates the units were recorded, %", header, rows)
     if picture:
         draw_worst(voice, trials["chosen"], picture)
 

@@ -23,9 +23,9 @@ def cost(work: Callable[[], object], repeats: int = 1) -> Cost:
     """The least of several runs, since noise only ever adds."""
     runs = []
     for _ in range(repeats):
-        wall, cpu = time.perf_counter(), _cpu_seconds()
+        wall, cpu = time.perf_counter(), cpu_seconds()
         work()
-        runs.append(Cost(time.perf_counter() - wall, _cpu_seconds() - cpu))
+        runs.append(Cost(time.perf_counter() - wall, cpu_seconds() - cpu))
     return Cost(min(run.wall for run in runs), min(run.cpu for run in runs))
 
 
@@ -61,6 +61,6 @@ def _cell(value: object) -> str:
     return str(value)
 
 
-def _cpu_seconds() -> float:
+def cpu_seconds() -> float:
     children = resource.getrusage(resource.RUSAGE_CHILDREN)
     return time.process_time() + children.ru_utime + children.ru_stime

@@ -1,4 +1,7 @@
-"""A new pitch by superposing zero-phase pitch waveforms (Arai et al., 3.4 and IV)."""
+"""Changes the pitch of speech and leaves its formants, by superposing pitch waveforms."""
+
+from collections.abc import Iterator
+from functools import cache
 
 import numpy as np
 
@@ -11,7 +14,10 @@ _LEVEL_WINDOW = np.hanning(4 * HOP)
 
 
 def repitched(audio: Audio, hertz: Floats) -> Audio:
-    """With the pitch given for each sample. Length, level and what is unvoiced stay as they are."""
+    """With the pitch given for each sample, from zero-phase waveforms (Arai et al., 3.4 and IV).
+
+    Length, level and what is unvoiced stay as they are.
+    """
     own = pitch(for_analysis(audio))
     if not own.any():
         return audio
@@ -32,6 +38,60 @@ def repitched(audio: Audio, hertz: Floats) -> Audio:
     voiced *= _level(audio, middles) / _level(voiced.astype(np.float32), middles)
     # The two have unrelated phases, so they are mixed at constant power.
     return np.asarray(np.sqrt(voicing) * voiced + np.sqrt(1 - voicing) * audio, np.float32)
+
+
+def transposed(audio: Audio, semitones: float) -> Audio:
+    """All of it higher or lower, by pitch-synchronous overlap-add.
+
+    The waveforms keep their phase, and it is many times faster than `repitched`.
+    """
+    hertz = pitch(for_analysis(audio))
+    source = np.pad(audio, _FFT)
+    result = source.copy()
+    edges = np.flatnonzero(np.diff(hertz > 0, prepend=False, append=False))
+    for first, stop in edges.reshape(-1, 2):
+        periods = np.repeat(SAMPLE_RATE / hertz[first:stop], HOP).round().astype(int)
+        marks = np.array(sorted(_pitch_marks(source, _FFT + first * HOP, periods)))
+        if len(marks) > 3:
+            result[marks[0] : marks[-1]] = _respaced(source, marks, 2 ** (semitones / 12))
+    return result[_FFT:-_FFT]
+
+
+def _pitch_marks(source: Audio, start: int, periods: np.typing.NDArray[np.intp]) -> Iterator[int]:
+    """The loudest pulse of a voiced stretch, and the like point of every period on each side."""
+    loudest = start + int(np.abs(source[start : start + len(periods)]).argmax())
+    yield loudest
+    for direction in (1, -1):
+        mark = loudest
+        while 0 <= mark - start < len(periods):
+            period = int(periods[mark - start])
+            half, reach, guess = period // 2, period // 8, mark + direction * period
+            around = source[guess - half - reach : guess + half + reach]
+            fits = np.correlate(around, source[mark - half : mark + half])
+            yield (mark := guess - reach + int(fits.argmax()))
+
+
+def _respaced(source: Audio, marks: np.typing.NDArray[np.intp], ratio: float) -> Audio:
+    """From the first mark to the last, with `ratio` times as many periods, at the same level."""
+    own = source[marks[0] : marks[-1]]
+    steps = np.linspace(0, len(marks) - 1, round((len(marks) - 1) * ratio) + 1)
+    places = np.interp(steps, np.arange(len(marks)), marks - marks[0]).round().astype(int)
+    nearest = marks[steps.round().astype(int)]
+    result = np.empty_like(own)
+    for at in range(len(places) - 1):
+        length = places[at + 1] - places[at]
+        # A longer fade than one recorded period would let the next recorded pulse in.
+        fade = _fade(min(length, round(length * ratio)))
+        period = result[places[at] : places[at + 1]]
+        period[:] = 0
+        period[: len(fade)] = source[nearest[at] : nearest[at] + len(fade)] * fade
+        period[-len(fade) :] += source[nearest[at + 1] - len(fade) : nearest[at + 1]] * (1 - fade)
+    return np.asarray(result * np.sqrt((own @ own) / (result @ result + np.float32(1e-12))))
+
+
+@cache
+def _fade(length: int) -> Floats:
+    return np.cos(np.linspace(0, np.pi / 2, length, endpoint=False), dtype=np.float32) ** 2
 
 
 def _zero_phase(source: Audio, near: int, period: int, delay: float) -> Audio:

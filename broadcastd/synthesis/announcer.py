@@ -61,13 +61,14 @@ class Announcer:
         self.router.require_styles([style])
         router = self.router.only(engine) if engine else self.router
         phrases = [correct(phrase, readings) for phrase in self.read(text)]
-        spoken = [router.speak(phrase, style) for phrase in phrases]
+        placed = zip(phrases, router.places(phrases), strict=True)
+        spoken = [router.speak(phrase, style, places) for phrase, places in placed]
         pauses = [_PAUSE_SECONDS[phrase.end] for phrase in phrases[:-1]]
         pieces = [_silence(_MARGIN_SECONDS)]
         for each, pause in zip(spoken, [*pauses, _MARGIN_SECONDS], strict=True):
             pieces += each.audio, _silence(pause)
         used = weakest(each.engine for each in spoken)
-        warnings = dict.fromkeys(fault for each in spoken for fault in each.faults)
+        warnings = dict.fromkeys(warning for each in spoken for warning in each.warnings)
         if change := voice_change(self.voice, used, text):
             warnings[change] = None
         return Speech(np.concatenate(pieces), kana_of(phrases), used, tuple(warnings))

@@ -1,5 +1,6 @@
 """A voice's takes as a stock of phones, for the engines that say what nobody recorded."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -9,13 +10,25 @@ from broadcastd.dsp.features import HOP, Floats
 from broadcastd.dsp.join import Piece
 from broadcastd.dsp.pitch import semitones
 from broadcastd.japanese.words import Phrase
+from broadcastd.synthesis.digits import Digit, RecordedDigits
 from broadcastd.voice.keys import Rows
 from broadcastd.voice.prosody.contexts import Contexts, Factor, contexts
 from broadcastd.voice.prosody.model import Prosody, Targets
-from broadcastd.voice.prosody.sounds import NUMBERS, SILENCE, SONORANT, SOUNDS, WHISPERED
+from broadcastd.voice.prosody.sounds import (
+    NUMBERS,
+    SILENCE,
+    SONORANT,
+    SOUNDS,
+    UNLIKENESS,
+    WHISPERED,
+)
 from broadcastd.voice.store import Voice
 
 Positions = NDArray[np.int64]  # sample numbers in `Voice.audio`
+
+_DOUBTFUL_SCORE = -8  # the aligner fitted one or two phones in a hundred this badly
+# How a recording of a whole digit is ranked, before any join is tried.
+_DIGIT_PITCH, _DIGIT_LENGTH, _DIGIT_NEIGHBOUR = 0.3, 1.5, 3.0
 
 
 class Misfit(NamedTuple):
@@ -23,7 +36,7 @@ class Misfit(NamedTuple):
 
     pitch: Floats  # semitones, for each half; 0 where the sound has no steady pitch
     length: Floats  # the logarithm of the ratio
-    foreign: NDArray[np.bool_]  # it was read in another style
+    unsuited: Floats  # see Corpus.unsuited
 
 
 class Corpus:
@@ -31,8 +44,8 @@ class Corpus:
 
     def __init__(self, voice: Voice) -> None:
         self.voice = voice
-        self._prosody = Prosody.open(voice)
-        measures = self._prosody.measures
+        self.prosody = Prosody.open(voice)
+        measures = self.prosody.measures
         self.context: Contexts = np.ascontiguousarray(measures["context"])
         self.sound, self.left, self.right = self.context.T[: Factor.RIGHT + 1].copy()
         self.cluster = measures["cluster"].copy()
@@ -42,9 +55,14 @@ class Corpus:
         self.start: Positions = voice.phones["start"].copy()
         self.end: Positions = voice.phones["end"].copy()
         self.style = voice.phones["style"].copy()
+        self._doubtful = voice.phones["score"] < _DOUBTFUL_SCORE
         self._by_sound = [np.flatnonzero(self.sound == sound) for sound in range(len(SOUNDS))]
         self._diphones = np.zeros((len(SOUNDS), len(SOUNDS)), bool)
         self._diphones[self.left, self.sound] = self._diphones[self.sound, self.right] = True
+
+    @cached_property
+    def digits(self) -> RecordedDigits:
+        return RecordedDigits(self.voice)
 
     def recordings(self, sound: int) -> Rows:
         return self._by_sound[sound]
@@ -66,19 +84,36 @@ class Corpus:
         """For a style that the voice lacks, those of its first style."""
         styles = self.voice.styles
         number = styles.index(style) if style in styles else 0
-        return self._prosody.targets(self.contexts(phrase), number)
+        return self.prosody.targets(self.contexts(phrase), number)
 
     def misfit(self, rows: Rows, targets: Targets, at: int) -> Misfit:
         steady = SONORANT[targets.context[at, Factor.SOUND]]
         return Misfit(
             np.abs(self.pitch[rows] - targets.pitch[at]) * steady,
             np.abs(self.length[rows] - targets.length[at]),
-            self.style[rows] != targets.style,
+            self.unsuited(rows, targets),
         )
+
+    def unsuited(self, rows: Rows, targets: Targets) -> Floats:
+        """1 if a phone was read in another style, and 2 more if it may not be the sound named."""
+        foreign = self.style[rows] != targets.style
+        return np.asarray(foreign + np.float32(2) * self._doubtful[rows])
+
+    def best_recordings(self, digit: Digit, targets: Targets, count: int) -> Rows:
+        """The first rows of those whose prosody and neighbours are nearest, best first."""
+        left = targets.context[digit.phones[0], Factor.LEFT]
+        right = targets.context[digit.phones[-1], Factor.RIGHT]
+        lasts = digit.firsts + len(digit.phones) - 1
+        unlike = UNLIKENESS[left, self.left[digit.firsts]] + UNLIKENESS[right, self.right[lasts]]
+        cost = _DIGIT_NEIGHBOUR * unlike
+        for offset, at in enumerate(digit.phones):
+            pitch, length, unsuited = self.misfit(digit.firsts + offset, targets, at)
+            cost += _DIGIT_PITCH * pitch.mean(axis=1) + _DIGIT_LENGTH * length + unsuited
+        return digit.firsts[cost.argsort(kind="stable")[:count]]
 
     def standardised(self, rows: Rows, frame: int) -> Floats:
         """Cepstra, less the mean of each row's clustered triphone and over its deviation."""
-        mean, variance = self._prosody.spectra(self.cluster[rows])
+        mean, variance = self.prosody.spectra(self.cluster[rows])
         return np.asarray((self.spectrum[rows, frame] - mean[:, frame]) / variance[:, frame] ** 0.5)
 
     def pitch_jumps(self, ends: Positions, starts: Positions) -> Floats:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from broadcastd.data import NEUTRAL
 from broadcastd.dsp.audio import REFERENCE_LUFS, amplitude
 from broadcastd.dsp.loudness import limited
 from broadcastd.japanese.corrections import Correction
@@ -15,8 +16,8 @@ from broadcastd.script.model import ANNOUNCEMENT, Item, Script, Sentence
 from broadcastd.synthesis.announcer import voice_change
 from broadcastd.synthesis.notes import describe
 from broadcastd.synthesis.router import Router, weakest
+from broadcastd.voice.places import Places
 
-_NEUTRAL = "neutral"
 _PAUSES_LU = 0.2  # a programme has more pauses than a take, and a meter reads that much lower
 _STRETCH_HEADROOM_DB = 0.2  # a cross-fade can peak a little higher between its samples
 
@@ -66,13 +67,13 @@ class _Session:
         self.warnings = [
             f"The voice has no style {style!r}, so it speaks in its neutral one."
             for style in styles.values()
-            if style not in (*router.styles, _NEUTRAL)
+            if style not in (*router.styles, NEUTRAL)
         ]
         self._router, self._writer, self._readings = router, writer, readings
         self._styles = {name: style for name, style in styles.items() if style in router.styles}
         self._gain = np.float32(amplitude(loudness_lufs - REFERENCE_LUFS + _PAUSES_LU))
         self._ceiling = true_peak_dbtp - _STRETCH_HEADROOM_DB
-        self._stored: dict[tuple[Phrase, str], tuple[programme.Clause, str]] = {}
+        self._stored: dict[tuple[Phrase, str, Places], tuple[programme.Clause, str]] = {}
 
     def item(self, item: Item) -> programme.SpokenItem:
         return programme.SpokenItem(
@@ -87,8 +88,9 @@ class _Session:
 
     def sentence(self, sentence: Sentence, style_class: str) -> programme.SpokenSentence:
         sentence = sentence.corrected(self._readings)
-        style = self._styles.get(style_class, _NEUTRAL)
-        stored = [self._clause(phrase, style) for phrase in sentence.phrases]
+        style = self._styles.get(style_class, NEUTRAL)
+        placed = zip(sentence.phrases, self._router.places(sentence.phrases), strict=True)
+        stored = [self._clause(phrase, style, places) for phrase, places in placed]
         clauses = tuple(
             clause._replace(value=at in sentence.values, cut=at in sentence.cuts)
             for at, (clause, _) in enumerate(stored)
@@ -100,10 +102,10 @@ class _Session:
             self.warnings.append(f"「{sentence.text[:30]}」 is not spoken. {sentence.withheld}")
         return programme.SpokenSentence(clauses, describe(sentence, engine), sentence.needs)
 
-    def _clause(self, phrase: Phrase, style: str) -> tuple[programme.Clause, str]:
-        if (phrase, style) not in self._stored:
-            audio, engine, faults = self._router.speak(phrase, style)
-            self.warnings += faults
+    def _clause(self, phrase: Phrase, style: str, places: Places) -> tuple[programme.Clause, str]:
+        if (phrase, style, places) not in self._stored:
+            audio, engine, warnings = self._router.speak(phrase, style, places)
+            self.warnings += warnings
             audio = limited(audio * self._gain, self._ceiling)
-            self._stored[phrase, style] = self._writer.clause(audio), engine
-        return self._stored[phrase, style]
+            self._stored[phrase, style, places] = self._writer.clause(audio), engine
+        return self._stored[phrase, style, places]

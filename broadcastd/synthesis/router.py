@@ -1,38 +1,68 @@
 """Gives each phrase to the best engine that can say it, so a fallback says only what it must."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
+from broadcastd.data import NEUTRAL
 from broadcastd.dsp.audio import Audio
+from broadcastd.dsp.picola import FASTEST, SLOWEST, stretch
+from broadcastd.dsp.repitch import transposed
 from broadcastd.errors import BroadcastError
 from broadcastd.japanese.words import Phrase
-from broadcastd.synthesis.engines import ENGINES, Engine
+from broadcastd.synthesis.corpus import Corpus
+from broadcastd.synthesis.engines import ENGINES, Engine, Rendition
 from broadcastd.synthesis.engines.halfphone import HalfphoneEngine
+from broadcastd.synthesis.engines.phone_engine import PhoneEngine
 from broadcastd.synthesis.engines.sequence import SequenceEngine
 from broadcastd.synthesis.engines.splice import SpliceEngine
 from broadcastd.synthesis.engines.standin import StandInEngine
 from broadcastd.synthesis.engines.template import CompilationEngine, TemplateEngine
+from broadcastd.voice.places import NOWHERE, Places
 from broadcastd.voice.speakers.standin import STYLES
 from broadcastd.voice.store import Voice
 
-_FROM_TAKES: dict[str, Callable[[Voice], Engine]] = {
-    engine.name: engine
-    for engine in (CompilationEngine, TemplateEngine, SpliceEngine, HalfphoneEngine, SequenceEngine)
-}
+_BY_COST = (HalfphoneEngine.name, SequenceEngine.name)
 
 
 class Spoken(NamedTuple):
     audio: Audio
     engine: str
-    faults: tuple[str, ...] = ()  # of the engines that should have said it, and failed
+    warnings: tuple[str, ...] = ()
+
+
+class VoiceEngines:
+    """The engines of one voice, by name. Each is made on first use: most bulletins need two."""
+
+    def __init__(self, voice: Voice) -> None:
+        self.voice = voice
+        self.compilation = CompilationEngine(voice)
+        self.template = TemplateEngine(voice)
+
+    @cached_property
+    def corpus(self) -> Corpus:
+        return Corpus(self.voice)
+
+    @cached_property
+    def splice(self) -> SpliceEngine:
+        return SpliceEngine(self.corpus, self.template)
+
+    @cached_property
+    def halfphone(self) -> PhoneEngine:
+        return HalfphoneEngine(self.corpus)
+
+    @cached_property
+    def sequence(self) -> PhoneEngine:
+        return SequenceEngine(self.corpus)
 
 
 class Router:
-    def __init__(self, voice: Voice | None, names: Sequence[str] = ENGINES) -> None:
-        """Without a voice, the stand-in reads everything. `names` are the engines to try."""
+    def __init__(self, voice: Voice | None) -> None:
+        """Without a voice, the stand-in reads everything."""
         self.voice = voice
-        self._names = [name for name in names if voice or name == StandInEngine.name]
-        self._engines: dict[str, Engine] = {}
+        self.engines = VoiceEngines(voice) if voice else None
+        self._names: Sequence[str] = ENGINES
 
     @property
     def styles(self) -> tuple[str, ...]:
@@ -47,7 +77,16 @@ class Router:
 
     def only(self, name: str) -> "Router":
         """`splice` makes one word, and leaves the rest of its sentence to `template`."""
-        return Router(self.voice, ("template", name) if name == "splice" else (name,))
+        router = Router(self.voice)
+        router.engines = self.engines
+        router._names = (TemplateEngine.name, name) if name == SpliceEngine.name else (name,)
+        return router
+
+    def places(self, sentence: Sequence[Phrase]) -> list[Places]:
+        """Where each phrase stands in the unified templates, for `speak`."""
+        if self.engines and any(phrase.node for phrase in sentence):
+            return self.engines.template.place_map.along(sentence)
+        return [NOWHERE] * len(sentence)
 
     def choose(self, phrase: Phrase) -> str:
         """The engine that `speak` will try first."""
@@ -56,27 +95,49 @@ class Router:
                 return name
         raise self._refusal(phrase)
 
-    def speak(self, phrase: Phrase, style: str) -> Spoken:
-        faults: list[str] = []
+    def speak(self, phrase: Phrase, style: str = NEUTRAL, places: Places = NOWHERE) -> Spoken:
+        warnings: list[str] = []
         for name in self._order(phrase):
             try:
-                if (engine := self._engine(name)).can_speak(phrase):
-                    return Spoken(engine.speak(phrase, style), name, tuple(faults))
+                if not (engine := self._engine(name)).can_speak(phrase):
+                    continue
+                rendition = engine.speak(phrase, style, places)
+                if (audio := self._imitating(style, rendition)) is None:
+                    return Spoken(rendition.audio, name, tuple(warnings))
+                return Spoken(audio, name, (*warnings, _imitation_warning(style)))
             except Exception as error:  # whatever broke one engine, the next may keep us on air
-                faults.append(f"The {name} engine failed: {error or type(error).__name__}")
-        raise BroadcastError(faults[0]) if faults else self._refusal(phrase)
+                warnings.append(f"The {name} engine failed: {error or type(error).__name__}")
+        raise BroadcastError(warnings[0]) if warnings else self._refusal(phrase)
+
+    def _imitating(self, style: str, rendition: Rendition) -> Audio | None:
+        """Speech that was recorded in another style, moved to this one's pitch and pace."""
+        styles, audio = self.styles, rendition.audio
+        if not self.engines or style == rendition.style or {style, rendition.style} - set(styles):
+            return None
+        shift = self.engines.corpus.prosody.style_shift
+        semitones, length = shift(styles.index(style)) - shift(styles.index(rendition.style))
+        rate = min(max(math.exp(-length), SLOWEST), FASTEST)
+        return stretch(transposed(audio, semitones), rate)
 
     def _order(self, phrase: Phrase) -> Iterator[str]:
-        """A template's phrase is never compiled: a stock phrase has another intonation."""
-        return (name for name in self._names if not (phrase.node and name == "compilation"))
+        """Lazy, so that costs are measured only for a phrase that gets that far."""
+        for name in self._names if self.voice else {StandInEngine.name} & set(self._names):
+            if name == CompilationEngine.name and phrase.node:
+                continue  # a stock phrase has another intonation than a template's
+            if name not in _BY_COST or len(self._names) == 1:
+                yield name
+            elif name == _BY_COST[0]:
+                yield from sorted(_BY_COST, key=lambda name: self._cost(name, phrase))
+
+    def _cost(self, name: str, phrase: Phrase) -> float:
+        try:
+            engine: PhoneEngine = getattr(self.engines, name)
+            return engine.cost(phrase) if engine.can_speak(phrase) else math.inf
+        except Exception:  # it goes first, so that `speak` meets the fault and reports it
+            return -math.inf
 
     def _engine(self, name: str) -> Engine:
-        """Loaded on first need: most bulletins need two engines of the six."""
-        if name == StandInEngine.name or not self.voice:
-            return StandInEngine()
-        if name not in self._engines:
-            self._engines[name] = _FROM_TAKES[name](self.voice)
-        return self._engines[name]
+        return StandInEngine() if name == StandInEngine.name else getattr(self.engines, name)
 
     def _refusal(self, phrase: Phrase) -> BroadcastError:
         return BroadcastError(
@@ -88,3 +149,10 @@ class Router:
 def weakest(engines: Iterable[str]) -> str:
     """The one furthest down the list. A sentence is reported as spoken by it."""
     return max(engines, key=ENGINES.index)
+
+
+def _imitation_warning(style: str) -> str:
+    return (
+        f"Some phrases have no takes in the style {style}, so other takes are given its pitch and"
+        f" pace. To record them, use `voice record TAKES --style {style} --whole`."
+    )

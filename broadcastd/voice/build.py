@@ -17,9 +17,11 @@ from broadcastd.dsp.pitch import semitones
 from broadcastd.errors import BroadcastError
 from broadcastd.files import replacing
 from broadcastd.japanese.words import Break
+from broadcastd.voice.added_words import added_words, carry_over
 from broadcastd.voice.checks.folder import AlignedTake, FaultyTake, check, examine
 from broadcastd.voice.documents import phrase_to_json, write_document
 from broadcastd.voice.keys import phrase_key, unit_keys
+from broadcastd.voice.places import PlaceMap
 from broadcastd.voice.prosody.model import add_prosody
 from broadcastd.voice.store import (
     FORMAT,
@@ -58,9 +60,15 @@ class _Copy(NamedTuple):
     header: int  # bytes before the first sample
 
 
-def build_voice(takes: Takes, output: Path, repertoire: Path, workers: Workers) -> list[FaultyTake]:
-    """Returns the takes that were left out. A voice at `output` is replaced only on success."""
+def build_voice(
+    takes: Takes, output: Path, repertoire: Path, workers: Workers, words_from: Path | None = None
+) -> list[FaultyTake]:
+    """Returns the takes that were left out. A voice at `output` is replaced only on success.
+
+    The new voice gets the words that were added to `words_from`, or else to the one it replaces.
+    """
     _check_output(output, takes.folder)
+    words = added_words(words_from or output)
     examination = examine(takes, workers)
     problems = check(examination, workers)
     flagged = {problem.id for problem in problems}
@@ -76,7 +84,10 @@ def build_voice(takes: Takes, output: Path, repertoire: Path, workers: Workers) 
         _write_tables(draft, takes, good)
         _copy_repertoire(repertoire, draft / REPERTOIRE)
         workers.progress("Learning the intonation", 0, 1)
-        add_prosody(Voice.open(draft))
+        voice = Voice.open(draft)
+        add_prosody(voice)
+        PlaceMap.of(voice).save(voice)
+        carry_over(words, draft)
         workers.progress("Learning the intonation", 1, 1)
     return problems
 

@@ -53,7 +53,7 @@ def _build(folder: Path, path: Path, progress: Progress, lean: bool) -> None:
     from broadcastd.voice.takes import Takes
     from broadcastd.voice.workers import Workers
 
-    _remove_old_voices()
+    earlier = _remove_old_voices()
     progress("Writing the script", 0, 1)
     repertoire = Repertoire.load(folder)
     takes = Takes.begin(_cache() / "takes", StandIn.name, synthetic=True)
@@ -63,7 +63,7 @@ def _build(folder: Path, path: Path, progress: Progress, lean: bool) -> None:
     progress("Writing the script", 1, 1)
     with Workers(progress) as workers:
         read_missing(takes, workers)
-        build_voice(takes, path, folder, workers)
+        build_voice(takes, path, folder, workers, words_from=earlier)
 
 
 def _cache() -> Path:
@@ -85,8 +85,9 @@ def _only_builder(progress: Progress) -> Iterator[None]:
         yield
 
 
-def _remove_old_voices() -> None:
-    """Each voice is hundreds of megabytes, and so is the draft that a killed build leaves."""
+def _remove_old_voices() -> Path | None:
+    """Returns the newest. A voice is hundreds of megabytes, and so is a killed build's draft."""
     built = sorted(_cache().glob("voice-*"), key=lambda path: path.stat().st_mtime, reverse=True)
     for path in (*built[_VOICES_KEPT - 1 :], *_cache().glob(".voice-*")):
         shutil.rmtree(path, ignore_errors=True)
+    return built[0] if built else None

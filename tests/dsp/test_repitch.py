@@ -5,7 +5,7 @@ from scipy.signal import lfilter
 from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.dsp.features import FRAME_RATE, for_analysis
 from broadcastd.dsp.pitch import pitch
-from broadcastd.dsp.repitch import repitched
+from broadcastd.dsp.repitch import repitched, transposed
 
 LENGTH = SAMPLE_RATE // 2
 FORMANT_HZ = 900
@@ -27,6 +27,19 @@ def test_a_vowel_takes_the_new_pitch_and_keeps_its_formant_and_level(own, start,
     power = np.abs(np.fft.rfft(changed)) ** 2
     centre = np.average(np.fft.rfftfreq(LENGTH, 1 / SAMPLE_RATE), weights=power)
     assert centre == pytest.approx(FORMANT_HZ, rel=0.12)
+
+
+@pytest.mark.parametrize("own", [100, 240])
+@pytest.mark.parametrize("semitones", [-3, 2.5])
+def test_a_transposed_vowel_keeps_its_length_formant_and_level(own, semitones):
+    audio = vowel(own)
+    changed = transposed(audio, semitones)
+    wanted = own * 2 ** (semitones / 12)
+    assert pitch(for_analysis(changed))[5:-5] == pytest.approx(wanted, rel=0.02)
+    assert (len(changed), changed.std()) == (LENGTH, pytest.approx(audio.std(), rel=0.05))
+    power = np.abs(np.fft.rfft(changed)) ** 2
+    centre = np.average(np.fft.rfftfreq(LENGTH, 1 / SAMPLE_RATE), weights=power)
+    assert centre == pytest.approx(FORMANT_HZ, rel=0.1)
 
 
 def test_what_is_unvoiced_stays_as_it_was():

@@ -13,6 +13,7 @@ from broadcastd.dsp.join import Piece, joined
 from broadcastd.japanese.words import Phrase
 from broadcastd.synthesis.engines.template import TemplateEngine
 from broadcastd.voice.keys import Rows
+from broadcastd.voice.places import NOWHERE, Origin
 from broadcastd.voice.store import Voice
 from broadcastd.voice.takes.analysis import frames_of
 
@@ -56,6 +57,21 @@ def joins(voice: Voice, phrases: Iterable[Phrase], choose: Choice | None = None)
         mismatch = _jump(first[_SIDE], second[_SIDE])
         found.append(Join(before, after, jumps[0], (jumps[1], jumps[2]), mismatch))
     return found
+
+
+def origins(voice: Voice, sentences: Iterable[Sequence[Phrase]]) -> list[np.ndarray]:
+    """The share of units from each Origin: as chosen, at best, and chosen with no regard to it."""
+    engine, found = TemplateEngine(voice), ([], [], [])
+    for sentence in sentences:
+        for phrase, places in zip(sentence, engine.place_map.along(sentence), strict=True):
+            if not engine.can_speak(phrase):
+                continue
+            candidates = engine.candidates(phrase, "neutral")
+            chosen, blind = (engine.select(candidates, each) for each in (places, NOWHERE))
+            for origins, choices in zip(found, (chosen, candidates, blind), strict=True):
+                phrases = (voice.words["phrase"][rows] for rows in choices)
+                origins += (engine.place_map.origins(rows, places).min() for rows in phrases)
+    return [np.bincount(each, minlength=len(Origin)) / len(each) for each in found]
 
 
 def at_random(seed: int = 0) -> Choice:

@@ -53,9 +53,9 @@ def test_a_style_for_typhoons_changes_them_alone(announcer, tmp_path):
         if not np.array_equal(sound(plain, before), sound(styled, after))
     ]
     assert changed == [TYPHOON]
-    assert styled.info["warnings"] == [
-        "The voice has no style 'angry', so it speaks in its neutral one."
-    ]
+    unknown, imitated = styled.info["warnings"]
+    assert unknown == "The voice has no style 'angry', so it speaks in its neutral one."
+    assert "no takes in the style bad-news" in imitated
     assert [s.info for s in styled.sentences] == [
         preview(s, announcer.router) for s in script.sentences
     ]

@@ -1,15 +1,17 @@
 import dataclasses
 
+import numpy as np
 import pytest
 
 from broadcastd.errors import BroadcastError
 from broadcastd.synthesis.announcer import Announcer
-from broadcastd.synthesis.engines import ENGINES
 from broadcastd.synthesis.engines.template import TemplateEngine
 from broadcastd.synthesis.router import Router
+from tests.support.free_sentences import sentences
+from tests.support.styles import manner, manners_of_takes
 
 LOW = "黄海の北緯35度、東経123度には、1004hPaの低気圧があって、東へ30キロで進んでいます。"
-ANY_SENTENCE = ENGINES[3]
+ANY_SENTENCE = ("halfphone", "sequence")
 
 
 @pytest.fixture(scope="module")
@@ -30,14 +32,14 @@ def test_only_the_unknown_name_leaves_the_template(announcer):
 
 def test_only_the_unknown_clause_leaves_the_template(announcer):
     text = LOW.replace("東へ30キロで進んでいます", "迷走しています")
-    assert engines(announcer, text) == [*["template"] * 5, ANY_SENTENCE]
-    assert announcer.say(text).engine == ANY_SENTENCE
+    assert engines(announcer, text)[:-1] == ["template"] * 5
+    assert announcer.say(text).engine in ANY_SENTENCE
 
 
 def test_a_value_that_nobody_recorded_is_still_said_in_the_same_voice(announcer):
     speech = announcer.say("ハバロフスクでは、氷点下52度。")
     assert "ヒョーテンカゴジューニド" in speech.kana
-    assert speech.engine == ANY_SENTENCE
+    assert speech.engine in ANY_SENTENCE
 
 
 def test_a_broken_engine_passes_its_phrase_on_and_is_reported(announcer, monkeypatch):
@@ -58,6 +60,33 @@ def test_the_stand_in_beside_a_person_raises_a_warning(announcer):
 def test_a_style_never_changes_the_engine(announcer, style):
     for text in (LOW, "那覇では、北の風。", "高波に注意してください。"):
         assert announcer.say(text, style=style).engine == announcer.say(text).engine
+
+
+@pytest.mark.parametrize(
+    ("engine", "texts"),
+    [
+        ("template", [LOW]),
+        ("splice", [LOW.replace("黄海", "相模湾")]),
+        ("compilation", ["那覇では、北の風、風力4、晴れ。", "稚内では、南の風、風力2、雨。"]),
+    ],
+)
+def test_a_style_is_heard_from_an_engine_that_has_no_takes_in_it(announcer, engine, texts):
+    takes = manners_of_takes(announcer.voice)
+    spoken = {style: manner(announcer, texts, engine, style) for style in takes}
+    for style in ("good-news", "bad-news"):
+        shares = np.divide(*(each[style].beside(each["neutral"]) for each in (spoken, takes)))
+        assert shares == pytest.approx([1, 1], abs=0.2)
+        assert f"--style {style} --whole" in announcer.say(texts[0], style=style).warnings[0]
+
+
+def test_each_free_phrase_goes_to_the_engine_whose_choice_costs_less(announcer):
+    engines, chosen = announcer.router.engines, set()
+    for phrase in (p for text in sentences()[::2] for p in announcer.read(text) if not p.node):
+        if (name := announcer.router.choose(phrase)) in ANY_SENTENCE:
+            costs = {each: getattr(engines, each).cost(phrase) for each in ANY_SENTENCE}
+            assert announcer.router.speak(phrase).engine == name == min(costs, key=costs.get)
+            chosen.add(name)
+    assert chosen == set(ANY_SENTENCE)
 
 
 def test_a_missing_style_and_an_unable_engine_are_refused_by_name(announcer):

@@ -1,5 +1,6 @@
 """Another domain from templates to speech; and on its voice, the three words of Arai et al."""
 
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +15,8 @@ from broadcastd.japanese.words import Phrase
 from broadcastd.script.repertoire import Repertoire
 from broadcastd.synthesis.announcer import Announcer
 from broadcastd.synthesis.corpus import Corpus, distances
-from broadcastd.synthesis.engines.splice import SpliceEngine, select
+from broadcastd.synthesis.engines.splice import select
+from broadcastd.synthesis.router import VoiceEngines
 from broadcastd.synthesis.waveform_editing import accent_differs
 from broadcastd.voice.build import build_voice
 from broadcastd.voice.script.line import Line
@@ -27,6 +29,7 @@ from broadcastd.voice.workers import Workers
 from tests.support.restricted import restricted
 
 TRAINS = Path(__file__).parents[2] / "docs" / "trains"
+LISTS = {path.stem: path.read_text() for path in TRAINS.glob("lists/*.txt")}
 SOURCES = {
     "名古屋行きが": "ナゴヤユキガ",
     "平塚方面": "ヒラツカホ'ーメン",
@@ -99,7 +102,7 @@ def test_arais_words_are_made_from_their_two_sources(
     assert (set(origins[:at]), set(origins[at + 1 :])) == ({(first, first)}, {(second, second)})
     assert accent_differs(corpus, phones, targets, span) == new_pitch
 
-    audio = SpliceEngine(small).speak(new, "neutral")
+    audio = VoiceEngines(small).splice.speak(new, "neutral").audio
     natural = StandIn().read([new])
     nearest_source = min(
         spectral_distance(audio, StandIn().read([phrase(name, SOURCES[name])])) for name in sources
@@ -107,6 +110,23 @@ def test_arais_words_are_made_from_their_two_sources(
     assert spectral_distance(audio, natural) < nearest_source
     if new_pitch:
         assert fall_and_rise(audio) < 1.5
+
+
+def test_an_added_word_survives_a_rebuild_and_follows_to_a_new_folder(cli, voice, tmp_path):
+    first, second, settings = tmp_path / "first", tmp_path / "second", tmp_path / "station.toml"
+    settings.write_text(f'[voice]\nrepertoire = "{TRAINS}"\n')
+    shutil.copytree(voice.path, first)
+    (variable,) = (name for name, words in LISTS.items() if "熱海" in words)
+    assert (
+        cli("voice", "add-word", first, "鴨宮", "--kana", "カモノ'ミヤ", "--as", variable).exit_code
+        == 0
+    )
+    build = ["voice", "build", voice.path.parent / "takes", "--config", settings]
+    for output, more in (first, []), (second, ["--words-from", first]):
+        assert "Kept the added word 鴨宮" in cli(*build, "-o", output, *more).stderr
+        speech = Announcer.open(output).say("まもなく、3番線に、快速鴨宮行きがまいります。")
+        assert (speech.engine, "カモノミヤ" in speech.kana) == ("splice", True)
+        assert (output / "spliced" / "鴨宮.wav").exists()
 
 
 def fall_and_rise(audio):

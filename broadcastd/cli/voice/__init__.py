@@ -8,7 +8,10 @@ from broadcastd.cli.options import config_option
     "voice",
     cls=LazyGroup,
     package=__name__,
-    names=("script", "read", "record", "check", "build", "add-word", "listening-test"),
+    names=(
+        *("script", "read", "record", "check", "build"),
+        *("add-word", "words", "remove-word", "listening-test"),
+    ),
 )
 @config_option
 def command() -> None:

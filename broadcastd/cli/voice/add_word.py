@@ -4,10 +4,8 @@ import click
 
 from broadcastd.cli.options import config_option
 from broadcastd.cli.output import tell
-from broadcastd.synthesis.added_words import NewWord
-from broadcastd.synthesis.engines.splice import KEPT_FOLDER
+from broadcastd.synthesis.new_word import NewWord
 from broadcastd.voice.store import Voice
-from broadcastd.voice.takes.sound import save_sound
 
 
 @click.command("add-word")
@@ -32,16 +30,9 @@ def command(
 ) -> None:
     """Splice a new word into a voice, from pieces of recorded ones."""
     new = NewWord(Voice.open(folder), word, kana, variable)
-    if output is None:
-        output = folder / KEPT_FOLDER / f"{new.word.text}.wav"
-        output.parent.mkdir(exist_ok=True)
-    save_sound(output, new.sample())
+    output = new.write_sample(output)
     if trial:
-        tell(f"Listen to {output}. To add {new.entry}, run this again without --try.")
+        tell(f"Listen to {output}. To add {new.entry.line}, run this again without --try.")
         return
     new.keep()
-    tell(f"Added {new.entry} to [{new.variable}]. Listen to {output}.")
-    tell(
-        f"`voice build` starts afresh: put the same line in your own lists/{new.variable}.txt.",
-        err=True,
-    )
+    tell(f"Added {new.entry.line} to [{new.entry.variable}]. Listen to {output}.")

@@ -13,7 +13,10 @@ from broadcastd.cli.voice.options import (
 )
 from broadcastd.data import NEUTRAL
 from broadcastd.dsp.audio import SAMPLE_RATE
+from broadcastd.errors import BroadcastError
 from broadcastd.script.repertoire import Repertoire
+from broadcastd.synthesis.new_word import NewWord
+from broadcastd.voice.added_words import added_words
 from broadcastd.voice.build import build_voice
 from broadcastd.voice.script.recording import recording_script
 from broadcastd.voice.store import Voice
@@ -27,24 +30,44 @@ _LINES_SHOWN = 5
 @takes_argument
 @output_option
 @accept_option
+@click.option(
+    "--words-from",
+    type=click.Path(path_type=Path),
+    metavar="DIR",
+    help="Keep the words added to this voice. Default: those of the voice that is replaced.",
+)
 @config_option
-def command(folder: Path, output: Path, accept: tuple[str, ...]) -> None:
+def command(folder: Path, output: Path, accept: tuple[str, ...], words_from: Path | None) -> None:
     """Turn the folder TAKES into a voice. Takes that fail `voice check` are left out."""
     settings = current_settings()
     repertoire = Repertoire.load(settings.voice.repertoire)
     takes = Takes.open(folder)
+    if words_from:
+        Voice.open(words_from)
     if accept:
         overrule(takes, accept)
     with progress_bars() as progress, Workers(progress) as workers:
-        left_out = build_voice(takes, output, repertoire.folder, workers)
+        left_out = build_voice(takes, output, repertoire.folder, workers, words_from)
     for line in problem_lines(left_out):
         warn(line)
     voice = Voice.open(output)
+    _splice_added_words(voice)
     _tell_gaps(voice, takes, repertoire, scope_of(settings))
     tell(
         f"Built {output} from {len(voice.take_ids)} of {len(takes.takes)} takes:"
         f" {len(voice.audio) / SAMPLE_RATE / 60:.0f} minutes, in {', '.join(voice.styles)}."
     )
+
+
+def _splice_added_words(voice: Voice) -> None:
+    for word in added_words(voice.path):
+        try:
+            new = NewWord(voice, word.text, word.reading, word.variable)
+        except BroadcastError as error:
+            warn(f"The added word {word.text} cannot be spliced from these takes. {error}")
+            continue
+        new.keep()
+        tell(f"Kept the added word {word.text}. Listen to {new.write_sample()}.", err=True)
 
 
 def _tell_gaps(voice: Voice, takes: Takes, repertoire: Repertoire, scope: ScriptScope) -> None:

@@ -79,6 +79,7 @@ def _build_voice(job: Job, send: Send) -> None:
 def _warm_up(recipe: Recipe, announcer: Announcer) -> None:
     """Engines and their indices are made on first use."""
     for sentence in script_of(recipe, announcer.repertoire).sentences:
+        announcer.router.places(sentence.phrases)
         announcer.router.choose(sentence.phrases[0])
 
 

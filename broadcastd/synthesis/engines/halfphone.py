@@ -4,21 +4,21 @@ Their pitch and length are not changed. The paper gives no mappings or weights f
 sub-costs, so these are ours.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from broadcastd.dsp.audio import Audio
 from broadcastd.dsp.features import Floats
-from broadcastd.dsp.join import joined
 from broadcastd.japanese.words import Phrase
-from broadcastd.synthesis.corpus import Corpus, Positions
+from broadcastd.synthesis.corpus import Positions
+from broadcastd.synthesis.digits import Digit
+from broadcastd.synthesis.engines.phone_engine import PhoneEngine
 from broadcastd.synthesis.search import Costs, cheapest_path
 from broadcastd.voice.keys import Rows
 from broadcastd.voice.prosody.contexts import Factor
 from broadcastd.voice.prosody.model import FIRST_HALF, SECOND_HALF, Targets
 from broadcastd.voice.prosody.sounds import CONSONANT, UNLIKENESS
-from broadcastd.voice.store import Voice
 
 NORM = 2  # the paper's p: one large cost counts for more than several small ones
 PRESELECTED = 32  # for each half of a phone, and for the whole
@@ -29,7 +29,7 @@ _CENTROID = 0.5
 _PITCH_JUMP = 0.5  # a semitone
 _ENVIRONMENT = 1.5
 _SPECTRAL_JUMP = 0.9
-_FOREIGN_STYLE = 0.9
+_UNSUITED = 0.9
 
 
 class Halves(NamedTuple):
@@ -41,11 +41,8 @@ class Halves(NamedTuple):
     cost: Floats  # the three target sub-costs, weighted
 
 
-class HalfphoneEngine:
+class HalfphoneEngine(PhoneEngine):
     name = "halfphone"
-
-    def __init__(self, voice: Voice) -> None:
-        self._corpus = Corpus(voice)
 
     def can_speak(self, phrase: Phrase) -> bool:
         """Each consonant must have been recorded with its vowel, since they are never parted."""
@@ -55,33 +52,42 @@ class HalfphoneEngine:
             len(self._corpus.recordings(sound)) for sound in sounds
         )
 
-    def speak(self, phrase: Phrase, style: str) -> Audio:
-        starts, ends = self.select(self._corpus.targets(phrase, style))
-        return joined(self._corpus.pieces(starts, ends))
-
-    def select(self, targets: Targets) -> tuple[Positions, Positions]:
-        """Where each half-phone starts and ends, for the least sum of local costs to the NORM.
+    def select(self, targets: Targets, digits: Sequence[Digit] = ()) -> Rows:
+        """The half-phones with the least sum of local costs, each to the power NORM.
 
         Each candidate is two states of the search: reached by a join, and reached unbroken. Only
         the second may be left by a join, so no half-phone stands alone.
         """
         steps = [
             halves
-            for at, rows in enumerate(self._preselected(targets))
+            for at, rows in enumerate(self._preselected(targets, digits))
             for halves in self._halves(rows, targets, at)
         ]
+        uncut = {at for d in digits for at in range(2 * d.phones.start + 1, 2 * d.phones.stop)}
+
+        def moves(at: int) -> Costs:
+            before, after = steps[at - 1], steps[at]
+            joins = np.inf if at in uncut else self._join_costs(before, after, at % 2 == 0)
+            unbroken = before.end[:, None] == after.start
+            by_join = np.where(unbroken, np.inf, (joins + after.cost) ** NORM)
+            going_on = np.where(unbroken, after.cost**NORM, np.inf)
+            return np.block([[np.full_like(by_join, np.inf), going_on], [by_join, going_on]])
+
         costs: list[Costs] = [np.zeros(2 * len(step.rows)) for step in steps]
         costs[0] = np.append(steps[0].cost ** NORM, np.full(len(steps[0].rows), np.inf))
         costs[-1][: len(steps[-1].rows)] = np.inf
-        path = cheapest_path(costs, lambda at: self._moves(steps[at - 1], steps[at], at % 2 == 0))
-        chosen = [(step, state % len(step.rows)) for step, state in zip(steps, path, strict=True)]
-        starts, ends = np.array([(step.start[at], step.end[at]) for step, at in chosen]).T
-        return starts, ends
+        chosen = zip(steps, cheapest_path(costs, moves), strict=True)
+        return np.reshape([step.rows[state % len(step.rows)] for step, state in chosen], (-1, 2))
 
-    def _preselected(self, targets: Targets) -> list[Rows]:
+    def _preselected(self, targets: Targets, digits: Sequence[Digit]) -> list[Rows]:
         """The best recordings of each phone, and those that lead into or out of its neighbours'."""
         corpus = self._corpus
-        best = [self._best(targets, at) for at in range(len(targets.context))]
+        whole = {}
+        for digit in digits:
+            firsts = corpus.best_recordings(digit, targets, 2 * PRESELECTED)
+            whole |= {at: firsts + offset for offset, at in enumerate(digit.phones)}
+        phones = range(len(targets.context))
+        best = [whole[at] if at in whole else self._best(targets, at) for at in phones]
         lists = list(best)
         for at, (_, left, right) in enumerate(targets.context[:, : Factor.RIGHT + 1]):
             rows = best[at]
@@ -89,7 +95,7 @@ class HalfphoneEngine:
                 lists[at - 1] = np.union1d(lists[at - 1], rows[corpus.left[rows] == left] - 1)
             if at + 1 < len(lists):
                 lists[at + 1] = np.union1d(lists[at + 1], rows[corpus.right[rows] == right] + 1)
-        return lists
+        return [whole.get(at, lists[at]) for at in phones]
 
     def _best(self, targets: Targets, at: int) -> Rows:
         corpus = self._corpus
@@ -106,8 +112,8 @@ class HalfphoneEngine:
 
     def _prosodic_costs(self, rows: Rows, targets: Targets, at: int) -> Floats:
         """A column for each half."""
-        pitch, length, foreign = self._corpus.misfit(rows, targets, at)
-        return np.asarray(_PITCH * pitch + (_LENGTH * length + _FOREIGN_STYLE * foreign)[:, None])
+        pitch, length, unsuited = self._corpus.misfit(rows, targets, at)
+        return np.asarray(_PITCH * pitch + (_LENGTH * length + _UNSUITED * unsuited)[:, None])
 
     def _halves(self, rows: Rows, targets: Targets, at: int) -> tuple[Halves, Halves]:
         corpus = self._corpus
@@ -125,18 +131,15 @@ class HalfphoneEngine:
         middle = (start + end) // 2
         return Halves(rows, start, middle, costs[:, 0]), Halves(rows, middle, end, costs[:, 1])
 
-    def _moves(self, before: Halves, after: Halves, between_phones: bool) -> Costs:
-        """From the states of one half-phone to those of the next: the joined, then the unbroken."""
+    def _join_costs(self, before: Halves, after: Halves, between_phones: bool) -> Costs | float:
+        """The three concatenation sub-costs, weighted."""
         corpus = self._corpus
+        first, second = corpus.sound[before.rows[0]], corpus.sound[after.rows[0]]
+        if between_phones and CONSONANT[first]:
+            return np.inf
         cost = _PITCH_JUMP * corpus.pitch_jumps(before.end, after.start)
         cost += _SPECTRAL_JUMP * corpus.spectral_jumps(before.end, after.start)
         if between_phones:
-            first, second = corpus.sound[before.rows[0]], corpus.sound[after.rows[0]]
             cost += _ENVIRONMENT * UNLIKENESS[second, corpus.right[before.rows]][:, None]
             cost += _ENVIRONMENT * UNLIKENESS[first, corpus.left[after.rows]]
-            if CONSONANT[first]:
-                cost[:] = np.inf
-        unbroken = before.end[:, None] == after.start
-        by_join = np.where(unbroken, np.inf, (cost + after.cost) ** NORM)
-        going_on = np.where(unbroken, after.cost**NORM, np.inf)
-        return np.block([[np.full_like(by_join, np.inf), going_on], [by_join, going_on]])
+        return cost

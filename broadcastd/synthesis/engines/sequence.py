@@ -4,33 +4,37 @@ The paper maximises scores; we minimise the same terms as costs. Our copy of it 
 so their form and their weights are ours.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from broadcastd.dsp.audio import Audio
 from broadcastd.dsp.features import Floats
-from broadcastd.dsp.join import joined
 from broadcastd.japanese.words import Phrase
-from broadcastd.synthesis.corpus import Corpus, distances
+from broadcastd.synthesis.corpus import distances
+from broadcastd.synthesis.digits import Digit
+from broadcastd.synthesis.engines.phone_engine import PhoneEngine
 from broadcastd.synthesis.search import Costs, cheapest_path
 from broadcastd.voice.keys import Rows
 from broadcastd.voice.prosody.contexts import Factor
 from broadcastd.voice.prosody.model import FIRST_FRAME, LAST_FRAME, Targets
-from broadcastd.voice.prosody.sounds import CONSONANT, UNLIKENESS
-from broadcastd.voice.store import Voice
+from broadcastd.voice.prosody.sounds import CONSONANT, SEMIVOWEL, UNLIKENESS, VOWEL
 
-PHONEMES_A_RECORDING = 38_400  # the paper wanted 100 recordings of a sequence, in 3.84 million
+# N_min: a sequence is usable if the voice has this many recordings of it. The paper's 100 was for
+# 86 hours of speech. For under two, `benchmarks/fallbacks.py` compares the choices.
+FEWEST_RECORDINGS = 5
 
-_PITCH = 0.3  # w1, a semitone
-_LENGTH = 1.5  # w2
+_PITCH = 1.2  # w1, for each semitone
+_LENGTH = 3.0  # w2
 _JOIN = 0.3  # a
-_PITCH_JUMP = 0.3  # w3, a semitone
+_PITCH_JUMP = 0.6  # w3, for each semitone
 _SPECTRAL_JUMP = 1.0  # w4
-_FOREIGN_STYLE = 2.0
+_UNSUITED = 3.0
 _WRONG_NEIGHBOUR = 4.0
-_WORST_PHONEME = 0.7  # a sequence is usable only if a recording has every phoneme this near
+_USABLE_COST = 1.0  # for each phoneme: a sequence whose best recording costs more is not used
+_MOST_DIGITS = 200  # recordings of one digit that are tried
+
+_PITCHED = VOWEL | SEMIVOWEL
 
 
 class Division(NamedTuple):
@@ -68,26 +72,21 @@ class Candidates(NamedTuple):
     cost: Floats
 
 
-class SequenceEngine:
+class SequenceEngine(PhoneEngine):
     name = "sequence"
-
-    def __init__(self, voice: Voice) -> None:
-        self._corpus = Corpus(voice)
-        self._fewest = max(1, len(voice.phones) // PHONEMES_A_RECORDING)
 
     def can_speak(self, phrase: Phrase) -> bool:
         sounds = self._corpus.contexts(phrase)[:, Factor.SOUND]
         return all(len(self._corpus.recordings(sound)) for sound in sounds)
 
-    def speak(self, phrase: Phrase, style: str) -> Audio:
-        corpus = self._corpus
-        firsts, lasts = np.array(self.select(corpus.targets(phrase, style))).T
-        return joined(corpus.pieces(corpus.start[firsts], corpus.end[lasts]))
-
-    def select(self, targets: Targets) -> list[tuple[int, int]]:
-        """The first and the last row of each sequence. Every recording of each is tried."""
+    def select(self, targets: Targets, digits: Sequence[Digit] = ()) -> Rows:
+        """Divides the phrase, then tries every recording of each sequence, with no pruning."""
         count = len(targets.context)
-        usable = dict(found for start in range(count) for found in self._usable(targets, start))
+        usable = {digit.phones: self._whole(digit, targets) for digit in digits}
+        edges = [0, *(at for span in usable for at in (span.start, span.stop)), count]
+        for first, stop in zip(edges[::2], edges[1::2], strict=True):
+            for start in range(first, stop):
+                usable.update(self.usable(targets, range(start, stop)))
         steps = [
             usable.get(span) or self._clustered(targets, span.start)
             for span in divide(count, usable).spans
@@ -96,47 +95,65 @@ class SequenceEngine:
             [step.cost for step in steps],
             lambda at: self._joins(steps[at - 1].last, steps[at].first),
         )
-        return [(step.first[at], step.last[at]) for step, at in zip(steps, path, strict=True)]
+        chosen = zip(steps, path, strict=True)
+        rows = np.concatenate([np.arange(step.first[at], step.last[at] + 1) for step, at in chosen])
+        return np.column_stack([rows, rows])
 
-    def _usable(self, targets: Targets, start: int) -> Iterator[tuple[range, Candidates]]:
-        """The entries of the list of usable sequences that begin here.
+    def usable(self, targets: Targets, within: range) -> Iterator[tuple[range, Candidates]]:
+        """The usable sequences that begin where `within` does (2.2.2).
 
-        Narrowing the recordings phoneme by phoneme finds them faster than a list could be loaded.
+        The paper lists them beforehand. Narrowing the recordings a phoneme at a time finds the
+        same ones, faster than the list could be loaded.
         """
-        corpus = self._corpus
-        rows = corpus.recordings(targets.context[start, Factor.SOUND])
-        rows = rows[corpus.left[rows] == targets.context[start, Factor.LEFT]]
-        total = worst = np.zeros(len(rows), np.float32)
-        for at in range(start, len(targets.context)):
-            alike = corpus.right[rows] == targets.context[at, Factor.RIGHT]
-            rows = rows[alike]
-            cost = self._target_cost(rows, targets, at)
-            total, worst = total[alike] + cost, np.maximum(worst[alike], cost)
-            if len(rows) < self._fewest or worst.min() > _WORST_PHONEME:
+        corpus, start = self._corpus, within.start
+        firsts = corpus.recordings(targets.context[start, Factor.SOUND])
+        firsts = firsts[corpus.left[firsts] == targets.context[start, Factor.LEFT]]
+        for at in within:
+            firsts = firsts[corpus.right[firsts + at - start] == targets.context[at, Factor.RIGHT]]
+            if len(firsts) < FEWEST_RECORDINGS:
                 return
-            yield range(start, at + 1), Candidates(rows - (at - start), rows, total)
-            rows = rows + 1
+            span = range(start, at + 1)
+            candidates = self._candidates(firsts, targets, span)
+            if candidates.cost.min() <= _USABLE_COST * len(span):
+                yield span, candidates
 
     def _clustered(self, targets: Targets, at: int) -> Candidates:
-        """The phoneme's clustered triphone, with those that share one of its neighbours."""
+        """The phoneme's clustered triphone, and the triphones that share one of its neighbours."""
         corpus = self._corpus
         sound, left, right = targets.context[at, : Factor.RIGHT + 1]
         rows = corpus.recordings(sound)
-        lefts, rights = UNLIKENESS[left, corpus.left[rows]], UNLIKENESS[right, corpus.right[rows]]
-        near = (corpus.cluster[rows] == targets.cluster[at]) | (lefts * rights == 0)
-        # A consonant is known by the way it opens into its vowel.
-        unlike = lefts * (1 + CONSONANT[left]) + rights * (1 + CONSONANT[sound])
-        if near.any():
-            rows, unlike = rows[near], unlike[near]
-        cost = self._target_cost(rows, targets, at) + _WRONG_NEIGHBOUR * unlike
-        return Candidates(rows, rows, cost)
+        near = corpus.cluster[rows] == targets.cluster[at]
+        near |= (corpus.left[rows] == left) | (corpus.right[rows] == right)
+        return self._anywhere(rows[near] if near.any() else rows, targets, range(at, at + 1))
 
-    def _target_cost(self, rows: Rows, targets: Targets, at: int) -> Floats:
-        pitch, length, foreign = self._corpus.misfit(rows, targets, at)
-        cost = _PITCH * pitch.mean(axis=1) + _LENGTH * length + _FOREIGN_STYLE * foreign
-        return np.asarray(cost, np.float32)
+    def _whole(self, digit: Digit, targets: Targets) -> Candidates:
+        firsts = self._corpus.best_recordings(digit, targets, _MOST_DIGITS)
+        return self._anywhere(firsts, targets, digit.phones)
+
+    def _anywhere(self, firsts: Rows, targets: Targets, span: range) -> Candidates:
+        """Recordings that may have had other neighbours than the span has."""
+        first, last, cost = self._candidates(firsts, targets, span)
+        left = targets.context[span[0], Factor.LEFT]
+        sound, _, right = targets.context[span[-1], : Factor.RIGHT + 1]
+        # A consonant is recognised by the way it opens into its vowel, so that side counts double.
+        unlike = UNLIKENESS[left, self._corpus.left[first]] * (1 + CONSONANT[left])
+        unlike += UNLIKENESS[right, self._corpus.right[last]] * (1 + CONSONANT[sound])
+        return Candidates(first, last, cost + _WRONG_NEIGHBOUR * unlike)
+
+    def _candidates(self, firsts: Rows, targets: Targets, span: range) -> Candidates:
+        """The target score (2.3.1): the pitch of vowels and semivowels, and the whole length."""
+        corpus = self._corpus
+        rows = firsts[:, None] + np.arange(len(span))
+        pitched = _PITCHED[targets.context[span, Factor.SOUND]]
+        pitch = np.abs(corpus.pitch[rows] - targets.pitch[span]).mean(axis=2) @ pitched
+        samples = corpus.end[rows[:, -1]] - corpus.start[firsts]
+        length = len(span) * np.abs(np.log(samples / np.exp(targets.length[span]).sum()))
+        unsuited = corpus.unsuited(rows, targets).sum(axis=1)
+        cost = _PITCH * pitch + _LENGTH * length + _UNSUITED * unsuited
+        return Candidates(firsts, rows[:, -1], cost.astype(np.float32))
 
     def _joins(self, before: Rows, after: Rows) -> Costs:
+        """The concatenation score (2.3.2)."""
         corpus = self._corpus
         ends, starts = corpus.end[before], corpus.start[after]
         spectra = corpus.standardised(before, LAST_FRAME), corpus.standardised(after, FIRST_FRAME)

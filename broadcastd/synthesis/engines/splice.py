@@ -6,7 +6,7 @@ the costs and the search are ours. `waveform_editing` then makes one word of the
 """
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import accumulate, groupby, pairwise
 from pathlib import Path
 from typing import NamedTuple
@@ -20,6 +20,8 @@ from broadcastd.files import replacing
 from broadcastd.japanese.kana import phonemes
 from broadcastd.japanese.words import Phrase
 from broadcastd.synthesis.corpus import Corpus, distances
+from broadcastd.synthesis.digits import Digit
+from broadcastd.synthesis.engines import Rendition
 from broadcastd.synthesis.engines.template import TemplateEngine, in_one_style, word_pieces
 from broadcastd.synthesis.search import Costs, cheapest_path
 from broadcastd.synthesis.waveform_editing import (
@@ -30,8 +32,10 @@ from broadcastd.synthesis.waveform_editing import (
     timed,
     with_pattern,
 )
+from broadcastd.voice.added_words import SOUNDS
 from broadcastd.voice.documents import refusing_damage
 from broadcastd.voice.keys import Rows, unit_keys
+from broadcastd.voice.places import NOWHERE, Places
 from broadcastd.voice.prosody import sounds
 from broadcastd.voice.prosody.contexts import Factor
 from broadcastd.voice.prosody.model import FIRST_HALF, SECOND_HALF, Targets
@@ -48,16 +52,15 @@ _PITCH_JUMP = 0.2  # a semitone
 _WRONG_TONE = 0.4
 _PITCH = 0.15  # a semitone
 _LENGTH = 0.5
-_FOREIGN_STYLE = 0.5
+_UNSUITED = 0.5
 
 _GLIDING = sounds.SEMIVOWEL | sounds.CONTRACTED | sounds.NASAL | sounds.FLAP
-
-KEPT_FOLDER = "spliced"
 
 
 class WordRun(NamedTuple):
     """Words side by side that were all recorded in this context, or none of which was."""
 
+    words: slice
     keys: tuple[int, ...]
     phones: range
     recorded: bool
@@ -66,41 +69,50 @@ class WordRun(NamedTuple):
 class SpliceEngine:
     name = "splice"
 
-    def __init__(self, voice: Voice) -> None:
-        self._voice = voice
-        self._corpus = Corpus(voice)
-        self._template = TemplateEngine(voice)
+    def __init__(self, corpus: Corpus, template: TemplateEngine) -> None:
+        self._corpus, self._voice, self._template = corpus, corpus.voice, template
 
     def can_speak(self, phrase: Phrase) -> bool:
         if phrase.node is None:
             return False
-        new = [at for run in self._runs(phrase) if not run.recorded for at in run.phones]
-        sounds, lefts, rights = self._corpus.contexts(phrase)[new].T[: Factor.RIGHT + 1]
-        return self._corpus.has_diphones(lefts, sounds) and self._corpus.has_diphones(
-            sounds, rights
-        )
+        corpus, digits = self._corpus, self._corpus.digits.find(phrase)
+        new = {at for run in self._runs(phrase) if not run.recorded for at in run.phones}
+        new.difference_update(*(digit.phones for digit in digits))
+        sounds, lefts, rights = corpus.contexts(phrase)[sorted(new)].T[: Factor.RIGHT + 1]
+        return corpus.has_diphones(lefts, sounds) and corpus.has_diphones(sounds, rights)
 
-    def speak(self, phrase: Phrase, style: str) -> Audio:
+    def speak(self, phrase: Phrase, style: str, places: Places = NOWHERE) -> Rendition:
+        """The new words take the style of the recorded ones, so that the phrase is in one."""
         voice = self._voice
+        recorded = [voice.recordings_of_unit(key) for key in unit_keys(phrase)]
+        known = [at for at, rows in enumerate(recorded) if len(rows)]
+        styled = in_one_style(voice, voice.words, [recorded[at] for at in known], style)
+        for at, rows in zip(known, styled, strict=True):
+            recorded[at], style = rows, voice.styles[voice.words["style"][rows[0]]]
         targets = self._corpus.targets(phrase, style)
         pieces = []
         for run in self._runs(phrase):
             if run.recorded:
-                recorded = [voice.recordings_of_unit(key) for key in run.keys]
-                rows = self._template.select(in_one_style(voice, voice.words, recorded, style))
-                pieces += word_pieces(voice, rows)
-                continue
-            audio = kept_word(voice, run.keys, targets.style)
-            audio = self.word(targets, run.phones) if audio is None else audio
-            pieces.append(Piece(audio, MARGIN, len(audio) - MARGIN))
-        return joined(pieces)
+                pieces += word_pieces(voice, self._template.select(recorded[run.words], places))
+            elif (kept := _kept_path(voice, run, targets.style)).exists():
+                with refusing_damage(kept, "Delete it, and the word is spliced afresh."):
+                    pieces.append(_without_margins(to_audio(np.load(kept, allow_pickle=False))))
+            else:
+                pieces += self._new_words(targets, run.phones, self._corpus.digits.find(phrase))
+        return Rendition(joined(pieces), style)
 
-    def keep(self, phrase: Phrase) -> None:
-        """Splice the phrase's new words now and store them in the voice, in its first style."""
+    def keep(self, phrase: Phrase) -> Iterator[str]:
+        """Stores the phrase's new words in the voice, in its first style. Yields the files."""
         targets = self._corpus.targets(phrase, self._voice.styles[0])
         for run in self._runs(phrase):
-            if not run.recorded and kept_word(self._voice, run.keys, targets.style) is None:
-                keep_word(self._voice, run.keys, targets.style, self.word(targets, run.phones))
+            if run.recorded or any(word.text[:1].isdigit() for word in phrase.words[run.words]):
+                continue
+            path = _kept_path(self._voice, run, targets.style)
+            if not path.exists():
+                path.parent.mkdir(exist_ok=True)
+                with replacing(path) as draft:
+                    np.save(draft, to_pcm(self.word(targets, run.phones)))
+            yield path.name
 
     def word(self, targets: Targets, span: range) -> Audio:
         """These phones of the targets, with a MARGIN on each side."""
@@ -111,14 +123,31 @@ class SpliceEngine:
             word = with_pattern(word, pattern, targets, span)
         return timed(word, targets, span)
 
+    def _new_words(self, targets: Targets, span: range, digits: Sequence[Digit]) -> Iterator[Piece]:
+        """A digit is played as it was recorded, and what lies between the digits is spliced."""
+        corpus, start = self._corpus, span.start
+        for digit in (digit for digit in digits if digit.phones.start in span):
+            if start < digit.phones.start:
+                yield _without_margins(self.word(targets, range(start, digit.phones.start)))
+            first = corpus.best_recordings(digit, targets, 1)
+            yield from corpus.pieces(corpus.start[first], corpus.end[first + len(digit.phones) - 1])
+            start = digit.phones.stop
+        if start < span.stop:
+            yield _without_margins(self.word(targets, range(start, span.stop)))
+
     def _runs(self, phrase: Phrase) -> Iterator[WordRun]:
         keys = unit_keys(phrase)
         bounds = [0, *accumulate(len(phonemes(word.kana)) for word in phrase.words)]
         known = [len(self._voice.recordings_of_unit(key)) > 0 for key in keys]
         for recorded, group in groupby(range(len(keys)), key=known.__getitem__):
-            words = list(group)
-            first, stop = words[0], words[-1] + 1
-            yield WordRun(keys[first:stop], range(bounds[first], bounds[stop]), recorded)
+            numbers = list(group)
+            words = slice(numbers[0], numbers[-1] + 1)
+            phones = range(bounds[words.start], bounds[words.stop])
+            yield WordRun(words, keys[words], phones, recorded)
+
+
+def _without_margins(word: Audio) -> Piece:
+    return Piece(word, MARGIN, len(word) - MARGIN)
 
 
 def select(corpus: Corpus, targets: Targets, span: range) -> list[tuple[int, int]]:
@@ -156,11 +185,11 @@ def _passages(corpus: Corpus, targets: Targets, span: range, at: int) -> tuple[R
 
 
 def _target_cost(corpus: Corpus, targets: Targets, rows: Rows, at: int, half: int) -> Floats:
-    pitch, length, foreign = corpus.misfit(rows, targets, at)
+    pitch, length, unsuited = corpus.misfit(rows, targets, at)
     wrong = corpus.context[rows, Factor.HIGH] != targets.context[at, Factor.HIGH]
     wrong &= sounds.SONORANT[corpus.sound[rows]]
     cost = _PITCH * pitch[:, half] + _LENGTH * length + _WRONG_TONE * wrong
-    return np.asarray(cost + _FOREIGN_STYLE * foreign, np.float32)
+    return np.asarray(cost + _UNSUITED * unsuited, np.float32)
 
 
 def _joints(corpus: Corpus, targets: Targets, at: int, begins: Rows, ends: Rows) -> Costs:
@@ -180,21 +209,6 @@ def _joints(corpus: Corpus, targets: Targets, at: int, begins: Rows, ends: Rows)
     return np.asarray(cost * (begins[:, None] != ends))
 
 
-def kept_word(voice: Voice, keys: tuple[int, ...], style: int) -> Audio | None:
-    path = _kept_path(voice, keys, style)
-    if not path.exists():
-        return None
-    with refusing_damage(path, "Delete it, and the word is spliced afresh."):
-        return to_audio(np.load(path, allow_pickle=False))
-
-
-def keep_word(voice: Voice, keys: tuple[int, ...], style: int, audio: Audio) -> None:
-    path = _kept_path(voice, keys, style)
-    path.parent.mkdir(exist_ok=True)
-    with replacing(path) as draft:
-        np.save(draft, to_pcm(audio))
-
-
-def _kept_path(voice: Voice, keys: tuple[int, ...], style: int) -> Path:
-    name = hashlib.sha256(repr((keys, style)).encode()).hexdigest()[:16]
-    return voice.path / KEPT_FOLDER / f"{name}.npy"
+def _kept_path(voice: Voice, run: WordRun, style: int) -> Path:
+    name = hashlib.sha256(repr((run.keys, style)).encode()).hexdigest()[:16]
+    return voice.path / SOUNDS / f"{name}.npy"

@@ -5,15 +5,17 @@ a template already has the right ones.
 """
 
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
-from broadcastd.dsp.audio import Audio
 from broadcastd.dsp.join import Piece, correlations, joined
 from broadcastd.japanese.words import Break, Phrase
+from broadcastd.synthesis.engines import Rendition
 from broadcastd.synthesis.search import Costs, cheapest_path
 from broadcastd.voice.keys import Rows, phrase_key, unit_keys
+from broadcastd.voice.places import NOWHERE, PlaceMap, Places
 from broadcastd.voice.store import Voice
 from broadcastd.voice.tables import Table
 
@@ -23,6 +25,7 @@ CANDIDATES = 10  # of each unit; 度 has hundreds of recordings
 _JOIN = 0.2  # however well it correlates, an unbroken recording is better
 _PITCH_STEP = 0.3  # for each semitone
 _ODDNESS = 0.15
+_ORIGIN = np.array([0, 0.25, 0.5])  # by Origin; more would buy few units with many joins
 
 
 class CompilationEngine:
@@ -36,7 +39,7 @@ class CompilationEngine:
     def can_speak(self, phrase: Phrase) -> bool:
         return len(self._voice.recordings_of_phrase(phrase_key(phrase))) > 0
 
-    def speak(self, phrase: Phrase, style: str) -> Audio:
+    def speak(self, phrase: Phrase, style: str, places: Places = NOWHERE) -> Rendition:
         voice = self._voice
         recorded = voice.recordings_of_phrase(phrase_key(phrase))
         (rows,) = in_one_style(voice, voice.phrases, [recorded], style)
@@ -46,7 +49,7 @@ class CompilationEngine:
         readings = [range(first, first + count) for first, count in spans]
         oddness = voice.words["oddness"]
         # Joining word by word leaves out any hesitation inside the phrase.
-        return joined(word_pieces(voice, min(readings, key=lambda rows: oddness[rows].sum())))
+        return _rendition(voice, min(readings, key=lambda rows: oddness[rows].sum()))
 
 
 class TemplateEngine:
@@ -57,31 +60,42 @@ class TemplateEngine:
     def __init__(self, voice: Voice) -> None:
         self._voice = voice
 
+    @cached_property
+    def place_map(self) -> PlaceMap:
+        return PlaceMap.open(self._voice)
+
     def can_speak(self, phrase: Phrase) -> bool:
         recorded = map(self._voice.recordings_of_unit, unit_keys(phrase))
         return phrase.node is not None and all(map(len, recorded))
 
-    def speak(self, phrase: Phrase, style: str) -> Audio:
-        return joined(word_pieces(self._voice, self.select(self.candidates(phrase, style))))
+    def speak(self, phrase: Phrase, style: str, places: Places = NOWHERE) -> Rendition:
+        return _rendition(self._voice, self.select(self.candidates(phrase, style), places))
 
     def candidates(self, phrase: Phrase, style: str) -> list[Rows]:
         """For each word, the rows of `voice.words` that may say it."""
         recorded = [self._voice.recordings_of_unit(key) for key in unit_keys(phrase)]
         return in_one_style(self._voice, self._voice.words, recorded, style)
 
-    def select(self, candidates: Sequence[Rows]) -> list[int]:
+    def select(self, candidates: Sequence[Rows], places: Places = NOWHERE) -> list[int]:
         """One row for each word: the combination that joins best from pause to pause."""
-        short = self._shortlists(candidates)
-        oddness = [_ODDNESS * self._voice.words["oddness"][rows] for rows in short]
-        path = cheapest_path(oddness, lambda step: self._joins(short[step - 1], short[step]))
+        short = self._shortlists(candidates, places)
+        costs = [self._own_costs(rows, places) for rows in short]
+        path = cheapest_path(costs, lambda step: self._joins(short[step - 1], short[step]))
         return [int(rows[choice]) for rows, choice in zip(short, path, strict=True)]
 
-    def _shortlists(self, candidates: Sequence[Rows]) -> list[Rows]:
+    def _own_costs(self, rows: Rows, places: Places) -> Costs:
+        words = self._voice.words
+        costs = _ODDNESS * words["oddness"][rows]
+        if places:
+            costs += _ORIGIN[self.place_map.origins(words["phrase"][rows], places)]
+        return np.asarray(costs)
+
+    def _shortlists(self, candidates: Sequence[Rows], places: Places) -> list[Rows]:
         """Keeps the recordings that need the fewest joins, and whose pitch suits a neighbour."""
         words = self._voice.words
         before, after = _unbroken_runs(candidates, -1), _unbroken_runs(candidates[::-1], 1)[::-1]
         costs = [
-            _ODDNESS * words["oddness"][rows] - _JOIN * (before[at] + after[at])
+            self._own_costs(rows, places) - _JOIN * (before[at] + after[at])
             for at, rows in enumerate(candidates)
         ]
         for at, (first, second) in enumerate(pairwise(candidates)):
@@ -123,6 +137,10 @@ def in_one_style(voice: Voice, table: Table, choices: Sequence[Rows], style: str
             if all(map(len, styled)):
                 return styled
     return list(choices)
+
+
+def _rendition(voice: Voice, rows: Sequence[int]) -> Rendition:
+    return Rendition(joined(word_pieces(voice, rows)), voice.styles[voice.words["style"][rows[0]]])
 
 
 def word_pieces(voice: Voice, rows: Sequence[int] | Rows) -> list[Piece]:

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from broadcastd.japanese.accent import accent_phrases, nucleus, tones
-from broadcastd.japanese.kana import MORA_PHONEMES, moras, phonemes
-from broadcastd.japanese.phones import devoiced
+from broadcastd.japanese.kana import moras
+from broadcastd.japanese.phones import mora_phones
 from broadcastd.japanese.words import Break, Phrase
 from broadcastd.voice.prosody.sounds import NUMBERS, SILENCE
 
@@ -39,14 +39,8 @@ class Factor(IntEnum):
 
 
 def contexts(phrase: Phrase) -> Contexts:
-    spelled = [mora for word in phrase.words for mora in moras(word.kana)]
-    sizes = [len(MORA_PHONEMES.get(mora, "ー")) for mora in spelled]
-    whispered = np.zeros(sum(sizes), bool)
-    whispered[np.cumsum(sizes) - 1] = devoiced(phrase)
-    sounds = [
-        NUMBERS[sound.upper() if quiet else sound]
-        for sound, quiet in zip(phonemes(phrase.kana), whispered, strict=True)
-    ]
+    phones = mora_phones(phrase)
+    sounds, sizes = [NUMBERS[sound] for mora in phones for sound in mora], list(map(len, phones))
     places = np.repeat(np.minimum(list(_places(phrase)), LARGEST), sizes, axis=0)
     neighbours = [SILENCE, *sounds[:-1]], [*sounds[1:], SILENCE]
     return np.column_stack([sounds, *neighbours, places]).astype(np.uint8)

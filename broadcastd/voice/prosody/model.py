@@ -96,6 +96,13 @@ class Prosody:
             *self.spectra(cluster),
         )
 
+    def style_shift(self, style: int) -> Floats:
+        """How a style differs from the main one: in semitones, and in the logarithm of length."""
+        if f"pitch.{style}" not in self.trees:
+            return np.zeros(2, np.float32)
+        pitch, length = (self.trees[f"{name}.{style}"].mean[0] for name in ("pitch", "length"))
+        return np.array([pitch[:2].mean(), length[0]])
+
     def spectra(self, clusters: NDArray[np.int32]) -> tuple[Floats, Floats]:
         """The mean and the variance of each cluster, in the shape of MEASURES' spectrum."""
         tree, shape = self.trees["spectrum"], (len(clusters), *MEASURES["spectrum"].shape)

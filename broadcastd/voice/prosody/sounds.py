@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from broadcastd.japanese.kana import MORA_PHONEMES
+from broadcastd.japanese import phones
 from broadcastd.voice.tables import PAUSE
 
 # Stored voices hold these numbers. I and U are the whispered vowels.
-SOUNDS = (PAUSE, "I", "U", *sorted({sound for mora in MORA_PHONEMES.values() for sound in mora}))
+SOUNDS = (PAUSE, *phones.WHISPERED, *phones.PHONEMES)
 NUMBERS = {sound: number for number, sound in enumerate(SOUNDS)}
 SILENCE = NUMBERS[PAUSE]
 

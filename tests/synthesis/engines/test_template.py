@@ -7,10 +7,13 @@ import pytest
 from broadcastd.dsp.join import EDGE
 from broadcastd.programmes.weather_report.script.stock import stock_phrases
 from broadcastd.script.repertoire import Repertoire
+from broadcastd.synthesis.announcer import Announcer
 from broadcastd.synthesis.engines.template import CompilationEngine, TemplateEngine
 from broadcastd.templates.generation import random_sentences
+from broadcastd.voice.places import FILE, NOWHERE, Origin, PlaceMap
 from broadcastd.voice.store import Voice
-from tests.support.joins import at_random, joins
+from tests.support.bulletins import TEXT, script_of
+from tests.support.joins import at_random, joins, origins
 
 JOIN_LIMITS = np.array([0.5, 0.35, 0.7])  # shares of the mismatch of random units
 
@@ -60,9 +63,42 @@ def test_compilation_plays_the_recording_untouched(voice):
     assert all(map(engine.can_speak, stock))
     phrase = next(phrase for phrase in stock if phrase.text.startswith("那覇"))
     recorded = voice.sound(*voice.phrases[["start", "end"]][voice.said.index(phrase)])
-    assert np.array_equal(engine.speak(phrase, "neutral")[EDGE:-EDGE], recorded[EDGE:-EDGE])
+    assert np.array_equal(engine.speak(phrase, "neutral").audio[EDGE:-EDGE], recorded[EDGE:-EDGE])
 
 
-def test_a_style_without_template_takes_is_spoken_in_the_neutral_ones(voice, phrases):
-    engine = TemplateEngine(voice)
-    assert np.array_equal(engine.speak(phrases[0], "bad-news"), engine.speak(phrases[0], "neutral"))
+def test_units_come_from_the_same_place_nearly_wherever_one_was_recorded(voice):
+    sentences = [each.phrases for each in script_of(TEXT).sentences if each.phrases[0].node]
+    shares = origins(voice, sentences)
+    chosen, possible, blind = (each[Origin.SAME_PLACE] for each in shares)
+    assert blind < 0.9 * possible < chosen
+
+
+def test_one_node_in_two_templates_or_twice_in_one_is_two_places(voice):
+    announcer, places = Announcer.open(voice.path), PlaceMap.open(voice)
+
+    def of_latitudes(text):
+        phrases = announcer.read(text)
+        placed = zip(phrases, places.along(phrases), strict=True)
+        return [each for phrase, each in placed if phrase.text.startswith("北緯")]
+
+    point = "北緯30度、東経140度"
+    (centre,) = of_latitudes(f"{point}には、1000hPaの低気圧があります。")
+    (other_centre,) = of_latitudes(f"{point}には、996hPaの低気圧があって、ほとんど停滞しています。")
+    first, *_, last = of_latitudes(f"{point}から前線が{point}を通って、{point}にのびています。")
+    assert centre & other_centre
+    assert not first & last
+    assert {template for template, _ in centre}.isdisjoint(template for template, _ in first)
+    assert places.along(announcer.read("迷走しています。")) == [NOWHERE]
+
+
+def test_stored_places_are_those_worked_out_and_a_damaged_file_is_done_without(voice, tmp_path):
+    (tmp_path / "repertoire").symlink_to(voice.repertoire)
+    copy, fresh = replace(voice, path=tmp_path), PlaceMap.of(voice)
+    fresh.save(copy)
+    stored = PlaceMap.open(copy)
+    (tmp_path / FILE).write_text("{")
+    sentence = script_of(TEXT).sentences[-4].phrases
+    rows = np.arange(len(voice.phrases))
+    for each in stored, PlaceMap.open(copy):
+        assert (wanted := each.along(sentence)) == fresh.along(sentence)
+        assert np.array_equal(each.origins(rows, wanted[0]), fresh.origins(rows, wanted[0]))

@@ -1,20 +1,22 @@
-"""Adds a word to one of a voice's lists, spliced ahead of time."""
+"""A word that nobody recorded, spliced ahead of time so that it can be heard and then added."""
 
 import unicodedata
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
-from broadcastd.dsp.audio import SAMPLE_RATE, Audio
+from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.errors import BroadcastError
-from broadcastd.files import read_text, write_atomically
 from broadcastd.japanese.kana import moras
-from broadcastd.japanese.lexicon import read_entries
 from broadcastd.japanese.notation import format_reading, parse_word
 from broadcastd.japanese.words import Phrase, Word
 from broadcastd.script.repertoire import Repertoire
-from broadcastd.synthesis.engines.splice import SpliceEngine
+from broadcastd.synthesis.router import VoiceEngines
 from broadcastd.templates.variables import Element
+from broadcastd.voice.added_words import AddedWord, add, sample_path
 from broadcastd.voice.store import Voice
+from broadcastd.voice.takes.sound import save_sound
 
 LONGEST = 40  # characters or moras
 
@@ -26,49 +28,44 @@ class NewWord:
     """The voice is not changed until `keep`."""
 
     def __init__(self, voice: Voice, text: str, reading: str, variable: str) -> None:
-        self.word = _word(text, reading)
+        self._word = _word(text, reading)
         self._voice = voice
-        self.variable = variable.strip("[]")
-        self._engine = SpliceEngine(voice)
+        self.entry = AddedWord(self._word.text, format_reading(self._word), variable.strip("[]"))
+        self._engine = VoiceEngines(voice).splice
         self._phrases = self._in_every_phrase()
         if not all(map(self._engine.can_speak, self._phrases)):
             raise BroadcastError(
-                f"The takes lack a passage of sound that {self.word.kana} needs."
+                f"The takes lack a passage of sound that {self._word.kana} needs."
                 " Record the rest of the script, which ends with the phonetic supplement."
             )
 
-    @property
-    def entry(self) -> str:
-        """Its line in a word list."""
-        return f"{self.word.text} {format_reading(self.word)}"
-
-    def sample(self) -> Audio:
-        """The word in its shortest phrases, as it would go on air."""
+    def write_sample(self, path: Path | None = None) -> Path:
+        """The word in its shortest phrases, as it would go on air. By default inside the voice."""
+        if path is None:
+            path = sample_path(self._voice.path, self._word.text)
+            path.parent.mkdir(exist_ok=True)
         shortest = sorted(self._phrases, key=lambda phrase: len(phrase.kana))[:_PHRASES_HEARD]
-        spoken = (self._engine.speak(phrase, self._voice.styles[0]) for phrase in shortest)
-        return np.concatenate([_PAUSE, *(part for audio in spoken for part in (audio, _PAUSE))])
+        spoken = (self._engine.speak(phrase, self._voice.styles[0]).audio for phrase in shortest)
+        parts = (part for audio in spoken for part in (audio, _PAUSE))
+        save_sound(path, np.concatenate([_PAUSE, *parts]))
+        return path
 
     def keep(self) -> None:
-        """It replaces an entry that is written the same, so a reading can be corrected."""
-        for phrase in self._phrases:
-            self._engine.keep(phrase)
-        path = self._voice.repertoire / "lists" / f"{self.variable}.txt"
-        replaced = {entry.line for entry in read_entries(path) if entry.text == self.word.text}
-        lines = enumerate(read_text(path).rstrip("\n").split("\n"), start=1)
-        others = [line for number, line in lines if number not in replaced]
-        write_atomically(path, "\n".join([*others, self.entry, ""]))
+        """Its sound is stored for every phrase, so that what was heard is what goes on air."""
+        sounds = dict.fromkeys(name for each in self._phrases for name in self._engine.keep(each))
+        add(self._voice.path, replace(self.entry, sounds=tuple(sounds)))
 
     def _in_every_phrase(self) -> list[Phrase]:
         grammar = Repertoire.load(self._voice.repertoire).grammar
         forms = dict.fromkeys(form for template in grammar.unrolled() for form in template.forms)
         used = {slot.variable for form in forms for slot in form.slots}
         lists = {name: words for name, words in grammar.lists.items() if words in used}
-        if self.variable not in lists:
+        if self.entry.variable not in lists:
             raise BroadcastError(
-                f"The voice's templates use no list {self.variable!r}."
+                f"The voice's templates use no list {self.entry.variable!r}."
                 f" They use {', '.join(lists) or 'none'}."
             )
-        listed, new = lists[self.variable], Element(self.word.text, (self.word,))
+        listed, new = lists[self.entry.variable], Element(self._word.text, (self._word,))
         phrases = (
             form.filled(new if s.variable is listed else s.variable.elements[0] for s in form.slots)
             for form in forms
