@@ -60,9 +60,9 @@ def trial(pair, cluster, fault, offset):
     return [fault, offset, "yes" if moved else "no", silence, both, 1000 * (last - end)]
 
 
-def main(takeovers=20, when_cut_off="keep", seed=15):
+def main(takeovers=20, etcd_faults=2, when_cut_off="keep", seed=15):
     chance, rows = random.Random(seed), []
-    faults = [FAULTS[n % len(FAULTS)] for n in range(takeovers)] + list(ETCD_FAULTS)
+    faults = [FAULTS[n % len(FAULTS)] for n in range(takeovers)] + [*ETCD_FAULTS[:etcd_faults]]
     voice, settings = report.voice(), f'standby.when_cut_off = "{when_cut_off}"'
     with (
         tempfile.TemporaryDirectory() as folder,
@@ -85,6 +85,7 @@ def main(takeovers=20, when_cut_off="keep", seed=15):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--takeovers", type=int, default=20)
+    parser.add_argument("--etcd-faults", type=int, choices=range(3), default=2)
     parser.add_argument("--when-cut-off", choices=("keep", "yield"), default="keep")
     parser.add_argument("--seed", type=int, default=15)
     main(**vars(parser.parse_args()))

@@ -26,7 +26,7 @@ class Outcome(StrEnum):
     APOLOGY = auto()  # it ended on the fallback, and not on the programme that was wanted
     STOPPED = auto()  # by the operator
     MISSED = auto()
-    INTERRUPTED = auto()  # the daemon went down
+    INTERRUPTED = auto()  # the daemon went down, or could not rejoin in the time that was left
     HANDED_OVER = auto()  # another daemon went on with it
     REPLACED = auto()  # by another programme, or by a change of plan before it began
 

@@ -235,7 +235,8 @@ class Playback:
         if not transmission.begun or transmission.taken_off is Outcome.REPLACED:
             return
         if transmission.taken_off or last_sound_at is None:
-            recorder.close(slot, transmission.taken_off or Outcome.MISSED)
+            silent = Outcome.INTERRUPTED if transmission.airing.rejoin else Outcome.MISSED
+            recorder.close(slot, transmission.taken_off or silent)
             return
         self.end_error = round(last_sound_at - slot.ends_at, 4)
         outcome = Outcome.APOLOGY if transmission.edition.is_fallback else Outcome.AIRED
