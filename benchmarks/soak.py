@@ -279,12 +279,14 @@ class Soak:
 
     def _judge(self, number):
         pair, counts = self.pair, self.counts
-        played, (gap, both) = pair.events(events.Played), pair.coverage()
+        played, (gap, both) = pair.events(events.Played), pair.coverage(self.start, self.end)
+        break_ins = [each.event for each in pair.events(events.BreakInEvent)]
+        frames = (each for each in played + break_ins if isinstance(each, events.Played))
+        begun_at = min((f.at for f in frames if f.at + f.seconds > self.start), default=self.end)
         last = self._last_sound(played)
-        lateness = min((each.at for each in played), default=self.end) - self.start
+        lateness = begun_at - self.start
         early_disturbance = any(at < self.start + RECOVERY_SECONDS + 3 for at in self.disturbed_at)
         was_cut_off = self.keeps and self._cut_off_lately()
-        break_ins = (each.event for each in pair.events(events.BreakInEvent))
         held_until = max((e.end or 0 for e in break_ins if isinstance(e, events.Cue)), default=0)
         is_displaced = last is None and held_until > self.end - 10  # too late for even the opening
         verdicts = {
@@ -393,6 +395,7 @@ def main(slots=10_000, seconds=24, lone=False, sound=False, seed=2013, first=0):
         raise structlog.DropEvent
 
     structlog.configure(processors=[keep_tracebacks])
+    gc.set_threshold(50_000)
     memory = "/dev/shm" if Path("/dev/shm").is_dir() and not sound else None  # fsync is slow
     with tempfile.TemporaryDirectory(dir=memory) as folder:
         soak = Soak(Path(folder), seed, seconds, lone, sound)

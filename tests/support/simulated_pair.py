@@ -191,13 +191,17 @@ class SimulatedPair:
     def events(self, kind):
         return [event for m in self.machines for _, event in m.heard if isinstance(event, kind)]
 
-    def coverage(self):
-        """In seconds: the longest time that no machine fed the air, and the time that two did."""
+    def coverage(self, start=None, end=None):
+        """In seconds: the longest time that no machine fed the air, and the time that two did.
+
+        Give a slot's times to leave out what breaks in before or after it.
+        """
         spans = sorted(
-            (event.at - origin, event.at - origin + event.seconds, machine.name)
+            (played.at - origin, played.at - origin + played.seconds, machine.name)
             for machine in self.machines
             for origin, event in machine.heard
-            if isinstance(event, events.Played)
+            if isinstance(played := getattr(event, "event", event), events.Played)
+            and (played is event or (start and start < played.at + played.seconds < end))
         )
         gap = both = 0
         until = {}

@@ -28,7 +28,7 @@ log = structlog.get_logger()
 ROUND_SECONDS = 0.2  # a standby notices within this time that the air is free
 ACTIVE_ROUND_SECONDS = 0.5  # and sooner whenever it has something to share
 CUT_OFF_SECONDS = 4  # etcd may be silent for less than this while it elects a leader
-FAULT_SECONDS = 1.5  # the player gets this long to recover, or to open the backup device
+FAULT_SECONDS = 1.0  # the player gets this long to recover, or to open the backup device
 DEFER_SECONDS = 1.5  # a member with the weaker claim lets the others go first
 HANDOVER_SECONDS = 5
 _WRITER = "writer"  # the shared value that names the member that wrote the others
@@ -123,7 +123,8 @@ class RoleKeeper:
             )
 
     def share_soon(self) -> None:
-        if self.is_active and self._unshared():
+        """Start the next exchange now, if there is something new to tell."""
+        if self.is_active and (self._unshared() or self._air.fault() != self.roster.me.fault):
             self.wakeup()
 
     async def share(self) -> None:
