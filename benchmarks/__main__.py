@@ -16,6 +16,7 @@ USUAL = (
     "stretch",
     "ctl",
     "on_air",
+    "break_in",
     "recovery",
     "console",
     "free",
