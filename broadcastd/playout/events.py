@@ -51,6 +51,11 @@ class BreakIn:
     chime: Path | None = None  # from `prepare_chime`; None is the built-in one
     warning: bool = True  # anything else is fitted before the end of the slot that it interrupts
     loudness_lufs: float = REFERENCE_LUFS  # of the built-in chime
+    is_opening: bool = False  # `programme` is only its first items, and the whole is being made
+
+    @property
+    def is_whole(self) -> bool:
+        return self.programme is not None and not self.is_opening
 
 
 @dataclass(frozen=True, slots=True)

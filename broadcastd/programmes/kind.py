@@ -74,6 +74,10 @@ class Subscription(Protocol):
 
     feeds: Sequence[str]
 
+    @property
+    def areas(self) -> Sequence[object]:
+        """What the names turned out to mean. Each is written as an operator would know it."""
+
     def wants(self, title: str, url: str) -> bool:
         """Whether to fetch an entry."""
 

@@ -12,6 +12,7 @@ from broadcastd.dsp.loudness import loudness
 from broadcastd.errors import BroadcastError
 from broadcastd.playout import events
 from broadcastd.playout.fill import prepare_chime
+from broadcastd.playout.programme import SpokenItem, SpokenSentence, writing
 from tests.playout.programmes import hum
 from tests.playout.studio import Studio
 
@@ -140,6 +141,28 @@ def test_the_chime_need_not_wait_for_the_programme(studio, warning):
     assert studio.last_sound() == pytest.approx(1200, abs=0.010)
     assert studio.of_break_in("quake", events.Speaking)[0].at == pytest.approx(given, abs=0.2)
     assert not only(studio, "never made", events.Finished).complete
+
+
+@pytest.mark.parametrize("late_seconds", [0.5, 2, 3.1, 9, 60])
+def test_the_opening_need_not_wait_for_the_rest(heard, tmp_path, late_seconds):
+    def made(name, *lengths):
+        with writing(tmp_path / name) as writer:
+            writer.append(
+                np.zeros(len(lengths) * SAMPLE_RATE, np.float32)
+            )  # so no offset is shared
+            clauses = [writer.clause(hum(seconds)) for seconds in lengths]
+            said = [SpokenSentence((c,), {"text": str(n)}) for n, c in enumerate(clauses)]
+            return writer.finish([SpokenItem(9, (each,), essential=True) for each in said])
+
+    heard.break_in("quake", made("opening", 1.5, 0.5), is_opening=True)
+    heard.after(late_seconds)
+    if in_time := heard.player.busy:
+        heard.break_in("quake", made("whole", 1.5, 0.5, 2, 0.8))
+    heard.after(60)
+    lengths = [1.5, 0.5, 2, 0.8] if in_time else [1.5, 0.5]
+    assert [end - start for start, end in heard.sounds()[1:]] == pytest.approx(lengths, abs=0.01)
+    assert said(heard) == list("0123")[: len(lengths)]
+    assert only(heard, "quake", events.Finished).complete == in_time == (late_seconds < 10)
 
 
 def test_after_a_crash_it_starts_again(studio, warning):

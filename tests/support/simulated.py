@@ -76,6 +76,7 @@ class ToyVoice:
 
     def __init__(self):
         self.seconds = 0.5  # for a bulletin
+        self.alert_seconds = 0.1  # for the whole of a break-in
         self.build_seconds = 0  # still needed for the default voice
         self.refusal = None
         self.deaths = 0
@@ -100,12 +101,15 @@ class ToyWorker(Worker):
             voice.build_seconds = 0
             return JobReport()
         refusal = voice.refusal if recipe.documents else None
-        await asyncio.sleep(voice.seconds if recipe.documents else 0.1)
+        quick = voice.alert_seconds if recipe.alerts and not recipe.first_items else 0.1
+        await asyncio.sleep(voice.seconds if recipe.documents else quick)
         if refusal:
             return JobReport(error=refusal)
         job.parent.mkdir(parents=True, exist_ok=True)
         folder = Path(tempfile.mkdtemp(prefix="broadcastd-", dir=job.parent))
-        if (key := (recipe.name, recipe.sound_file, recipe.alerts)) not in _scripts:
+        if (
+            key := (recipe.name, recipe.sound_file, recipe.alerts, recipe.first_items)
+        ) not in _scripts:
             spoken = replace(recipe, name=ProgrammeName(DEFAULT_PROGRAMME)) if key[1] else recipe
             _scripts[key] = script_of(spoken, repertoire())
             if len(_scripts) > 32:

@@ -85,8 +85,9 @@ class BreakInController:
             for each in list(self._newly_due()):
                 self._live[each.key] = each
                 self._spawn(self._make(each))
-        for each in sorted(self._live.values(), key=lambda each: -each.priority):
-            self._send(each)
+        waiting = [each for each in self._live.values() if not each.taken_off]
+        for place, each in enumerate(sorted(waiting, key=lambda each: -each.priority)):
+            self._send(each, is_first=place == 0)
 
     async def run(self) -> None:
         try:
@@ -177,42 +178,43 @@ class BreakInController:
             news = origin, alert.kind, alert.priority, alert.ends, alert.issued_at
             together.setdefault(news, []).append(alert)
         for alerts in together.values():
-            origin, _, turn = origins[alerts[0].subject]
-            yield Interruption(next(self._keys), origin, tuple(alerts), turn is Turn.REPEAT)
+            origin, first, turn = origins[alerts[0].subject]
+            is_urgent = origin is Origin.TELEGRAM and turn is Turn.FIRST and not first.ends
+            is_urgent &= first.subject not in self._failed  # or it would chime again and again
+            key = next(self._keys)
+            yield Interruption(key, origin, tuple(alerts), turn is Turn.REPEAT, is_urgent)
 
     async def _make(self, interruption: Interruption) -> None:
         try:
-            folder = await self._speech.speak(interruption)
+            await self._speech.make(interruption, self._changed)
         except BroadcastError as error:
             if interruption.origin is Origin.OPERATOR:
                 self._refusals = {interruption.alerts[0].subject: str(error)}
             self._fail(interruption, f"A break-in could not be spoken. {error}")
             self._take_off(interruption, Ending.CUT)
-        else:
-            if interruption.key not in self._live:
-                await self._speech.discard(folder)
-            interruption.programme = folder
+        if interruption.key not in self._live:
+            await self._discard_speech(interruption)
         self._changed()
 
-    def _send(self, each: Interruption) -> None:
-        """The chime of a new warning sounds while its speech is made, unless that has failed."""
-        has_failed = any(alert.subject in self._failed for alert in each.alerts)
-        is_urgent = each.is_warning and not each.is_repeat and not has_failed
-        is_new = each.sent is None or each.sent.programme != each.programme
-        if each.taken_off or not is_new or not (each.programme or is_urgent):
+    def _send(self, each: Interruption, *, is_first: bool) -> None:
+        """Give the player what there is. Only the first in line chimes before it can speak."""
+        speech = each.programme or (each.opening if each.is_urgent else None)
+        is_new = each.sent is None or each.sent.programme != speech
+        if not is_new or not (speech or (each.is_urgent and is_first)):
             return
         if self.slot is None:
             self._own_slot, self._own_slot_is_used = self._new_slot(), False
         settings = self._settings()
         each.sent = events.BreakIn(
             each.key,
-            each.programme,
+            speech,
             each.priority,
             settings.audio.output,
             settings.pacing,
             self._speech.chime,
             each.is_warning,
             settings.audio.loudness_lufs,
+            is_opening=each.programme is None,
         )
         self._playback.break_in(each.sent)
 
@@ -262,6 +264,10 @@ class BreakInController:
         return each.records
 
     def _finish(self, each: Interruption, finished: events.Finished) -> None:
+        if not each.taken_off and not finished.complete and each.sent and not each.sent.is_whole:
+            each.sent, each.is_urgent = None, False  # it starts again when all of it is made
+            self._on_air = None if each is self._on_air else self._on_air
+            return
         if not each.taken_off and finished.complete:
             self._note(each.alerts, whole=True)
             for alert in each.alerts:
@@ -288,8 +294,11 @@ class BreakInController:
         if each.records:
             each.records.close(ending, last_sound_at)
             self._hooks.break_in("on_break_in_end", each.records.slot, each.facts(self._clock))
-        if each.programme:
-            self._spawn(self._speech.discard(each.programme))
+        self._spawn(self._discard_speech(each))
+
+    async def _discard_speech(self, interruption: Interruption) -> None:
+        for folder in filter(None, (interruption.opening, interruption.programme)):
+            await self._speech.discard(folder)
 
     def _spawn(self, work: Coroutine[None, None, None]) -> None:
         self._tasks.add(task := asyncio.create_task(work))

@@ -42,7 +42,9 @@ class Interruption:
     origin: Origin
     alerts: tuple[Alert, ...]  # the same news for several places, said after one chime
     is_repeat: bool
-    programme: Path | None = None  # once its speech is made
+    is_urgent: bool  # its chime and its opening do not wait for the rest of its speech
+    opening: Path | None = None
+    programme: Path | None = None
     sent: events.BreakIn | None = None  # what the player was last given
     taken_off: Ending | None = None
     records: "InterruptionRecords | None" = None
@@ -84,6 +86,8 @@ class InterruptionRecords:
             recorder.open(slot, programme=slot.programme)
 
     def record(self, event: events.Event) -> None:
+        if isinstance(event, events.Cue) and event.dropped:
+            return  # the outcome says that it was cut short
         if isinstance(event, events.Started):
             self.recorder.note("break_in", event.at, **self._facts)
             self.recorder.sentence = None

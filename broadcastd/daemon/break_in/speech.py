@@ -4,6 +4,7 @@ import asyncio
 import shutil
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from broadcastd.clock import Clock
@@ -17,12 +18,14 @@ from broadcastd.errors import BroadcastError
 from broadcastd.programmes import TELEGRAM_KIND, TEXT_KIND, kind_named
 from broadcastd.programmes.kind import Occasion
 
+OPENING_ITEMS = 2
+QUICK_CHARACTERS = 200  # so long a text holds a warning up for less than the chime lasts
 JOB_SECONDS = 60  # after this the worker is taken to have hung
 CHECK_SECONDS = 30  # that the warm worker is still there
 
 
 class AlertSpeech:
-    """One worker is kept warm for warnings. An operator's text, which may be long, gets another."""
+    """One worker is kept warm for warnings. An operator's long text gets another."""
 
     def __init__(
         self,
@@ -45,19 +48,29 @@ class AlertSpeech:
         self._is_outdated = True
         self._wakeup()
 
-    async def speak(self, interruption: Interruption) -> Path:
-        """Raises BroadcastError if not even the stand-in can say it."""
-        by_operator = interruption.origin is Origin.OPERATOR
+    async def make(self, interruption: Interruption, progressed: Callable[[], None]) -> None:
+        """Give it its `programme`. Raises BroadcastError if not even the stand-in can say it.
+
+        A tsunami warning is over a minute long and takes seconds to make, so a warning that must
+        air at once is first given its `opening`.
+        """
+        alerts, by_operator = interruption.alerts, interruption.origin is Origin.OPERATOR
         name = ProgrammeName(TEXT_KIND if by_operator else TELEGRAM_KIND)
-        job = self._job(Work.PREPARE, Recipe(name, self._clock.local(), alerts=interruption.alerts))
-        if not by_operator:
-            async with self._in_use:
-                return await self._speak(job, self._worker)
-        worker = self._urgent_worker()
-        try:
-            return await self._speak(job, worker)
-        finally:
-            await worker.stop()
+        whole = Recipe(name, self._clock.local(), alerts=alerts)
+        if by_operator and (len(alerts[0].details) > QUICK_CHARACTERS or not self._worker.alive):
+            worker = self._urgent_worker()
+            try:
+                interruption.programme = await self._speak(whole, worker)
+            finally:
+                await worker.stop()
+            return
+        async with self._in_use:
+            if interruption.is_urgent and not interruption.taken_off:
+                opening = replace(whole, first_items=OPENING_ITEMS)
+                interruption.opening = await self._speak(opening, self._worker)
+                progressed()
+            if not interruption.taken_off:
+                interruption.programme = await self._speak(whole, self._worker)
 
     async def discard(self, folder: Path) -> None:
         await asyncio.to_thread(shutil.rmtree, folder, ignore_errors=True)
@@ -73,7 +86,8 @@ class AlertSpeech:
         finally:
             await self._worker.stop()
 
-    async def _speak(self, job: Job, worker: Worker) -> Path:
+    async def _speak(self, recipe: Recipe, worker: Worker) -> Path:
+        job = self._job(Work.PREPARE, recipe)
         try:
             async with asyncio.timeout(JOB_SECONDS):
                 report = await self._voice.speak(job, worker)
@@ -85,26 +99,31 @@ class AlertSpeech:
         return report.folder
 
     async def _replace_worker(self) -> None:
-        """The old one serves until the new one is warm."""
-        settings, spare = self._settings(), self._urgent_worker()
+        """A worker that is running serves until the new one is warm."""
+        if not self._worker.alive:
+            async with self._in_use:
+                await self._warm_up(self._worker)
+            return
+        spare = self._urgent_worker()
         try:
-            await self._prepare_chime(spare)
-            if settings.jma:
-                with suppress(BroadcastError):  # a warning that fails too raises the alarm
-                    await self.discard(await self._speak(self._trial_job(), spare))
-            else:
-                await spare.stop()
+            await self._warm_up(spare)
             async with self._in_use:
                 self._worker, spare = spare, self._worker
         finally:
             await spare.stop()
 
-    def _trial_job(self) -> Job:
+    async def _warm_up(self, worker: Worker) -> None:
         """A practice warning for the station's own areas loads all that a real one will need."""
-        kind, now, areas = kind_named(TELEGRAM_KIND), self._clock.local(), self._settings().areas
+        await self._prepare_chime(worker)
+        if not (areas := self._settings().areas):
+            await worker.stop()
+            return
+        kind, now = kind_named(TELEGRAM_KIND), self._clock.local()
         alerts = kind.alerts(kind.practice(now, areas), Occasion(now, None, areas, True), {})
-        trial = alerts[:1] or (kind.test_alert(now),)
-        return self._job(Work.PREPARE, Recipe(ProgrammeName(kind.name), now, alerts=trial))
+        alerts = alerts[:1] or (kind.test_alert(now),)
+        trial = Recipe(ProgrammeName(kind.name), now, alerts=alerts, first_items=OPENING_ITEMS)
+        with suppress(BroadcastError):  # a real warning that fails too raises the alarm
+            await self.discard(await self._speak(trial, worker))
 
     async def _prepare_chime(self, worker: Worker) -> None:
         """An earlier chime's folder is left until the next start, since the player may have it."""

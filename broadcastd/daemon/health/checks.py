@@ -156,9 +156,11 @@ def _break_in(settings: Settings, _: datetime) -> str:
     if path := settings.break_in.chime:
         with tempfile.TemporaryDirectory() as scratch:
             prepare_chime(path, Path(scratch, "trial"), loudness_lufs=-23, true_peak_dbtp=-1)
-    if gaps := kind_named(TELEGRAM_KIND).subscribe(settings.areas, ()).gaps():
-        raise CheckWarning(" ".join(gaps))
-    return "Warnings, earthquakes and tsunamis will break in."
+    subscription = kind_named(TELEGRAM_KIND).subscribe(settings.areas, ())
+    found = f"The areas are {', '.join(map(str, subscription.areas))}."
+    if gaps := subscription.gaps():
+        raise CheckWarning(" ".join([found, *gaps]))
+    return found
 
 
 def _voice(settings: Settings, now: datetime) -> str:

@@ -45,6 +45,7 @@ class Recipe:
     rehearsal: bool = False
     sound_file: Path | None = None  # of the fill or the chime, which is not spoken
     alerts: tuple[Alert, ...] = ()  # of a break-in, whose `name.programme` is the name of its kind
+    first_items: int | None = None  # of a break-in's script; None is all of them
 
 
 @dataclass(frozen=True, eq=False)

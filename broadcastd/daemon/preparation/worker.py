@@ -10,6 +10,7 @@ import threading
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import lru_cache, partial
 from pathlib import Path
 
@@ -54,7 +55,8 @@ def carry_out(job: Job, send: Send) -> JobReport:
 def script_of(recipe: Recipe, repertoire: Repertoire) -> Script:
     if recipe.alerts:
         kind = kind_named(recipe.name.programme)
-        return kind.write_alert(recipe.alerts, recipe.airs_at, repertoire)
+        script = kind.write_alert(recipe.alerts, recipe.airs_at, repertoire)
+        return replace(script, items=script.items[: recipe.first_items])
     kind = kind_for(recipe.name.programme)
     occasion = Occasion(recipe.airs_at, recipe.name.programme, recipe.areas, recipe.rehearsal)
     if not recipe.documents:

@@ -1,6 +1,5 @@
 """A break-in on the timeline: a chime, and then its programme at the natural rate."""
 
-import math
 import sys
 from dataclasses import replace
 
@@ -8,10 +7,10 @@ import numpy as np
 
 from broadcastd.dsp.audio import SAMPLE_RATE, Pcm, amplitude, to_pcm
 from broadcastd.playout.events import BreakIn
-from broadcastd.playout.fitting.order import Playhead, RunningOrder
+from broadcastd.playout.fitting.order import OrderLine, Playhead, RunningOrder
 from broadcastd.playout.player.segment import Segment
 from broadcastd.playout.player.speech import PacedSpeech
-from broadcastd.playout.player.track import NO_PROGRAMME, SlotTrack, Track
+from broadcastd.playout.player.track import NO_PROGRAMME, VALUE_WAIT_FRAMES, SlotTrack, Track
 from broadcastd.playout.programme import Clause
 
 _BEFORE_CHIME_FRAMES = SAMPLE_RATE // 5
@@ -25,17 +24,32 @@ class BreakInTrack(Track):
         self.break_in, self.start, self.end = break_in, asked_at, sys.maxsize
         self._slot: SlotTrack | None = None  # the one whose end it may not pass
         self._chimed = False
+        self._silent_by = 0  # once dismissed, it does not read a long sentence to its end
         chime = break_in.chime and self._open(break_in.chime, "bad_chime")
         self._chime = chime.map_audio() if chime else _built_in_chime(break_in.loudness_lufs)
-        self.load(break_in, -math.inf)
+        self._opening_lines, self._opening_audio = 0, self._audio
+        self._read(break_in, Playhead())
 
-    def load(self, break_in: BreakIn, quiet_since: float) -> None:
-        """Take the programme, which may come after the chime has begun."""
+    @property
+    def is_whole(self) -> bool:
+        return self.break_in.is_whole
+
+    def load(self, break_in: BreakIn) -> None:
+        """Take the programme, which may come after the chime or its opening has begun."""
+        before = self.speech
+        self._opening_lines, self._opening_audio = len(before.order.lines), self._audio
+        self._read(break_in, before.playhead)
+        self.speech.quiet_since = before.quiet_since
+        self.speech.order.lines[: self._opening_lines] = before.order.lines  # some are on air
+
+    def _read(self, break_in: BreakIn, playhead: Playhead) -> None:
         self.break_in, folder = break_in, break_in.programme
         programme = (folder and self._open(folder, "bad_programme")) or NO_PROGRAMME
         order = RunningOrder(replace(programme, repeat_notice=None), break_in.pacing)
-        self._use(programme, PacedSpeech(order, Playhead(), self._block_frames, fill_time=False))
-        self.speech.quiet_since = quiet_since
+        self._use(programme, PacedSpeech(order, playhead, self._block_frames, fill_time=False))
+
+    def _audio_of(self, line: OrderLine) -> Pcm | None:
+        return self._opening_audio if line.number < self._opening_lines else self._audio
 
     def keep_within(self, slot: SlotTrack | None) -> None:
         """Only a warning may pass the end of the slot that it interrupts."""
@@ -46,7 +60,7 @@ class BreakInTrack(Track):
     def must_go_on(self, now: int, deadline: int) -> bool:
         """With nothing more to say, it goes on to its end, and so is not started again."""
         self._plan(now, 0)
-        said_all = self.break_in.programme is not None and not self.speech.has_more
+        said_all = self.is_whole and not self.speech.has_more
         return said_all or super().must_go_on(now, deadline)
 
     def return_to_air(self, now: int) -> None:
@@ -55,6 +69,7 @@ class BreakInTrack(Track):
 
     def dismiss(self, frame: int, *, on_air: bool) -> None:
         self.stopped, self.stop_after = True, "value"
+        self._silent_by = frame + VALUE_WAIT_FRAMES
         if not on_air:
             self._left_at = frame
 
@@ -65,6 +80,8 @@ class BreakInTrack(Track):
 
     def _begin_segment(self, now: int) -> Segment | None:
         speech = self.speech
+        if self.stopped and not super().must_go_on(now, self._silent_by):
+            return None
         if not self._chimed:
             onset, clause = now + _BEFORE_CHIME_FRAMES, Clause(0, len(self._chime), 0)
             if onset + clause.frames > self.end:
@@ -74,7 +91,8 @@ class BreakInTrack(Track):
                 chime.use_audio(self._chime, stretched=False)
             self._chimed, speech.quiet_since = True, onset + clause.frames
             return chime
-        if self.break_in.programme is None and now < speech.quiet_since + _LONGEST_WAIT_FRAMES:
+        is_waiting = not self.is_whole and not speech.has_more
+        if is_waiting and now < speech.quiet_since + _LONGEST_WAIT_FRAMES:
             return Segment(now, now + SAMPLE_RATE, speech.playhead, speech.quiet_since)
         return self._next_clause(now, hurry=speech.playhead.begun is None)
 

@@ -98,7 +98,7 @@ class Feeder:
             timeline.break_ins.append(BreakInTrack(asked, soon, sound=self._sound))
             timeline.break_ins.sort(key=lambda each: -each.break_in.priority)
         elif track and command.name == "load":
-            track.load(asked, track.speech.quiet_since)
+            track.load(asked)
         elif track:
             track.dismiss(soon, on_air=timeline.last_track is track)
 

@@ -105,7 +105,7 @@ class CueTracker:
         self.interrupt()
         self._drop_until(len(speech.order.lines))
         bookmark = speech.playhead.bookmark(speech.order, track.skipped) if track.stopped else None
-        complete = bool(self._heard) and not self._cut and not self._dropped
+        complete = track.is_whole and bool(self._heard) and not self._cut and not self._dropped
         self.emit(events.Finished(at, self.last_sound, track.stopped, bookmark, complete))
 
     def _close(self, *, cut: bool) -> None:

@@ -105,13 +105,13 @@ class Player(ABC):
             self._wake()
 
     def break_in(self, break_in: BreakIn) -> None:
-        """A second call with the same key gives the programme that the first one lacked."""
+        """A second call with the same key gives what the first one lacked of the programme."""
         job = self._break_ins.get(break_in.key)
         if job is None:
             give_up_at = self._clock.monotonic() + _BREAK_IN_RETRY_SECONDS
             self._break_ins[break_in.key] = _QueuedBreakIn(break_in, give_up_at=give_up_at)
             self._wake()
-        elif job.break_in.programme is None:
+        elif not job.break_in.is_whole:
             job.break_in = break_in
             if job.running:
                 self._send(events.BreakInCommand("load", break_in))

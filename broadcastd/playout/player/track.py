@@ -9,7 +9,7 @@ from typing import NamedTuple
 from broadcastd.dsp.audio import SAMPLE_RATE, Pcm
 from broadcastd.errors import BroadcastError
 from broadcastd.playout.events import Airing, Bookmark, Boundary
-from broadcastd.playout.fitting.order import Playhead, RunningOrder, loads_of, rejoining
+from broadcastd.playout.fitting.order import OrderLine, Playhead, RunningOrder, loads_of, rejoining
 from broadcastd.playout.fitting.pacer import NATURAL
 from broadcastd.playout.player.segment import Block, Segment
 from broadcastd.playout.player.speech import BLOCK_FRAMES, PacedSpeech
@@ -46,6 +46,11 @@ class Track(ABC):
     def off_air(self) -> int:
         """Its end, or where it leaves the air before that."""
         return self.end if self._left_at is None else min(self.end, self._left_at)
+
+    @property
+    def is_whole(self) -> bool:
+        """False while some of its programme is still being made."""
+        return True
 
     def next_segment(self, now: int, *, hurry: bool) -> Segment | None:
         """None when it leaves the air. With `hurry`, another track waits for this value to end."""
@@ -112,9 +117,12 @@ class Track(ABC):
 
     def _next_clause(self, now: int, *, hurry: bool = False) -> Segment | None:
         segment = self.speech.next_clause(now, self.end, hurry=hurry)
-        if segment and self._audio is not None:
-            segment.use_audio(self._audio, stretched=True)
+        if segment and segment.line and (audio := self._audio_of(segment.line)) is not None:
+            segment.use_audio(audio, stretched=True)
         return segment
+
+    def _audio_of(self, line: OrderLine) -> Pcm | None:
+        return self._audio
 
     def _use(self, programme: Programme, speech: PacedSpeech) -> None:
         self.speech, self._planned_to = speech, None

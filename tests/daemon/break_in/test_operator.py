@@ -36,6 +36,13 @@ def test_a_warning_interrupts_an_announcement_and_dismiss_ends_only_the_one_on_a
     ]
 
 
+def test_dismiss_does_not_wait_for_the_end_of_a_long_sentence(local):
+    local.do("announce", text="公民館と、" * 20 + WORDS)
+    dismissed = local.after(4).now
+    local.do("dismiss")
+    assert local.after(60).logged("break_in_end")[0]["at"] - dismissed < 2.5
+
+
 @pytest.mark.parametrize("text", ["", " 。", "あ" * 1001, "a\0b"], ids=range(4))
 def test_words_that_cannot_be_said_are_refused(local, text):
     assert local.refusal("announce", text=text) == "bad_text"

@@ -197,6 +197,16 @@ def test_a_warning_does_not_wait_for_a_programme_that_is_being_made(studio):
     assert studio.after(30).logged("sentence")[0]["at"] - arrived < 3
 
 
+@pytest.mark.parametrize(("seconds", "chimes"), [(6, 1), (40, 2)])
+def test_the_hazard_is_named_while_the_rest_is_still_being_made(local, seconds, chimes):
+    local.voice.alert_seconds = seconds
+    arrived = local.drop(tsunami(local.now))
+    first = local.after(120).logged("sentence")[0]
+    assert TSUNAMI in first["text"] and first["at"] - arrived < 2.5
+    assert (len(local.logged("break_in")), local.break_ins) == (chimes, [(TSUNAMI, "aired")])
+    assert local.alarms == {} and list((local.state / "break-ins").iterdir()) == []
+
+
 def test_a_warning_that_finds_no_card_raises_an_alarm_and_airs_when_it_is_back(local):
     local.missing.add(None)
     local.drop(rain(local.now))
