@@ -25,7 +25,7 @@ CHECK_SECONDS = 30  # that the warm worker is still there
 
 
 class AlertSpeech:
-    """One worker is kept warm for warnings. An operator's long text gets another."""
+    """One worker is kept warm for news. Repeats and an operator's long text get a second."""
 
     def __init__(
         self,
@@ -40,6 +40,7 @@ class AlertSpeech:
         self._parent = settings().state_dir / "break-ins"
         shutil.rmtree(self._parent, ignore_errors=True)
         self._worker, self._in_use = self._urgent_worker(), asyncio.Lock()
+        self._second_in_use = asyncio.Lock()
         self._is_outdated, self._wakeup = True, Wakeup()
         self.chime: Path | None = None  # None is the built-in one
 
@@ -57,12 +58,14 @@ class AlertSpeech:
         alerts, by_operator = interruption.alerts, interruption.origin is Origin.OPERATOR
         name = ProgrammeName(TEXT_KIND if by_operator else TELEGRAM_KIND)
         whole = Recipe(name, self._clock.local(), alerts=alerts)
-        if by_operator and (len(alerts[0].details) > QUICK_CHARACTERS or not self._worker.alive):
-            worker = self._urgent_worker()
-            try:
-                interruption.programme = await self._speak(whole, worker)
-            finally:
-                await worker.stop()
+        is_long = len(alerts[0].details) > QUICK_CHARACTERS
+        if interruption.is_repeat or (by_operator and (is_long or not self._settings().jma)):
+            async with self._second_in_use:
+                worker = self._new_worker()
+                try:
+                    interruption.programme = await self._speak(whole, worker)
+                finally:
+                    await worker.stop()
             return
         async with self._in_use:
             if interruption.is_urgent and not interruption.taken_off:

@@ -21,6 +21,7 @@ from broadcastd.japanese.corrections import Correction
 log = structlog.get_logger()
 
 TIMEOUT_SECONDS = 900  # between signs of life; the stand-in is slow on a small, busy machine
+NICENESS, URGENT_NICENESS = 5, 1  # the player comes first, and then a warning
 REBUILD_SECONDS = 3600  # after a build that failed
 _ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 
@@ -112,6 +113,7 @@ class Worker:
         if self._process is None or not self.alive:
             self._process = await asyncio.create_subprocess_exec(
                 *(sys.executable, "-P", "-m", "broadcastd.daemon.preparation.worker"),
+                str(URGENT_NICENESS if self.is_urgent else NICENESS),
                 stdin=asyncio.subprocess.PIPE,
                 stdout=asyncio.subprocess.PIPE,
                 env=os.environ | _ONE_THREAD,

@@ -52,20 +52,20 @@ class TelegramInbox(Inbox):
         super().__init__(kind, clock)
         self._settings = settings
         self._answers: dict[tuple[object, ...], Any] = {}
-        self._answers_minute = 0
+        self._answers_minute, self._has_tripped = 0, False
 
     def occasion(self, programme: str | None, now: datetime) -> Occasion:
         return Occasion(now, programme, self._settings().areas)
 
     def wanted(self, programme: str, at: float) -> Recipe | None:
-        return self._remembered((programme, at // 60), partial(super().wanted, programme, at))
+        return self._remembered((programme, at // 60), partial(super().wanted, programme, at), None)
 
     def alerts(self) -> tuple[Alert, ...]:
         def work_out() -> tuple[Alert, ...]:
             now, thresholds = self._clock.local(), self._settings().break_in.model_dump()
             return self.kind.alerts(self.held(now), self.occasion(None, now), thresholds)
 
-        return self._remembered(("alerts",), work_out) if self._settings().jma else ()
+        return self._remembered(("alerts",), work_out, ()) if self._settings().jma else ()
 
     def age_seconds(self) -> float | None:
         """Of the newest telegram."""
@@ -86,13 +86,22 @@ class TelegramInbox(Inbox):
 
     def configure(self) -> None:
         """The settings may have changed."""
-        self._answers.clear()
+        self._forget_answers()
 
-    def _remembered(self, question: tuple[object, ...], work_out: Callable[[], T]) -> T:
+    def _forget_answers(self) -> None:
+        self._answers, self._has_tripped = {}, False
+
+    def _remembered(self, question: tuple[object, ...], work_out: Callable[[], T], failing: T) -> T:
+        """If the kind trips over a strange telegram, the rest of the station stays on air."""
         if (minute := int(self._clock.now() // 60)) != self._answers_minute:
-            self._answers, self._answers_minute = {}, minute
+            self._answers_minute = minute
+            self._forget_answers()
         if question not in self._answers:
-            self._answers[question] = work_out()
+            try:
+                self._answers[question] = work_out()
+            except Exception:
+                log.exception("the telegrams could not be understood")
+                self._answers[question], self._has_tripped = failing, True
         answer: T = self._answers[question]
         return answer
 
@@ -150,7 +159,9 @@ class FollowedTelegrams(TelegramInbox):
 
     def held(self, now: datetime) -> Sequence[Document[Any]]:
         documents = list(self._store.documents.values()) if self._following else []
-        return self._remembered(("held",), lambda: self.kind.still_needed(documents, now))
+        return self._remembered(
+            ("held",), lambda: self.kind.still_needed(documents, now), tuple(documents)
+        )
 
     def alarms(self, now: float, slot_at: float) -> dict[Code, str | None]:
         slots = self._settings().slots
@@ -164,7 +175,11 @@ class FollowedTelegrams(TelegramInbox):
         failing = (
             each.fault for each in pollers if each.failures_in_a_row >= FAILURES_BEFORE_ALARM
         )
-        return {Code.NO_TELEGRAM: advice if lacking else None, Code.JMA_FEED: next(failing, None)}
+        tripped = "The telegrams that are held could not be understood. See the log, and report it."
+        return {
+            Code.NO_TELEGRAM: advice if lacking else None,
+            Code.JMA_FEED: tripped if self._has_tripped else next(failing, None),
+        }
 
     def configure(self) -> None:
         super().configure()
@@ -236,7 +251,7 @@ class FollowedTelegrams(TelegramInbox):
                 log.info("telegram", summary=self.kind.summary([each]), drill=each.practice)
         if self._store.add(documents):
             self._store.prune(self._clock.local())
-            self._answers.clear()
+            self._forget_answers()
             self._changed()
         return faults
 

@@ -147,7 +147,7 @@ def main() -> None:
     reports = os.fdopen(os.dup(1), "w", encoding="utf-8")
     os.dup2(2, 1)  # libraries print
     with suppress(OSError):
-        os.nice(5)  # the player comes first
+        os.nice(int(sys.argv[1]))
 
     def send(report: JobReport) -> None:
         print(report.model_dump_json(), file=reports, flush=True)

@@ -18,7 +18,7 @@ from broadcastd.playout import events
 log = structlog.get_logger()
 
 SILENT_DBFS = -96.0
-_DAMAGE = {"bad_programme": Code.PREPARATION, "bad_fill": Code.FILL}
+_DAMAGE = {"bad_programme": Code.PREPARATION, "bad_fill": Code.FILL, "bad_chime": Code.CHIME}
 
 
 class Outcome(StrEnum):

@@ -10,11 +10,12 @@ from broadcastd.playout.events import BreakIn
 from broadcastd.playout.fitting.order import OrderLine, Playhead, RunningOrder
 from broadcastd.playout.player.segment import Segment
 from broadcastd.playout.player.speech import PacedSpeech
-from broadcastd.playout.player.track import NO_PROGRAMME, VALUE_WAIT_FRAMES, SlotTrack, Track
+from broadcastd.playout.player.track import NO_PROGRAMME, SlotTrack, Track
 from broadcastd.playout.programme import Clause
 
 _BEFORE_CHIME_FRAMES = SAMPLE_RATE // 5
 _LONGEST_WAIT_FRAMES = 10 * SAMPLE_RATE  # for a programme that is still being made
+_DISMISSED_WAIT_FRAMES = 5 * SAMPLE_RATE  # for the end of a value; else it ends with the clause
 _CHIME_HERTZ = 784, 988, 659  # unlike the chimes of the earthquake early warning
 
 
@@ -24,7 +25,7 @@ class BreakInTrack(Track):
         self.break_in, self.start, self.end = break_in, asked_at, sys.maxsize
         self._slot: SlotTrack | None = None  # the one whose end it may not pass
         self._chimed = False
-        self._silent_by = 0  # once dismissed, it does not read a long sentence to its end
+        self._silent_by = 0
         chime = break_in.chime and self._open(break_in.chime, "bad_chime")
         self._chime = chime.map_audio() if chime else _built_in_chime(break_in.loudness_lufs)
         self._opening_lines, self._opening_audio = 0, self._audio
@@ -69,7 +70,7 @@ class BreakInTrack(Track):
 
     def dismiss(self, frame: int, *, on_air: bool) -> None:
         self.stopped, self.stop_after = True, "value"
-        self._silent_by = frame + VALUE_WAIT_FRAMES
+        self._silent_by = frame + _DISMISSED_WAIT_FRAMES
         if not on_air:
             self._left_at = frame
 

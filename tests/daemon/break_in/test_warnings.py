@@ -207,6 +207,13 @@ def test_the_hazard_is_named_while_the_rest_is_still_being_made(local, seconds, 
     assert local.alarms == {} and list((local.state / "break-ins").iterdir()) == []
 
 
+def test_news_does_not_wait_for_a_repeat_that_is_being_made(local):
+    local.drop(rain(local.now))
+    local.after(60).voice.alert_seconds = 50
+    arrived = local.after(560).drop(tsunami(local.now))
+    assert TSUNAMI in local.after(8).said(since=arrived)[0]
+
+
 def test_a_warning_that_finds_no_card_raises_an_alarm_and_airs_when_it_is_back(local):
     local.missing.add(None)
     local.drop(rain(local.now))

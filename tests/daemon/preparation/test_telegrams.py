@@ -7,10 +7,12 @@ from datetime import datetime
 from itertools import islice
 
 import pytest
+import structlog
 
 from broadcastd.config.settings import load_settings
 from broadcastd.daemon.health.checks import findings
 from broadcastd.errors import BroadcastError
+from broadcastd.programmes import kind_for
 from tests.support.daemon import Daemon, eventually
 from tests.support.jma.made_up import JMA, forecast, rain, tsunami
 from tests.support.servers.atom import AtomSite
@@ -105,6 +107,13 @@ def test_a_damaged_file_raises_an_alarm_and_keeps_no_other_off_the_air(local):
     assert local.break_ins == [("津波警報", "aired")]
     (local.telegrams / "1.xml").unlink()
     assert local.after(11).alarms == {}
+
+
+def test_a_fault_in_reading_telegrams_leaves_the_other_slots_on_air(studio, monkeypatch):
+    monkeypatch.setattr(type(kind_for("forecast")), "alerts", lambda *_: 1 / 0)
+    with structlog.testing.capture_logs():
+        studio.start(JMA + 'slots = [{start = "16:00", duration = 60}]').until("16:01:10")
+        assert studio.outcomes == ["aired"] and "report it" in studio.alarms["jma_feed"]
 
 
 def test_old_telegrams_are_deleted_but_not_by_a_clock_that_is_far_ahead(local):
