@@ -89,6 +89,8 @@ def areas(folder: Path) -> Iterator[Row]:
     for code in sorted(names):
         above = [parents[code]] if code in parents else []
         yield "region", code, names[code], regions[code][2], prefectures[code[:2]], above, ""
+    for code, office in tree["offices"].items():
+        yield "office", code, office["officeName"], "", "", [], ""
     yield from towns_of(tree, cities, prefectures)
     yield from others(folder, names, prefectures)
 
@@ -137,7 +139,7 @@ def main(folder: str) -> None:
     lines = [HEADER]
     for kind, code, name, kana, prefecture, above, town in areas(Path(folder)):
         name = unicodedata.normalize("NFKC", name)
-        said = reading(name, re.sub("[^ぁ-ゖァ-ヶー]", "", kana))
+        said = kana and reading(name, re.sub("[^ぁ-ゖァ-ヶー]", "", kana))
         lines.append("\t".join((kind, code, name, said, prefecture, " ".join(above), town)))
     print("\n".join(lines))
 

@@ -79,3 +79,9 @@ def test_a_station_fetches_only_its_own_types_and_offices():
     assert (station.feeds, station.faults()) == (["eqvol", "extra", "regular"], [])
     assert "no coast" in station.gaps()[0]
     assert "needs a sea" in KIND.subscribe(["八丈町"], ["marine"]).faults()[0]
+
+
+def test_a_coast_beside_a_town_does_not_bring_in_the_region_of_its_name():
+    assert codes("高知市", "高知県") == ["3920100", "610"]
+    assert codes("八丈島", "八丈町") == ["358", "1340100"]
+    assert codes("高知県") == ["390000", "610"]

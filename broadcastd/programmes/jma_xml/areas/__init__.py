@@ -52,7 +52,11 @@ class _Table:
         self.rows: dict[tuple[AreaType, str], _Row] = {}
         self.readings: dict[tuple[str, str], str] = {}  # by code and name
         self.by_key: dict[str, dict[Place, None]] = defaultdict(dict)
+        self.offices: dict[str, str] = {}  # the name of the one that forecasts for each region
         for kind, code, name, reading, prefecture, regions, town in _lines("areas.tsv"):
+            if kind == "office":
+                self.offices[code] = name
+                continue
             self.readings[code, name] = reading
             if kind != "alias":
                 place = Place(AreaType(kind), code, name)
@@ -71,7 +75,12 @@ def resolve(names: Iterable[str], listed: Collection[Place] = ()) -> tuple[Place
     `listed` are the areas of the telegrams in hand. They may be newer than the tables, and they
     settle which 北部 or which 220 is meant. They never settle which 府中市.
     """
-    return tuple(dict.fromkeys(place for name in names for place in _resolve(name, listed)))
+    meanings = [_resolve(name, listed) for name in names]
+    land = (place for places in meanings for place in places if place.type in _LAND)
+    around = {container for place in land for container in _containers(place)}
+    # Beside 高知市, 高知県 is the town's coast, and not all of its neighbours.
+    narrowed = ([p for p in places if p[:2] not in around] or places for places in meanings)
+    return tuple(dict.fromkeys(place for places in narrowed for place in places))
 
 
 def _resolve(name: str, listed: Collection[Place]) -> list[Place]:
@@ -171,6 +180,12 @@ def spoken_for(area: Place) -> list[Place]:
 def seas_in(place: Place) -> list[Place]:
     """What is warned of for 関東海域 holds for its north and its south."""
     return (spoken_for(place)[1:] if place.type is AreaType.SEA else []) or [place]
+
+
+def offices(area: Place) -> list[str]:
+    """The weather offices that issue its forecasts and warnings."""
+    around = (each for region in forecast_regions(area) for each in surroundings(region))
+    return [name for each in around if (name := _table().offices.get(each.code))]
 
 
 def forecast_regions(area: Place) -> list[Place]:

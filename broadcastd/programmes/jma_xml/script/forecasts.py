@@ -123,7 +123,12 @@ class Outlook:
         """The whole day's highest is said only when it is not also the daytime's."""
         daytime = [row.text for row in rows if row.quantity == "日中の最高気温"]
         rows = [row for row in rows if row.quantity != "最高気温" or row.text not in daytime]
-        values = (f for row in rows for f in (("quantity", row.quantity), _degrees(row)))
+        names = {"最高気温": "一日の最高気温"} if daytime else {}
+        values = (
+            filling
+            for row in rows
+            for filling in (("quantity", names.get(row.quantity, row.quantity)), _degrees(row))
+        )
         statement = say("temperatures", self._point(rows[0].point), *self._day(rows[0]), *values)
         return DraftItem("temperature", (statement,), self._importance(rows[0], _LAND["気温"]))
 

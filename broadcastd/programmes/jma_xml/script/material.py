@@ -26,6 +26,8 @@ def material(repertoire: Repertoire, programmes: Sequence[str], own: Sequence[Pl
         spared.discard("5-sea")  # its warnings can break in
     places = [place for area in own for place in areas.spoken_for(area)]
     names = {place.name: words_read_as(place.name, areas.reading(place) or "") for place in places}
+    for office in (office for area in own for office in areas.offices(area)):
+        names[office] = read_words(office, part.lexicon)
     if "forecast" in programmes:
         for region in (region for area in own for region in areas.forecast_regions(area)):
             names[region.name] = words_read_as(region.name, areas.reading(region) or "")
