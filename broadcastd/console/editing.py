@@ -23,6 +23,7 @@ from broadcastd.programmes import PROGRAMMES
 log = structlog.get_logger()
 
 MAX_CLASHES = 100
+_RELOAD = {"command": "reload", "keep_voice": True}
 
 T = TypeVar("T")
 
@@ -51,7 +52,7 @@ class EditRoutes:
         async with self._lock:
             await self._refuse_stale(body)
             saved = await in_thread(lambda: self._editor.save(edit))
-            reply = await self._commands.handle({"command": "reload"})
+            reply = await self._commands.handle(_RELOAD)
             if not reply["ok"]:  # something else in the file is at fault
                 await in_thread(self._editor.undo)
                 raise Refusal(**reply["error"])
@@ -63,7 +64,7 @@ class EditRoutes:
         async with self._lock:
             await self._refuse_stale(body)
             _log("edit undone", await in_thread(self._editor.undo), request)
-            reply = await self._commands.handle({"command": "reload"})
+            reply = await self._commands.handle(_RELOAD)
             if not reply["ok"]:
                 raise Refusal(**reply["error"])
             return web.json_response(await in_thread(self._view))

@@ -33,7 +33,7 @@ def draw_chart(document: str, folder: str) -> Json:
     return {"chart": chart}
 
 
-def speak_phrase(phrase: list[Any], voice: str | None, repertoire: str) -> Json:
+def speak_phrase(phrase: list[Any], voice: str | None, repertoire: str, lean: bool) -> Json:
     """With the voice that is on air, which is the stand-in if the station's own cannot be had."""
     from broadcastd.data import NEUTRAL
     from broadcastd.dsp.audio import SAMPLE_RATE, to_pcm
@@ -44,7 +44,9 @@ def speak_phrase(phrase: list[Any], voice: str | None, repertoire: str) -> Json:
     from broadcastd.voice.store import Voice
 
     try:
-        router = Router(Voice.open(Path(voice) if voice else default_voice_path(Path(repertoire))))
+        router = Router(
+            Voice.open(Path(voice) if voice else default_voice_path(Path(repertoire), lean))
+        )
     except BroadcastError:
         router = Router(None)
     audio = router.speak(Phrase.from_json(phrase), NEUTRAL).audio

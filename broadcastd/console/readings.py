@@ -44,6 +44,7 @@ class ReadingRoutes:
                 phrase=correct(phrase, [*settings.readings, trial]).as_json(),
                 voice=settings.voice.path and str(settings.voice.path),
                 repertoire=str(settings.voice.repertoire),
+                lean=settings.lean_voice,
             )
         return web.Response(body=base64.b64decode(reply["wav"]), content_type="audio/wav")
 

@@ -17,7 +17,7 @@ import structlog
 
 from broadcastd.clock import Clock
 from broadcastd.config.settings import Settings
-from broadcastd.daemon.control.protocol import Refusal
+from broadcastd.daemon.control.protocol import Refusal, Reload
 from broadcastd.daemon.control.server import serve_socket
 from broadcastd.daemon.health.alarms import Code
 from broadcastd.daemon.station import Equipment, RadioStation
@@ -66,7 +66,7 @@ class Daemon:
         self.station.scheduler.play_when_ready = launch.now
         self.station.tasks["systemd"] = self._report_to_systemd
         self.commands = self.station.commands
-        self.commands.add("reload", lambda _: self.reload())
+        self.commands.add("reload", lambda request: self.reload(bool(request.keep_voice)), Reload)
         self.role = wiring.add_standby(self.station, standby) if standby else None
         self._signals: asyncio.Queue[signal.Signals] = asyncio.Queue()
 
@@ -99,7 +99,7 @@ class Daemon:
                 "It has stopped so that it can be started again. See the log for the cause."
             )
 
-    async def reload(self) -> None:
+    async def reload(self, keep_voice: bool = False) -> None:
         station = self.station
         try:
             settings = await asyncio.to_thread(self._read_settings)
@@ -111,7 +111,7 @@ class Daemon:
             station.alarms.sound(Code.SETTINGS, message)
             raise Refusal("bad_settings", message) from error
         station.alarms.clear(Code.SETTINGS)
-        station.configure(settings)
+        station.configure(settings, keep_voice)
 
     async def _report_to_systemd(self) -> None:
         while self._systemd.address:

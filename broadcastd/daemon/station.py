@@ -199,7 +199,7 @@ class RadioStation:
             self.alarms.clear(code)
         self.tick()
 
-    def configure(self, settings: Settings) -> None:
+    def configure(self, settings: Settings, keep_voice: bool = False) -> None:
         """What is on air keeps its output, its pacing and its voice."""
         self.settings, self.clock.zone = settings, settings.zone
         self.scheduler.reschedule()
@@ -207,7 +207,7 @@ class RadioStation:
         self._output_faults.refresh()
         self._streams.reload()
         self._drop_folders.reload()
-        self._change_voice()
+        self._change_voice(keep_voice)
         self._poll_soon()
 
     def tick(self) -> None:
@@ -265,8 +265,8 @@ class RadioStation:
         )
         return self.feed
 
-    def _change_voice(self) -> None:
-        self.cache.change_voice()
+    def _change_voice(self, same_files: bool = False) -> None:
+        self.cache.change_voice(same_files)
         self._alert_speech.change_voice()
 
     def _open_player(self, on_event: Callable[[Event], None]) -> Player:

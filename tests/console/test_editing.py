@@ -1,5 +1,6 @@
 """Moving slots, correcting readings and listening before air, in real Chromium."""
 
+import base64
 import io
 from datetime import time
 
@@ -9,6 +10,7 @@ import soundfile
 from playwright.sync_api import expect
 
 from broadcastd.config.settings import load_settings
+from tests.support.agency import bulletin, hours_ago
 from tests.support.daemon import eventually
 
 pytestmark = pytest.mark.realtime
@@ -148,3 +150,24 @@ def test_editing_needs_the_same_token_as_play(client):
         assert client.get(f"api/{path}").status_code == 401
     for action in ("check", "save", "undo"):
         assert client.post(f"api/settings/{action}", json={}).status_code == 401
+
+
+def test_an_edit_is_made_by_the_worker_that_has_the_voice_open(daemon, operator):
+    """A new worker can take longer to start than there is until the slot."""
+
+    def send(action, **body):
+        revision = operator.get("api/settings").json()["revision"]
+        assert operator.post(
+            f"api/settings/{action}", json=body | {"revision": revision}
+        ).is_success
+        daemon.ready()
+        return eventually(lambda: daemon.child("daemon.preparation.worker"))
+
+    plain = base64.b64encode(bulletin(hours_ago(1))).decode()  # needs no speech model
+    daemon.do("load", base64=plain)
+    daemon.ready()
+    first = send("save", edit={"name": "readings", "entry": {"word": "名瀬", "reading": "ナセ"}})
+    assert "ナセデワ" in str(daemon.do("script"))
+    assert send("undo") == first
+    assert "ナセデワ" not in str(daemon.do("script"))
+    daemon.do("unload")

@@ -29,6 +29,7 @@ function show(status, cause) {
   showChart();
   showHistory(status);
   showToday(status);
+  byId("remaking").hidden = !status.preparing;
 }
 
 /** Why there is no status, when that is something to put right in a proxy or in the settings. */

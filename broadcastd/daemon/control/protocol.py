@@ -40,6 +40,10 @@ class Load(Request):
     base64: Base64Bytes  # the file as it was saved, in whatever encoding
 
 
+class Reload(Request):
+    keep_voice: bool | None = None  # its files are unchanged, so the worker need not start again
+
+
 class Announce(Request):
     text: str
 

@@ -52,6 +52,7 @@ class ProgrammeCache:
         self._too_heavy: set[Path | None] = set()  # voices that need a speech model to warm up
         # The voice and its settings are known by a number, which goes up whenever they may differ.
         self.revision = 1
+        self._files_revision = 1  # the latest at which the voice's files may have changed
         self._made_with: dict[ProgrammeName, int] = {}
         self._opened_with: dict[Worker, int] = {}
         self._editions: dict[ProgrammeName, Edition] = {}
@@ -79,9 +80,11 @@ class ProgrammeCache:
             self._report_failures()
             self._start_jobs()
 
-    def change_voice(self) -> None:
+    def change_voice(self, same_files: bool = False) -> None:
         """The voice, its word lists or the settings may have changed: make everything again."""
         self.revision += 1
+        if not same_files:
+            self._files_revision = self.revision
         self._tried.clear()
         self._start_jobs()
 
@@ -172,7 +175,7 @@ class ProgrammeCache:
         self._changed()
 
     async def _job(self, recipe: Recipe, worker: Worker, work: Work = Work.PREPARE) -> Job:
-        settings, revision = self._settings(), self.revision
+        settings, revision = self._settings(), self._files_revision
         if self._opened_with.setdefault(worker, revision) != revision:
             self._opened_with[worker] = revision
             await worker.stop()  # it holds the voice as it was
