@@ -54,7 +54,10 @@ def test_the_script_for_a_station_has_its_places_and_only_its_programmes():
         return "".join(line.text for line in lines)
 
     forecast, warnings = text("forecast", "小浜市", "高知市"), text("warnings")
-    assert all(words in forecast for words in ("小浜市", "嶺南", "高知地方気象台", "敦賀", "降水確率", "大津波警報"))
+    assert all(
+        words in forecast
+        for words in ("小浜市", "嶺南", "高知地方気象台", "敦賀", "降水確率", "大津波警報")
+    )
     assert not any(words in warnings for words in ("小浜市", "降水確率", "ヘクトパスカル"))
 
 
