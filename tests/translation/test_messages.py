@@ -128,6 +128,7 @@ def test_the_command_line_speaks_japanese_with_the_same_exit_status(
     assert done.returncode == status
 
 
-def test_the_japanese_manual_explains_every_alarm():
-    page = (SOURCE.parent / "docs/ja/alarms.md").read_text("utf-8")
-    assert set(re.findall(r"^\| `(\w+)`", page, re.MULTILINE)) == set(Code)
+@pytest.mark.parametrize("name", ["install.md", "ja/alarms.md"])
+def test_each_manual_explains_every_alarm(name):
+    page = (SOURCE.parent / "docs" / name).read_text("utf-8")
+    assert set(re.findall(r"^\| `([a-z_]+)`", page, re.MULTILINE)) == set(Code)
