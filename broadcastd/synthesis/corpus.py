@@ -109,7 +109,7 @@ class Corpus:
         for offset, at in enumerate(digit.phones):
             pitch, length, unsuited = self.misfit(digit.firsts + offset, targets, at)
             cost += _DIGIT_PITCH * pitch.mean(axis=1) + _DIGIT_LENGTH * length + unsuited
-        return digit.firsts[cost.argsort(kind="stable")[:count]]
+        return np.asarray(digit.firsts[cost.argsort(kind="stable")[:count]])
 
     def standardised(self, rows: Rows, frame: int) -> Floats:
         """Cepstra, less the mean of each row's clustered triphone and over its deviation."""

@@ -45,7 +45,9 @@ def added_words(voice: Path) -> list[AddedWord]:
     with refusing_damage(path, "Restore it from a backup, or delete it and add the words again."):
         return [
             AddedWord(
-                *(str(each[key]) for key in ("text", "reading", "variable")),
+                text=str(each["text"]),
+                reading=str(each["reading"]),
+                variable=str(each["variable"]),
                 replaced=tuple(each["replaced"]),
                 sounds=tuple(each["sounds"]),
             )

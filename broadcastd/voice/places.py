@@ -108,7 +108,7 @@ class PlaceMap:
             self._origins[wanted] = np.array(
                 [_origin(places, wanted, templates) for places in self._recorded]
             )
-        return self._origins[wanted][self._of_phrase[phrases]]
+        return np.asarray(self._origins[wanted][self._of_phrase[phrases]])
 
 
 def _origin(recorded: Places, wanted: Places, templates: set[int]) -> Origin:

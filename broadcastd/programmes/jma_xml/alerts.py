@@ -114,8 +114,8 @@ def _named_together(namings: Sequence[Statement]) -> list[Statement]:
     """Statements that differ only in their places become one, or a few if there are many."""
     alike: dict[Statement, list[Filling]] = defaultdict(list)
     for template, fillings in namings:
-        others = (filling for filling in fillings if filling[0] != "place")
-        alike[say(template, *others)] += [each for each in fillings if each[0] == "place"]
+        placeless = say(template, *(each for each in fillings if each[0] != "place"))
+        alike[placeless] += [each for each in fillings if each[0] == "place"]
     together = []
     for (template, others), places in alike.items():
         for start in range(0, len(places) or 1, hazards.MOST_PLACES):

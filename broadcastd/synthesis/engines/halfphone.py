@@ -82,7 +82,7 @@ class HalfphoneEngine(PhoneEngine):
     def _preselected(self, targets: Targets, digits: Sequence[Digit]) -> list[Rows]:
         """The best recordings of each phone, and those that lead into or out of its neighbours'."""
         corpus = self._corpus
-        whole = {}
+        whole: dict[int, Rows] = {}
         for digit in digits:
             firsts = corpus.best_recordings(digit, targets, 2 * PRESELECTED)
             whole |= {at: firsts + offset for offset, at in enumerate(digit.phones)}
