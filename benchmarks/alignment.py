@@ -1,9 +1,11 @@
-"""How near the aligner comes to where the stand-in really put each phone.
+"""How near the aligner comes to the known edges of a person's words, and of the stand-in's phones.
 
-The true times come from Debian's htsengine, which runs the same voice file.
+The stand-in's true times come from Debian's htsengine, which runs the same voice file.
 """
 
 import shutil
+import tempfile
+from pathlib import Path
 
 import numpy as np
 
@@ -13,6 +15,7 @@ from broadcastd.voice.checks.folder import examine
 from broadcastd.voice.takes import Takes
 from broadcastd.voice.workers import Workers
 from tests.support.true_boundaries import errors_ms
+from tests.support.voice.human import HELD_OUT, edge_errors_ms
 
 
 def standin_takes() -> Takes:
@@ -32,6 +35,19 @@ def main() -> None:
     shares = (f"{np.mean(errors <= ms):.1%}" for ms in limits)
     row = (len(neutral), len(errors), *shares, float(np.median(errors)))
     report.table("Phone boundaries in the stand-in's takes", header, [row])
+
+    with tempfile.TemporaryDirectory() as scratch:
+        edges = edge_errors_ms(Path(scratch), HELD_OUT, np.random.default_rng(0))
+    rows = [
+        (
+            kind,
+            len(each),
+            *(f"{np.mean(np.less_equal(each, ms)):.1%}" for ms in limits),
+            np.median(each),
+        )
+        for kind, each in edges.items()
+    ]
+    report.table("Word edges in a person's takes", ("At a", *header[1:]), rows)
 
 
 if __name__ == "__main__":

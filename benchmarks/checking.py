@@ -1,61 +1,56 @@
-"""How many spoiled takes `voice check` finds, and how many good ones it accuses.
+"""How many misread takes the check finds, and how many good ones it rejects.
 
-    python -m benchmarks.checking [TAKES ...]
+    python -m benchmarks.checking [human] [standin]
 
-The default is the stand-in's takes. benchmarks.subset makes Kokoro's.
+The errors are made in the sound. The words and lines are the half that the check was not tuned on.
 """
 
 import sys
 import tempfile
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from itertools import cycle, islice
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
 from benchmarks import report
 from benchmarks.alignment import standin_takes
-from broadcastd.data import NEUTRAL
-from broadcastd.voice.checks.folder import check, examine
-from broadcastd.voice.takes import Take, Takes
 from broadcastd.voice.workers import Workers
-from tests.support.spoiling import WAYS, WRONG_DIGIT, can_spoil, spoiled
+from tests.support.voice.human import HELD_OUT
+from tests.support.voice.misreading import (
+    ERRORS,
+    GOOD,
+    human_readings,
+    prompter_verdicts,
+    synthetic_readings,
+    verdicts,
+)
 
-GOOD = "good"
-# The ways, how many takes to spoil in all, and the share of a folder that is spoiled at a time.
-TRIALS = {"5% spoiled": (WAYS, 64, 0.05), "one wrong digit": ((WRONG_DIGIT,), 100, 0.2)}
-
-
-def verdicts(
-    good: Takes, ways: Sequence[str], count: int, share: float
-) -> Iterator[tuple[str, bool]]:
-    """For each take of each round: how it was spoiled, and whether it was flagged."""
-    chance = np.random.default_rng(0)
-    coming = islice(cycle(ways), count)
-    while batch := list(islice(coming, round(share * len(good.takes)))):
-        chosen: dict[Take, str] = {}
-        for way in batch:
-            shuffled = (good.takes[at] for at in chance.permutation(len(good.takes)))
-            chosen[next(t for t in shuffled if t not in chosen and can_spoil(t.line, way))] = way
-        with tempfile.TemporaryDirectory() as scratch, Workers() as workers:
-            takes = spoiled(good, Path(scratch, "takes"), chosen, chance)
-            flagged = {problem.id for problem in check(examine(takes, workers), workers)}
-        yield from ((chosen.get(take, GOOD), take.id in flagged) for take in good.takes)
+HUMAN_ROUNDS = 6  # each deals the words into other takes, and spoils a third of them
+STANDIN_ERRORS = 120
+TRIALS = {"`voice check`": verdicts, "Prompter, after 30 takes": prompter_verdicts}
 
 
-def main(folders: Sequence[str] = ()) -> None:
+def main(speakers: Sequence[str] = ()) -> None:
     rows = []
-    for takes in [Takes.open(Path(folder)) for folder in folders] or [standin_takes()]:
-        good = replace(takes, takes=tuple(t for t in takes.recorded() if t.style == NEUTRAL))
-        for trial, plan in TRIALS.items():
-            tally = Counter(verdicts(good, *plan))
-            missed = {way: tally[way, False] for way in WAYS if tally[way, False]}
-            found = f"{plan[1] - sum(missed.values())} of {plan[1]}"
-            accused = f"{tally[GOOD, True]} of {tally[GOOD, True] + tally[GOOD, False]}"
-            rows.append((takes.speaker, trial, found, accused, ", ".join(missed) or "none"))
-    report.table("Checking takes", ("Speaker", "Trial", "Found", "Good accused", "Missed"), rows)
+    for speaker in speakers or ("human", "standin"):
+        tallies = {trial: Counter() for trial in TRIALS}
+        for seed in range(HUMAN_ROUNDS if speaker == "human" else 1):
+            chance = np.random.default_rng(seed)
+            readings = list(
+                human_readings(HELD_OUT, chance, 1 / 3)
+                if speaker == "human"
+                else synthetic_readings(standin_takes(), HELD_OUT, chance, STANDIN_ERRORS)
+            )
+            for trial, judge in TRIALS.items():
+                with tempfile.TemporaryDirectory() as scratch, Workers() as workers:
+                    tallies[trial] += judge(readings, Path(scratch, "takes"), workers)
+        for trial, tally in tallies.items():
+            counts = (
+                f"{tally[e, True]} of {tally[e, True] + tally[e, False]}" for e in (GOOD, *ERRORS)
+            )
+            rows.append((speaker, trial, *counts))
+    report.table("Takes that the check flags", ("Speaker", "By", GOOD, *ERRORS), rows)
 
 
 if __name__ == "__main__":

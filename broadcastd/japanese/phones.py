@@ -10,7 +10,7 @@ from broadcastd.japanese.words import Phrase
 PHONEMES = tuple(sorted({sound for mora in MORA_PHONEMES.values() for sound in mora}))
 WHISPERED = ("I", "U")
 
-_VOICELESS = frozenset(("k", "ky", "s", "sh", "t", "ty", "ch", "ts", "h", "hy", "f", "p", "py"))
+VOICELESS = frozenset(("k", "ky", "s", "sh", "t", "ty", "ch", "ts", "h", "hy", "f", "p", "py"))
 _FRICATIVES = frozenset(("s", "sh", "h", "hy", "f"))
 _POLITE_ENDINGS = ("マス", "デス")
 
@@ -55,8 +55,8 @@ def mora_phones(phrase: Phrase) -> list[tuple[str, ...]]:
 def _between_voiceless(mora: str, following: str) -> bool:
     sounds, after = MORA_PHONEMES.get(mora, ("",)), MORA_PHONEMES.get(following, ("",))[0]
     return (
-        sounds[0] in _VOICELESS
+        sounds[0] in VOICELESS
         and sounds[-1] in ("i", "u")
-        and after in _VOICELESS
+        and after in VOICELESS
         and not {sounds[0], after} <= _FRICATIVES
     )

@@ -3,8 +3,9 @@
 import threading
 
 from broadcastd.dsp.audio import Audio
+from broadcastd.voice.alignment.transcript import transcribe
 from broadcastd.voice.checks.faults import TOO_SHORT, TakeFault, sound_fault
-from broadcastd.voice.checks.folder import examine
+from broadcastd.voice.checks.folder import check, examine
 from broadcastd.voice.checks.words import WordCheck
 from broadcastd.voice.script.line import Line
 from broadcastd.voice.takes import Takes
@@ -30,10 +31,11 @@ class LiveCheck:
 
     def fault(self, audio: Audio, line: Line) -> TakeFault | None:
         analysis = analyse(audio)
-        if (fault := sound_fault(analysis, line)) or not (reader := self._word_check):
+        if (fault := sound_fault(analysis, line)) or not (word_check := self._word_check):
             return fault
-        (alignment,) = reader.aligner.align([(analysis.frames, line.phrases)])
-        return reader.fault(analysis.frames, line.phrases, alignment) if alignment else TOO_SHORT
+        if len(analysis.frames) < transcribe(line.phrases).shortest:
+            return TOO_SHORT
+        return word_check.fault((analysis.frames, line.phrases))
 
     def note_new_take(self) -> None:
         self._count += 1
@@ -42,4 +44,5 @@ class LiveCheck:
             threading.Thread(target=self._learn, daemon=True).start()
 
     def _learn(self) -> None:
-        self._word_check = examine(self._takes, Workers(count=1)).word_check
+        workers = Workers(count=1)
+        self._word_check = check(examine(self._takes, workers), workers).word_check

@@ -61,7 +61,12 @@ class _Copy(NamedTuple):
 
 
 def build_voice(
-    takes: Takes, output: Path, repertoire: Path, workers: Workers, words_from: Path | None = None
+    takes: Takes,
+    output: Path,
+    repertoire: Path,
+    workers: Workers,
+    words_from: Path | None = None,
+    check_words: bool = True,
 ) -> list[FaultyTake]:
     """Returns the takes that were left out. A voice at `output` is replaced only on success.
 
@@ -70,7 +75,7 @@ def build_voice(
     _check_output(output, takes.folder)
     words = added_words(words_from or output)
     examination = examine(takes, workers)
-    problems = check(examination, workers)
+    problems = check(examination, workers, check_words).faulty
     flagged = {problem.id for problem in problems}
     good = [take for take in examination.aligned if take.take.id not in flagged]
     if not good:

@@ -63,7 +63,8 @@ def _build(folder: Path, path: Path, progress: Progress, lean: bool) -> None:
     progress("Writing the script", 1, 1)
     with Workers(progress) as workers:
         read_missing(takes, workers)
-        build_voice(takes, path, folder, workers, words_from=earlier)
+        # The stand-in is given each phone and cannot misread, so a doubt could only leave a gap.
+        build_voice(takes, path, folder, workers, words_from=earlier, check_words=False)
 
 
 def _cache() -> Path:

@@ -13,7 +13,7 @@ import pytest
 
 from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.studio import live_check
-from broadcastd.voice.checks.folder import examine
+from broadcastd.voice.checks.folder import check, examine
 from broadcastd.voice.speakers.standin import StandIn
 from broadcastd.voice.takes import Takes, overruled
 from broadcastd.voice.takes.sound import load_sound, save_sound
@@ -108,7 +108,10 @@ def test_an_announcer_records_retakes_listens_and_resumes(terminal, sink, tmp_pa
 
 def test_once_it_knows_the_speaker_the_prompter_hears_a_wrong_line(good_takes, monkeypatch):  # noqa: F811
     monkeypatch.setattr(live_check, "FIRST_TRAINING", 1)
-    checker = live_check.LiveCheck(good_takes, examine(good_takes, Workers(count=1)).word_check)
+    workers = Workers(count=1)
+    checker = live_check.LiveCheck(
+        good_takes, check(examine(good_takes, workers), workers).word_check
+    )
     one, other = good_takes.takes[:2]
     audio = np.pad(load_sound(good_takes.path(one)), SAMPLE_RATE)
     assert checker.fault(audio, one.line) is None

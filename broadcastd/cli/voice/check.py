@@ -25,7 +25,7 @@ def command(folder: Path, accept: tuple[str, ...], as_json: bool) -> None:
     if accept:
         overrule(takes, accept)
     with progress_bars() as progress, Workers(progress) as workers:
-        problems = check(examine(takes, workers), workers)
+        problems = check(examine(takes, workers), workers).faulty
     if as_json:
         print_json({"problems": [asdict(problem) for problem in problems]})
     else:

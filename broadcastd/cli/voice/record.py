@@ -54,8 +54,8 @@ def command(
             Takes.begin(folder), repertoire, style, whole=whole, **scope_of(settings, programmes)
         )
         progress("Writing the script", 1, 1)
-        examination = examine(takes, workers)
-        problems = {problem.id: problem for problem in check(examination, workers)}
+        findings = check(examine(takes, workers), workers)
+    problems = {problem.id: problem for problem in findings.faulty}
     lines = [take for take in takes.takes if take.style == style]
     wanted = {
         take: None
@@ -66,7 +66,7 @@ def command(
     }
     if wanted:
         session = RecordingSession(
-            takes, lines, scope_of, device, LiveCheck(takes, examination.word_check)
+            takes, lines, wanted, device, LiveCheck(takes, findings.word_check)
         )
         try:
             with device:

@@ -7,7 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from broadcastd.dsp.features import Floats
-from broadcastd.voice.alignment.transcript import PHONE_STATES, SILENCE, SOUNDS, STATES
+from broadcastd.voice.alignment.transcript import (
+    PHONE_STATES,
+    SILENCE,
+    SOUNDS,
+    STATES,
+    with_variants,
+)
 from broadcastd.voice.tables import Table
 
 _FRAMES_A_GAUSSIAN = 40
@@ -46,7 +52,7 @@ class Acoustics:
             np.maximum(best, observed @ gaussians.T, out=best)
         # A pause may hold a breath or a cough, which must not be taken for the nearest word.
         np.maximum(best[:, SILENCE], best.max(axis=1) - _NOISE_COST, out=best[:, SILENCE])
-        return best
+        return with_variants(best)
 
     @classmethod
     def fitted(cls, observed: Floats, states: NDArray[np.intp], gaussians: int) -> Self:

@@ -1,9 +1,9 @@
 """Training the aligner, and aligning with it."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import islice, pairwise
+from itertools import pairwise
 from typing import Self
 
 import numpy as np
@@ -18,7 +18,7 @@ from broadcastd.voice.alignment.transcript import (
     PHONE_STATES,
     Path,
     Transcript,
-    best_paths,
+    decode,
     transcribe,
 )
 from broadcastd.voice.tables import PAUSE, Table
@@ -29,7 +29,6 @@ Utterance = tuple[Table, Sequence[Phrase]]  # frames, and what they should say
 _GAUSSIANS = (1, 1, 1, 2, 2, 4, 6)  # in each round of training
 _TRAINING_FRAMES = 15 * 60 * FRAME_RATE  # one speaker's phones are known well enough by then
 _ENOUGH_OF_A_PAIR = 4
-_BATCH = 32  # takes
 _SHORTEST_STRAY_PAUSE = 12  # frames; a shorter gap inside a phrase is the closure of a consonant
 _FAINT_EDGE = 3  # frames
 
@@ -37,7 +36,7 @@ _FAINT_EDGE = 3  # frames
 @dataclass(frozen=True)
 class Alignment:
     phones: Table  # times count from the start of the take; pauses are the gaps between rows
-    fit: Floats  # each frame's log-likelihood, less that of the state which suits it best
+    states: NDArray[np.intp]  # of the HMM, for each frame
 
 
 @dataclass(frozen=True)
@@ -57,12 +56,12 @@ class Aligner:
         known = [expected(frames) for frames, _ in chosen]
         observed = [observations(frames) for frames, _ in chosen]
         everything = np.concatenate(observed)
-        states = [_evened(text, path) for text, path, _ in _decode(known, transcripts)]
+        states = [_evened(text, path) for text, path, _ in decode(known, transcripts)]
         for done, gaussians in enumerate(_GAUSSIANS, start=1):
             acoustics = Acoustics.fitted(everything, np.concatenate(states), gaussians)
             if done < len(_GAUSSIANS):
                 both = map(np.add, map(acoustics.likelihoods, observed), known)
-                states = [text.states[path] for text, path, _ in _decode(both, transcripts)]
+                states = [text.states[path] for text, path, _ in decode(both, transcripts)]
             progress("Learning the speaker", done, len(_GAUSSIANS))
         return cls(acoustics)
 
@@ -74,37 +73,11 @@ class Aligner:
         possible = [i for i, text in enumerate(transcripts) if text.shortest <= len(frames[i])]
         possible.sort(key=lambda i: len(frames[i]))
         heard = (self.acoustics.likelihoods(observations(frames[i])) for i in possible)
-        decoded = _decode(heard, [transcripts[i] for i in possible])
+        decoded = decode(heard, [transcripts[i] for i in possible])
         for i, (text, path, likelihoods) in zip(possible, decoded, strict=True):
-            fit = _along(path, text, likelihoods) - likelihoods.max(axis=1)
-            alignments[i] = Alignment(_timed_phones(text, path, frames[i], fit), fit)
+            fit = text.along(path, likelihoods) - likelihoods.max(axis=1)
+            alignments[i] = Alignment(_timed_phones(text, path, frames[i], fit), text.states[path])
         return alignments
-
-    def scores(self, frames: Table, readings: Sequence[Sequence[Phrase]]) -> list[float]:
-        """The log-likelihood of each reading of the same sound."""
-        likelihoods = self.acoustics.likelihoods(observations(frames))
-        transcripts = [transcribe(phrases) for phrases in readings]
-        possible = [i for i, text in enumerate(transcripts) if text.shortest <= len(frames)]
-        scores = [-np.inf] * len(readings)
-        if possible:
-            paths = best_paths([likelihoods] * len(possible), [transcripts[i] for i in possible])
-            for i, path in zip(possible, paths, strict=True):
-                costs = transcripts[i].costs[np.unique(path)].sum()
-                scores[i] = float(_along(path, transcripts[i], likelihoods).sum() - costs)
-        return scores
-
-
-def _along(path: Path, transcript: Transcript, likelihoods: Floats) -> Floats:
-    return likelihoods[np.arange(len(path)), transcript.states[path]]
-
-
-def _decode(
-    likelihoods: Iterable[Floats], transcripts: Iterable[Transcript]
-) -> Iterator[tuple[Transcript, Path, Floats]]:
-    takes = zip(likelihoods, transcripts, strict=True)
-    while batch := list(islice(takes, _BATCH)):
-        frames, texts = zip(*batch, strict=True)
-        yield from zip(texts, best_paths(frames, texts), frames, strict=True)
 
 
 def _training_set(utterances: Sequence[Utterance]) -> list[tuple[Table, Transcript]]:

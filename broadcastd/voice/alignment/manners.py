@@ -7,9 +7,10 @@ a few words, each model can then learn its neighbour's sound. Starting from thes
 from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import maximum_filter1d
 
 from broadcastd.dsp.features import Floats
-from broadcastd.voice.alignment.transcript import PHONE_STATES, SOUNDS
+from broadcastd.voice.alignment.transcript import PHONE_STATES, SOUNDS, with_variants
 from broadcastd.voice.tables import Table
 
 
@@ -28,6 +29,7 @@ _MANNERS = (
     Manner("f h hy s sh I U", 0.1, 14, 9),
     Manner("ch cl k ky p py t ts ty", 0.1, 20, 12),
 )
+_LONGEST_CONSONANT = 14  # frames
 _NEARBY = 8  # frames on each side
 _SILENT_DB = 25  # under the loud frames of the take
 _SURE = 3.0  # the most log-likelihood that a level can cost a phone
@@ -49,8 +51,11 @@ def expected(frames: Table) -> Floats:
 
     quiet, loud = np.percentile(power, (2, 95))
     silent = power < min(max(loud - _SILENT_DB, quiet + 6), loud - 10)
-    pause = np.where(silent, -1, -2 * _SURE)
-    return np.column_stack([speech[:, _OF_STATE], pause]).astype(np.float32)
+    # A breath sounds like s or h, but is further from the nearest vowel than they are.
+    far_from_voice = ~maximum_filter1d(voiced[:, 0], 2 * _LONGEST_CONSONANT + 1)
+    pause = np.select([far_from_voice, silent, ~voiced[:, 0]], [0, -1, -_SURE], -2 * _SURE)
+    speech[far_from_voice & silent] -= _SURE
+    return with_variants(np.column_stack([speech[:, _OF_STATE], pause]).astype(np.float32))
 
 
 def _dips(level: Floats) -> Floats:

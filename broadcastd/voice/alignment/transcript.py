@@ -1,8 +1,9 @@
 """What a take should say as a chain of HMM states, and the best path through that chain."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,17 +11,24 @@ from numpy.typing import NDArray
 from broadcastd.dsp.features import Floats
 from broadcastd.japanese.accent import tones
 from broadcastd.japanese.kana import MORA_PHONEMES, moras, phonemes
-from broadcastd.japanese.phones import devoiced
+from broadcastd.japanese.phones import PHONEMES, VOICELESS, WHISPERED, devoiced
 from broadcastd.japanese.words import Phrase
 from broadcastd.voice.tables import PHONE, Table
 
 PHONE_STATES = 3
-WHISPERED = ("I", "U")
-SOUNDS = (*sorted({sound for mora in MORA_PHONEMES.values() for sound in mora}), *WHISPERED)
+SOUNDS = (*PHONEMES, *WHISPERED)
 SILENCE = PHONE_STATES * len(SOUNDS)  # the one state of a pause
 STATES = SILENCE + 1
 
 _FIRST_STATE = {sound: PHONE_STATES * number for number, sound in enumerate(SOUNDS)}
+# For each state of a sound, another sound's state that may stand for it. A vowel that can be
+# whispered may be voiced instead. Palatal consonants are too rare to be learnt from a few takes.
+_VARIANTS = {
+    **{f"{sound}y": f"{sound}0 {sound}2 y1" for sound in "kgnbpmrd"},
+    **{"I": "i0 i1 i2", "U": "u0 u1 u2", "hy": "h0 sh1 y1", "ty": "ch0 ch2 y1"},
+    **{"v": "b0 b1 b2", "f": "h0 h1 h2"},
+}
+_BATCH = 32  # takes
 _STRAY_PAUSE_COST = 60.0  # in log-likelihood: more than the closure of a t or k could gain
 Path = NDArray[np.intp]  # for each frame, a place in the transcript's chain
 
@@ -39,6 +47,10 @@ class Transcript:
         """In frames."""
         return PHONE_STATES * len(self.phones)
 
+    def along(self, path: Path, likelihoods: Floats) -> Floats:
+        """Each frame's log-likelihood in the state that the path gives it."""
+        return likelihoods[np.arange(len(path)), self.states[path]]
+
 
 def transcribe(phrases: Sequence[Phrase]) -> Transcript:
     rows: list[tuple[int, int, str, int, bool, bool]] = []
@@ -46,8 +58,9 @@ def transcribe(phrases: Sequence[Phrase]) -> Transcript:
     words = 0
     for number, phrase in enumerate(phrases):
         for place, word in enumerate(_words(phrase), start=1):
-            for symbol, mora, high, whispered in word:
-                first = _FIRST_STATE[symbol.upper() if whispered else symbol]
+            sounds = _sounds([symbol for symbol, *_ in word])
+            for sound, (symbol, mora, high, whispered) in zip(sounds, word, strict=True):
+                first = _FIRST_STATE[symbol.upper() if whispered else sound]
                 links += [(first + state, len(rows), 0.0) for state in range(PHONE_STATES)]
                 rows.append((number, words, symbol, mora, high, whispered))
             links.append((SILENCE, -1, _STRAY_PAUSE_COST if place < len(phrase.words) else 0.0))
@@ -56,6 +69,24 @@ def transcribe(phrases: Sequence[Phrase]) -> Transcript:
     phones[["phrase", "word", "symbol", "mora", "high", "devoiced"]] = rows
     states, owners, costs = zip(*links, strict=True)
     return Transcript(phones, np.array(states), np.array(owners), np.array(costs, np.float32))
+
+
+def _sounds(symbols: Sequence[str]) -> list[str]:
+    """A word's phones, with I or U wherever a person may whisper the vowel, whatever the rule."""
+    voiceless = [False, *(symbol in (*VOICELESS, "cl") for symbol in symbols), True]
+    return [
+        symbol.upper() if symbol in "iu" and voiceless[at] and voiceless[at + 2] else symbol
+        for at, symbol in enumerate(symbols)
+    ]
+
+
+def with_variants(likelihoods: Floats) -> Floats:
+    """Let each state match as well as the best of its variants does. It works in place."""
+    for sound, variants in _VARIANTS.items():
+        for part, variant in enumerate(variants.split()):
+            own = likelihoods[:, _FIRST_STATE[sound] + part]
+            np.maximum(own, likelihoods[:, _FIRST_STATE[variant[:-1]] + int(variant[-1])], out=own)
+    return likelihoods
 
 
 @lru_cache(maxsize=1024)
@@ -80,7 +111,17 @@ def _mora_numbers(kana: str) -> Iterator[int]:
         yield from [number] * len(MORA_PHONEMES.get(mora, "ー"))
 
 
-def best_paths(likelihoods: Sequence[Floats], transcripts: Sequence[Transcript]) -> list[Path]:
+def decode(
+    likelihoods: Iterable[Floats], transcripts: Iterable[Transcript]
+) -> Iterator[tuple[Transcript, Path, Floats]]:
+    """The best path of each take, with its transcript and likelihoods."""
+    takes = zip(likelihoods, transcripts, strict=True)
+    while batch := list(islice(takes, _BATCH)):
+        frames, texts = zip(*batch, strict=True)
+        yield from zip(texts, _best_paths(frames, texts), frames, strict=True)
+
+
+def _best_paths(likelihoods: Sequence[Floats], transcripts: Sequence[Transcript]) -> list[Path]:
     """Each take has a log-likelihood for each frame and state, and frames enough for its text.
 
     One take is too small for NumPy, so the chains are laid end to end and advance together.

@@ -1,10 +1,9 @@
 """Checking a folder of takes: measure and align each, and name those that are faulty."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 from itertools import chain
 from pathlib import Path
+from typing import NamedTuple
 
 from broadcastd.errors import BroadcastError
 from broadcastd.voice.alignment import Aligner, Alignment
@@ -42,7 +41,6 @@ class Examination:
     takes: Takes
     analyses: dict[Take, Analysis]
     unreadable: dict[Take, str]  # with the reason
-    word_check: WordCheck | None  # None if no take holds speech enough to learn from
     aligned: list[AlignedTake]  # all that are audible, and long enough for their lines
 
 
@@ -60,7 +58,7 @@ def examine(takes: Takes, workers: Workers) -> Examination:
     }
     aligner = Aligner.train(list(utterances.values()), workers.progress)
     if not aligner:
-        return Examination(takes, analyses, unreadable, None, [])
+        return Examination(takes, analyses, unreadable, [])
     # Takes of like length align fastest together.
     by_length = sorted(utterances, key=lambda take: -len(analyses[take].frames))
     jobs = batches([utterances[take] for take in by_length])
@@ -71,8 +69,7 @@ def examine(takes: Takes, workers: Workers) -> Examination:
         for take in utterances
         if (alignment := alignments[take])
     ]
-    word_check = WordCheck.of(aligner, (take.alignment for take in aligned))
-    return Examination(takes, analyses, unreadable, word_check, aligned)
+    return Examination(takes, analyses, unreadable, aligned)
 
 
 @dataclass(frozen=True)
@@ -82,26 +79,32 @@ class FaultyTake:
     message: str
 
 
-def check(examination: Examination, workers: Workers) -> list[FaultyTake]:
-    """At most one for each take, in the order of the script. Overruled ones are left out."""
+class Findings(NamedTuple):
+    faulty: list[FaultyTake]  # in the order of the script, and none that was overruled
+    word_check: WordCheck | None  # for takes still to come; None if too few are sound
+
+
+def check(examination: Examination, workers: Workers, words: bool = True) -> Findings:
+    """The sound of every take, and then the words of those whose sound is good."""
     takes = examination.takes
     faults: dict[Take, TakeFault | None] = dict.fromkeys(takes.takes, _MISSING)
     for take, reason in examination.unreadable.items():
         faults[take] = TakeFault(FaultKind.UNREADABLE, reason)
+    aligned = {each.take for each in examination.aligned}
     for take, analysis in examination.analyses.items():
-        faults[take] = sound_fault(analysis, take.line) or TOO_SHORT
+        faults[take] = sound_fault(analysis, take.line) or (None if take in aligned else TOO_SHORT)
 
+    word_check = None
+    sound = [each for each in examination.aligned if not faults[each.take]]
+    if words and len(sound) > 1:
+        utterances = [(each.analysis.frames, each.take.line.phrases) for each in sound]
+        states = [each.alignment.states for each in sound]
+        word_check, found = WordCheck.learn(utterances, states, workers)
+        faults |= zip((each.take for each in sound), found, strict=True)
     accepted = overruled(takes)
-    faults |= {take.take: None for take in examination.aligned if take.take.id in accepted}
-    sound = [take for take in examination.aligned if faults[take.take] is TOO_SHORT]
-    if word_check := examination.word_check:
-        found = workers.map(partial(_check_words, word_check), batches(sound), "Checking the words")
-        faults |= zip((take.take for take in sound), chain.from_iterable(found), strict=True)
-    return [FaultyTake(take.id, *fault) for take, fault in faults.items() if fault]
-
-
-def _check_words(word_check: WordCheck, takes: Sequence[AlignedTake]) -> list[TakeFault | None]:
-    return [word_check.fault(t.analysis.frames, t.take.line.phrases, t.alignment) for t in takes]
+    faults |= {take: None for take in aligned if take.id in accepted}
+    faulty = [FaultyTake(take.id, *fault) for take, fault in faults.items() if fault]
+    return Findings(faulty, word_check)
 
 
 def _measure(path: Path) -> Analysis | str:

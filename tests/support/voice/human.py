@@ -23,9 +23,11 @@ from broadcastd.errors import BroadcastError
 from broadcastd.japanese.kana import katakana, moras
 from broadcastd.japanese.numbers import number_words
 from broadcastd.japanese.words import Break, Phrase, Word
+from broadcastd.voice.checks.folder import examine
 from broadcastd.voice.script.line import Line
 from broadcastd.voice.takes import Takes
 from broadcastd.voice.takes.sound import mono, save_sound
+from broadcastd.voice.workers import Workers
 from tests.support.shared import shared
 from tests.support.untidy import room_noise
 
@@ -169,3 +171,22 @@ def human_takes(folder: Path, count: int | None = None) -> Takes:
     chosen = chance.permutation(len(words))[: count and 5 * count - len(digits)]
     takes = script([words[at] for at in chosen], chance, 0) + script(digits, chance, 0)
     return write_takes(folder, takes, chance)
+
+
+def edge_errors_ms(folder: Path, half: int, chance: Generator) -> dict[str, list[float]]:
+    """How far the aligner puts each word's edges from the true ones: at joins, and at pauses."""
+    scripts = script(vocabulary(half), chance, joined=0.5)
+    takes, spans = Takes(folder).expecting(map(line_of, scripts)), {}
+    for take, spoken in zip(takes.takes, scripts, strict=True):
+        audio, spans[take] = performed(spoken, chance)
+        save_sound(takes.path(take), audio)
+    errors: dict[str, list[float]] = {"join": [], "pause": []}
+    for aligned in examine(takes, Workers(count=1)).aligned:
+        true = spans[aligned.take]
+        joins = {start for start, _ in true} & {end for _, end in true}
+        for word, (start, end) in enumerate(true):
+            phones = aligned.phones[aligned.phones["word"] == word]
+            errors["join" if start in joins else "pause"].append(abs(phones["start"][0] - start))
+            if end not in joins:
+                errors["pause"].append(abs(phones["end"][-1] - end))
+    return {kind: [1000 * error / SAMPLE_RATE for error in each] for kind, each in errors.items()}
