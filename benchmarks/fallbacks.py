@@ -15,7 +15,7 @@ from broadcastd.synthesis.engines import sequence
 from tests.support.free_sentences import sentences
 from tests.support.voice.likeness import Unlikeness, direct_reading, unlikeness
 
-THRESHOLDS = (1, 2, 3, 5, 10, 100)
+THRESHOLDS = (1, 5, 20)
 
 
 def main() -> None:
