@@ -3,15 +3,16 @@
 import numpy as np
 
 from broadcastd.data import NEUTRAL
-from broadcastd.dsp.audio import SAMPLE_RATE, amplitude
-from broadcastd.dsp.loudness import levelled
+from broadcastd.dsp.audio import REFERENCE_LUFS, SAMPLE_RATE, amplitude
 from broadcastd.japanese.words import Phrase
 from broadcastd.synthesis.engines import Rendition
 from broadcastd.voice.places import NOWHERE, Places
 from broadcastd.voice.speakers.standin import STYLES, StandIn
 
-_AUDIBLE = amplitude(-56)  # below Mei's faintest consonant, and above the noise in her silences
+_AUDIBLE = amplitude(-58)  # below Mei's faintest consonant, and above the noise in her silences
 _MARGIN = SAMPLE_RATE // 100
+# For this one speaker, RMS gives the loudness to about 0.5 LU, and the meter is slow to load.
+_RMS = amplitude(REFERENCE_LUFS + 1)
 
 
 class StandInEngine:
@@ -22,6 +23,7 @@ class StandInEngine:
 
     def speak(self, phrase: Phrase, style: str, places: Places = NOWHERE) -> Rendition:
         style = style if style in STYLES else NEUTRAL
-        audio = levelled(StandIn().read([phrase], style))
+        audio = StandIn().read([phrase], style)
         audible = np.flatnonzero(np.abs(audio) > _AUDIBLE)
-        return Rendition(audio[max(0, audible[0] - _MARGIN) : audible[-1] + _MARGIN], style)
+        audio = audio[max(0, audible[0] - _MARGIN) : audible[-1] + _MARGIN]
+        return Rendition(audio * np.float32(_RMS / audio.std()), style)

@@ -15,6 +15,7 @@ from broadcastd.japanese.kana import moras
 from broadcastd.japanese.open_jtalk import open_jtalk
 from broadcastd.japanese.phones import devoiced
 from broadcastd.japanese.words import Break, Phrase, Word
+from broadcastd.voice.speakers.hts import synthesize
 
 
 @dataclass(frozen=True)
@@ -48,13 +49,10 @@ class StandIn:
             )
         delivery = STYLES[style]
         readings = [
-            open_jtalk().synthesize(
-                self.labels(utterance), speed=delivery.pace, half_tone=delivery.semitones
-            )[0]
+            synthesize(self.labels(utterance), delivery.pace, delivery.semitones)
             for utterance in utterances(phrases)
         ]
-        audio: Audio = (np.concatenate(readings) * _SCALE).astype(np.float32)
-        return audio
+        return np.concatenate(readings) * np.float32(_SCALE)
 
     def labels(self, phrases: Sequence[Phrase]) -> list[str]:
         """Full-context labels. Open JTalk never sees our text, so it cannot read it otherwise."""
