@@ -1,6 +1,6 @@
 """Joins pieces of recordings: each is shifted into phase with the last, and cross-faded."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,8 @@ EDGE = SAMPLE_RATE // 200  # the fade from and to silence
 
 _COARSE = 6  # candidates are compared at 8 kHz, where the harmonics that carry the phase are
 _RISE = (np.sin(np.linspace(0, np.pi / 2, OVERLAP)) ** 2).astype(np.float32)
+_ONES = np.ones(_COARSE, np.float32)
+_RAMP = np.linspace(0, 1, EDGE, dtype=np.float32)
 _TINY = np.float32(1e-12)
 
 
@@ -42,30 +44,33 @@ def joined(pieces: Iterable[Piece]) -> Audio:
         parts.append(_cross_fade(tail, head[shift : shift + OVERLAP], float(fits[shift])))
         before, start = piece, piece.start + shift - reach + half
     audio = np.concatenate([*parts, _span(before.source, start, max(start, before.end))])
-    ramp = np.linspace(0, 1, min(EDGE, len(audio) // 2), dtype=np.float32)
+    ramp = _RAMP[: len(audio) // 2]
     audio[: len(ramp)] *= ramp
     audio[len(audio) - len(ramp) :] *= ramp[::-1]
     return audio
 
 
-def correlations(ends: Iterable[Piece], starts: Iterable[Piece]) -> NDArray[np.float32]:
-    """How well each piece's end runs into each other's start, once in phase: 1 at best."""
-    tails = np.array([_around(piece.source, piece.end, OVERLAP) for piece in ends])
-    heads = np.array([_around(piece.source, piece.start, OVERLAP + REACH) for piece in starts])
-    best: NDArray[np.float32] = _correlations(_coarse(tails), _coarse(heads)).max(axis=2)
+def correlations(source: Audio | Pcm, ends: Sequence[int], starts: Sequence[int]) -> Audio:
+    """How well the sound at each end runs into that at each start, once in phase: 1 at best."""
+    tails, heads = _coarse(source, ends, OVERLAP), _coarse(source, starts, OVERLAP + REACH)
+    best: Audio = _correlations(tails, heads).max(axis=2)
     return best
 
 
 def _correlations(tails: Audio, heads: Audio) -> NDArray[np.float32]:
     """For each tail, head and lag: 2xy / (xx + yy), which also falls where the levels differ."""
     width = tails.shape[1]
-    lagged = np.lib.stride_tricks.sliding_window_view(heads, width, axis=1)
+    running = np.zeros((len(heads), heads.shape[1] + 1))
+    np.square(heads).cumsum(axis=1, dtype=float, out=running[:, 1:])
+    head_energies = (running[:, width:] - running[:, :-width]).astype(np.float32)
     if len(tails) == len(heads) == 1:
         products = np.correlate(heads[0], tails[0])[None, None]
     else:
+        shape, (row, sample) = (*head_energies.shape, width), heads.strides
+        lagged = np.ndarray(shape, np.float32, heads, strides=(row, sample, sample))
         products = (tails @ lagged.reshape(-1, width).T).reshape(len(tails), len(heads), -1)
-    energies = np.einsum("ij,ij->i", tails, tails)[:, None, None]
-    return np.asarray(2 * products / (energies + np.einsum("ijk,ijk->ij", lagged, lagged) + _TINY))
+    products /= (np.square(tails).sum(axis=1) + _TINY)[:, None, None] + head_energies
+    return np.asarray(2 * products)
 
 
 def _cross_fade(tail: Audio, head: Audio, correlation: float) -> Audio:
@@ -85,8 +90,11 @@ def _unbroken(pieces: Iterable[Piece]) -> list[Piece]:
     return runs
 
 
-def _coarse(rows: Audio) -> Audio:
-    return rows.reshape(len(rows), -1, _COARSE) @ np.ones(_COARSE, np.float32)
+def _coarse(source: Audio | Pcm, middles: Sequence[int], half: int) -> Audio:
+    """A row around each middle, at any scale. One near an end of the source is moved inside."""
+    firsts = (max(0, min(middle - half, len(source) - 2 * half)) for middle in middles)
+    rows = np.concatenate([source[first : first + 2 * half] for first in firsts], dtype=np.float32)
+    return (rows.reshape(-1, _COARSE) @ _ONES).reshape(len(middles), -1)
 
 
 def _around(source: Audio | Pcm, middle: int, half: int) -> Audio:

@@ -24,7 +24,8 @@ def test_a_join_is_in_phase_wherever_the_cut_falls(offset):
 
 
 def test_another_pitch_or_level_correlates_worse():
-    starts = [Piece(each, 5000, 9000) for each in (tone(), tone(level=0.1), tone(period=190))]
-    ((same, softer, higher),) = correlations([Piece(tone(), 0, 4800)], starts)
+    source = np.concatenate([tone(), tone(level=0.1), tone(period=190)])
+    starts = [5000 + n * SAMPLE_RATE for n in range(3)]
+    ((same, softer, higher),) = correlations(source, [4800], starts)
     assert same > 0.99
     assert max(softer, higher) < 0.5

@@ -7,8 +7,10 @@ a template already has the right ones.
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from broadcastd.dsp.join import Piece, correlations, joined
 from broadcastd.japanese.words import Break, Phrase
@@ -78,45 +80,50 @@ class TemplateEngine:
 
     def select(self, candidates: Sequence[Rows], places: Places = NOWHERE) -> list[int]:
         """One row for each word: the combination that joins best from pause to pause."""
-        short = self._shortlists(candidates, places)
-        costs = [self._own_costs(rows, places) for rows in short]
+        own = [self._own_costs(rows, places) for rows in candidates]
+        best = self._shortlists(candidates, own)
+        short = [rows[kept] for rows, kept in zip(candidates, best, strict=True)]
+        costs = [each[kept] for each, kept in zip(own, best, strict=True)]
         path = cheapest_path(costs, lambda step: self._joins(short[step - 1], short[step]))
         return [int(rows[choice]) for rows, choice in zip(short, path, strict=True)]
 
     def _own_costs(self, rows: Rows, places: Places) -> Costs:
-        words = self._voice.words
-        costs = _ODDNESS * words["oddness"][rows]
+        costs = _ODDNESS * self._columns["oddness"][rows]
         if places:
-            costs += _ORIGIN[self.place_map.origins(words["phrase"][rows], places)]
+            costs += _ORIGIN[self.place_map.origins(self._columns["phrase"][rows], places)]
         return np.asarray(costs)
 
-    def _shortlists(self, candidates: Sequence[Rows], places: Places) -> list[Rows]:
-        """Keeps the recordings that need the fewest joins, and whose pitch suits a neighbour."""
-        words = self._voice.words
+    def _shortlists(self, candidates: Sequence[Rows], own: Sequence[Costs]) -> list[Rows]:
+        """The indices of those that need the fewest joins, and whose pitch suits a neighbour."""
+        pitch = self._columns["pitch"]
         before, after = _unbroken_runs(candidates, -1), _unbroken_runs(candidates[::-1], 1)[::-1]
-        costs = [
-            self._own_costs(rows, places) - _JOIN * (before[at] + after[at])
-            for at, rows in enumerate(candidates)
-        ]
+        costs = [each - _JOIN * (before[at] + after[at]) for at, each in enumerate(own)]
         for at, (first, second) in enumerate(pairwise(candidates)):
-            ends, starts = words["pitch"][first, 1], words["pitch"][second, 0]
-            costs[at] += _PITCH_STEP * _distance_to_nearest(ends, starts)
-            costs[at + 1] += _PITCH_STEP * _distance_to_nearest(starts, ends)
-        ranked = (cost.argsort(kind="stable")[:CANDIDATES] for cost in costs)
-        return [rows[best] for rows, best in zip(candidates, ranked, strict=True)]
+            ends, starts = pitch[first, 1], pitch[second, 0]
+            if len(first) > CANDIDATES:
+                costs[at] += _PITCH_STEP * _distance_to_nearest(ends, starts)
+            if len(second) > CANDIDATES:
+                costs[at + 1] += _PITCH_STEP * _distance_to_nearest(starts, ends)
+        return [cost.argsort(kind="stable")[:CANDIDATES] for cost in costs]
 
     def _joins(self, before: Rows, after: Rows) -> Costs:
-        voice, words = self._voice, self._voice.words
-        unbroken = words["end"][before][:, None] == words["start"][after]
-        correlation = correlations(word_pieces(voice, before), word_pieces(voice, after))
+        words = self._columns
+        ends, starts = words["end"][before], words["start"][after]
+        correlation = correlations(self._voice.audio, ends.tolist(), starts.tolist())
         # Inside a k or an s, correlation cannot show a step in pitch, so that has its own cost.
         step = np.abs(words["pitch"][before, 1][:, None] - words["pitch"][after, 0])
-        return np.where(unbroken, 0, _JOIN + 1 - correlation + _PITCH_STEP * step)
+        return np.where(ends[:, None] == starts, 0, _JOIN + 1 - correlation + _PITCH_STEP * step)
+
+    @cached_property
+    def _columns(self) -> dict[str, NDArray[Any]]:
+        """Those of `Voice.words`, each in one piece, which is several times quicker to index."""
+        names = "start", "end", "phrase", "pitch", "oddness"
+        return {name: self._voice.words[name].copy() for name in names}
 
 
 def _distance_to_nearest(values: Costs, others: Costs) -> Costs:
     ordered = np.sort(others)
-    above = ordered.searchsorted(values).clip(max=len(ordered) - 1)
+    above = ordered[:-1].searchsorted(values)
     return np.asarray(np.minimum(abs(ordered[above] - values), abs(ordered[above - 1] - values)))
 
 
@@ -124,7 +131,7 @@ def _unbroken_runs(candidates: Sequence[Rows], step: int) -> list[Rows]:
     """For each candidate, how many candidates of the words before it lead up to it unbroken."""
     runs = [np.zeros(len(candidates[0]), np.intp)]
     for earlier, rows in pairwise(candidates):
-        at = earlier.searchsorted(rows + step).clip(max=len(earlier) - 1)
+        at = earlier[:-1].searchsorted(rows + step)
         runs.append(np.where(earlier[at] == rows + step, runs[-1][at] + 1, 0))
     return runs
 
