@@ -94,6 +94,17 @@ def test_the_command_keeps_a_files_format(
     assert info.duration == pytest.approx(seconds, abs=0.001)
 
 
+def test_a_long_file_is_stretched_in_parts_that_meet_in_its_pauses(cli, tmp_path):
+    words = [vowel(hertz, 1.7, 8000) for hertz in np.linspace(100, 200, 50)]
+    spoken = np.concatenate([np.pad(word * np.hanning(len(word)), (0, 2400)) for word in words])
+    soundfile.write(tmp_path / "in.wav", spoken, 8000)
+    assert cli("stretch", tmp_path / "in.wav", tmp_path / "out.wav", "--rate=1.25").exit_code == 0
+    stretched, _ = soundfile.read(tmp_path / "out.wav", dtype="float32")
+    assert len(stretched) == pytest.approx(len(spoken) / 1.25, abs=2)
+    assert steepest(stretched) < 1.1 * steepest(spoken)
+    assert shift_at_like_moments(np.float32(spoken), stretched, 8000) < PITCH_LIMIT
+
+
 @pytest.mark.parametrize(
     ("name", "options", "status", "cause"),
     [
