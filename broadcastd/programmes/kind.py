@@ -60,8 +60,10 @@ class Alert:
 
 
 # One poll of a feed: from the time and the document held to the newest one and any fault.
+# Meanwhile it may pass to the callback a document that it expects to return.
 Follower = Callable[
-    [datetime, Document[Any] | None], Coroutine[Any, Any, tuple[Document[Any] | None, str | None]]
+    [datetime, Document[Any] | None, Callable[[Document[Any]], None]],
+    Coroutine[Any, Any, tuple[Document[Any] | None, str | None]],
 ]
 
 

@@ -1,5 +1,6 @@
 """Where texts come from: a page, a feed, a file or a folder. Bytes go out; none is read here."""
 
+import asyncio
 from collections.abc import Awaitable, Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol
@@ -17,8 +18,16 @@ class SourceFile:
     fault: str | None = None  # why it could not be read
 
 
+# Is shown new files while they settle. They may be unfinished, so it must decide nothing by them.
+Preview = Callable[[list[SourceFile]], Awaitable[None]]
+
+
+async def settle(seconds: float, files: list[SourceFile], preview: Preview | None) -> None:
+    await asyncio.gather(asyncio.sleep(seconds), *([preview(files)] if preview else []))
+
+
 class Source(Protocol):
-    async def files(self) -> list[SourceFile]:
+    async def files(self, preview: Preview | None = None) -> list[SourceFile]:
         """All that is there now. Raises BroadcastError if not even a list can be had."""
 
 

@@ -13,8 +13,10 @@ from broadcastd.sources import (
     MAX_FILE_BYTES,
     MAX_TELEGRAM_BYTES,
     SETTLE_SECONDS,
+    Preview,
     Receiver,
     SourceFile,
+    settle,
 )
 
 MAX_FILES = 1000
@@ -27,10 +29,10 @@ class LocalSource:
         self._path, self._settle_seconds = path, settle_seconds
         self._settled_hashes: set[int] = set()
 
-    async def files(self) -> list[SourceFile]:
+    async def files(self, preview: Preview | None = None) -> list[SourceFile]:
         found = await asyncio.to_thread(self._read)
         if self._settle_seconds and not self._settled_hashes.issuperset(map(hash, found)):
-            await asyncio.sleep(self._settle_seconds)
+            await settle(self._settle_seconds, found, preview)
             again = set(await asyncio.to_thread(self._read))
             found = [file if file in again else _unfinished(file.name) for file in found]
         self._settled_hashes = set(map(hash, found))

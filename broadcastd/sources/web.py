@@ -10,7 +10,7 @@ from lxml import etree
 
 from broadcastd.errors import BroadcastError
 from broadcastd.network.client import http_client, without_password
-from broadcastd.sources import MAX_FILE_BYTES, SETTLE_SECONDS, SourceFile
+from broadcastd.sources import MAX_FILE_BYTES, SETTLE_SECONDS, Preview, SourceFile, settle
 
 DOWNLOAD_SECONDS = 15.0  # from the request to the last byte
 MAX_REDIRECTS = 5
@@ -63,7 +63,8 @@ class WebSource:
         self._url, self._settle_seconds, self._seconds = url, settle_seconds, seconds
         self._known: dict[str, Download] = {}
 
-    async def files(self) -> list[SourceFile]:
+    async def files(self, preview: Preview | None = None) -> list[SourceFile]:
+        self._preview = preview
         self._connections = asyncio.Semaphore(CONNECTIONS)
         async with await http_client() as client:
             page = await self._download(client, self._url, self._known.get(self._url))
@@ -82,7 +83,8 @@ class WebSource:
         try:
             first = first or await self._download(client, url, known)
             if known is None or known.body != first.body:
-                await asyncio.sleep(self._settle_seconds)
+                new = SourceFile(name, first.body, first.modified)
+                await settle(self._settle_seconds, [new], self._preview)
                 if (await self._download(client, url, None)).body != first.body:
                     raise BroadcastError(
                         f"{name} changed between two downloads. Try again shortly."

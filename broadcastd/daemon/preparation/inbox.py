@@ -47,7 +47,16 @@ class Inbox(ABC):
     def wanted(self, programme: str, at: float) -> Recipe | None:
         """What that programme must say if it starts at that time; None if it cannot be made."""
         occasion = self.occasion(programme, self._clock.local(at))
-        if not (documents := self.kind.select(self.held(occasion.now), occasion)):
+        return self._recipe(programme, self.held(occasion.now), occasion)
+
+    def expected(self, programme: str, at: float) -> Recipe | None:
+        """What is likely to be wanted in a moment. It may be prepared, but must not air."""
+        return None
+
+    def _recipe(
+        self, programme: str, held: Sequence[Document[Any]], occasion: Occasion
+    ) -> Recipe | None:
+        if not (documents := self.kind.select(held, occasion)):
             return None
         raws = tuple(document.raw for document in documents)
         digest = digest_of(*raws, *map(str.encode, occasion.areas))
@@ -113,6 +122,7 @@ class FeedInbox(Inbox):
         self._one_poll, self._one_edit = asyncio.Lock(), asyncio.Lock()
         self._failures_in_a_row = 0
         self._fault: str | None = None
+        self._expected: list[Document[Any]] = []  # from files that have not settled yet
         self.has_polled = False
         self.documents = {origin: self._read(self._path(origin)) for origin in (FEED, BY_HAND)}
 
@@ -122,6 +132,10 @@ class FeedInbox(Inbox):
 
     def held(self, now: datetime) -> Sequence[Document[Any]]:
         return [self.bulletin] if self.bulletin and self._is_fresh(self.bulletin, now) else []
+
+    def expected(self, programme: str, at: float) -> Recipe | None:
+        occasion = self.occasion(programme, self._clock.local(at))
+        return self._recipe(programme, self._expected, occasion)
 
     def has_replaced(self, edition: Edition) -> bool:
         """A bulletin of a later hour corrects nothing, so it waits for the next slot."""
@@ -176,7 +190,7 @@ class FeedInbox(Inbox):
             async with self._one_poll:
                 fault = await self._fetch()
         finally:
-            self.has_polled = True
+            self.has_polled, self._expected = True, []
         self._failures_in_a_row = self._failures_in_a_row + 1 if fault else 0
         self._counters["feed_failures" if fault else "feed_successes"] += 1
         if fault and fault != self._fault:
@@ -229,7 +243,9 @@ class FeedInbox(Inbox):
             return None
         if self._follower is None or self._follower[0] != url:
             self._follower = url, self.kind.follow(url)
-        new, fault = await self._follower[1](self._clock.local(), self.documents[FEED])
+        new, fault = await self._follower[1](
+            self._clock.local(), self.documents[FEED], self._expect
+        )
         if new and new.practice:
             return "The feed holds a practice bulletin, which is not aired. Check feed.url."
         if new and new.raw != getattr(self.documents[FEED], "raw", None):
@@ -237,6 +253,11 @@ class FeedInbox(Inbox):
         if (by_hand := self.documents[BY_HAND]) and self._feed_is_later_than(by_hand):
             self.hold(BY_HAND, None)
         return fault
+
+    def _expect(self, document: Document[Any]) -> None:
+        if not self.documents[BY_HAND]:
+            self._expected.append(document)
+            self._changed()
 
     def _refuse_unfit(self, bulletin: Document[Any]) -> None:
         now = self._clock.local()

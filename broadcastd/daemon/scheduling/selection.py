@@ -110,6 +110,8 @@ class Selector:
             yield Recipe(ProgrammeName(programme), local)
         for slot in early:
             yield self._inbox_for(slot.programme).wanted(slot.programme, max(now, slot.starts_at))
+        for programme in programmes:
+            yield self._inbox_for(programme).expected(programme, now)
         if path := self._settings().fill.path:
             yield Recipe(_fill_name(path), local, sound_file=path)
 

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from functools import lru_cache
@@ -34,11 +35,25 @@ class Feed:
     def __init__(self, address: str, source: Source | None = None) -> None:
         self.source, self._source = address, source or _source_at(address)
 
-    async def look(self, now: datetime, held: Bulletin | None = None) -> Look:
-        """The newest bulletin, unless it is unfit to replace the one that is held."""
+    async def look(
+        self,
+        now: datetime,
+        held: Bulletin | None = None,
+        expect: Callable[[Bulletin], None] | None = None,
+    ) -> Look:
+        """The newest bulletin, unless it is unfit to replace the one that is held.
+
+        `expect` is told of a likely successor to `held`, before its file is known to be whole.
+        """
+
+        async def preview(files: list[SourceFile]) -> None:
+            new = (await asyncio.to_thread(_newest, files, now)).bulletin
+            if expect and held and new and not _objection(new, held, now):
+                expect(new)
+
         try:
             async with asyncio.timeout(LOOK_SECONDS):
-                files = await self._source.files()
+                files = await self._source.files(preview if expect and held else None)
         except BroadcastError as error:
             return Look(fault=str(error))
         except TimeoutError:

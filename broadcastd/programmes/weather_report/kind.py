@@ -1,6 +1,6 @@
 """The weather report as a kind of programme."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import datetime
 from typing import Any
 
@@ -52,9 +52,13 @@ class WeatherReport(ProgrammeKind[Bulletin]):
         feed = Feed(address)
 
         async def poll(
-            now: datetime, held: Document[Bulletin] | None
+            now: datetime,
+            held: Document[Bulletin] | None,
+            expect: Callable[[Document[Bulletin]], None],
         ) -> tuple[Document[Bulletin] | None, str | None]:
-            look = await feed.look(now, held.content if held else None)
+            look = await feed.look(
+                now, held.content if held else None, lambda new: expect(document_of(new))
+            )
             return document_of(look.bulletin) if look.bulletin else None, look.fault
 
         return poll

@@ -12,6 +12,7 @@ from hypothesis import HealthCheck, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, rule
 
+from broadcastd.sources import SETTLE_SECONDS
 from tests.support.agency import FISHERY, bulletin
 from tests.support.simulated import Studio
 
@@ -30,6 +31,32 @@ def test_play_straight_after_a_load_airs_the_correction(studio):
     studio.load(bulletin(NOON, force=9))
     assert studio.do("play")["state"] == "on_air"
     assert force_in(studio) == 9
+
+
+def test_a_new_file_is_prepared_while_it_settles(studio):
+    studio.start("").after(10).voice.seconds = SETTLE_SECONDS - 0.1
+    studio.feed.write_bytes(bulletin(NOON, force=9))
+    began = studio.now
+    studio.do("fetch")
+    assert force_in(studio) == 9
+    assert studio.now - began == pytest.approx(SETTLE_SECONDS, abs=0.01)
+
+
+def test_a_file_that_changes_while_it_settles_does_not_air_though_it_was_prepared(studio):
+    studio.start("").after(10).voice.seconds = 0.1
+    studio.feed.write_bytes(bulletin(NOON, force=9))
+    programmes, seen = studio.state / "programmes", []
+    before = set(programmes.iterdir())
+
+    def finish_the_file():
+        seen.append((len(set(programmes.iterdir()) - before), studio.station.status()["programme"]))
+        studio.feed.write_bytes(bulletin(NOON, force=9, fishery=FISHERY * 2))
+
+    held = studio.status["programme"]
+    studio.loop.call_later(SETTLE_SECONDS - 0.1, finish_the_file)
+    assert studio.refusal("fetch") == "feed_failed"
+    assert seen == [(1, held)]
+    assert (studio.do("play")["programme"], force_in(studio)) == (held, 3)
 
 
 def test_a_correction_that_cannot_be_prepared_leaves_the_apology_and_an_alarm(studio):
