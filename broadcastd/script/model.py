@@ -66,6 +66,7 @@ class Script:
     issued_at: datetime | None = None  # the date of its newest document, if it has one
     freshness: str = "today"  # how it is introduced: "today", "dated" or "lapsed"
     practice: bool = False
+    is_opening: bool = False  # only the first items of a longer script
 
     @property
     def sentences(self) -> tuple[Sentence, ...]:

@@ -1,6 +1,8 @@
 """From a script to a programme on disk, levelled and ready for air."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import accumulate
 from pathlib import Path
 
 import numpy as np
@@ -16,8 +18,10 @@ from broadcastd.script.model import ANNOUNCEMENT, Item, Script, Sentence
 from broadcastd.synthesis.announcer import voice_change
 from broadcastd.synthesis.notes import describe
 from broadcastd.synthesis.router import Router, weakest
+from broadcastd.templates.duration import seconds_of
 from broadcastd.voice.places import Places
 
+_OPENING_SECONDS = 35  # the stand-in reads a whole weather report in a quarter of that
 _PAUSES_LU = 0.2  # a programme has more pauses than a take, and a meter reads that much lower
 _STRETCH_HEADROOM_DB = 0.2  # a cross-fade can peak a little higher between its samples
 
@@ -45,11 +49,24 @@ def produce(
             "observed_at": script.issued_at and script.issued_at.isoformat(),
             "freshness": script.freshness,
             "practice": script.practice,
+            "opening": script.is_opening,
             "warnings": list(dict.fromkeys(session.warnings)),
             # Before any correction, so that the console can show, change and remove those.
             "phrases": [[p.as_json() for p in sentence.phrases] for sentence in script.sentences],
         }
         return writer.finish(items, abridged_closing=closing, repeat_notice=notice, info=info)
+
+
+def opening_of(script: Script) -> Script | None:
+    """Its first items, to air while the stand-in reads the whole. None if it is short anyway."""
+    seconds = accumulate(
+        sum(seconds_of(s.phrases) for s in item.sentences) for item in script.items
+    )
+    count = 1 + sum(each < _OPENING_SECONDS for each in seconds)
+    if 2 * count > len(script.items):
+        return None
+    items = tuple(replace(item, heads=range(0)) for item in script.items[:count])
+    return replace(script, items=items, abridged_closing=None, repeat_notice=None, is_opening=True)
 
 
 class _Session:

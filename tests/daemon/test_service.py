@@ -121,6 +121,19 @@ def test_without_a_card_a_rehearsal_plays_into_a_file_and_a_real_slot_does_not(t
     assert soundfile.read(daemon.state / "practice.wav")[0].any()
 
 
+def test_a_first_rehearsal_begins_before_it_is_all_made_and_goes_on_without_a_repeat(tmp_path):
+    with Daemon(tmp_path, 'audio.device = "file:air.wav"', "--practice", "--now") as daemon:
+        eventually(lambda: daemon.log.count(" on air ") == 2, patience=120)
+        before = len(daemon.as_run("sentence"))
+        aired = eventually(
+            lambda: daemon.as_run("sentence")[before + 1 :] and daemon.as_run("sentence")
+        )
+        script = daemon.do("script")["sentences"]
+    assert daemon.log.index(" on air ") < daemon.log.index("bulletin ready")
+    assert len(script) > 50
+    assert [each["text"] for each in aired] == [each["text"] for each in script[: len(aired)]]
+
+
 def test_systemd_finds_the_unit_sound_and_well_confined(tmp_path):
     require(shutil.which("systemd-analyze"), "needs systemd")
     unit = tmp_path / UNIT.name

@@ -29,6 +29,7 @@ from broadcastd.playout.events import Fault
 from broadcastd.playout.player.simulation import SimulatedPlayer
 from broadcastd.playout.programme import writing
 from broadcastd.programmes import DEFAULT_PROGRAMME
+from broadcastd.synthesis.production import opening_of
 from tests.support.bulletins import repertoire
 
 FRAMES_A_MORA = SAMPLE_RATE // 7
@@ -96,31 +97,40 @@ class ToyWorker(Worker):
             voice.deaths -= 1
             raise BrokenPipeError
         if job.work is Work.BUILD_VOICE:
-            progress("Reading, 0%")
+            progress(JobReport(progress="Reading, 0%"))
             await asyncio.sleep(voice.build_seconds)
             voice.build_seconds = 0
             return JobReport()
         refusal = voice.refusal if recipe.documents else None
         quick = voice.alert_seconds if recipe.alerts and not recipe.first_items else 0.1
+        is_slow = progress and recipe.rehearsal and voice.build_seconds
+        if is_slow and (opening := opening_of(_script(recipe))):
+            await asyncio.sleep(quick)
+            progress(JobReport(progress="", opening=self._speak(opening, job.parent)))
         await asyncio.sleep(voice.seconds if recipe.documents else quick)
         if refusal:
             return JobReport(error=refusal)
-        job.parent.mkdir(parents=True, exist_ok=True)
-        folder = Path(tempfile.mkdtemp(prefix="broadcastd-", dir=job.parent))
-        if (
-            key := (recipe.name, recipe.sound_file, recipe.alerts, recipe.first_items)
-        ) not in _scripts:
-            spoken = replace(recipe, name=ProgrammeName(DEFAULT_PROGRAMME)) if key[1] else recipe
-            _scripts[key] = script_of(spoken, repertoire())
-            if len(_scripts) > 32:
-                del _scripts[next(iter(_scripts))]
-        _write(
-            _scripts[key], folder, "standin" if voice.build_seconds else "template", voice.audible
-        )
+        folder = self._speak(_script(recipe), job.parent)
         return JobReport(folder=folder, voice_missing=bool(voice.build_seconds))
+
+    def _speak(self, script, parent):
+        parent.mkdir(parents=True, exist_ok=True)
+        folder = Path(tempfile.mkdtemp(prefix="broadcastd-", dir=parent))
+        engine = "standin" if self._voice.build_seconds else "template"
+        _write(script, folder, engine, self._voice.audible)
+        return folder
 
 
 _scripts = {}
+
+
+def _script(recipe):
+    if (key := (recipe.name, recipe.sound_file, recipe.alerts, recipe.first_items)) not in _scripts:
+        spoken = replace(recipe, name=ProgrammeName(DEFAULT_PROGRAMME)) if key[1] else recipe
+        _scripts[key] = script_of(spoken, repertoire())
+        if len(_scripts) > 32:
+            del _scripts[next(iter(_scripts))]
+    return _scripts[key]
 
 
 @cache
@@ -165,6 +175,7 @@ def _write(script, folder, engine, audible):
                 "observed_at": script.issued_at and script.issued_at.isoformat(),
                 "freshness": script.freshness,
                 "practice": script.practice,
+                "opening": script.is_opening,
             },
         )
     with (folder / programme.AUDIO_FILE).open("r+b") as audio:

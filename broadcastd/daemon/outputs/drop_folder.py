@@ -203,7 +203,7 @@ class DropFolders:
     def _edition_for(self, slot: Slot) -> Edition | None:
         now, selector = self._clock.now(), self._selector
         at = max(now, slot.starts_at)
-        if edition := selector.wanted(slot.programme, at):
+        if (edition := selector.wanted(slot.programme, at)) and not edition.is_opening:
             return edition
         may_wait = slot.starts_at > now + LAST_WAIT_SECONDS and selector.is_coming(
             slot.programme, at

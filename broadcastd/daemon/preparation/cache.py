@@ -16,7 +16,7 @@ from broadcastd.clock import Clock
 from broadcastd.config.settings import CurrentSettings
 from broadcastd.daemon.health.alarms import Alarms, Code
 from broadcastd.daemon.preparation.edition import Edition, ProgrammeName, Recipe
-from broadcastd.daemon.preparation.jobs import Job, VoiceManager, Work, Worker
+from broadcastd.daemon.preparation.jobs import Job, JobReport, VoiceManager, Work, Worker
 from broadcastd.daemon.state import SavedState
 from broadcastd.daemon.tasks import Wakeup
 from broadcastd.errors import BroadcastError
@@ -121,8 +121,12 @@ class ProgrammeCache:
         if name in self._wanted and name in self._editions:
             await asyncio.sleep(REJOIN_SECONDS)
         while True:
+            self._worker.has_more_jobs = True
             while recipe := self._next():
                 await self._prepare(recipe, self._worker)
+            self._worker.has_more_jobs = False
+            if self._worker.is_heavy:
+                await self._worker.stop()
             if not self._running:
                 self._voice.build_if_missing()
                 await self._tidy()
@@ -148,16 +152,28 @@ class ProgrammeCache:
     async def _prepare(self, recipe: Recipe, worker: Worker) -> None:
         name, revision, began = recipe.name, self.revision, self._clock.monotonic()
         self._running[worker] = name
+
+        def store_opening(report: JobReport) -> None:
+            if report.opening:
+                self._folders.add(report.opening)
+                with suppress(BroadcastError):  # the whole is on its way regardless
+                    self._editions.setdefault(name, Edition.open(report.opening, name))
+                self._changed()
+
         try:
             job = await self._job(recipe, worker)
             report = await (
-                worker.run(job) if recipe.sound_file else self._voice.speak(job, worker)
+                worker.run(job)
+                if recipe.sound_file
+                else self._voice.speak(job, worker, store_opening)
             )
             if report.folder is None:
                 raise BroadcastError(report.error)
             self._folders.add(report.folder)
             edition = await asyncio.to_thread(Edition.open, report.folder, name)
         except BroadcastError as error:
+            if (held := self.get(name)) and held.is_opening:
+                del self._editions[name]
             if revision == self.revision:
                 self._failed[name] = str(error)
                 self._tried.add(name)
@@ -193,7 +209,8 @@ class ProgrammeCache:
             self._alarms.set(code, messages.get(code))
 
     def _save(self) -> None:
-        self._saved.update(ready={str(name): each.folder for name, each in self._editions.items()})
+        whole = (each for each in self._editions.values() if not each.is_opening)
+        self._saved.update(ready={str(each.name): each.folder for each in whole})
 
     async def _tidy(self) -> None:
         """Off air the worker stays ready for a late correction. On air its memory is given back."""

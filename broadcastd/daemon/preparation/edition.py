@@ -59,6 +59,7 @@ class Edition:
     practice: bool
     warnings: tuple[str, ...]
     sentences: tuple[dict[str, Any], ...]
+    is_opening: bool = False  # only the first sentences of a rehearsal; the rest is being made
 
     @classmethod
     def open(cls, folder: Path, name: ProgrammeName | None) -> Self:
@@ -74,6 +75,7 @@ class Edition:
             info.get("practice", False),
             tuple(info.get("warnings", ())),
             tuple({**each.info, "item": n} for n, item in items for each in item.sentences),
+            info.get("opening", False),
         )
 
     @property

@@ -72,14 +72,20 @@ class JobReport(_Message):
     folder: Path | None = None
     error: str | None = None
     progress: str | None = None
+    opening: Path | None = None  # with `progress`: the first sentences, while the rest is made
     voice_missing: bool = False  # the default voice is still to be built
     heavy: bool = False  # the worker now holds a speech model
+
+
+Progress = Callable[[JobReport], None]
 
 
 class Worker:
     """The process starts at the first job. One that dies or hangs is replaced."""
 
     is_urgent = False  # it stays even when it holds a speech model, so that it never starts cold
+    is_heavy = False  # it holds a speech model
+    has_more_jobs = False  # so it keeps a speech model, until its owner stops it
 
     def __init__(self, timeout_seconds: float = TIMEOUT_SECONDS) -> None:
         self._timeout_seconds = timeout_seconds
@@ -89,7 +95,7 @@ class Worker:
     def alive(self) -> bool:
         return self._process is not None and self._process.returncode is None
 
-    async def run(self, job: Job, progress: Callable[[str], None] | None = None) -> JobReport:
+    async def run(self, job: Job, progress: Progress | None = None) -> JobReport:
         for _ in range(2):  # one death may be chance; two are caused by the job
             try:
                 report = await self._exchange(job, progress)
@@ -98,18 +104,19 @@ class Worker:
             except (OSError, ValueError):
                 error = "The worker died, twice. See the log, and check the free memory."
             else:
-                if report.heavy and not self.is_urgent:
+                self.is_heavy = report.heavy
+                if report.heavy and not (self.is_urgent or self.has_more_jobs):
                     await self.stop()
                 return report
             await self.stop()
         return JobReport(error=error)
 
     async def stop(self) -> None:
-        process, self._process = self._process, None
+        process, self._process, self.is_heavy = self._process, None, False
         if process and process.returncode is None:
             await kill_group(process)
 
-    async def _exchange(self, job: Job, progress: Callable[[str], None] | None) -> JobReport:
+    async def _exchange(self, job: Job, progress: Progress | None) -> JobReport:
         if self._process is None or not self.alive:
             self._process = await asyncio.create_subprocess_exec(
                 *(sys.executable, "-P", "-m", "broadcastd.daemon.preparation.worker"),
@@ -128,7 +135,7 @@ class Worker:
             if report.progress is None:
                 return report
             if progress:
-                progress(report.progress)
+                progress(report)
 
 
 class VoiceManager:
@@ -141,9 +148,9 @@ class VoiceManager:
         self.state = "ready"  # or building, or standin if there is no voice to use
         self.progress: str | None = None
 
-    async def speak(self, job: Job, worker: Worker) -> JobReport:
+    async def speak(self, job: Job, worker: Worker, progress: Progress | None = None) -> JobReport:
         """With the voice; else by the stand-in; else by the stand-in with the shipped wording."""
-        report = await worker.run(job)
+        report = await worker.run(job, progress)
         if not report.error:
             if not report.voice_missing:
                 self.state, self._build = "ready", None
@@ -187,8 +194,8 @@ class VoiceManager:
         self._build = None
         return True
 
-    def _show_progress(self, progress: str) -> None:
-        self.state, self.progress = "building", progress
+    def _show_progress(self, report: JobReport) -> None:
+        self.state, self.progress = "building", report.progress
         self._changed()
 
     def _use_standin(self, message: str) -> None:

@@ -23,7 +23,7 @@ from broadcastd.programmes.kind import Occasion
 from broadcastd.script.model import Script
 from broadcastd.script.repertoire import Repertoire
 from broadcastd.synthesis.announcer import Announcer
-from broadcastd.synthesis.production import produce
+from broadcastd.synthesis.production import opening_of, produce
 from broadcastd.voice.default import build_default_voice, default_voice_path
 
 SPEECH_MODELS = ("pyopenjtalk", "onnxruntime")
@@ -48,7 +48,11 @@ def carry_out(job: Job, send: Send) -> JobReport:
     if job.work is Work.WARM_UP:
         _warm_up(job.recipe, announcer)
         return JobReport(voice_missing=missing)
-    folder = _in_new_folder(job, partial(_speak, job, announcer))
+    script = script_of(job.recipe, announcer.repertoire)
+    if job.recipe.rehearsal and not announcer.voice and (opening := opening_of(script)):
+        folder = _in_new_folder(job, partial(_speak, job, announcer, opening))
+        send(JobReport(progress="The opening is ready", opening=folder))
+    folder = _in_new_folder(job, partial(_speak, job, announcer, script))
     return JobReport(folder=folder, voice_missing=missing)
 
 
@@ -90,9 +94,9 @@ def _announcer(voice: Path | None, repertoire: Path) -> Announcer:
     return Announcer.open(voice, repertoire)
 
 
-def _speak(job: Job, announcer: Announcer, folder: Path) -> None:
+def _speak(job: Job, announcer: Announcer, script: Script, folder: Path) -> None:
     produce(
-        script_of(job.recipe, announcer.repertoire),
+        script,
         announcer.router,
         folder,
         styles=job.styles,

@@ -35,7 +35,7 @@ class Transmission:
     damaged: set[Path] = field(default_factory=set)  # programmes that the player could not open
     taken_off: Outcome | None = None  # why it leaves the air before its end
     stop_after: events.Boundary | None = None  # what it may finish saying first
-    is_handed_over: bool = False  # it stops after the sentence on air
+    leaving: Outcome | None = None  # why it stops after the sentence on air
     stopping: bool = False  # the player has been told
 
     @property
@@ -165,12 +165,12 @@ class Playback:
         self._release(transmission)
         self._stop_those_taken_off()
 
-    def finish_sentence(self) -> None:
-        """For a handover: the slot leaves the air after this sentence, and stays saved."""
+    def finish_sentence(self, why: Outcome = Outcome.HANDED_OVER) -> None:
+        """The slot leaves the air after this sentence, and stays saved, to go on from the next."""
         if self.cued:
             self.take_off(self.cued, Outcome.REPLACED)
         if air := self.air:
-            air.is_handed_over = True
+            air.leaving = why
             self._player.stop("sentence")
 
     def reset(self) -> None:
@@ -219,8 +219,8 @@ class Playback:
 
     def _finish(self, first: Transmission, finished: events.Finished) -> None:
         has_time_left = finished.at < first.slot.ends_at - 1
-        if first is self.air and first.is_handed_over and has_time_left:
-            first.taken_off = Outcome.HANDED_OVER
+        if first is self.air and first.leaving and has_time_left:
+            first.taken_off = first.leaving
             if finished.bookmark and not first.edition.is_fallback:
                 self.update(bookmark=finished.bookmark)
         elif first is self.air:

@@ -74,12 +74,17 @@ class Scheduler:
             playback.begin()
         if playback.air:
             self.play_when_ready = False
-        elif self.play_when_ready and not self._selector.is_coming(self.programme, now):
+        elif self.play_when_ready and self._can_start(now):
             with suppress(Refusal):
                 self._start_by_hand(None)
         on_fallback = playback.air and playback.air.edition.is_fallback
         advice = "The fallback is on air, since the slot's programme is not ready. See `status`."
         self._alarms.set(Code.FALLBACK, advice if on_fallback else None)
+
+    def _can_start(self, now: float) -> bool:
+        edition = self._selector.wanted(self.programme, now)
+        has_opening = edition is not None and edition.is_opening
+        return has_opening or not self._selector.is_coming(self.programme, now)
 
     # Slots
 
@@ -113,7 +118,8 @@ class Scheduler:
             )
             return
         earlier = self._selector.interrupted(progress)
-        stands = earlier and not self._selector.is_replaced(earlier, progress.replaced)
+        whole = earlier if earlier and not earlier.is_opening else None
+        stands = whole and not self._selector.is_replaced(whole, progress.replaced)
         if edition := earlier if stands else self._choose(slot, now, "rejoin"):
             self._begin(progress, earlier, edition)
 
@@ -148,6 +154,10 @@ class Scheduler:
         selector, programme = self._selector, air.slot.programme
         for folder in air.damaged:
             selector.discard(folder)
+        if air.edition.is_opening and not air.leaving:
+            whole = selector.wanted(programme, now)
+            if whole and not whole.is_opening:
+                self._playback.finish_sentence(Outcome.REPLACED)  # `_rejoin` goes on with it
         replaced = False
         if not air.edition.is_fallback:
             replaced = selector.is_replaced(air.edition, air.progress.replaced)
