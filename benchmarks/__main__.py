@@ -11,7 +11,7 @@ import platform
 import sys
 
 USUAL = (
-    "correction",
+    "speed",
     "slots",
     "stretch",
     "ctl",
@@ -21,7 +21,6 @@ USUAL = (
     "console",
     "free",
     "postscript",
-    "build",
     "scale",
 )
 

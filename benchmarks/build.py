@@ -1,41 +1,73 @@
-"""The first build of the default voice, in an empty cache, against the stand-in's own reading."""
+"""Building the default voice for the weather report, beside the first release doing the same."""
 
+import io
 import os
+import subprocess
+import sys
+import tarfile
 import tempfile
 import time
 from pathlib import Path
+from shutil import rmtree
 from unittest import mock
 
 from benchmarks import report
 from broadcastd.data import VOICES
 from broadcastd.voice.default import build_default_voice
-from broadcastd.voice.store import Voice
 from broadcastd.voice.takes import Takes
 
-READING = "Reading the script"
+RELEASE = "4ce8c87"
+_BUILD_RELEASED = """
+from broadcastd.data import VOICES
+from broadcastd.voice.default import build_default_voice
+build_default_voice(VOICES)
+"""
+
+
+def ours() -> list[dict[str, float]]:
+    """The seconds of each step: from nothing, and then with one take to read."""
+    with tempfile.TemporaryDirectory() as cache, mock.patch.dict(os.environ, CACHE_DIRECTORY=cache):
+        voice, first = _timed_build()
+        rmtree(voice)
+        takes = Takes.open(Path(cache, "takes"))
+        takes.path(takes.takes[0]).unlink()
+        return [first, _timed_build()[1]]
+
+
+def released() -> float | None:
+    """Seconds; None outside a clone with the release in its history."""
+    source = subprocess.run(["git", "archive", RELEASE], cwd=VOICES.parent, capture_output=True)
+    if source.returncode:
+        return None
+    with tempfile.TemporaryDirectory() as folder:
+        with tarfile.open(fileobj=io.BytesIO(source.stdout)) as archive:
+            archive.extractall(folder, filter="data")
+        env = os.environ | {"PYTHONPATH": folder, "CACHE_DIRECTORY": f"{folder}/cache"}
+        command = [sys.executable, "-c", _BUILD_RELEASED]
+        return report.cost(lambda: subprocess.run(command, cwd=folder, env=env, check=True)).wall
+
+
+def measure() -> tuple[float, float, float | None]:
+    first, again = (sum(steps.values()) for steps in ours())
+    return first, again, released()
+
+
+def _timed_build() -> tuple[Path, dict[str, float]]:
+    ended = {"": time.perf_counter()}
+    voice = build_default_voice(
+        VOICES, lambda step, *_: ended.update({step: time.perf_counter()}), lean=True
+    )
+    ended["Writing to disk"] = time.perf_counter()
+    times = list(ended.values())
+    return voice, {step: times[at] - times[at - 1] for at, step in enumerate(ended) if at}
 
 
 def main() -> None:
-    ended: dict[str, float] = {}
-
-    def note(step: str, done: int, total: int) -> None:
-        ended[step] = time.perf_counter()
-
-    with tempfile.TemporaryDirectory() as cache, mock.patch.dict(os.environ, CACHE_DIRECTORY=cache):
-        began = time.perf_counter()
-        voice = build_default_voice(VOICES, note)
-        whole = time.perf_counter() - began
-        read, kept = len(Takes.open(Path(cache, "takes")).takes), len(Voice.open(voice).take_ids)
-        megabytes = sum(path.stat().st_size for path in voice.rglob("*")) / 1e6
-    starts = [began, *ended.values()]
-    steps = {step: end - start for (step, end), start in zip(ended.items(), starts, strict=False)}
-    rows = [
-        (step, seconds, seconds / steps[READING])
-        for step, seconds in {**steps, "All": whole}.items()
-    ]
-    title = f"First build of the default voice ({os.cpu_count()} cores, {megabytes:.0f} MB)"
-    report.table(title, ("Step", "Seconds", "Times the reading"), rows)
-    print(f"\n{kept} of {read} takes passed the check.")
+    first, again = ours()
+    rows = [(step, seconds, again.get(step, 0.0)) for step, seconds in first.items()]
+    rows.append(("All", sum(first.values()), sum(again.values())))
+    header = "Step", "From nothing, s", "After one new take, s"
+    report.table(f"Building the default voice on {os.cpu_count()} cores", header, rows)
 
 
 if __name__ == "__main__":

@@ -38,20 +38,25 @@ def run(tool: str, source: Path, rate: float) -> Path:
     return output
 
 
-def speed(tools: list[str], clips: list, folder: Path) -> None:
+def real_speech() -> list:
+    paths = sorted((report.SHARED / "speech").glob("*.wav"))
+    if not paths or not shutil.which("sonic"):
+        raise SystemExit(f"This benchmark needs sonic, and speech in {report.SHARED / 'speech'}.")
+    return [soundfile.read(path, dtype="float32") for path in paths]
+
+
+def speed(tools: list[str], clips: list, folder: Path) -> dict[float, dict[str, report.Cost]]:
+    """Of each tool's whole process on 20 minutes at 48 kHz, at two rates."""
     speech = np.concatenate([soxr.resample(clip, rate, SAMPLE_RATE) for clip, rate in clips])
     source = folder / "long.wav"
     soundfile.write(source, np.resize(speech, 1200 * SAMPLE_RATE), SAMPLE_RATE, "PCM_16")
-    rows = []
-    for rate in (0.85, 1.2):
-        costs = {
+    return {
+        rate: {
             tool: report.cost(partial(run, tool, source, rate), 1 if tool == "rubberband" else 3)
             for tool in tools
         }
-        sonic = costs["sonic"].wall
-        rows += [(rate, tool, c.wall, c.cpu, sonic / c.wall) for tool, c in costs.items()]
-    header = ["Rate", "Tool", "Seconds", "CPU seconds", "Times as fast as sonic"]
-    report.table("Stretching 20 minutes at 48 kHz, whole process", header, rows)
+        for rate in (0.85, 1.2)
+    }
 
 
 def quality(tools: list[str], clips: list, folder: Path) -> None:
@@ -88,13 +93,16 @@ def quality(tools: list[str], clips: list, folder: Path) -> None:
 
 
 def main() -> None:
-    paths = sorted((report.SHARED / "speech").glob("*.wav"))
-    if not paths or not shutil.which("sonic"):
-        raise SystemExit(f"This benchmark needs sonic, and speech in {report.SHARED / 'speech'}.")
-    clips = [soundfile.read(path, dtype="float32") for path in paths]
+    clips = real_speech()
     tools = [tool for tool in TOOLS if tool == OURS or shutil.which(tool)]
     with tempfile.TemporaryDirectory() as folder:
-        speed(tools, clips, Path(folder))
+        rows = [
+            (rate, tool, cost.wall, cost.cpu, costs["sonic"].wall / cost.wall)
+            for rate, costs in speed(tools, clips, Path(folder)).items()
+            for tool, cost in costs.items()
+        ]
+        header = ["Rate", "Tool", "Seconds", "CPU seconds", "Times as fast as sonic"]
+        report.table("Stretching 20 minutes at 48 kHz, whole process", header, rows)
         quality(tools, clips, Path(folder))
 
 
