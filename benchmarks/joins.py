@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks import report
-from benchmarks.subset import real_sentences
+from benchmarks.sentences import real_sentences
 from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.dsp.features import HOP
 from broadcastd.script.repertoire import Repertoire

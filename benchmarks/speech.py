@@ -15,7 +15,7 @@ from statistics import fmean
 import numpy as np
 
 from benchmarks import joins, judges, report
-from benchmarks.subset import trial_sentences
+from benchmarks.sentences import trial_sentences
 from broadcastd.dsp.audio import Audio
 from broadcastd.dsp.loudness import levelled
 from broadcastd.dsp.picola import stretch

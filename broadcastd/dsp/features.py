@@ -24,6 +24,10 @@ _LOWEST_HZ = 80  # above mains hum and rumble
 # by more than two vowels do.
 _BAND_FLOOR = 1e-4
 _POWER_FLOOR = 1e-10
+_MELS, _MEL_SPACING = np.linspace(
+    np.log1p(_LOWEST_HZ / 700), np.log1p(ANALYSIS_RATE / 2 / 700), _BANDS + 2, retstep=True
+)
+BAND_HZ = 700 * np.expm1(_MELS[1:-1])  # the middle of each band
 
 
 def for_analysis(audio: Audio) -> Audio:
@@ -49,6 +53,12 @@ def cepstra(narrow: Audio) -> Floats:
     return np.asarray(np.log(energies + np.float32(_BAND_FLOOR)) @ cosines)
 
 
+def band_shape(mfcc: Floats) -> Floats:
+    """The dB at each of BAND_HZ, around their mean, that these first cepstra stand for."""
+    cosines = _transforms()[2][:, 1 : mfcc.shape[-1]]
+    return np.asarray(mfcc[..., 1:] @ cosines.T * np.float32(10 / np.log(10)))
+
+
 def power(narrow: Audio) -> Floats:
     """Each frame's power in dB of full scale, of audio from `for_analysis`."""
     framed = windows(narrow, ANALYSIS_RATE // FRAME_RATE, _WINDOW)
@@ -59,8 +69,7 @@ def power(narrow: Audio) -> Floats:
 def _transforms() -> tuple[Floats, Floats, Floats]:
     hertz = np.fft.rfftfreq(_FFT, 1 / ANALYSIS_RATE)
     mels = np.log1p(hertz / 700)
-    centres, spacing = np.linspace(np.log1p(_LOWEST_HZ / 700), mels[-1], _BANDS + 2, retstep=True)
-    triangles = np.maximum(0, 1 - np.abs(mels[:, None] - centres[1:-1]) / spacing)
+    triangles = np.maximum(0, 1 - np.abs(mels[:, None] - _MELS[1:-1]) / _MEL_SPACING)
     emphasis = np.abs(1 - 0.97 * np.exp(-2j * np.pi * hertz / ANALYSIS_RATE)) ** 2
     cosines = np.cos(np.pi / _BANDS * np.outer(np.arange(_BANDS) + 0.5, np.arange(CEPSTRA)))
     return (

@@ -92,7 +92,7 @@ def _screen(session: RecordingSession) -> Group:
         _meter(session.microphone.level()),
         Text(),
         _verdict(session),
-        _words(session.notice, "yellow"),
+        *(_words(advice, "yellow") for advice in (*session.changes, session.notice)),
         _words(_HELP, "dim"),
         _words("| a short break   ' the pitch falls   … the sentence began earlier", "dim"),
     )

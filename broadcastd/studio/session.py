@@ -35,6 +35,7 @@ class RecordingSession:
         self.position = next(at for at, take in enumerate(lines) if take in wanted)
         self.began: float | None = None  # while recording
         self.notice = ""
+        self.changes: list[str] = []  # in the sound since the last day
         self.finished = False
         self._takes = takes
         self._held: tuple[Audio, TakeFault] | None = None  # it failed the check, and is not saved
@@ -123,5 +124,5 @@ class RecordingSession:
         save_sound(self._takes.path(self.take), audio)
         self._held = None
         self.wanted.pop(self.take, None)
-        if not earlier:
-            self.check.note_new_take()
+        self.check.note_saved(audio, is_retake=earlier is not None)
+        self.changes = self.check.changes()

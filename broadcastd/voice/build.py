@@ -11,8 +11,8 @@ from scipy.ndimage import median_filter
 
 from broadcastd.data import NEUTRAL
 from broadcastd.dsp.audio import to_pcm
-from broadcastd.dsp.features import FRAME_RATE, HOP
-from broadcastd.dsp.loudness import limited
+from broadcastd.dsp.features import FRAME_RATE, HOP, Floats, band_shape
+from broadcastd.dsp.loudness import levelled, limited
 from broadcastd.dsp.pitch import semitones
 from broadcastd.errors import BroadcastError
 from broadcastd.files import replacing
@@ -35,7 +35,10 @@ from broadcastd.voice.store import (
 from broadcastd.voice.tables import PAUSE, PHRASE, WORD, Table
 from broadcastd.voice.takes import Takes
 from broadcastd.voice.takes.analysis import centred
+from broadcastd.voice.takes.cleaning import QUIET_SNR, cleaned
+from broadcastd.voice.takes.hum import Hum, without
 from broadcastd.voice.takes.sound import load_sound
+from broadcastd.voice.tone import tone_offsets
 from broadcastd.voice.workers import Workers
 
 _ROOM_TONE = FRAME_RATE // 10  # frames kept before and after a take's speech
@@ -55,6 +58,9 @@ class Placed(NamedTuple):
 class _Copy(NamedTuple):
     source: Path
     gain: float
+    hum: Hum | None
+    snr: float
+    tone_offset: Floats
     place: Placed
     target: Path
     header: int  # bytes before the first sample
@@ -72,7 +78,7 @@ def build_voice(
 
     The new voice gets the words that were added to `words_from`, or else to the one it replaces.
     """
-    _check_output(output, takes.folder)
+    check_output(output, takes.folder)
     words = added_words(words_from or output)
     examination = examine(takes, workers)
     problems = check(examination, workers, check_words).faulty
@@ -85,7 +91,10 @@ def build_voice(
     output.parent.mkdir(parents=True, exist_ok=True)
     with replacing(output.resolve()) as draft:
         draft.mkdir()
-        _write_audio(draft / "audio.npy", good, workers)
+        offsets = tone_offsets(good)
+        _write_audio(draft / "audio.npy", good, offsets, workers)
+        for take, offset in zip(good, offsets, strict=True):  # so the tables fit the sound
+            take.analysis.frames["mfcc"][:, : len(offset)] -= offset
         _write_tables(draft, takes, good)
         _copy_repertoire(repertoire, draft / REPERTOIRE)
         workers.progress("Learning the intonation", 0, 1)
@@ -97,7 +106,7 @@ def build_voice(
     return problems
 
 
-def _check_output(output: Path, takes: Path) -> None:
+def check_output(output: Path, takes: Path) -> None:
     if takes.resolve().is_relative_to(output.resolve()):
         raise BroadcastError(f"{output} holds the takes. Give the voice a folder of its own.")
     empty = output.is_dir() and not any(output.iterdir())
@@ -119,7 +128,9 @@ def _write_tables(folder: Path, takes: Takes, good: Sequence[AlignedTake]) -> No
     write_document(folder / MANIFEST, FORMAT, VERSION, manifest)
 
 
-def _write_audio(path: Path, takes: Sequence[AlignedTake], workers: Workers) -> None:
+def _write_audio(
+    path: Path, takes: Sequence[AlignedTake], offsets: Floats, workers: Workers
+) -> None:
     """Each worker writes its takes into their places, so the sound is never all in memory."""
     places = placed(takes)
     samples = sum(place.stop - place.first for place in places) * HOP
@@ -128,15 +139,19 @@ def _write_audio(path: Path, takes: Sequence[AlignedTake], workers: Workers) -> 
         np.lib.format.write_array_header_1_0(file, layout)
         header = file.tell()
     copies = [
-        _Copy(take.path, take.analysis.gain, place, path, header)
-        for take, place in zip(takes, places, strict=True)
+        _Copy(take.path, sound.gain, sound.hum, sound.snr, offset, place, path, header)
+        for take, offset, place in zip(takes, offsets, places, strict=True)
+        for sound in [take.analysis]
     ]
     list(workers.map(_copy, copies, "Storing the voice"))
 
 
 def _copy(job: _Copy) -> None:
     first, stop, at = (frames * HOP for frames in job.place)
-    audio = limited(centred(load_sound(job.source))[first:stop] * np.float32(job.gain), 0)
+    audio = without(job.hum, centred(load_sound(job.source))) * np.float32(job.gain)
+    if job.snr < QUIET_SNR or job.tone_offset.any():
+        audio = levelled(cleaned(audio, job.snr, -band_shape(job.tone_offset)))
+    audio = limited(audio[first:stop], 0)
     with job.target.open("r+b") as file:
         file.seek(job.header + at * SAMPLE.itemsize)
         file.write(to_pcm(np.pad(audio, (0, stop - first - len(audio)))).astype(SAMPLE).data)

@@ -48,7 +48,7 @@ def _build(folder: Path, path: Path, progress: Progress, lean: bool) -> None:
     from broadcastd.script.repertoire import Repertoire
     from broadcastd.voice.build import build_voice
     from broadcastd.voice.planning import planned
-    from broadcastd.voice.speakers import read_missing
+    from broadcastd.voice.speakers.reading import read_missing
     from broadcastd.voice.speakers.standin import STYLES, StandIn
     from broadcastd.voice.takes import Takes
     from broadcastd.voice.workers import Workers

@@ -109,9 +109,8 @@ def test_an_announcer_records_retakes_listens_and_resumes(terminal, sink, tmp_pa
 def test_once_it_knows_the_speaker_the_prompter_hears_a_wrong_line(good_takes, monkeypatch):  # noqa: F811
     monkeypatch.setattr(live_check, "FIRST_TRAINING", 1)
     workers = Workers(count=1)
-    checker = live_check.LiveCheck(
-        good_takes, check(examine(good_takes, workers), workers).word_check
-    )
+    examination = examine(good_takes, workers)
+    checker = live_check.LiveCheck(examination, check(examination, workers).word_check)
     one, other = good_takes.takes[:2]
     audio = np.pad(load_sound(good_takes.path(one)), SAMPLE_RATE)
     assert checker.fault(audio, one.line) is None

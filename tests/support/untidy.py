@@ -58,6 +58,22 @@ def room_noise(length: int, snr_db: float, chance: Generator) -> Audio:
     return np.float32(noise * (amplitude(REFERENCE_LUFS - snr_db) / noise.std()))
 
 
+def mains_hum(length: int, mains: int, under_db: float, chance: Generator) -> Audio:
+    """Twelve harmonics, that far below the speech. The grid is a little off, and it drifts."""
+    hertz = mains + chance.uniform(-0.1, 0.1) + np.linspace(0, chance.uniform(-0.01, 0.01), length)
+    phase = np.float32(2 * np.pi * (hertz.cumsum() / SAMPLE_RATE % 1))
+    hum = sum(np.sin(k * phase + chance.uniform(0, 2 * np.pi)) / k for k in range(1, 13))
+    return np.float32(hum * (amplitude(REFERENCE_LUFS - under_db) / hum.std()))
+
+
+def another_day(audio: Audio) -> Audio:
+    """Closer to the microphone and off its axis: 5 dB more bass, and 5 dB less treble."""
+    hertz = np.linspace(0, SAMPLE_RATE / 2, 513)
+    decibels = np.interp(hertz, (200, 700, 2000, 5000), (5, 0, 0, -5))
+    taps = signal.firwin2(513, hertz, 10 ** (decibels / 20), fs=SAMPLE_RATE)
+    return np.float32(signal.oaconvolve(audio, taps, "same"))
+
+
 def _hesitating(audio: Audio, phones: Table, chance: Generator) -> Audio:
     between_words = (np.diff(phones["word"], prepend=-1) > 0) & (phones["left"] != PAUSE)
     if not between_words.any():

@@ -21,7 +21,7 @@ from broadcastd.synthesis.waveform_editing import accent_differs
 from broadcastd.voice.build import build_voice
 from broadcastd.voice.script.line import Line
 from broadcastd.voice.script.recording import recording_script
-from broadcastd.voice.speakers import read_missing
+from broadcastd.voice.speakers.reading import read_missing
 from broadcastd.voice.speakers.standin import StandIn
 from broadcastd.voice.store import Voice
 from broadcastd.voice.takes import Takes

@@ -150,3 +150,12 @@ def test_an_unknown_speaker_or_style_is_refused_before_anything_is_written(
 ):
     assert message in cli("voice", "read", tmp_path / "takes", *options).stderr
     assert not (tmp_path / "takes").exists()
+
+
+def test_one_command_reads_checks_rereads_and_builds(takes, buoys, cli, tmp_path):
+    first, second, third = sorted(takes.takes, key=lambda take: -len(take.line.kana))[:3]
+    shutil.copyfile(takes.path(second), takes.path(first))
+    takes.path(third).unlink()
+    result = cli("voice", "read", takes.folder, "-o", tmp_path / "voice", "--config", buoys)
+    assert "Read 2 lines" in result.stdout
+    assert len(Voice.open(tmp_path / "voice").take_ids) == len(takes.takes)

@@ -54,7 +54,8 @@ def command(
             Takes.begin(folder), repertoire, style, whole=whole, **scope_of(settings, programmes)
         )
         progress("Writing the script", 1, 1)
-        findings = check(examine(takes, workers), workers)
+        examination = examine(takes, workers)
+        findings = check(examination, workers)
     problems = {problem.id: problem for problem in findings.faulty}
     lines = [take for take in takes.takes if take.style == style]
     wanted = {
@@ -66,7 +67,7 @@ def command(
     }
     if wanted:
         session = RecordingSession(
-            takes, lines, wanted, device, LiveCheck(takes, findings.word_check)
+            takes, lines, wanted, device, LiveCheck(examination, findings.word_check)
         )
         try:
             with device:

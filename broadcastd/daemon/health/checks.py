@@ -116,7 +116,7 @@ def _feed(settings: Settings, now: datetime) -> str:
     if settings.feed.url is None:
         raise BroadcastError("feed.url is not set. Set it in a file named by --config.")
     kind = kind_named(DEFAULT_KIND)
-    bulletin, fault = asyncio.run(kind.follow(settings.feed.url)(now, None))
+    bulletin, fault = asyncio.run(kind.follow(settings.feed.url)(now, None, lambda _: None))
     if bulletin is None or bulletin.issued_at is None:
         raise BroadcastError(fault)
     found = f"The newest bulletin is of {dated(bulletin)}"

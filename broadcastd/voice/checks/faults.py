@@ -9,13 +9,12 @@ from broadcastd.dsp.audio import REFERENCE_LUFS
 from broadcastd.dsp.features import FRAME_RATE
 from broadcastd.japanese.kana import moras
 from broadcastd.voice.script.line import Line
-from broadcastd.voice.takes.analysis import Analysis
+from broadcastd.voice.takes.analysis import QUIET_FRAMES, Analysis
 
 FAINTEST_LUFS = -55.0
 LEAST_SNR = 22.0  # dB
 _LEAST_CONTRAST = 8.0  # dB from the quiet frames to the loud: with less, nobody is speaking
 _CLIPPED_PLACES = 6  # a smooth wave can stay at its peak once or twice
-_QUIET_FRAMES = 10  # the room is judged by the quietest stretch of this length
 _EDGE_UNDER_SPEECH = 18.0  # dB; a take that begins or ends louder does so inside a word
 _MOST_MORAS_A_SECOND = 14
 
@@ -52,18 +51,17 @@ def sound_fault(analysis: Analysis, line: Line) -> TakeFault | None:
             f"It is clipped in {analysis.clipped} places. Turn the gain down and record it again.",
         )
     length = sum(len(moras(word.kana)) for phrase in line.phrases for word in phrase.words)
-    if len(power) < max(_QUIET_FRAMES, length * FRAME_RATE / _MOST_MORAS_A_SECOND):
+    if len(power) < max(QUIET_FRAMES, length * FRAME_RATE / _MOST_MORAS_A_SECOND):
         return TOO_SHORT
-    stretches = np.lib.stride_tricks.sliding_window_view(power, _QUIET_FRAMES)
-    room = float(stretches.mean(axis=1).min())
-    loud = max(REFERENCE_LUFS - _EDGE_UNDER_SPEECH, room + _LEAST_CONTRAST)
+    snr = analysis.snr
+    loud = REFERENCE_LUFS - min(_EDGE_UNDER_SPEECH, snr - _LEAST_CONTRAST)
     for edge, frames in (("begins", power[:3]), ("ends", power[-4:-1])):
         if frames.min() > loud:
             return TakeFault(
                 FaultKind.CUT_OFF,
                 f"It {edge} inside a word. Record it again, with a moment's silence at each end.",
             )
-    if (snr := REFERENCE_LUFS - room) < LEAST_SNR:
+    if snr < LEAST_SNR:
         return TakeFault(
             FaultKind.NOISY,
             f"The speech is {snr:.0f} dB above the noise, and needs {LEAST_SNR:.0f}."

@@ -91,7 +91,8 @@ def _features(frames: Table) -> Floats:
 
 
 def _in_context(features: Floats, rows: NDArray[np.intp]) -> Floats:
-    return features.take(rows[:, None] + _CONTEXT, axis=0, mode="clip").reshape(len(rows), -1)
+    around: Floats = features.take(rows[:, None] + _CONTEXT, axis=0, mode="clip")
+    return around.reshape(len(rows), -1)
 
 
 def _forward(layers: Sequence[Floats], inputs: Floats) -> tuple[Floats, Floats]:

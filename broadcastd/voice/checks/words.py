@@ -160,7 +160,7 @@ class WordCheck:
         found = [
             fault
             for judge in self.judges
-            if (fault := _fault(judge, utterance, *judge.hear([utterance]), self.limit))
+            if (fault := _fault(judge, utterance, judge.hear([utterance])[0], self.limit))
         ]
         return found[0] if len(found) > len(self.judges) / 2 else None
 
@@ -173,7 +173,8 @@ def _faults(
     job: tuple[Judge, Sequence[Utterance], Sequence[Hearing], float],
 ) -> list[TakeFault | None]:
     judge, utterances, hearings, limit = job
-    return [_fault(judge, *take, limit) for take in zip(utterances, hearings, strict=True)]
+    takes = zip(utterances, hearings, strict=True)
+    return [_fault(judge, utterance, hearing, limit) for utterance, hearing in takes]
 
 
 def _fault(judge: Judge, utterance: Utterance, hearing: Hearing, limit: float) -> TakeFault | None:

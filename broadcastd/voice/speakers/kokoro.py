@@ -49,18 +49,18 @@ class Kokoro:
                 "pip install '.[kokoro]'."
             )
 
-    def read(self, phrases: Sequence[Phrase], style: str = NEUTRAL) -> Audio:
+    def read(self, phrases: Sequence[Phrase], style: str = NEUTRAL, pace: float = 1) -> Audio:
         """The phrases with a pause at each break, and silence before and after."""
-        readings = [self._say(utterance) for utterance in _utterances(phrases)]
+        readings = [self._say(utterance, pace) for utterance in _utterances(phrases)]
         audio: Audio = soxr.resample(np.concatenate(readings), _MODEL_RATE, SAMPLE_RATE)
         return audio
 
-    def _say(self, symbols: str) -> Audio:
+    def _say(self, symbols: str, pace: float) -> Audio:
         tokens = [0, *(self._vocabulary[symbol] for symbol in symbols), 0]
         inputs = {
             "input_ids": np.array([tokens]),
             "style": self._styles[None, len(symbols) - 1],
-            "speed": np.ones(1, np.float32),
+            "speed": np.full(1, pace, np.float32),
         }
         audio: Audio = self._session.run(None, inputs)[0].ravel()
         return audio

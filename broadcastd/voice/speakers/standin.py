@@ -41,7 +41,7 @@ class StandIn:
     name = "standin"
     styles = tuple(STYLES)
 
-    def read(self, phrases: Sequence[Phrase], style: str = NEUTRAL) -> Audio:
+    def read(self, phrases: Sequence[Phrase], style: str = NEUTRAL, pace: float = 1) -> Audio:
         """The phrases with a pause at each break, and silence before and after."""
         if style not in STYLES:
             raise BroadcastError(
@@ -49,7 +49,7 @@ class StandIn:
             )
         delivery = STYLES[style]
         readings = [
-            synthesize(self.labels(utterance), delivery.pace, delivery.semitones)
+            synthesize(self.labels(utterance), pace * delivery.pace, delivery.semitones)
             for utterance in utterances(phrases)
         ]
         return np.concatenate(readings) * np.float32(_SCALE)

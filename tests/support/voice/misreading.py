@@ -88,7 +88,8 @@ def prompter_verdicts(readings: Sequence[Reading], folder: Path, workers: Worker
     """The same by the prompter, which has learnt from 30 good takes and hears the others."""
     first = [at for at, reading in enumerate(readings) if reading.error == GOOD][:FIRST_TRAINING]
     takes, _ = _written((readings[at] for at in first), folder)
-    live = LiveCheck(takes, check(examine(takes, workers), workers).word_check)
+    examination = examine(takes, workers)
+    live = LiveCheck(examination, check(examination, workers).word_check)
     later = (reading for at, reading in enumerate(readings) if at not in first)
     return Counter((each.error, bool(live.fault(each.audio, each.line))) for each in later)
 
