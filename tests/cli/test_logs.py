@@ -3,7 +3,7 @@ import logging
 import pytest
 import structlog
 
-from broadcastd.cli.logs import start_logging
+from broadcastd.cli.run.logs import start_logging
 
 
 @pytest.fixture

@@ -9,10 +9,10 @@ from pathlib import Path
 import click
 import structlog
 
-from broadcastd.cli.logs import start_logging
 from broadcastd.cli.options import config_option, config_path
 from broadcastd.cli.output import warn
-from broadcastd.cli.terminal import show_status
+from broadcastd.cli.run.logs import start_logging
+from broadcastd.cli.run.terminal import show_status
 from broadcastd.clock import Clock
 from broadcastd.config.settings import ConsoleSettings, Settings, load_settings
 from broadcastd.daemon.health.alarms import Code
