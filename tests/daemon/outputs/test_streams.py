@@ -12,6 +12,7 @@ from subprocess import PIPE
 import numpy as np
 import pytest
 import soundfile
+from numpy.lib.stride_tricks import sliding_window_view
 
 from broadcastd.config.settings import load_settings
 from broadcastd.errors import BroadcastError
@@ -48,15 +49,18 @@ def alarms(status):
 
 def likeness(heard, played):
     """The best correlation of the two envelopes, with what was played wholly inside."""
-    heard, played = (
-        np.abs(x[: len(x) // 480 * 480]).reshape(-1, 480).mean(1) for x in (heard, played)
-    )
-    starts = range(len(heard) - len(played) + 1)
+    played = envelope(played)
+    # A stream starts at any sample, so each millisecond of a frame is tried.
     return max(
-        np.corrcoef(heard[at : at + len(played)] + 1e-9 * played, played)[0, 1]
-        for at in starts
-        if heard[at : at + len(played)].max() > 0.01
+        np.corrcoef(part + 1e-9 * played, played)[0, 1]
+        for skipped in range(0, 480, 48)
+        for part in sliding_window_view(envelope(heard[skipped:]), len(played))
+        if part.max() > 0.01
     )
+
+
+def envelope(sound):
+    return np.abs(sound[: len(sound) // 480 * 480]).reshape(-1, 480).mean(1)
 
 
 def aircheck(daemon):
