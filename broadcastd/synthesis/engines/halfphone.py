@@ -23,13 +23,13 @@ from broadcastd.voice.prosody.sounds import CONSONANT, UNLIKENESS
 NORM = 2  # the paper's p: one large cost counts for more than several small ones
 PRESELECTED = 32  # for each half of a phone, and for the whole
 
-_PITCH = 0.3  # a semitone
+_PITCH = 0.5  # a semitone
 _LENGTH = 1.5
 _CENTROID = 0.5
 _PITCH_JUMP = 0.5  # a semitone
 _ENVIRONMENT = 1.5
 _SPECTRAL_JUMP = 0.9
-_UNSUITED = 0.9
+_UNSUITED = 1.5
 
 
 class Halves(NamedTuple):
