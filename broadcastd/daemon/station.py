@@ -20,6 +20,7 @@ from broadcastd.daemon.outputs.faults import OutputFaults
 from broadcastd.daemon.outputs.rendering import render_in_process
 from broadcastd.daemon.outputs.streams import Streams
 from broadcastd.daemon.preparation.cache import ProgrammeCache
+from broadcastd.daemon.preparation.file_inbox import FileInbox
 from broadcastd.daemon.preparation.inbox import BY_HAND, FeedInbox, Inbox, PracticeInbox
 from broadcastd.daemon.preparation.jobs import VoiceManager, Worker
 from broadcastd.daemon.preparation.telegram_store import TelegramStore
@@ -83,6 +84,9 @@ class RadioStation:
         self.feed: FeedInbox | None = None
         self.telegrams = self._open_telegrams(equipment.folder_seconds)
         self.inboxes = {DEFAULT_KIND: self._open_feed(), TELEGRAM_KIND: self.telegrams}
+        for kind in set(PROGRAMMES.values()) - set(self.inboxes):
+            path = settings.state_dir / "documents" / kind
+            self.inboxes[kind] = FileInbox(kind_named(kind), clock, path, changed)
         self._voice = VoiceManager(equipment.new_worker(), alarms, changed)
         self.cache = ProgrammeCache(
             current, clock, saved, alarms, self._voice, equipment.new_worker, changed

@@ -10,11 +10,13 @@ from typing import Any, ClassVar, Generic, NamedTuple, Protocol, TypeVar
 
 from broadcastd.errors import BroadcastError
 from broadcastd.japanese.words import Phrase
-from broadcastd.script.model import Script
+from broadcastd.script.model import Item, Script, Sentence
 from broadcastd.script.repertoire import Repertoire
 from broadcastd.templates.graph import Form, Template
 
 Content = TypeVar("Content")
+
+_APOLOGY = "この時間の番組は、都合によりお休みします。"
 
 
 @dataclass(frozen=True)
@@ -147,7 +149,8 @@ class ProgrammeKind(ABC, Generic[Content]):
 
     def fallback(self, occasion: Occasion, repertoire: Repertoire) -> Script:
         """For a slot with no document that is fit to air."""
-        raise BroadcastError(f"The kind {self.name} has nothing to say without a document.")
+        apology = Sentence.of_prose("apology", _APOLOGY, repertoire.read(_APOLOGY))
+        return Script((Item((apology,), essential=True),))
 
     def practice(self, now: datetime, areas: Sequence[str] = ()) -> tuple[Document[Content], ...]:
         """Made-up documents, for trying a station out."""

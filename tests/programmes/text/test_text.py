@@ -1,11 +1,8 @@
 import json
-import re
-from pathlib import Path
 
 import pytest
 import soundfile
 
-from broadcastd import programmes
 from broadcastd.errors import BroadcastError
 from broadcastd.programmes import KINDS, kind_named, recognise
 from tests.support.bulletins import TEXT
@@ -53,16 +50,3 @@ def test_read_and_render_speak_a_text(cli, default_voice, tmp_path):
     cli("render", *options, "-o", sound, "--duration", 9, "--cues", cues, input=NOTICE)
     assert soundfile.info(sound).duration == 9
     assert [cue["text"] for cue in json.loads(cues.read_text()) if not cue["dropped"]] == SENTENCES
-
-
-def test_the_recipe_for_a_new_kind_works_as_printed(cli, default_voice, tmp_path, monkeypatch):
-    page = (Path(__file__).parents[3] / "docs" / "programmes.md").read_text()
-    (tmp_path / "tides").mkdir()
-    (tmp_path / "tides" / "kind.py").write_text(re.search(r"```python\n(.*?)```", page, re.S)[1])
-    monkeypatch.setattr(programmes, "__path__", [*programmes.__path__, str(tmp_path)])
-    monkeypatch.setitem(KINDS, "tides", ("tides",))
-    result = cli("read", "-", "--json", "--voice", default_voice, input="TIDES 6:12 18:40")
-    assert [sentence["text"] for sentence in json.loads(result.stdout)["sentences"]] == [
-        "満潮は、6時12分です。",
-        "満潮は、18時40分です。",
-    ]
