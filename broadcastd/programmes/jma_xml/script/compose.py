@@ -272,7 +272,10 @@ class Composition:
         telegrams = dict.fromkeys(outlook.telegram for outlook in self.outlooks)
         for telegram in telegrams:
             source = self.calendar.source(telegram, "forecast_source")
-            yield replace(announcement(*source), short=self.calendar.source(telegram))
+            # After a warning's issuer and time, a second such sentence must say what it is for.
+            after_warning = any(standing.name for standing in self.standings)
+            short = () if after_warning else self.calendar.source(telegram)
+            yield replace(announcement(*source), short=short)
             for outlook in (each for each in self.outlooks if each.telegram is telegram):
                 yield from (
                     outlook.sea() if outlook.place.type is AreaType.SEA else outlook.land(areas)
