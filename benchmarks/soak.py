@@ -147,7 +147,9 @@ class Soak:
     def _resume(self):
         active = self.pair.active
         on_air = active and active.station.saved.state.on_air
-        if not active or (on_air and on_air.paused and not self._ask("play")):
+        # After the slot's end, `play` would begin a new one.
+        is_paused = on_air and on_air.paused and self.pair.clock.now() < on_air.slot.ends_at
+        if not active or (is_paused and not self._ask("play")):
             self._later(0.5, self._resume)
 
     def skip(self):
@@ -288,9 +290,10 @@ class Soak:
         early_disturbance = any(at < self.start + RECOVERY_SECONDS + 3 for at in self.disturbed_at)
         was_cut_off = self.keeps and self._cut_off_lately()
         held_until = max((e.end or 0 for e in break_ins if isinstance(e, events.Cue)), default=0)
-        is_displaced = last is None and held_until > self.end - 10  # too late for even the opening
+        has_spoken = bool(pair.events(events.Speaking))  # a killed player reports no cue
+        is_displaced = not has_spoken and held_until > self.end - 10  # too late for even the opening
         verdicts = {
-            "Missed": last is None and not is_displaced,
+            "Missed": not has_spoken and not is_displaced,
             "Began late": lateness > (RECOVERY_SECONDS if early_disturbance else EXACT_SECONDS)
             and not self._carried_over,
             "Overran": last is not None and last > self.end + EXACT_SECONDS,
