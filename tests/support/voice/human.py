@@ -136,7 +136,8 @@ def performed(spoken: Spoken, chance: Generator) -> tuple[Audio, list[tuple[int,
     audio = np.concatenate(parts)
     for start, end in spans:
         audio[start:end] *= gain
-    return audio + room_noise(len(audio), chance.uniform(38, 48), chance), spans
+    audio += room_noise(len(audio), chance.uniform(38, 48), chance)
+    return audio / max(1.0, 1.1 * float(np.abs(audio).max())), spans  # a good take does not clip
 
 
 def _pause(chance: Generator) -> Audio:
