@@ -14,7 +14,8 @@ from broadcastd.daemon.records.recorder import Outcome
 from broadcastd.programmes import PROGRAMMES
 from tests.support.agency import Agency
 from tests.support.console import MARKUP, TOKEN
-from tests.support.daemon import epoch
+from tests.support.daemon import Daemon, epoch
+from tests.support.jma.made_up import forecast
 
 pytestmark = pytest.mark.realtime
 
@@ -103,6 +104,26 @@ def test_before_the_slot_a_sentence_can_be_heard_and_found_on_the_chart(page):
     expect(row.locator(".kana")).to_contain_text("キューヒャク")
     expect(page.locator("#picked")).to_have_attribute("d", re.compile("^M"), timeout=120_000)
     expect(page.locator("#picture")).to_have_js_property("complete", True)
+
+
+def test_a_sentence_that_airs_in_its_short_wording_is_shown_so(tmp_path, default_voice, browser):
+    (tmp_path / "feed").mkdir()
+    (tmp_path / "feed/forecast.xml").write_bytes(forecast(time.time() - 600))
+    settings = f"""
+        jma = {{feed = "feed", areas = ["八丈町"]}}
+        voice.path = "{default_voice}"
+        audio.device = "file:air.wav"
+        console.listen = "127.0.0.1:0"
+    """
+    with Daemon(tmp_path, settings) as daemon, browser.new_context(locale="en-GB") as context:
+        page = context.new_page()
+        page.goto(daemon.ready()["console"])
+        daemon.do("play", duration=25)
+        row = page.locator("#script li[aria-current]", has_text="降水確率は、0時から6時まで")
+        expect(row.locator(".wording")).to_contain_text("0時から6時間ごとに")
+        expect(page.locator("#script .wording:visible")).to_have_count(1)
+        daemon.do("stop")
+        expect(page.locator("#script .wording:visible")).to_have_count(0)
 
 
 def test_markup_in_a_bulletin_stays_text(page, operator):

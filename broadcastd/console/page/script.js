@@ -48,6 +48,9 @@ const markRows = onChange(({ sentence, dropped, cut }) => {
     item.classList.toggle("dropped", dropped.includes(index));
     item.classList.toggle("cut", cut.includes(index));
     item.classList.toggle("repeat", index === onAir && Boolean(sentence.repeat));
+    // A row has the long wording, and a tight slot airs the short one.
+    const isShortened = index === sentence?.index && sentence.text !== script.sentences[index].text;
+    item.querySelector(".wording").textContent = isShortened ? say("wordingOnAir", sentence.text) : "";
   });
   choose(chosen);
   if (!correcting) scrollToAir();
@@ -61,6 +64,7 @@ function row(sentence, index, all) {
     {},
     element("p", { className: "text", lang: "ja" }, sentence.text),
     element("small", { className: "kana", lang: "ja" }, sentence.kana),
+    element("p", { className: "wording" }),
     tag("warning if-dropped", say("dropped")),
     tag("warning if-cut", say("cut")),
     tag("if-repeat", say("repeat")),
