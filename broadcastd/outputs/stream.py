@@ -58,7 +58,7 @@ def pyav() -> Any:
         import av
     except ImportError as error:
         raise BroadcastError(
-            "A stream needs PyAV. Install it with: pip install 'broadcastd[stream]'."
+            "A stream needs PyAV. In broadcastd's folder, install it with pip install '.[stream]'."
         ) from error
     return av
 

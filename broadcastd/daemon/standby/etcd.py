@@ -183,7 +183,8 @@ def _client(url: str, settings: StandbySettings, timeout_seconds: float) -> "Etc
         from etcd3gw.client import Etcd3Client
     except ImportError as error:
         raise BroadcastError(
-            "[standby] needs the etcd client. Install it with: pip install 'broadcastd[standby]'"
+            "[standby] needs the etcd client. "
+            "In broadcastd's folder, install it with pip install '.[standby]'."
         ) from error
     files = settings.ca_file, settings.key_file, settings.cert_file
     if missing := next((path for path in files if path and not path.is_file()), None):
