@@ -79,6 +79,8 @@ def parse(raw: bytes) -> Telegram:
     if body is None:
         raise BroadcastError("The telegram has no Body. Fetch or save it again.")
     problems: list[str] = []
+    if status not in ("通常", "訓練", "試験"):
+        problems.append(f"The status {status[:20]!r} is not known, so it counts as a drill.")
     return Telegram(
         type=code,
         subject=subject,

@@ -11,6 +11,7 @@ from broadcastd.errors import BroadcastError
 from broadcastd.programmes.jma_xml.practice import practice_telegrams
 from broadcastd.programmes.kind import Occasion
 from tests.support.bulletins import repertoire
+from tests.support.jma.made_up import rain
 from tests.support.jma.telegrams import KIND, changed, said, sample, samples, script_of
 
 NOW = datetime.fromisoformat("2027-01-15T06:30:00+09:00")
@@ -140,3 +141,10 @@ def test_read_recognises_a_telegram_and_a_folder_of_them(cli, default_voice, mad
     for area, cause in (("府中市", "広島県府中市"), ("那覇市", "says nothing about 那覇市")):
         refused = read(tmp_path / "VPFD51.xml", "--area", area)
         assert (refused.exit_code, cause in refused.stderr) == (1, True)
+
+
+@pytest.mark.parametrize("status", ["通常", "訓練", "試験", "通例"])
+def test_an_unknown_status_counts_as_a_drill_and_is_reported(status):
+    document = KIND.parse(rain(1_900_000_000, status=status))
+    assert document.practice == (status != "通常")
+    assert [status in problem for problem in document.problems] == [True] * (status == "通例")
