@@ -12,12 +12,13 @@ demo-pair: .venv/.standby .venv/.stream
 setup: .venv/.chart
 
 # The first command builds the default voice, which would disturb the tests on the real clock.
+# Those tests mostly wait, so two cores keep three workers busy.
 test: .venv/.dev
 	$(BIN)/broadcastd read practice > /dev/null
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 3 --dist worksteal
 
 test-fast: .venv/.dev
-	$(BIN)/pytest -n 2 -m "not realtime and not voice"
+	$(BIN)/pytest -n 2 --dist worksteal -m "not realtime and not voice"
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

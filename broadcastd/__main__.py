@@ -10,6 +10,8 @@ from broadcastd.translation import locale_is_japanese, localised
 
 
 def main() -> None:
+    # Our matrices are small. On a busy machine, threads make their products ten times slower.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):  # a locale without Japanese gets escapes
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

@@ -10,6 +10,7 @@ from broadcastd.data import VOICES
 _VOICE_FIXTURES = {"default_voice", "good_takes"}
 
 os.environ["LANGUAGE"] = "en"  # tests read English messages, whatever the locale
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as the command does; NumPy is not imported yet
 
 
 @pytest.hookimpl(tryfirst=True)  # before -m looks at the marks
