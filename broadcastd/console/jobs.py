@@ -4,6 +4,7 @@ import asyncio
 import base64
 import json
 import os
+import signal
 import sys
 from collections.abc import Callable
 from contextlib import redirect_stdout, suppress
@@ -83,6 +84,7 @@ async def run_job(name: str, **arguments: object) -> Json:
 
 
 def main(name: str) -> None:
+    signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # end quietly if the daemon has died
     with suppress(PermissionError):
         os.nice(NICENESS)
     try:
