@@ -291,7 +291,7 @@ class Soak:
         was_cut_off = self.keeps and self._cut_off_lately()
         held_until = max((e.end or 0 for e in break_ins if isinstance(e, events.Cue)), default=0)
         has_spoken = bool(pair.events(events.Speaking))  # a killed player reports no cue
-        is_displaced = not has_spoken and held_until > self.end - 10  # too late for even the opening
+        is_displaced = not has_spoken and held_until > self.end - 10  # no time for the opening
         verdicts = {
             "Missed": not has_spoken and not is_displaced,
             "Began late": lateness > (RECOVERY_SECONDS if early_disturbance else EXACT_SECONDS)
