@@ -4,7 +4,6 @@ import asyncio
 import base64
 import json
 import os
-import signal
 import sys
 from collections.abc import Callable
 from contextlib import redirect_stdout, suppress
@@ -26,9 +25,11 @@ def draw_chart(document: str, folder: str) -> Json:
     from broadcastd.programmes import recognise
     from broadcastd.script.repertoire import Repertoire
 
-    kind = recognise(raw := Path(document).read_bytes())
     try:
+        kind = recognise(raw := Path(document).read_bytes())
         chart = kind.chart(kind.parse(raw), Repertoire.load(Path(folder)))
+    except FileNotFoundError as error:  # a newer programme has replaced it, and the page asks again
+        raise Refusal("no_bulletin", "There is no bulletin to draw.") from error
     except MissingPackage as error:
         raise Refusal("no_matplotlib", str(error)) from error
     return {"chart": chart}
@@ -84,7 +85,6 @@ async def run_job(name: str, **arguments: object) -> Json:
 
 
 def main(name: str) -> None:
-    signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # end quietly if the daemon has died
     with suppress(PermissionError):
         os.nice(NICENESS)
     try:
@@ -92,7 +92,9 @@ def main(name: str) -> None:
             reply = _JOBS[name](**json.load(sys.stdin))
     except BroadcastError as error:
         reply = Refusal(getattr(error, "code", f"{name}_failed"), str(error)).reply()
-    json.dump(reply, sys.stdout)
+    # If the daemon has died, nobody wants the reply.
+    with suppress(BrokenPipeError), open(sys.stdout.fileno(), "w", closefd=False) as pipe:
+        json.dump(reply, pipe)
 
 
 if __name__ == "__main__":
