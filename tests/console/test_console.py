@@ -14,7 +14,7 @@ from broadcastd.daemon.records.recorder import Outcome
 from broadcastd.programmes import PROGRAMMES
 from tests.support.agency import Agency
 from tests.support.console import MARKUP, TOKEN
-from tests.support.daemon import Daemon, epoch
+from tests.support.daemon import Daemon, epoch, eventually
 from tests.support.jma.made_up import forecast
 
 pytestmark = pytest.mark.realtime
@@ -119,9 +119,17 @@ def test_a_sentence_that_airs_in_its_short_wording_is_shown_so(tmp_path, default
         page = context.new_page()
         page.goto(daemon.ready()["console"])
         daemon.do("play", duration=25)
-        row = page.locator("#script li[aria-current]", has_text="降水確率は、0時から6時まで")
-        expect(row.locator(".wording")).to_contain_text("0時から6時間ごとに")
-        expect(page.locator("#script .wording:visible")).to_have_count(1)
+        # Which sentences are shortened depends on the hour.
+        shortened = page.locator("#script li", has=page.locator(".wording:visible"))
+        look = """rows => rows.map(row => [
+            row.hasAttribute("aria-current"),
+            ...[".text", ".wording"].map(part => row.querySelector(part).textContent),
+        ])"""
+        ((is_on_air, long, shown),) = eventually(lambda: shortened.evaluate_all(look))
+        short = shown.removeprefix("On air as: ")
+        assert is_on_air
+        assert len(short) < len(long)
+        eventually(lambda: short in [each["text"] for each in daemon.as_run("sentence")])
         daemon.do("stop")
         expect(page.locator("#script .wording:visible")).to_have_count(0)
 

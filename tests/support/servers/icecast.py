@@ -70,7 +70,10 @@ class Icecast:
 
     def start(self):
         command = ["icecast2", "-c", self._home / "icecast.xml"]
+        (log := self._home / "error.log").unlink(missing_ok=True)
         self._process = _start(command, self._port, self._home)
+        # Icecast 2.4 listens before it is ready, and a source that comes at once can crash it.
+        eventually(lambda: log.exists() and "stats thread started" in log.read_text())
 
     def kill(self):
         self._process.kill()
