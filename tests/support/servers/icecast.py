@@ -9,6 +9,7 @@ import socket
 import subprocess
 import tempfile
 import threading
+import time
 import urllib.request
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -70,10 +71,9 @@ class Icecast:
 
     def start(self):
         command = ["icecast2", "-c", self._home / "icecast.xml"]
-        (log := self._home / "error.log").unlink(missing_ok=True)
         self._process = _start(command, self._port, self._home)
         # Icecast 2.4 listens before it is ready, and a source that comes at once can crash it.
-        eventually(lambda: log.exists() and "stats thread started" in log.read_text())
+        time.sleep(0.5)
 
     def kill(self):
         self._process.kill()
