@@ -118,8 +118,11 @@ class Scheduler:
             )
             return
         earlier = self._selector.interrupted(progress)
-        whole = earlier if earlier and not earlier.is_opening else None
-        stands = whole and not self._selector.is_replaced(whole, progress.replaced)
+        stands = (
+            earlier
+            and not earlier.is_opening
+            and not self._selector.is_replaced(earlier, progress.replaced)
+        )
         if edition := earlier if stands else self._choose(slot, now, "rejoin"):
             self._begin(progress, earlier, edition)
 

@@ -270,10 +270,10 @@ class Composition:
     def _forecasts(self) -> Iterator[DraftItem]:
         areas = self.state.areas
         telegrams = dict.fromkeys(outlook.telegram for outlook in self.outlooks)
+        # After a warning's issuer and time, a second such sentence must say what it is for.
+        after_warning = any(standing.name for standing in self.standings)
         for telegram in telegrams:
             source = self.calendar.source(telegram, "forecast_source")
-            # After a warning's issuer and time, a second such sentence must say what it is for.
-            after_warning = any(standing.name for standing in self.standings)
             short = () if after_warning else self.calendar.source(telegram)
             yield replace(announcement(*source), short=short)
             for outlook in (each for each in self.outlooks if each.telegram is telegram):
