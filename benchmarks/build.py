@@ -8,13 +8,14 @@ import tarfile
 import tempfile
 import time
 from pathlib import Path
-from shutil import rmtree
 from unittest import mock
 
 from benchmarks import report
 from broadcastd.data import VOICES
 from broadcastd.voice.default import build_default_voice
+from broadcastd.voice.speakers.standin import StandIn
 from broadcastd.voice.takes import Takes
+from broadcastd.voice.takes.sound import save_sound
 
 RELEASE = "4ce8c87"
 _BUILD_RELEASED = """
@@ -25,13 +26,14 @@ build_default_voice(VOICES)
 
 
 def ours() -> list[dict[str, float]]:
-    """The seconds of each step: from nothing, and then with one take to read."""
+    """The seconds of each step: from nothing, and then after one take was read again."""
     with tempfile.TemporaryDirectory() as cache, mock.patch.dict(os.environ, CACHE_DIRECTORY=cache):
-        voice, first = _timed_build()
-        rmtree(voice)
+        voice, first = report.in_new_process(_timed_build, time.perf_counter())
+        voice.rename(voice.with_name("voice-earlier"))
         takes = Takes.open(Path(cache, "takes"))
-        takes.path(takes.takes[0]).unlink()
-        return [first, _timed_build()[1]]
+        take = takes.takes[0]
+        save_sound(takes.path(take), StandIn().read(take.line.phrases, pace=0.9))
+        return [first, report.in_new_process(_timed_build, time.perf_counter())[1]]
 
 
 def released() -> float | None:
@@ -52,8 +54,8 @@ def measure() -> tuple[float, float, float | None]:
     return first, again, released()
 
 
-def _timed_build() -> tuple[Path, dict[str, float]]:
-    ended = {"": time.perf_counter()}
+def _timed_build(began: float) -> tuple[Path, dict[str, float]]:
+    ended = {"": began, "Starting": time.perf_counter()}
     voice = build_default_voice(
         VOICES, lambda step, *_: ended.update({step: time.perf_counter()}), lean=True
     )

@@ -1,16 +1,21 @@
 """How every benchmark times its work and prints its figures."""
 
+import multiprocessing
 import os
 import resource
 import time
 from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
 
 import platformdirs
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 CACHE = platformdirs.user_cache_path("broadcastd-benchmarks")
+
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
@@ -27,6 +32,12 @@ def cost(work: Callable[[], object], repeats: int = 1) -> Cost:
         work()
         runs.append(Cost(time.perf_counter() - wall, cpu_seconds() - cpu))
     return Cost(min(run.wall for run in runs), min(run.cpu for run in runs))
+
+
+def in_new_process(work: Callable[..., Result], *arguments: object) -> Result:
+    """So that nothing is imported or cached beforehand."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(work, *arguments).result()
 
 
 def table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

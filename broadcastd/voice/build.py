@@ -3,21 +3,19 @@
 import shutil
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import median_filter
 
 from broadcastd.data import NEUTRAL
-from broadcastd.dsp.audio import to_pcm
-from broadcastd.dsp.features import FRAME_RATE, HOP, Floats, band_shape
-from broadcastd.dsp.loudness import levelled, limited
+from broadcastd.dsp.features import HOP
 from broadcastd.dsp.pitch import semitones
 from broadcastd.errors import BroadcastError
 from broadcastd.files import replacing
 from broadcastd.japanese.words import Break
 from broadcastd.voice.added_words import added_words, carry_over
+from broadcastd.voice.audio import Placed, placed, write_audio
 from broadcastd.voice.checks.folder import AlignedTake, FaultyTake, check, examine
 from broadcastd.voice.documents import phrase_to_json, write_document
 from broadcastd.voice.keys import phrase_key, unit_keys
@@ -27,43 +25,18 @@ from broadcastd.voice.store import (
     FORMAT,
     MANIFEST,
     REPERTOIRE,
-    SAMPLE,
     VERSION,
     Voice,
     repertoire_files,
 )
 from broadcastd.voice.tables import PAUSE, PHRASE, WORD, Table
 from broadcastd.voice.takes import Takes
-from broadcastd.voice.takes.analysis import centred
-from broadcastd.voice.takes.cleaning import QUIET_SNR, cleaned
-from broadcastd.voice.takes.hum import Hum, without
-from broadcastd.voice.takes.sound import load_sound
 from broadcastd.voice.tone import tone_offsets
 from broadcastd.voice.workers import Workers
 
-_ROOM_TONE = FRAME_RATE // 10  # frames kept before and after a take's speech
 _USUAL_LENGTH = 0.2  # in natural logarithms: a word a fifth too long or short is one point odd
 _USUAL_FIT = 2.0
 _PITCH_FRAMES = 7
-
-
-class Placed(NamedTuple):
-    """The frames of a take that a voice keeps, and where in the voice they begin."""
-
-    first: int
-    stop: int
-    at: int
-
-
-class _Copy(NamedTuple):
-    source: Path
-    gain: float
-    hum: Hum | None
-    snr: float
-    tone_offset: Floats
-    place: Placed
-    target: Path
-    header: int  # bytes before the first sample
 
 
 def build_voice(
@@ -71,15 +44,15 @@ def build_voice(
     output: Path,
     repertoire: Path,
     workers: Workers,
-    words_from: Path | None = None,
+    earlier: Path | None = None,
     check_words: bool = True,
 ) -> list[FaultyTake]:
     """Returns the takes that were left out. A voice at `output` is replaced only on success.
 
-    The new voice gets the words that were added to `words_from`, or else to the one it replaces.
+    It follows the voice `earlier`, or else the one it replaces, and gets the words added to that.
     """
     check_output(output, takes.folder)
-    words = added_words(words_from or output)
+    words = added_words(earlier or output)
     examination = examine(takes, workers)
     problems = check(examination, workers, check_words).faulty
     flagged = {problem.id for problem in problems}
@@ -92,7 +65,7 @@ def build_voice(
     with replacing(output.resolve()) as draft:
         draft.mkdir()
         offsets = tone_offsets(good)
-        _write_audio(draft / "audio.npy", good, offsets, workers)
+        write_audio(draft, good, offsets, earlier or output, workers)
         for take, offset in zip(good, offsets, strict=True):  # so the tables fit the sound
             take.analysis.frames["mfcc"][:, : len(offset)] -= offset
         _write_tables(draft, takes, good)
@@ -128,51 +101,12 @@ def _write_tables(folder: Path, takes: Takes, good: Sequence[AlignedTake]) -> No
     write_document(folder / MANIFEST, FORMAT, VERSION, manifest)
 
 
-def _write_audio(
-    path: Path, takes: Sequence[AlignedTake], offsets: Floats, workers: Workers
-) -> None:
-    """Each worker writes its takes into their places, so the sound is never all in memory."""
-    places = placed(takes)
-    samples = sum(place.stop - place.first for place in places) * HOP
-    with path.open("wb") as file:
-        layout = {"descr": SAMPLE.str, "fortran_order": False, "shape": (samples,)}
-        np.lib.format.write_array_header_1_0(file, layout)
-        header = file.tell()
-    copies = [
-        _Copy(take.path, sound.gain, sound.hum, sound.snr, offset, place, path, header)
-        for take, offset, place in zip(takes, offsets, places, strict=True)
-        for sound in [take.analysis]
-    ]
-    list(workers.map(_copy, copies, "Storing the voice"))
-
-
-def _copy(job: _Copy) -> None:
-    first, stop, at = (frames * HOP for frames in job.place)
-    audio = without(job.hum, centred(load_sound(job.source))) * np.float32(job.gain)
-    if job.snr < QUIET_SNR or job.tone_offset.any():
-        audio = levelled(cleaned(audio, job.snr, -band_shape(job.tone_offset)))
-    audio = limited(audio[first:stop], 0)
-    with job.target.open("r+b") as file:
-        file.seek(job.header + at * SAMPLE.itemsize)
-        file.write(to_pcm(np.pad(audio, (0, stop - first - len(audio)))).astype(SAMPLE).data)
-
-
 def _copy_repertoire(source: Path, target: Path) -> None:
     target.mkdir()
     for path in repertoire_files(source):
         copy = target / path.relative_to(source)
         copy.parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(path, copy)
-
-
-def placed(takes: Sequence[AlignedTake]) -> list[Placed]:
-    places, at = [], 0
-    for take in takes:
-        first = max(int(take.phones["start"][0]) // HOP - _ROOM_TONE, 0)
-        stop = min(int(take.phones["end"][-1]) // HOP + _ROOM_TONE, len(take.analysis.frames))
-        places.append(Placed(first, stop, at))
-        at += stop - first
-    return places
 
 
 def tabulate(takes: Sequence[AlignedTake], styles: Sequence[str]) -> dict[str, Table]:

@@ -64,7 +64,7 @@ def _build(folder: Path, path: Path, progress: Progress, lean: bool) -> None:
     with Workers(progress) as workers:
         read_missing(takes, workers)
         # The stand-in is given each phone and cannot misread, so a doubt could only leave a gap.
-        build_voice(takes, path, folder, workers, words_from=earlier, check_words=False)
+        build_voice(takes, path, folder, workers, earlier, check_words=False)
 
 
 def _cache() -> Path:

@@ -20,6 +20,7 @@ from broadcastd.voice.tables import TABLES, Table
 MANIFEST = "voice.json"
 FORMAT = "broadcastd voice"
 VERSION = 1
+AUDIO = "audio.npy"
 REPERTOIRE = "repertoire"
 SAMPLE = np.dtype("<i2")
 
@@ -54,7 +55,7 @@ class Voice:
                 bool(stored["synthetic"]),
                 tuple(stored["styles"]),
                 tuple(stored["takes"]),
-                _mapped(path / "audio.npy", SAMPLE),
+                _mapped(path / AUDIO, SAMPLE),
                 **{name: _mapped(path / f"{name}.npy", row) for name, row in TABLES.items()},
                 _said=stored["phrases"],
             )

@@ -15,6 +15,7 @@ from broadcastd.voice.checks.folder import AlignedTake
 TONE_CEPSTRA = 5  # enough for bass, middle and treble, and too few to change a vowel
 _ROUNDS, _EM_STEPS = 3, 30
 _MOST_TONES = 200  # those of the longest takes stand for all
+_STEP = 0.125  # too fine to hear, and so coarse that a retake seldom moves the other takes
 _AUDIBLE_DB = 1.0  # a take that is nearer than this, on average over the bands, is left alone
 
 
@@ -24,10 +25,11 @@ def tone_offsets(takes: Sequence[AlignedTake]) -> Floats:
     Each vowel is compared with the speaker's others after the same sound.
     """
     offsets = np.zeros((len(takes), TONE_CEPSTRA), np.float32)
-    vowels = [(at, *vowel) for at, take in enumerate(takes) for vowel in _vowels(take)]
-    if not vowels:
+    contexts_of, cepstra_of = zip(*map(_vowels, takes), strict=True)
+    contexts, cepstra = np.concatenate(contexts_of), np.concatenate(cepstra_of)
+    if not len(contexts):
         return offsets
-    owner, contexts, cepstra = map(np.array, zip(*vowels, strict=True))
+    owner = np.repeat(np.arange(len(takes)), list(map(len, contexts_of)))
     _, context = np.unique(contexts, return_inverse=True)
     heard, owner, counts = np.unique(owner, return_inverse=True, return_counts=True)
     found = np.zeros((len(heard), TONE_CEPSTRA - 1), np.float32)
@@ -35,7 +37,7 @@ def tone_offsets(takes: Sequence[AlignedTake]) -> Floats:
         differences = cepstra - _means(cepstra - found[owner], context)[context]
         means = _means(differences, owner)
         found = _pooled(means, counts, np.cov(differences - means[owner], rowvar=False, ddof=0))
-    offsets[heard, 1:] = found
+    offsets[heard, 1:] = np.round(found / _STEP) * _STEP + 0  # + 0 leaves no negative zero
     offsets[band_shape(offsets).std(axis=1) < _AUDIBLE_DB] = 0
     return offsets
 
@@ -57,14 +59,14 @@ def _pooled(means: Floats, counts: NDArray[np.intp], scatter: NDArray[np.float64
     return np.asarray(chances @ tones, np.float32)
 
 
-def _vowels(take: AlignedTake) -> list[tuple[str, Floats]]:
+def _vowels(take: AlignedTake) -> tuple[NDArray[np.str_], Floats]:
     """The context and the mean cepstra of each voiced one."""
     cepstra = take.analysis.frames["mfcc"][:, 1:TONE_CEPSTRA]  # the first is the level
     voiced = take.phones[np.isin(take.phones["symbol"], list("aiueo")) & (take.phones["pitch"] > 0)]
-    return [
-        (f"{take.take.style} {left} {symbol}", cepstra[start // HOP : end // HOP].mean(axis=0))
-        for left, symbol, start, end in voiced[["left", "symbol", "start", "end"]].tolist()
-    ]
+    first, stop = voiced["start"] // HOP, voiced["end"] // HOP
+    sums = np.pad(cepstra, ((1, 0), (0, 0))).cumsum(axis=0, dtype=np.float64)
+    means = (sums[stop] - sums[first]) / (stop - first)[:, None]
+    return f"{take.take.style} " + voiced["left"] + " " + voiced["symbol"], means.astype(np.float32)
 
 
 def _means(rows: Floats, groups: NDArray[np.intp]) -> Floats:

@@ -1,12 +1,15 @@
 """Checking a folder of takes: measure and align each, and name those that are faulty."""
 
+from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
 from broadcastd.errors import BroadcastError
-from broadcastd.voice.alignment import Aligner, Alignment
+from broadcastd.voice.alignment import Aligner, Alignment, Utterance
+from broadcastd.voice.checks.earlier import EarlierWork, fingerprint
 from broadcastd.voice.checks.faults import (
     FAINTEST_LUFS,
     TOO_SHORT,
@@ -28,6 +31,7 @@ _MISSING = TakeFault(FaultKind.MISSING, "It has not been recorded. Record it.")
 class AlignedTake:
     take: Take
     path: Path
+    fingerprint: str
     analysis: Analysis
     alignment: Alignment
 
@@ -45,31 +49,56 @@ class Examination:
 
 
 def examine(takes: Takes, workers: Workers) -> Examination:
+    """Only what has changed since the last time is measured and aligned."""
+    earlier = EarlierWork.open(takes.folder)
     paths = {take: path for take in takes.takes if (path := takes.find(take))}
-    measured = list(workers.map(_measure, list(paths.values()), "Measuring the takes"))
-    outcomes = list(zip(paths, measured, strict=True))
-    analyses = {take: outcome for take, outcome in outcomes if isinstance(outcome, Analysis)}
-    unreadable = {take: outcome for take, outcome in outcomes if isinstance(outcome, str)}
+    names = _fingerprints(paths)
+    known = {take: earlier.aligned[name] for take, name in names.items() if name in earlier.aligned}
+    new = {take: path for take, path in paths.items() if take not in known}
+    measured = iter(list(workers.map(_measure, list(new.values()), "Measuring the takes")))
+    outcomes = {take: known[take][0] if take in known else next(measured) for take in paths}
+    analyses = {take: each for take, each in outcomes.items() if isinstance(each, Analysis)}
+    unreadable = {take: each for take, each in outcomes.items() if isinstance(each, str)}
 
     utterances = {
         take: (analysis.frames, take.line.phrases)
         for take, analysis in analyses.items()
         if analysis.loudness > FAINTEST_LUFS
     }
-    aligner = Aligner.train(list(utterances.values()), workers.progress)
+    aligner, trained_with = earlier.aligner, earlier.trained_with
+    if not earlier.suits(audible := frozenset(names[take] for take in utterances)):
+        aligner = Aligner.train(list(utterances.values()), workers.progress)
+        trained_with, known = audible, {}
     if not aligner:
         return Examination(takes, analyses, unreadable, [])
-    # Takes of like length align fastest together.
-    by_length = sorted(utterances, key=lambda take: -len(analyses[take].frames))
+    alignments = _align(aligner, {t: u for t, u in utterances.items() if t not in known}, workers)
+    aligned = [
+        AlignedTake(take, paths[take], names[take], analyses[take], alignment)
+        for take in utterances
+        if (alignment := known[take][1] if take in known else alignments[take])
+    ]
+    if len(aligned) > len(known):
+        work = {each.fingerprint: (each.analysis, each.alignment) for each in aligned}
+        for take, name in _fingerprints(new).items():
+            if name != names[take]:  # the prompter saved a retake meanwhile
+                work.pop(names[take], None)
+        EarlierWork(aligner, trained_with, work).save(takes.folder)
+    return Examination(takes, analyses, unreadable, aligned)
+
+
+def _fingerprints(paths: Mapping[Take, Path]) -> dict[Take, str]:
+    with ThreadPoolExecutor() as threads:  # hashing lets other threads run
+        return dict(zip(paths, threads.map(fingerprint, paths, paths.values()), strict=True))
+
+
+def _align(
+    aligner: Aligner, utterances: Mapping[Take, Utterance], workers: Workers
+) -> dict[Take, Alignment | None]:
+    """Takes of like length align fastest together."""
+    by_length = sorted(utterances, key=lambda take: -len(utterances[take][0]))
     jobs = batches([utterances[take] for take in by_length])
     found = chain.from_iterable(workers.map(aligner.align, jobs, "Aligning the takes"))
-    alignments = dict(zip(by_length, found, strict=True))
-    aligned = [
-        AlignedTake(take, paths[take], analyses[take], alignment)
-        for take in utterances
-        if (alignment := alignments[take])
-    ]
-    return Examination(takes, analyses, unreadable, aligned)
+    return dict(zip(by_length, found, strict=True))
 
 
 @dataclass(frozen=True)

@@ -158,7 +158,8 @@ def add_prosody(voice: Voice) -> None:
 
 def _distinct(context: Contexts, rows: NDArray[np.intp]) -> NDArray[np.intp]:
     """One row for each context, so that a word said hundreds of times counts once."""
-    return rows[np.unique(context[rows], axis=0, return_index=True)[1]]
+    as_bytes = context[rows].view(f"V{len(Factor)}").ravel()  # they sort far faster than rows
+    return rows[np.unique(as_bytes, return_index=True)[1]]
 
 
 def _measure(voice: Voice) -> Table:

@@ -35,7 +35,7 @@ class Tree(NamedTuple):
     ) -> Self:
         """Split while that shortens the description length and leaves `smallest` on each side."""
         asked, accepted = _questions(factors)
-        answers = accepted[np.arange(len(asked)), contexts[:, asked]]
+        answers = np.ascontiguousarray(accepted[np.arange(len(asked)), contexts[:, asked]])
         spread = observed.var(axis=0) + np.float32(1e-4)
         scaled = (observed - observed.mean(axis=0)) / np.sqrt(spread)
         members = [np.arange(len(contexts))]

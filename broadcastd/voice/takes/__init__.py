@@ -142,14 +142,14 @@ def overrule(takes: Takes, ids: Iterable[str]) -> None:
             raise BroadcastError(
                 f"{takes.folder} has no recorded take {name!r}. Give an id from `voice check`."
             )
-        accepted[name] = _digest(path)
+        accepted[name] = digest(path)
     write_document(takes.folder / _ACCEPTED, _ACCEPTED_FORMAT, _VERSION, {"takes": accepted})
 
 
 def overruled(takes: Takes) -> set[str]:
     accepted = _accepted_digests(takes)
     paths = {take.id: takes.find(take) for take in takes.takes if take.id in accepted}
-    return {name for name, path in paths.items() if path and _digest(path) == accepted[name]}
+    return {name for name, path in paths.items() if path and digest(path) == accepted[name]}
 
 
 def _accepted_digests(takes: Takes) -> dict[str, str]:
@@ -160,6 +160,6 @@ def _accepted_digests(takes: Takes) -> dict[str, str]:
         return dict(read_document(path, _ACCEPTED_FORMAT, _VERSION)["takes"])
 
 
-def _digest(path: Path) -> str:
+def digest(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()

@@ -1,0 +1,140 @@
+"""Writing a voice's audio: each take cleaned, levelled and put in its place.
+
+Cleaning is most of a build's time, so a take that the earlier voice holds is copied from there.
+"""
+
+import zlib
+from collections.abc import Sequence
+from contextlib import suppress
+from importlib.metadata import version
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from broadcastd.dsp.audio import to_pcm
+from broadcastd.dsp.features import FRAME_RATE, HOP, Floats, band_shape
+from broadcastd.dsp.loudness import levelled, limited
+from broadcastd.errors import BroadcastError
+from broadcastd.voice.checks.earlier import fingerprint
+from broadcastd.voice.checks.folder import AlignedTake
+from broadcastd.voice.documents import read_document, refusing_damage, write_document
+from broadcastd.voice.store import AUDIO, SAMPLE
+from broadcastd.voice.takes import Take
+from broadcastd.voice.takes.analysis import centred
+from broadcastd.voice.takes.cleaning import QUIET_SNR, cleaned
+from broadcastd.voice.takes.hum import Hum, without
+from broadcastd.voice.takes.sound import load_sound
+from broadcastd.voice.workers import Workers
+
+INDEX = "audio.json"  # it only saves time, so a voice may lack it
+_FORMAT = "broadcastd audio index"
+_VERSION = 1
+_ROOM_TONE = FRAME_RATE // 10  # frames kept before and after a take's speech
+
+
+class Placed(NamedTuple):
+    """The frames of a take that a voice keeps, and where in the voice they begin."""
+
+    first: int
+    stop: int
+    at: int
+
+
+class _Job(NamedTuple):
+    take: Take
+    source: Path
+    fingerprint: str
+    gain: float
+    hum: Hum | None
+    snr: float
+    tone_offset: Floats
+    place: Placed
+    target: Path
+    position: int  # in bytes
+
+    @property
+    def key(self) -> str:
+        """All that decides its samples."""
+        return f"{self.fingerprint} {self.place[:2]} {self.tone_offset.tolist()}"
+
+    @property
+    def size(self) -> int:
+        return _bytes(self.place.stop - self.place.first)
+
+
+def placed(takes: Sequence[AlignedTake]) -> list[Placed]:
+    places, at = [], 0
+    for take in takes:
+        first = max(int(take.phones["start"][0]) // HOP - _ROOM_TONE, 0)
+        stop = min(int(take.phones["end"][-1]) // HOP + _ROOM_TONE, len(take.analysis.frames))
+        places.append(Placed(first, stop, at))
+        at += stop - first
+    return places
+
+
+def write_audio(
+    folder: Path, takes: Sequence[AlignedTake], offsets: Floats, earlier: Path, workers: Workers
+) -> None:
+    """Each worker writes its takes into their places, so the sound is never all in memory."""
+    places, path = placed(takes), folder / AUDIO
+    samples = sum(place.stop - place.first for place in places) * HOP
+    with path.open("wb") as file:
+        layout = {"descr": SAMPLE.str, "fortran_order": False, "shape": (samples,)}
+        np.lib.format.write_array_header_1_0(file, layout)
+        header = file.tell()
+    jobs = [
+        _Job(
+            *(take.take, take.path, take.fingerprint, sound.gain, sound.hum, sound.snr),
+            *(offset, place, path, header + _bytes(place.at)),
+        )
+        for take, offset, place in zip(takes, offsets, places, strict=True)
+        for sound in [take.analysis]
+    ]
+    checksums = _copy_known(jobs, earlier)
+    new = [job for job in jobs if job.position not in checksums]
+    made = list(workers.map(_make, new, "Storing the voice"))
+    checksums |= zip((job.position for job in new), made, strict=True)
+    index = {job.key: (job.position, checksums[job.position]) for job in jobs}
+    content = {"release": version("broadcastd"), "takes": index}
+    write_document(folder / INDEX, _FORMAT, _VERSION, content)
+
+
+def _copy_known(jobs: Sequence[_Job], earlier: Path) -> dict[int, int]:
+    """By position, the checksum of each take that the earlier voice holds undamaged."""
+    checksums = {}
+    with suppress(BroadcastError), refusing_damage(earlier, ""):
+        stored = read_document(earlier / INDEX, _FORMAT, _VERSION)
+        index = stored["takes"] if stored["release"] == version("broadcastd") else {}
+        with (earlier / AUDIO).open("rb") as file:
+            for job in (job for job in jobs if job.key in index):
+                position, checksum = index[job.key]
+                file.seek(position)
+                if zlib.crc32(samples := file.read(job.size)) == checksum:
+                    _write(job, samples)
+                    checksums[job.position] = checksum
+    return checksums
+
+
+def _make(job: _Job) -> int:
+    """Returns the checksum of what it wrote."""
+    first, stop, _ = (frames * HOP for frames in job.place)
+    audio = without(job.hum, centred(load_sound(job.source))) * np.float32(job.gain)
+    if fingerprint(job.take, job.source) != job.fingerprint:  # its words would be cut wrongly
+        raise BroadcastError(f"{job.source} changed during the build. Run the command again.")
+    if job.snr < QUIET_SNR or job.tone_offset.any():
+        audio = levelled(cleaned(audio, job.snr, -band_shape(job.tone_offset)))
+    audio = limited(audio[first:stop], 0)
+    samples = to_pcm(np.pad(audio, (0, stop - first - len(audio)))).astype(SAMPLE).tobytes()
+    _write(job, samples)
+    return zlib.crc32(samples)
+
+
+def _write(job: _Job, samples: bytes) -> None:
+    with job.target.open("r+b") as file:
+        file.seek(job.position)
+        file.write(samples)
+
+
+def _bytes(frames: int) -> int:
+    return frames * HOP * SAMPLE.itemsize
