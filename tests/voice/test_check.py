@@ -6,9 +6,12 @@ import pytest
 
 from broadcastd.japanese.numbers import number_words
 from broadcastd.japanese.words import Phrase, Word
+from broadcastd.voice.checks.folder import check, examine
 from broadcastd.voice.checks.slips import wrong_numbers
 from broadcastd.voice.speakers.standin import StandIn
+from broadcastd.voice.takes import Takes
 from broadcastd.voice.takes.sound import load_sound, save_sound
+from broadcastd.voice.workers import Workers
 from tests.support.spoiling import WAYS, WORD_LEFT_OUT, WRONG_DIGIT, spoiled
 from tests.support.untidy import room_noise
 
@@ -20,13 +23,13 @@ KINDS = {
 
 @pytest.fixture
 def problems(cli):
-    def check(takes, *options):
+    def run(takes, *options):
         result = cli("voice", "check", takes.folder, "--json", *options)
         found = {each["id"]: each for each in json.loads(result.stdout)["problems"]}
         assert result.exit_code == bool(found)
         return found
 
-    return check
+    return run
 
 
 def reread(takes, take, at, words):
@@ -97,3 +100,10 @@ def test_exchanged_digits_and_changed_counters_are_among_the_slips_tried():
     tried = {slip.phrase.kana for slip in wrong_numbers(Phrase(number_words(32, "キロ")))}
     assert {"ニジューサンキロ", "サンジュッキロ", "ニキロ", "ヒャクサンジューニキロ"} <= tried
     assert "サンジューニキロ" not in tried
+
+
+def test_a_rare_syllable_among_hundreds_of_takes_is_no_mistake(default_voice):
+    takes, workers = Takes.open(default_voice.parent / "takes"), Workers()
+    rare = {take.id for take in takes.takes if "ウェ" in take.line.kana or "ウィ" in take.line.kana}
+    assert len(rare) > 5
+    assert not rare & {each.id for each in check(examine(takes, workers), workers).faulty}

@@ -21,6 +21,7 @@ from broadcastd.voice.alignment import Utterance
 from broadcastd.voice.alignment.transcript import (
     PHONE_STATES,
     SILENCE,
+    SOUNDS,
     Path,
     Transcript,
     decode,
@@ -29,7 +30,8 @@ from broadcastd.voice.alignment.transcript import (
 from broadcastd.voice.checks.faults import FaultKind, TakeFault
 from broadcastd.voice.checks.recogniser import Labelled, Recogniser
 from broadcastd.voice.checks.slips import omissions, wrong_numbers
-from broadcastd.voice.tables import Table
+from broadcastd.voice.prosody.sounds import CONSONANT, NUMBERS
+from broadcastd.voice.tables import PAUSE, Table
 from broadcastd.voice.workers import Workers, batches
 
 # A take is judged by a recogniser that never heard it, or a mistake would be learnt as right.
@@ -40,6 +42,8 @@ _WORST_MISFIT = 10.0  # for one frame
 _PHONE_FRAMES = 10  # a phone of this length has its mean misfit as its doubt
 _FAMILIAR_PHONE, _FAMILIAR_PAIR = 3, 2  # heard so often, it counts half way
 _NEW_PAIR_WEIGHT = 0.7
+_RARE_OPENING = 200  # a consonant counts half before a vowel that it has once in so many times
+_IS_CONSONANT = CONSONANT[[NUMBERS[sound] for sound in (*SOUNDS, PAUSE)]]
 _SQUEEZE_WEIGHT = 0.5
 _ALLOWANCE = 1.5  # of doubt for each phone; what is left adds up along a run of phones
 _USUAL_PERCENTILE = 80  # low enough to be a good phone even if every other take has a mistake
@@ -117,9 +121,10 @@ class Judge:
         pairs = [np.inf, *(self.heard[pair] for pair in pairwise(sounds)), np.inf]
         beside = np.minimum(pairs[:-1], pairs[1:])
         novelty = _FAMILIAR_PAIR / (beside + _FAMILIAR_PAIR)
-        return np.asarray(
-            alone / (alone + _FAMILIAR_PHONE) * (1 - (1 - _NEW_PAIR_WEIGHT) * novelty)
-        )
+        # A consonant is learnt with its vowels: hundreds of ワ teach that ウェ has no w.
+        opening = np.where(_IS_CONSONANT[sounds], alone / (np.array(pairs[1:]) + 1), 0)
+        weight = (1 - (1 - _NEW_PAIR_WEIGHT) * novelty) / (1 + opening / _RARE_OPENING)
+        return np.asarray(alone / (alone + _FAMILIAR_PHONE) * weight)
 
 
 @dataclass(frozen=True)
