@@ -1,6 +1,7 @@
-FROM python:3.11-slim-bookworm AS build
+# The full image has a C compiler.
+FROM python:3.11-bookworm AS build
 WORKDIR /source
-COPY pyproject.toml README.md LICENSE ./
+COPY pyproject.toml hatch_build.py README.md LICENSE ./
 COPY broadcastd broadcastd
 COPY voices voices
 RUN python -m venv /opt/broadcastd \

@@ -33,6 +33,6 @@ $(BIN)/pip:
 	$(PYTHON) -m venv .venv
 
 # A stamp for each extra of pyproject.toml that is installed.
-.venv/.%: pyproject.toml | $(BIN)/pip
+.venv/.%: pyproject.toml broadcastd/dsp/picola.c | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable '.[$*]'
 	@touch $@

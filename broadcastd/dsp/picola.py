@@ -3,11 +3,15 @@
 To go faster, the two periods at the pointer are cross-faded into one. To go slower, a cross-fade
 of the two is put between them. Then samples are copied unchanged until the output is back on
 schedule: T(2-r)/(r-1) or T(2r-1)/(1-r) of them, for a period T and a steady rate r.
+
+picola.c does the same splicing for mono 16-bit sound, if it was compiled at installation.
 """
 
+import ctypes
 import math
 from collections.abc import Callable
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -75,6 +79,14 @@ class Picola:
         ahead = len(audio) / rate - self._owed
         if (slack - ahead) / gain >= stop:  # most short blocks need no splice, and so no search
             return audio[:stop], stop
+        if audio.ndim == 1 and audio.dtype == np.int16 and (splice := compiled_splice()):
+            audio, output = np.ascontiguousarray(audio), np.empty(2 * len(audio), np.int16)
+            frames = splice(
+                *(audio.ctypes.data, output.ctypes.data, ctypes.byref(end := ctypes.c_int64(stop))),
+                *(rate, slack, ahead),
+                *(self._step, self._shortest, self._longest, self._favour.ctypes.data),
+            )
+            return output[:frames], end.value
         floats = audio.astype(np.float32, copy=False)
         period_at = self._period_finder(floats)
         pieces: list[Samples] = []
@@ -129,6 +141,17 @@ def stretch(audio: Samples, rate: float, sample_rate: int = SAMPLE_RATE) -> Samp
     """All at once, to `len(audio) / rate` samples."""
     picola = Picola(sample_rate)
     return np.concatenate([picola.process(audio, rate), picola.flush()])
+
+
+@cache
+def compiled_splice() -> Callable[..., int] | None:
+    try:
+        splice = ctypes.CDLL(str(Path(__file__).with_name("libpicola.so"))).splice
+    except OSError:
+        return None
+    pointer, real, whole = ctypes.c_void_p, ctypes.c_double, ctypes.c_int64
+    splice.argtypes, splice.restype = [*[pointer] * 3, *[real] * 3, *[whole] * 3, pointer], whole
+    return splice
 
 
 def _fitted(audio: Audio, frames: int) -> Audio:

@@ -3,7 +3,8 @@ import pytest
 import soundfile
 import soxr
 
-from broadcastd.dsp.audio import SAMPLE_RATE
+from broadcastd.dsp import picola as module
+from broadcastd.dsp.audio import SAMPLE_RATE, to_pcm
 from broadcastd.dsp.picola import Picola, stretch
 from tests.support.pitch_shift import shift_at_like_moments
 from tests.support.shared import SPEECH, require
@@ -66,6 +67,32 @@ def test_a_rate_that_changes_at_every_block_neither_clicks_nor_drifts(seed):
     assert steepest(output) < 1.1 * steepest(audio)
 
 
+@pytest.mark.parametrize("sample_rate", [1000, 7999, 16_000, 44_100, 48_000, 192_000])
+def test_the_compiled_loop_gives_the_samples_that_numpy_does(sample_rate, monkeypatch):
+    require(module.compiled_splice(), "picola.c was not compiled at installation")
+    require(SPEECH, "the reference material ../shared/speech is absent")
+    clips = [soxr.resample(*soundfile.read(path, dtype="float32"), sample_rate) for path in SPEECH]
+    blocks = np.array_split(to_pcm(np.concatenate([np.pad(c, 3000) for c in clips])), 200)
+    rates = np.random.default_rng(0).uniform(0.5, 2, len(blocks))
+
+    def stretched():  # each block afresh, since after one near tie all that follows is shifted
+        return [
+            stretch(block, rate, sample_rate) for block, rate in zip(blocks, rates, strict=True)
+        ]
+
+    compiled = stretched()
+    monkeypatch.setattr(module, "compiled_splice", lambda: None)
+    assert np.mean(list(map(np.array_equal, compiled, stretched()))) > 0.98
+
+
+@pytest.mark.parametrize("rate", [0.5, 1 + 1e-15, 2])
+def test_sound_at_full_scale_does_not_wrap_around(rate):
+    square = np.where(vowel(110) > 0, 32767, -32768).astype(np.int16)
+    stretched = stretch(square, rate)
+    assert len(stretched) == pytest.approx(len(square) / rate, abs=1)
+    assert np.count_nonzero(np.diff(stretched > 0)) == pytest.approx(440 / rate, rel=0.03)
+
+
 def test_rate_one_changes_nothing():
     assert np.array_equal(stretch(vowel(100), 1), vowel(100))
 
@@ -94,7 +121,7 @@ def test_the_command_keeps_a_files_format(
     assert info.duration == pytest.approx(seconds, abs=0.001)
 
 
-def test_a_long_file_is_stretched_in_parts_that_meet_in_its_pauses(cli, tmp_path):
+def test_a_file_of_many_blocks_has_no_click_where_they_meet(cli, tmp_path):
     words = [vowel(hertz, 1.7, 8000) for hertz in np.linspace(100, 200, 50)]
     spoken = np.concatenate([np.pad(word * np.hanning(len(word)), (0, 2400)) for word in words])
     soundfile.write(tmp_path / "in.wav", spoken, 8000)
