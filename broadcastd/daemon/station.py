@@ -287,7 +287,15 @@ class RadioStation:
         return self.inboxes[PROGRAMMES[programme]]
 
     def _new_recorder(self, slot: Slot) -> Recorder:
-        return Recorder(slot, self.settings, self.clock, self.alarms, self.writer, self.counters)
+        return Recorder(
+            slot,
+            self.settings,
+            self.clock,
+            self.alarms,
+            self.writer,
+            self.counters,
+            self._streams.are_all_down,
+        )
 
     def _own_status(self) -> Json:
         return {

@@ -1,7 +1,8 @@
 """The stream process: an Icecast source that follows the leading output.
 
 It reads a `StreamTarget`, and then sound (bytes) and titles (str), as pickles on standard input.
-On standard output it writes a line of JSON whenever its fault changes; null means connected.
+On standard output it writes lines of JSON: true or false when it gains or loses the mount, and its
+fault, or null, whenever that changes.
 It is a process so that a slow server cannot hold up the daemon, and so that it gives up the mount
 when the daemon hangs. FFmpeg's own Icecast client is not used: it takes the password in a URL,
 which its errors repeat, and cannot set a title.
@@ -190,7 +191,11 @@ class _Source:
                 if self._may_send:
                     pyav()
                     with connect(self._target) as server:
-                        self._send(server)
+                        try:
+                            print("true", flush=True)
+                            self._send(server)
+                        finally:
+                            print("false", flush=True)
                 else:
                     self._report(None)  # a standby has no stream to lose
             except MountInUseError as error:

@@ -68,13 +68,13 @@ async function record(slot) {
     const time = timeOf(event.at);
     const when = audio ? element("button", { className: "quiet", title: say("hearFrom"), onclick: hear }, time) : time;
     const cells = [when, say(`event.${event.event}`), detail(event)].map((cell) => element("td", {}, cell));
-    return element("tr", { className: ROUTINE_EVENTS.includes(event.event) && !event.cut ? "" : "unusual" }, ...cells);
+    return element("tr", { className: ROUTINE_EVENTS.includes(event.event) && !event.cut && !event.unsent ? "" : "unusual" }, ...cells);
   });
   return [audio, element("table", {}, ...lines)].filter(Boolean);
 }
 
 function detail(event) {
-  const marks = ["cut", "repeat"].filter((mark) => event[mark]).map((mark) => `(${say(mark)})`);
+  const marks = ["cut", "repeat", "unsent"].filter((mark) => event[mark]).map((mark) => `(${say(mark)})`);
   const outcome = event.outcome && say(`outcome.${event.outcome}`);
   const fill = event.event === "fill" && say(event.on ? "begins" : "ends");
   const { kind, area, text, command, time, message, device } = event;

@@ -268,14 +268,15 @@ class BreakInController:
             each.sent, each.is_urgent = None, False  # it starts again when all of it is made
             self._on_air = None if each is self._on_air else self._on_air
             return
-        if not each.taken_off and finished.complete:
+        is_whole = finished.complete and not (each.records and each.records.recorder.unsent_sentences)
+        if not each.taken_off and is_whole:
             self._note(each.alerts, whole=True)
             for alert in each.alerts:
                 self._failed.pop(alert.subject, None)
         elif not each.taken_off:
             kind = each.alerts[0].kind
             self._fail(each, f"The break-in ({kind}) was not heard to its end. See its as-run log.")
-        ending = each.taken_off or (Ending.AIRED if finished.complete else Ending.CUT)
+        ending = each.taken_off or (Ending.AIRED if is_whole else Ending.CUT)
         self._end(each, ending, finished.last_sound)
 
     def _fail(self, interruption: Interruption, message: str) -> None:

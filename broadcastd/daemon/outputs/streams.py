@@ -44,11 +44,16 @@ class Streams:
         self._settings, self._faults, self._programme_on_air = settings, faults, programme_on_air
         self._processes: dict[OutputSettings, asyncio.subprocess.Process] = {}
         self._titles: dict[OutputSettings, str] = {}
+        self._connected: set[OutputSettings] = set()
         self._break_ins: set[str] = set()  # on air
         self.reload = Wakeup()
 
     async def run(self) -> None:
         await run_for_each(lambda: self._settings().outputs_of("icecast"), self._keep, self.reload)
+
+    def are_all_down(self) -> bool:
+        """The faults cannot tell this: they are raised and cleared some seconds late."""
+        return not self._connected and bool(self._settings().outputs_of("icecast"))
 
     def follow(self, event: events.Event) -> None:
         if not self._processes:
@@ -92,8 +97,15 @@ class Streams:
             _send(process, target)
             self._processes[output], self._titles[output] = process, output.name
             async for line in process.stdout:
-                self._faults.report(output, json.loads(line))
+                match json.loads(line):
+                    case True:
+                        self._connected.add(output)
+                    case False:
+                        self._connected.discard(output)
+                    case fault:
+                        self._faults.report(output, fault)
         finally:
+            self._connected.discard(output)
             self._processes.pop(output, None)
             await kill_group(process)
 

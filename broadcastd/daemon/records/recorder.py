@@ -1,6 +1,7 @@
 """Turns what the player reports of one slot into its as-run log, aircheck, alarms and status."""
 
 from collections import Counter
+from collections.abc import Callable
 from enum import StrEnum, auto
 
 import structlog
@@ -13,6 +14,7 @@ from broadcastd.daemon.records import as_run
 from broadcastd.daemon.records.aircheck import Aircheck
 from broadcastd.daemon.records.writer import RecordWriter
 from broadcastd.daemon.scheduling.slots import Slot
+from broadcastd.outputs.leader import NO_CARD
 from broadcastd.playout import events
 
 log = structlog.get_logger()
@@ -26,7 +28,7 @@ class Outcome(StrEnum):
     APOLOGY = auto()  # it ended on the fallback, and not on the programme that was wanted
     STOPPED = auto()  # by the operator
     MISSED = auto()
-    INTERRUPTED = auto()  # the daemon went down, or could not rejoin in the time that was left
+    INTERRUPTED = auto()  # the daemon or the only output went down, and part of it was lost
     HANDED_OVER = auto()  # another daemon went on with it
     REPLACED = auto()  # by another programme, or by a change of plan before it began
 
@@ -40,12 +42,18 @@ class Recorder:
         alarms: Alarms,
         writer: RecordWriter,
         counters: Counter[str],
+        streams_are_down: Callable[[], bool],
     ) -> None:
         self._settings, self._clock, self._alarms = settings, clock, alarms
         self._writer, self._counters = writer, counters
         self._log_path = as_run.log_path(settings.state_dir, slot.id)
         self._aircheck = Aircheck(settings.state_dir, slot, writer)
         self._unfinished: events.Speaking | None = None
+        self._streams_are_down = streams_are_down
+        self._is_unsent = False  # there is no card, and no stream's server takes the sound
+        self._played_until = self._streams_changed_at = 0.0
+        self.has_sent = False  # some sound has reached a card or a server
+        self.unsent_sentences = 0
         self.sentence: Json | None = None
         self.planned = events.Planned()
         self.device: str | None = None
@@ -96,6 +104,7 @@ class Recorder:
                 self._unfinished = event
                 self.sentence = {"index": index, "text": info.get("text", ""), "repeat": repeat}
             case events.Cue():
+                self._follow_streams(self._played_until)  # its last frames are reported after it
                 self._cue(event)
             case events.Planned():
                 self.planned = event
@@ -120,10 +129,19 @@ class Recorder:
         self.last_frames_monotonic = self._clock.monotonic()
         self._counters["frames_played"] += played.frames
         self._aircheck.record(played)
+        self._follow_streams(played.at)
+        self._played_until = played.at + played.seconds
+        self.has_sent |= not self._is_unsent
         if played.filling != self.filling:
             self.filling = played.filling
             self.sentence = None if played.filling else self.sentence
             self.note("fill", played.at, on=played.filling)
+
+    def _follow_streams(self, at: float) -> None:
+        is_unsent = self.device == NO_CARD and self._streams_are_down()
+        if self.device and is_unsent != self._is_unsent:
+            self._is_unsent, self._streams_changed_at = is_unsent, at
+            self.note("stream_lost" if is_unsent else "stream_back", at)
 
     def _started(self, started: events.Started) -> None:
         self.device, audio = started.device, self._settings.audio
@@ -141,8 +159,12 @@ class Recorder:
             return
         if self._unfinished and self._unfinished.info == cue.info:
             self._unfinished = None
-        self._counters["sentences_aired"] += 1
         marks = {name: True for name in ("repeat", "cut") if getattr(cue, name)}
+        if self._is_unsent or cue.start < self._streams_changed_at:
+            self.unsent_sentences += 1
+            marks["unsent"] = True
+        else:
+            self._counters["sentences_aired"] += 1
         self.note("sentence", cue.start, end=self._clock.iso(cue.end), **facts, **marks)
 
     def _silence(self, silence: events.Silence) -> None:

@@ -234,12 +234,16 @@ class Playback:
         recorder.flush()
         if not transmission.begun or transmission.taken_off is Outcome.REPLACED:
             return
-        if transmission.taken_off or last_sound_at is None:
+        # A drop folder's file may have aired, whatever became of the streams.
+        is_incomplete = recorder.unsent_sentences and not self._settings().outputs_of("folder")
+        is_unheard = is_incomplete and not recorder.has_sent
+        if transmission.taken_off or last_sound_at is None or is_unheard:
             silent = Outcome.INTERRUPTED if transmission.airing.rejoin else Outcome.MISSED
             recorder.close(slot, transmission.taken_off or silent)
             return
         self.end_error = round(last_sound_at - slot.ends_at, 4)
-        outcome = Outcome.APOLOGY if transmission.edition.is_fallback else Outcome.AIRED
+        outcome = Outcome.INTERRUPTED if is_incomplete else Outcome.AIRED
+        outcome = Outcome.APOLOGY if transmission.edition.is_fallback else outcome
         recorder.close(slot, outcome, self.end_error)
 
     def _stop_those_taken_off(self) -> None:

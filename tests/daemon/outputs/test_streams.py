@@ -93,6 +93,21 @@ def test_with_no_card_listeners_hear_a_whole_slot_in_both_formats(tmp_path, defa
             assert server.source("/a.mp3")["title"] == "Radio"
             assert not alarms(daemon.do("status"))
             assert PASSWORD not in daemon.log
+            assert daemon.finished()["outcome"] == "aired"
+
+
+@pytest.mark.realtime
+def test_with_no_card_a_slot_is_missed_once_the_server_has_died(tmp_path, default_voice):
+    with (
+        icecast() as server,
+        station(tmp_path, default_voice, "none", stream(f"{server.url}/a.mp3")) as daemon,
+    ):
+        daemon.ready()
+        eventually(lambda: server.source("/a.mp3"))
+        server.kill()
+        daemon.wait_for(lambda status: "stream" in alarms(status))
+        daemon.schedule(8)
+        assert daemon.finished()["outcome"] == "missed"
 
 
 @pytest.mark.realtime
