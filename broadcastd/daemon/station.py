@@ -252,7 +252,14 @@ class RadioStation:
             return PracticeTelegrams(kind, current, self.clock)
         store = TelegramStore(kind, self.settings.state_dir, self.writer)
         return FollowedTelegrams(
-            kind, current, self.clock, store, self.counters, self._wakeup, folder_seconds
+            kind,
+            current,
+            self.clock,
+            self.alarms,
+            store,
+            self.counters,
+            self._wakeup,
+            folder_seconds,
         )
 
     def _open_feed(self) -> Inbox:

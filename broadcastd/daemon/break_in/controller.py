@@ -268,7 +268,9 @@ class BreakInController:
             each.sent, each.is_urgent = None, False  # it starts again when all of it is made
             self._on_air = None if each is self._on_air else self._on_air
             return
-        is_whole = finished.complete and not (each.records and each.records.recorder.unsent_sentences)
+        is_whole = finished.complete and not (
+            each.records and each.records.recorder.unsent_sentences
+        )
         if not each.taken_off and is_whole:
             self._note(each.alerts, whole=True)
             for alert in each.alerts:

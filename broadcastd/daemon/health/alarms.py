@@ -44,6 +44,7 @@ class Code(StrEnum):
     ETCD = auto()
     JMA_FEED = auto()
     NO_TELEGRAM = auto()
+    TELEGRAM_FLAWED = auto()
     BREAK_IN = auto()
     CHIME = auto()
 
@@ -56,6 +57,7 @@ ACKNOWLEDGEABLE = (
     Code.HOOK,
     Code.SETTINGS,
     Code.BREAK_IN,
+    Code.TELEGRAM_FLAWED,
 )
 
 

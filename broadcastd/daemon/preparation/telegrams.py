@@ -13,7 +13,7 @@ import structlog
 
 from broadcastd.clock import Clock
 from broadcastd.config.settings import CurrentSettings, Settings
-from broadcastd.daemon.health.alarms import Code
+from broadcastd.daemon.health.alarms import Alarms, Code
 from broadcastd.daemon.preparation.edition import Edition, Recipe
 from broadcastd.daemon.preparation.inbox import FAILURES_BEFORE_ALARM, FIRST_RETRY_SECONDS, Inbox
 from broadcastd.daemon.preparation.telegram_store import (
@@ -143,6 +143,7 @@ class FollowedTelegrams(TelegramInbox):
         kind: ProgrammeKind[Any],
         settings: CurrentSettings,
         clock: Clock,
+        alarms: Alarms,
         store: TelegramStore,
         counters: Counter[str],
         changed: Callable[[], None],
@@ -151,7 +152,7 @@ class FollowedTelegrams(TelegramInbox):
         """A folder is looked at every `folder_seconds`."""
         super().__init__(kind, settings, clock)
         self._store, self._counters, self._changed = store, counters, changed
-        self._folder_seconds = folder_seconds
+        self._alarms, self._folder_seconds = alarms, folder_seconds
         self._following: tuple[str, list[str]] | None = None  # the address, and what is needed
         self._pollers: dict[str, _Poller] = {}
         self._reconfigured = Wakeup()
@@ -245,14 +246,22 @@ class FollowedTelegrams(TelegramInbox):
     async def _receive(self, files: Sequence[SourceFile], *, sift: bool) -> dict[str, str]:
         documents, faults = await asyncio.to_thread(parse_all, self.kind, files)
         documents = [each for each in documents if not sift or self._subscription.concerns(each)]
-        for each in documents:
-            if each.digest not in self._store.documents:
-                self._counters["telegrams"] += 1
-                log.info("telegram", summary=self.kind.summary([each]), drill=each.practice)
+        new = [each for each in documents if each.digest not in self._store.documents]
+        for each in new:
+            self._counters["telegrams"] += 1
+            log.info("telegram", summary=self.kind.summary([each]), drill=each.practice)
         if self._store.add(documents):
             self._store.prune(self._clock.local())
             self._forget_answers()
             self._changed()
+        for each in new:
+            # One that is too old to keep is new again at every start, while its file is there.
+            if each.problems and each.digest in self._store.documents:
+                self._alarms.sound(
+                    Code.TELEGRAM_FLAWED,
+                    f"{each.problems[0]} That is in the telegram of {self.kind.summary([each])} "
+                    "See what the agency has issued, and use `ctl announce` if it must air.",
+                )
         return faults
 
     def _take_stock(self) -> None:

@@ -109,6 +109,17 @@ def test_a_damaged_file_raises_an_alarm_and_keeps_no_other_off_the_air(local):
     assert local.after(11).alarms == {}
 
 
+def test_a_telegram_of_unknown_status_is_not_aired_and_the_operator_is_told_once(local):
+    local.drop(rain(local.now, status="訓練"), rain(local.now - 3 * 86400, status="本番"))
+    assert local.start(JMA).after(30).alarms == {}
+    local.drop(tsunami(local.now, status="本番"))
+    assert re.search("'本番' is not known.*15:58 JST: VTSE41", str(local.after(60).alarms))
+    assert (list(local.alarms), local.break_ins) == (["telegram_flawed"], [])
+    local.do("acknowledge")
+    local.stop()
+    assert local.start().after(30).alarms == {}
+
+
 def test_a_fault_in_reading_telegrams_leaves_the_other_slots_on_air(studio, monkeypatch):
     monkeypatch.setattr(type(kind_for("forecast")), "alerts", lambda *_: 1 / 0)
     with structlog.testing.capture_logs():
