@@ -38,6 +38,7 @@ def test_a_forecast_fills_its_slot_near_the_natural_rate_and_keeps_its_warning(f
     assert fit.heard[-1].end == pytest.approx(seconds, abs=0.01)
     assert 0.9 <= fit.slowest <= fit.fastest <= 1.15
     assert all(words in fit.text for words in ("波浪注意報", "今夜の天気", "気象庁予報部"))
+    assert "小笠原村の天気予報" in fit.text
     assert "予報は、" in fit.text  # its source is told apart from the warning's
     assert not any(cue.cut for cue in fit.heard)
 

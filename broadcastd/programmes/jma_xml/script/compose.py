@@ -131,8 +131,11 @@ class Composition:
         lapsed = [say("lapsed" if self.outlooks else "old")] * (self.freshness == "lapsed")
         title = "title", TITLES[subject]
         opening = announcement(*drill, say("opening", *whose, title), *lapsed)
+        # A forecast is issued for a region, so only its opening names the station's towns.
+        if not (whose and subject is Subject.FORECAST):
+            opening = replace(opening, short=(*drill, say("opening_in_short", title), *lapsed))
         return [
-            replace(opening, short=(*drill, say("opening_in_short", title), *lapsed)),
+            opening,
             *self._withdrawals(),
             *self._hazards(),
             *self._earthquakes(),
