@@ -20,8 +20,9 @@ from broadcastd.daemon.outputs.faults import OutputFaults
 from broadcastd.daemon.outputs.rendering import render_in_process
 from broadcastd.daemon.outputs.streams import Streams
 from broadcastd.daemon.preparation.cache import ProgrammeCache
+from broadcastd.daemon.preparation.feed_inbox import BY_HAND, FeedInbox
 from broadcastd.daemon.preparation.file_inbox import FileInbox
-from broadcastd.daemon.preparation.inbox import BY_HAND, FeedInbox, Inbox, PracticeInbox
+from broadcastd.daemon.preparation.inbox import Inbox, PracticeInbox
 from broadcastd.daemon.preparation.jobs import VoiceManager, Worker
 from broadcastd.daemon.preparation.telegram_store import TelegramStore
 from broadcastd.daemon.preparation.telegrams import (

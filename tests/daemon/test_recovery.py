@@ -6,7 +6,7 @@ import sys
 import pytest
 import structlog
 
-from broadcastd.daemon.preparation.inbox import FeedInbox
+from broadcastd.daemon.preparation.feed_inbox import FeedInbox
 
 
 def test_a_task_that_keeps_failing_raises_an_alarm_and_the_slot_airs(studio, monkeypatch):

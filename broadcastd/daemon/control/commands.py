@@ -26,7 +26,8 @@ from broadcastd.daemon.control.protocol import (
 )
 from broadcastd.daemon.control.status import StatusReporter
 from broadcastd.daemon.preparation.edition import DOCUMENT_FILE
-from broadcastd.daemon.preparation.inbox import FeedInbox, Inbox
+from broadcastd.daemon.preparation.feed_inbox import FeedInbox
+from broadcastd.daemon.preparation.inbox import Inbox
 from broadcastd.daemon.records import as_run
 from broadcastd.daemon.scheduling.playback import Playback
 from broadcastd.daemon.scheduling.scheduler import Scheduler

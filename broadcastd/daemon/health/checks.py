@@ -20,7 +20,7 @@ from broadcastd.config.settings import Settings
 from broadcastd.daemon.control.client import replies
 from broadcastd.daemon.control.protocol import Json
 from broadcastd.daemon.outputs.streams import stream_target
-from broadcastd.daemon.preparation.inbox import dated
+from broadcastd.daemon.preparation.feed_inbox import dated
 from broadcastd.daemon.preparation.telegrams import survey
 from broadcastd.daemon.records import as_run
 from broadcastd.daemon.scheduling.slots import Schedule, Slot, slot_id

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 
 import structlog
 
-from broadcastd.daemon.preparation.inbox import FeedInbox
+from broadcastd.daemon.preparation.feed_inbox import FeedInbox
 from broadcastd.daemon.state import SavedState, State
 from broadcastd.errors import BroadcastError
 
