@@ -49,3 +49,15 @@ def test_a_damaged_file_gets_the_apology_and_not_the_text_that_it_replaced(studi
     studio.until("16:00:20")
     assert "fallback" in studio.alarms
     assert set(studio.said()) == {"この時間の番組は、都合によりお休みします。"}
+
+
+@pytest.mark.parametrize("text", [DOCUMENT, "TIDES"])
+def test_a_file_is_parsed_only_when_it_has_changed(studio, monkeypatch, text):
+    kind, parsed = programmes.kind_named("tides"), []
+    parse = kind.parse
+    monkeypatch.setattr(kind, "parse", lambda raw: parsed.append(raw) or parse(raw))
+    leave(studio, text)
+    studio.start(SLOT).after(10)
+    parsed.clear()
+    studio.after(10)
+    assert parsed == []

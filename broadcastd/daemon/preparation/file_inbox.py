@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Callable, Sequence
 from datetime import datetime
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -28,6 +29,7 @@ class FileInbox(Inbox):
         self._path, self._changed = path, changed
         self._documents: list[Document[Any]] = []
         self._fault: str | None = None
+        self._parsed = lru_cache(maxsize=1)(self._parse)  # most polls find the same bytes
         self.has_polled = False
 
     def held(self, now: datetime) -> Sequence[Document[Any]]:
@@ -39,16 +41,21 @@ class FileInbox(Inbox):
             await asyncio.sleep(POLL_SECONDS)
 
     async def poll(self) -> str | None:
-        fault = None
-        try:
-            self._documents = await asyncio.to_thread(self._read)
-        except (BroadcastError, OSError) as error:
-            self._documents, fault = [], f"{self._path}: {error}"
+        self._documents, fault = await asyncio.to_thread(self._read)
         if fault and fault != self._fault:
             log.warning("document is unreadable", cause=fault)
         self._fault, self.has_polled = fault, True
         self._changed()
         return fault
 
-    def _read(self) -> list[Document[Any]]:
-        return [self.kind.parse(self._path.read_bytes())] if self._path.exists() else []
+    def _read(self) -> tuple[list[Document[Any]], str | None]:
+        try:
+            return self._parsed(self._path.read_bytes()) if self._path.exists() else ([], None)
+        except OSError as error:
+            return [], f"{self._path}: {error}"
+
+    def _parse(self, raw: bytes) -> tuple[list[Document[Any]], str | None]:
+        try:
+            return [self.kind.parse(raw)], None
+        except BroadcastError as error:
+            return [], f"{self._path}: {error}"
