@@ -1,6 +1,7 @@
 """Downloads from a server that may be slow, wrong, or half-way through an update."""
 
 import asyncio
+from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from email.utils import parsedate_to_datetime
@@ -24,6 +25,9 @@ class Download:
     url: httpx.URL  # after any redirects
     conditions: dict[str, str]  # the headers that ask for it only if it has changed
     modified: float  # seconds since 1970, or 0 if unknown
+
+
+_Fetch = Callable[[str, Download | None], Awaitable[Download]]
 
 
 async def download(
@@ -64,28 +68,32 @@ class WebSource:
         self._known: dict[str, Download] = {}
 
     async def files(self, preview: Preview | None = None) -> list[SourceFile]:
-        self._preview = preview
-        self._connections = asyncio.Semaphore(CONNECTIONS)
+        connections = asyncio.Semaphore(CONNECTIONS)
+
+        async def fetch(url: str, known: Download | None) -> Download:
+            async with connections:
+                return await download(client, url, known, seconds=self._seconds)
+
         async with await http_client() as client:
-            page = await self._download(client, self._url, self._known.get(self._url))
+            page = await fetch(self._url, self._known.get(self._url))
             links = await asyncio.to_thread(_links, page)
             if not links:
-                return [await self._file(client, self._url, page)]
+                return [await self._file(fetch, preview, self._url, page)]
             self._known = {url: self._known[url] for url in links if url in self._known}
             self._known[self._url] = page
-            return await asyncio.gather(*(self._file(client, url) for url in links))
+            return await asyncio.gather(*(self._file(fetch, preview, url) for url in links))
 
     async def _file(
-        self, client: httpx.AsyncClient, url: str, first: Download | None = None
+        self, fetch: _Fetch, preview: Preview | None, url: str, first: Download | None = None
     ) -> SourceFile:
         """A server can answer 200 with half a file, so a new one is downloaded twice."""
         name, known = without_password(url), self._known.get(url)
         try:
-            first = first or await self._download(client, url, known)
+            first = first or await fetch(url, known)
             if known is None or known.body != first.body:
                 new = SourceFile(name, first.body, first.modified)
-                await settle(self._settle_seconds, [new], self._preview)
-                if (await self._download(client, url, None)).body != first.body:
+                await settle(self._settle_seconds, [new], preview)
+                if (await fetch(url, None)).body != first.body:
                     raise BroadcastError(
                         f"{name} changed between two downloads. Try again shortly."
                     )
@@ -93,12 +101,6 @@ class WebSource:
             return SourceFile(name, fault=str(error))
         self._known[url] = first
         return SourceFile(name, first.body, first.modified)
-
-    async def _download(
-        self, client: httpx.AsyncClient, url: str, known: Download | None
-    ) -> Download:
-        async with self._connections:
-            return await download(client, url, known, seconds=self._seconds)
 
 
 async def _get(

@@ -52,6 +52,19 @@ def test_parts_in_two_files_are_joined(agency):
     assert (found.observed_at, len(found.stations), len(found.items)) == (TODAY, 54, 2)
 
 
+def test_a_second_look_does_not_take_away_the_preview_of_the_first(agency):
+    source, shown = WebSource(f"{agency.root}day1.txt", 0.5), []
+
+    async def preview(files):
+        shown.extend(files)
+
+    async def look_twice():
+        await asyncio.gather(source.files(preview), source.files())
+
+    asyncio.run(look_twice())
+    assert [file.body for file in shown] == [bulletin(TODAY)]
+
+
 def test_an_unchanged_file_is_not_downloaded_again(agency):
     feed = feed_at(agency.url)
     look(feed)
