@@ -10,6 +10,7 @@ from pathlib import Path
 from subprocess import PIPE
 
 import numpy as np
+import psutil
 import pytest
 import soundfile
 from numpy.lib.stride_tricks import sliding_window_view
@@ -161,6 +162,17 @@ def test_the_manuals_liquidsoap_recipes_play_the_stream_and_the_folder(tmp_path,
         for name, sound in (("harbor", played), ("folder", dropped)):
             raw = (home / f"{name}.wav").read_bytes()[44:]
             assert likeness(np.frombuffer(raw, np.int16, len(raw) // 2) / 32768, sound) > 0.98
+
+
+def test_a_server_that_does_not_start_in_time_is_not_left_running(monkeypatch):
+    monkeypatch.setattr("tests.support.servers.icecast.eventually", lambda *_, **__: 1 / 0)
+    before = set(psutil.Process().children())
+    with pytest.raises(ZeroDivisionError), icecast():
+        pass
+    left = set(psutil.Process().children()) - before
+    for process in left:
+        process.kill()
+    assert not left
 
 
 def test_check_tells_a_wrong_password_from_a_server_that_is_down(cli, tmp_path):

@@ -50,7 +50,12 @@ def _start(command, port, home):
         with suppress(OSError), socket.create_connection(("127.0.0.1", port)):
             return True
 
-    eventually(listens, patience=120)
+    try:
+        eventually(listens, patience=120)
+    except BaseException:
+        process.kill()
+        process.wait()
+        raise
     return process
 
 
