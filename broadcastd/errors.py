@@ -1,5 +1,9 @@
 """The failures that users are meant to see."""
 
+import shlex
+import sys
+from pathlib import Path
+
 
 class BroadcastError(Exception):
     """Bad input or a refused command. The message names the cause and what to do about it."""
@@ -7,3 +11,15 @@ class BroadcastError(Exception):
 
 class MissingPackage(BroadcastError):
     """An optional part is not installed. The message says how to install it."""
+
+
+def install_advice(extra: str) -> str:
+    """It names the extra's own packages, which works however broadcastd was installed."""
+    from importlib import metadata  # slow to import
+
+    try:
+        listed = (each.partition(";") for each in metadata.requires("broadcastd") or ())
+        packages = [name.strip() for name, _, marker in listed if extra in marker]
+    except metadata.PackageNotFoundError:  # it runs straight from a checkout
+        packages = [f"{Path(__file__).parents[1]}[{extra}]"]
+    return f"To install what is missing, run `{shlex.join([sys.executable, '-m', 'pip', 'install', *packages])}`."

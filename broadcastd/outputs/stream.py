@@ -25,7 +25,7 @@ from typing import Any, Literal, NoReturn
 from urllib.parse import quote, unquote, urlencode, urlsplit
 
 from broadcastd.dsp.audio import SAMPLE_RATE
-from broadcastd.errors import BroadcastError
+from broadcastd.errors import BroadcastError, install_advice
 from broadcastd.files import read_text
 from broadcastd.outputs.fence import Fence
 
@@ -58,9 +58,7 @@ def pyav() -> Any:
     try:
         import av
     except ImportError as error:
-        raise BroadcastError(
-            "A stream needs PyAV. In broadcastd's folder, install it with pip install '.[stream]'."
-        ) from error
+        raise BroadcastError(f"A stream needs PyAV. {install_advice('stream')}") from error
     return av
 
 

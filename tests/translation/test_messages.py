@@ -134,7 +134,7 @@ def test_each_manual_explains_every_alarm(name):
     assert set(re.findall(r"^\| `([a-z_]+)`", page, re.MULTILINE)) == set(Code)
 
 
-def test_advice_installs_an_extra_from_the_checkout_and_never_by_our_name():
+def test_advice_never_installs_an_extra_by_our_name():
     """The project is not published, so a registry's `broadcastd` would be a stranger's."""
     assert [
         text for text in source_sentences() if re.search("pip install .?broadcastd", text)

@@ -1,5 +1,7 @@
 """The model itself is too large and slow for these tests: benchmarks.subset runs it."""
 
+import sys
+
 import pytest
 
 from broadcastd.japanese.numbers import number_words
@@ -17,4 +19,5 @@ def test_kokoro_is_given_our_reading_in_its_own_alphabet(number, counter, symbol
 
 def test_without_the_extra_the_message_says_what_to_install(cli, tmp_path, monkeypatch):
     monkeypatch.setattr(kokoro, "find_spec", lambda _: None)
-    assert "'.[kokoro]'" in cli("voice", "read", tmp_path, "--speaker", "kokoro").stderr
+    advice = cli("voice", "read", tmp_path, "--speaker", "kokoro").stderr
+    assert f"`{sys.executable} -m pip install huggingface-hub onnxruntime`" in advice

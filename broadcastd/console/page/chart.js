@@ -35,7 +35,7 @@ export async function loadChart(programme) {
 export function showChart() {
   byId("chart-note").hidden = Boolean(layout);
   byId("picture").alt = say("chart");
-  const cause = failure?.code === "chart_failed" ? ` ${localised(failure.message)}` : "";
+  const cause = ["chart_failed", "no_matplotlib"].includes(failure?.code) ? ` ${localised(failure.message)}` : "";
   write("chart-note", failure ? say(`error.${failure.code}`) + cause : say("drawing"));
 }
 

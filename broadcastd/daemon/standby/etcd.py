@@ -20,7 +20,7 @@ from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 from urllib.parse import urlsplit
 
 from broadcastd.config.settings import StandbySettings
-from broadcastd.errors import BroadcastError
+from broadcastd.errors import BroadcastError, install_advice
 from broadcastd.files import read_text
 
 if TYPE_CHECKING:
@@ -183,8 +183,7 @@ def _client(url: str, settings: StandbySettings, timeout_seconds: float) -> "Etc
         from etcd3gw.client import Etcd3Client
     except ImportError as error:
         raise BroadcastError(
-            "[standby] needs the etcd client. "
-            "In broadcastd's folder, install it with pip install '.[standby]'."
+            f"[standby] needs the etcd client. {install_advice('standby')}"
         ) from error
     files = settings.ca_file, settings.key_file, settings.cert_file
     if missing := next((path for path in files if path and not path.is_file()), None):

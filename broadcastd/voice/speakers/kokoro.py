@@ -17,7 +17,7 @@ import soxr
 
 from broadcastd.data import NEUTRAL
 from broadcastd.dsp.audio import SAMPLE_RATE, Audio
-from broadcastd.errors import BroadcastError
+from broadcastd.errors import BroadcastError, install_advice
 from broadcastd.japanese.kana import LONG, MORA_PHONEMES, moras
 from broadcastd.japanese.words import Break, Phrase
 
@@ -45,8 +45,7 @@ class Kokoro:
     def __init__(self) -> None:
         if not all(map(find_spec, ("onnxruntime", "huggingface_hub"))):
             raise BroadcastError(
-                "The speaker kokoro is an optional extra. In broadcastd's folder, install it with "
-                "pip install '.[kokoro]'."
+                f"The speaker kokoro is an optional extra. {install_advice('kokoro')}"
             )
 
     def read(self, phrases: Sequence[Phrase], style: str = NEUTRAL, pace: float = 1) -> Audio:

@@ -2,12 +2,12 @@
 
 from importlib.util import find_spec
 
-from broadcastd.errors import MissingPackage
+from broadcastd.errors import MissingPackage, install_advice
 
 
 def require_matplotlib() -> None:
     if not (find_spec("matplotlib") and find_spec("matplotlib_fontja")):
         raise MissingPackage(
-            "Drawing the chart needs matplotlib and its Japanese font: run "
-            "`pip install '.[chart]'` in the project's folder. GeoJSON needs neither."
+            "Drawing the chart needs matplotlib and its Japanese font. GeoJSON needs neither. "
+            + install_advice("chart")
         )

@@ -84,7 +84,8 @@ def test_the_outputs_name_chooses_the_format(cli, tmp_path, form, mark):
 
 def test_without_matplotlib_a_picture_says_what_to_install(cli, tmp_path, monkeypatch):
     monkeypatch.setattr(chart_package, "find_spec", lambda _: None)
-    assert "pip install '.[chart]'" in cli("chart", "practice", "-o", tmp_path / "x.png").stderr
+    advice = cli("chart", "practice", "-o", tmp_path / "x.png").stderr
+    assert "pip install 'matplotlib-fontja>=1.1' 'matplotlib>=3.9'`" in advice
     assert cli("chart", "practice", "-o", tmp_path / "x.geojson").exit_code == 0
 
 
