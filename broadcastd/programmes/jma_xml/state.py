@@ -1,5 +1,6 @@
 """What stands, given the telegrams that are held. The order in which they came does not matter."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -68,8 +69,12 @@ class Situation:
         return cls(tuple(sorted(telegrams, key=lambda each: each.order)), tuple(areas))
 
     def withdrawal_of(self, telegram: Telegram) -> Telegram | None:
-        later = self.telegrams[self.telegrams.index(telegram) + 1 :]
+        later = (each for each in self._withdrawals if each.order > telegram.order)
         return next((each for each in later if _withdraws(each, telegram)), None)
+
+    @cached_property
+    def _withdrawals(self) -> list[Telegram]:
+        return [telegram for telegram in self.telegrams if telegram.withdraws]
 
     def own_places(self, telegram: Telegram) -> list[Place]:
         if telegram.subject is Subject.EARTHQUAKE:
@@ -98,15 +103,21 @@ class Situation:
     def histories(self) -> list[list[Standing]]:
         """For each hazard in each place, what each telegram made of it. The last one stands."""
         histories: dict[tuple[AreaType, str, str], list[Standing]] = {}
+        # A town's warning is ended only by a withdrawal, or by a telegram that lists the town.
+        by_town: dict[str | None, set[tuple[AreaType, str, str]]] = defaultdict(set)
         for telegram in self.telegrams:
             news = [] if telegram.withdraws else list(self._standings(telegram))
             by_key = {(*each.place[:2], each.hazard): each for each in news}
-            for key, history in histories.items():
-                last = history[-1]
+            towns = by_town if telegram.withdraws else {None, *(p.code for p in telegram.notices)}
+            for key in (key for town in towns for key in by_town[town]):
+                last = histories[key][-1]
                 if last.name and key not in by_key and _ends(telegram, last):
-                    history.append(Standing(last.place, last.hazard, telegram, "", last.name))
+                    histories[key].append(
+                        Standing(last.place, last.hazard, telegram, "", last.name)
+                    )
             for key, standing in by_key.items():
-                history = histories.setdefault(key, [])
+                history, place = histories.setdefault(key, []), standing.place
+                by_town[place.code if place.type is AreaType.TOWN else None].add(key)
                 if history and _only_recalls(standing, history[-1]):
                     continue
                 if history and history[-1].name not in ("", standing.name):

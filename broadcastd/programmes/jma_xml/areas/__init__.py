@@ -132,8 +132,7 @@ def _own(area: Place, listed: list[Place]) -> list[Place]:
             return halves  # 仙台市 is warned as east and west, and a ward can lie in both
         if same := [place for place in listed if place[:2] == town[:2]]:
             return same
-    above = {place[:2] for place in _upwards(area)}
-    return [place for place in listed if place[:2] in above]
+    return [place for place in listed if place[:2] in _containers(area)]
 
 
 def temperature_points(
