@@ -22,4 +22,5 @@ def install_advice(extra: str) -> str:
         packages = [name.strip() for name, _, marker in listed if extra in marker]
     except metadata.PackageNotFoundError:  # it runs straight from a checkout
         packages = [f"{Path(__file__).parents[1]}[{extra}]"]
-    return f"To install what is missing, run `{shlex.join([sys.executable, '-m', 'pip', 'install', *packages])}`."
+    command = shlex.join([sys.executable, "-m", "pip", "install", *packages])
+    return f"To install what is missing, run `{command}`."
