@@ -3,7 +3,6 @@
 python -m benchmarks.scale [JOB]...
 """
 
-import multiprocessing
 import re
 import resource
 import shutil
@@ -11,7 +10,6 @@ import sys
 import tempfile
 import unicodedata
 from collections.abc import Callable, Sequence
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -86,7 +84,9 @@ def templates(times: int, folder: Path) -> Callable[[], object]:
 def takes(times: int, folder: Path) -> Callable[[], object]:
     """A tenth of the default voice's takes, and all of them."""
     whole = standin_takes()
-    some = replace(whole, takes=whole.takes[:: 10 // times])
+    some = replace(whole, folder=folder, takes=whole.takes[:: 10 // times])
+    for take in some.takes:  # a new folder has no earlier work to go by
+        some.path(take).symlink_to(whole.path(take))
     return lambda: build_voice(some, folder / "voice", VOICES, Workers(count=1))
 
 
@@ -142,13 +142,8 @@ def _measured(job: Job, times: int) -> tuple[float, float]:
     return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 
 
-def _in_new_process(job: Job, times: int) -> tuple[float, float]:
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(_measured, job, times).result()
-
-
 def _row(name: str, job: Job) -> list[object]:
-    small, large = _in_new_process(job, 1), _in_new_process(job, 10)
+    small, large = (report.in_new_process(_measured, job, times) for times in (1, 10))
     return [name, *(x for a, b in zip(small, large, strict=True) for x in (a, b, b / a))]
 
 

@@ -6,12 +6,12 @@ import sys
 
 from broadcastd.daemon.control.client import run_plain_command
 from broadcastd.errors import BroadcastError
+from broadcastd.processes import tune_this_process
 from broadcastd.translation import locale_is_japanese, localised
 
 
 def main() -> None:
-    # Our matrices are small. On a busy machine, threads make their products ten times slower.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    tune_this_process()
     if isinstance(sys.stdout, io.TextIOWrapper):  # a locale without Japanese gets escapes
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

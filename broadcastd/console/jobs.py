@@ -12,6 +12,7 @@ from typing import Any
 
 import structlog
 
+from broadcastd import processes
 from broadcastd.daemon.control.protocol import Json, Refusal
 from broadcastd.errors import BroadcastError, MissingPackage
 
@@ -63,12 +64,7 @@ async def run_job(name: str, **arguments: object) -> Json:
     """The job's result. A failure is a Refusal, whose code is NAME_failed unless it has its own."""
     process = None
     try:
-        process = await asyncio.create_subprocess_exec(
-            *(sys.executable, "-P", "-m", __name__, name),
-            stdin=asyncio.subprocess.PIPE,
-            stdout=asyncio.subprocess.PIPE,
-            env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
-        )
+        process = await processes.start(__name__, name)
         async with asyncio.timeout(JOB_SECONDS):
             output, _ = await process.communicate(json.dumps(arguments).encode())
         reply: Json = json.loads(output)

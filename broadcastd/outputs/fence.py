@@ -33,7 +33,7 @@ class Fence:
     @classmethod
     def inherited(cls) -> Self | None:
         """None for a daemon without a standby, which may always feed the outputs."""
-        return cls(Path(os.environ[VARIABLE])) if VARIABLE in os.environ else None
+        return cls(Path(os.environ[VARIABLE])) if os.environ.get(VARIABLE) else None
 
     def now(self) -> float:
         """Unlike the monotonic clock, this one also runs while the machine is suspended."""

@@ -216,6 +216,7 @@ class OpenOutput:
 
     output: Output
     append: bool  # to a file output, which otherwise starts afresh
+    fence: str  # where it is, if there is a standby; the process may be older than the fence
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from typing import Self, TypeVar
 from threadpoolctl import threadpool_limits
 
 from broadcastd.errors import BroadcastError
+from broadcastd.processes import tune_this_process
 
 Progress = Callable[[str, int, int], None]  # the step, how much is done, and of how much
 Job = TypeVar("Job")
@@ -76,7 +77,7 @@ def _cores() -> int:
 
 def _become_worker() -> None:
     threadpool_limits(1)  # for the libraries that are loaded
-    os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"  # and those to come
+    tune_this_process()  # and those to come
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to act on
     threading.Thread(target=_die_with_parent, daemon=True).start()
 

@@ -1,27 +1,8 @@
 """`run`: the daemon."""
 
-import asyncio
-import importlib
-from collections.abc import Callable
-from contextlib import AsyncExitStack
-from pathlib import Path
-
 import click
-import structlog
 
-from broadcastd.cli.options import config_option, config_path
-from broadcastd.cli.output import warn
-from broadcastd.cli.run.logs import start_logging
-from broadcastd.cli.run.terminal import show_status
-from broadcastd.clock import Clock
-from broadcastd.config.settings import ConsoleSettings, Settings, load_settings
-from broadcastd.daemon.health.alarms import Code
-from broadcastd.daemon.service import Daemon, Launch, sole_instance
-from broadcastd.daemon.station import Equipment
-from broadcastd.errors import BroadcastError
-from broadcastd.playout.player.process import probe
-
-log = structlog.get_logger()
+from broadcastd.cli.options import config_option
 
 
 @click.command("run")
@@ -31,74 +12,9 @@ log = structlog.get_logger()
 @config_option
 def command(practice: bool, now: bool, console: bool) -> None:
     """Run the station: follow the feed, and air it in every slot."""
-    start_logging()
-    read = _reader(config_path(), practice, console)
-    settings = read()
-    with sole_instance(settings.state_dir):
-        if practice:
-            read = _with_some_output(read, settings)
-        asyncio.run(_run(Launch(read(), read, practice, now)))
+    from broadcastd.playout.player.process import start_early
 
+    start_early()  # after a crash on air, the player loads while the daemon does
+    from broadcastd.cli.run.daemon import run_daemon
 
-def _reader(path: Path | None, practice: bool, console: bool) -> Callable[[], Settings]:
-    def read() -> Settings:
-        settings = load_settings(path)
-        if not practice:
-            settings.require_sources()
-        if console and settings.console is None:
-            return settings.model_copy(update={"console": ConsoleSettings()})
-        return settings
-
-    return read
-
-
-def _with_some_output(read: Callable[[], Settings], settings: Settings) -> Callable[[], Settings]:
-    """A rehearsal with no sound card plays into a file. A real slot never does."""
-    fault = probe(settings.audio.output)
-    if fault is None:
-        return read
-    recording = settings.state_dir / "practice.wav"
-    warn(f"{fault.message} Meanwhile the practice plays into {recording}.")
-
-    def read_with_file() -> Settings:
-        settings = read()
-        to_file = {"device": f"file:{recording}", "backup_device": None, "channels": ()}
-        return settings.model_copy(update={"audio": settings.audio.model_copy(update=to_file)})
-
-    return read_with_file
-
-
-async def _run(launch: Launch) -> None:
-    daemon = Daemon(launch, Clock(), Equipment())
-
-    async def serve_more(stack: AsyncExitStack) -> None:
-        for serve in (_serve_console, _serve_metrics):
-            try:
-                await serve(daemon, stack)
-            except BroadcastError as error:  # a port that is taken is no reason for dead air
-                daemon.station.alarms.sound(Code.SETTINGS, str(error))
-        await stack.enter_async_context(show_status(daemon.station.status))
-
-    await daemon.run(serve_more)
-
-
-async def _serve_console(daemon: Daemon, stack: AsyncExitStack) -> None:
-    if settings := daemon.station.settings.console:
-        await asyncio.to_thread(importlib.import_module, "aiohttp.web")  # a rejoin must not wait
-        from broadcastd.config.editor import SettingsEditor
-        from broadcastd.console.server import serve_console
-
-        editor = SettingsEditor(config_path(), daemon.station.settings.state_dir)
-        url = await stack.enter_async_context(serve_console(daemon.commands, settings, editor))
-        daemon.station.status.add(lambda: {"console": url})
-        log.info("console", url=url)
-
-
-async def _serve_metrics(daemon: Daemon, stack: AsyncExitStack) -> None:
-    if settings := daemon.station.settings.metrics:
-        await asyncio.to_thread(importlib.import_module, "aiohttp.web")
-        from broadcastd.daemon.health.metrics import StationCollector, serve_metrics
-
-        station = daemon.station
-        collector = StationCollector(station.status, station.counters, station.measures)
-        await stack.enter_async_context(serve_metrics(collector, settings))
+    run_daemon(practice, now, console)

@@ -1,6 +1,5 @@
 """Renders one file for a drop folder, in a process of its own that can be ended at any moment."""
 
-import asyncio
 import os
 import sys
 from contextlib import suppress
@@ -8,6 +7,7 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
+from broadcastd import processes
 from broadcastd.daemon.tasks import kill_group
 from broadcastd.errors import BroadcastError
 from broadcastd.playout.settings import PacingSettings
@@ -26,13 +26,7 @@ class RenderJob(BaseModel, frozen=True):
 
 
 async def render_in_process(job: RenderJob) -> None:
-    process = await asyncio.create_subprocess_exec(
-        *(sys.executable, "-P", "-m", __name__),
-        stdin=asyncio.subprocess.PIPE,
-        stdout=asyncio.subprocess.PIPE,
-        env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
-        start_new_session=True,
-    )
+    process = await processes.start(__name__)
     try:
         message, _ = await process.communicate(job.model_dump_json().encode())
     finally:

@@ -4,10 +4,10 @@ import asyncio
 import json
 import os
 import pickle
-import sys
 from collections.abc import Callable
 from pathlib import Path
 
+from broadcastd import processes
 from broadcastd.config.outputs import BREAK_IN, OutputSettings
 from broadcastd.config.settings import CurrentSettings
 from broadcastd.daemon.outputs.faults import OutputFaults
@@ -85,13 +85,7 @@ class Streams:
 
     async def _run_process(self, output: OutputSettings) -> None:
         target = stream_target(output)
-        process = await asyncio.create_subprocess_exec(
-            *(sys.executable, "-P", "-m", "broadcastd.outputs.stream"),
-            stdin=asyncio.subprocess.PIPE,
-            stdout=asyncio.subprocess.PIPE,
-            env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
-            start_new_session=True,
-        )
+        process = await processes.start("broadcastd.outputs.stream")
         assert process.stdout
         try:
             _send(process, target)

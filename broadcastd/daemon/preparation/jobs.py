@@ -1,8 +1,6 @@
 """The daemon's side of a worker process: what it is asked, and which voice answers."""
 
 import asyncio
-import os
-import sys
 from collections.abc import Callable
 from enum import StrEnum, auto
 from pathlib import Path
@@ -11,6 +9,7 @@ from typing import Self
 import structlog
 from pydantic import BaseModel, ConfigDict
 
+from broadcastd import processes
 from broadcastd.config.settings import Settings
 from broadcastd.daemon.health.alarms import Alarms, Code
 from broadcastd.daemon.preparation.edition import Recipe
@@ -23,7 +22,6 @@ log = structlog.get_logger()
 TIMEOUT_SECONDS = 900  # between signs of life; the stand-in is slow on a small, busy machine
 NICENESS, URGENT_NICENESS = 5, 1  # the player comes first, and then a warning
 REBUILD_SECONDS = 3600  # after a build that failed
-_ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 
 
 class Work(StrEnum):
@@ -118,14 +116,8 @@ class Worker:
 
     async def _exchange(self, job: Job, progress: Progress | None) -> JobReport:
         if self._process is None or not self.alive:
-            self._process = await asyncio.create_subprocess_exec(
-                *(sys.executable, "-P", "-m", "broadcastd.daemon.preparation.worker"),
-                str(URGENT_NICENESS if self.is_urgent else NICENESS),
-                stdin=asyncio.subprocess.PIPE,
-                stdout=asyncio.subprocess.PIPE,
-                env=os.environ | _ONE_THREAD,
-                start_new_session=True,
-            )
+            niceness = URGENT_NICENESS if self.is_urgent else NICENESS
+            self._process = await processes.start("broadcastd.daemon.preparation.worker", niceness)
         jobs, reports = self._process.stdin, self._process.stdout
         assert jobs and reports
         jobs.write(job.model_dump_json().encode() + b"\n")

@@ -18,6 +18,7 @@ from broadcastd.daemon.preparation.edition import DOCUMENT_FILE, Recipe
 from broadcastd.daemon.preparation.jobs import Job, JobReport, Work
 from broadcastd.errors import BroadcastError
 from broadcastd.playout.fill import prepare_chime, prepare_fill
+from broadcastd.processes import tune_this_process
 from broadcastd.programmes import kind_for, kind_named
 from broadcastd.programmes.kind import Occasion
 from broadcastd.script.model import Script
@@ -148,6 +149,7 @@ def _listen(jobs: queue.SimpleQueue[str]) -> None:
 
 
 def main() -> None:
+    tune_this_process()
     reports = os.fdopen(os.dup(1), "w", encoding="utf-8")
     os.dup2(2, 1)  # libraries print
     with suppress(OSError):

@@ -18,7 +18,7 @@ _OWN_COMMANDS = ("reload", "fetch", "acknowledge")  # each member does these for
 
 @dataclass(frozen=True)
 class StandbyEquipment:
-    """A simulation brings its own. Make it before the station, whose player inherits the fence."""
+    """A simulation brings its own. Make it before the station, whose outputs inherit the fence."""
 
     etcd: Coordinator
     fence: Fence

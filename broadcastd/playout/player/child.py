@@ -16,6 +16,7 @@ from typing import NoReturn
 
 from broadcastd.clock import Clock
 from broadcastd.outputs.card import SoundCard
+from broadcastd.outputs.fence import VARIABLE as FENCE_VARIABLE
 from broadcastd.outputs.fence import Fence
 from broadcastd.outputs.file import WavFile, file_of
 from broadcastd.outputs.leader import NO_CARD, ClockLeader, Leader, OutputError
@@ -48,6 +49,7 @@ class _Server:
             if isinstance(order, Output):
                 self._card = _probe(order)
             else:
+                os.environ[FENCE_VARIABLE] = order.fence
                 self._air(order.output, append=order.append)
         except OutputError as error:
             self._reports.put([Failure(error.code, str(error))])

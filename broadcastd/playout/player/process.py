@@ -5,13 +5,13 @@ import contextlib
 import os
 import signal
 import subprocess
-import sys
 import time
 from collections.abc import Callable
 from multiprocessing.connection import Pipe
-from pathlib import Path
 
+from broadcastd import processes
 from broadcastd.clock import Clock
+from broadcastd.outputs import fence
 from broadcastd.outputs.leader import hung_error
 from broadcastd.playout.events import Command, Event, Failure, Fault, OpenOutput
 from broadcastd.playout.player.supervisor import Player
@@ -28,15 +28,13 @@ class _Child:
 
     def __init__(self) -> None:
         self.connection, theirs = Pipe()
-        root = str(Path(__file__).parents[3])
-        path = os.pathsep.join(filter(None, [os.environ.get("PYTHONPATH"), root]))
         with theirs:
             self.process = subprocess.Popen(
-                [sys.executable, "-P", "-m", f"{__package__}.child", str(theirs.fileno())],
+                processes.command(f"{__package__}.child", theirs.fileno()),
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
                 pass_fds=[theirs.fileno()],
-                env=os.environ | {"OPENBLAS_NUM_THREADS": "1", "PYTHONPATH": path},
+                env=processes.environment(),
                 start_new_session=True,  # Ctrl-C is for the daemon, which then stops it
             )
 
@@ -49,6 +47,15 @@ class _Child:
         self.connection.close()
 
 
+_started_early: list[_Child] = []
+
+
+def start_early() -> None:
+    """Start the process that the first ProcessPlayer will use."""
+    with contextlib.suppress(OSError):
+        _started_early.append(_Child())
+
+
 class ProcessPlayer(Player):
     """Make it inside the running event loop."""
 
@@ -56,7 +63,7 @@ class ProcessPlayer(Player):
         super().__init__(on_event, Clock())
         self._loop = asyncio.get_running_loop()
         self._child: _Child | None = None
-        self._spare: _Child | None = _Child()
+        self._spare: _Child | None = _started_early.pop() if _started_early else _Child()
         self._dying: list[subprocess.Popen[bytes]] = []
         self._timer: asyncio.Handle | None = None
         self._ticks_left = 0  # ticks do not pass while the daemon itself is held up
@@ -87,7 +94,8 @@ class ProcessPlayer(Player):
                 self._fail("player_died", f"Cannot start the player process: {error.strerror}.")
                 return
         device = output.device
-        self._child.send(OpenOutput(output, append=rejoining or device in self._used))
+        append = rejoining or device in self._used
+        self._child.send(OpenOutput(output, append, os.environ.get(fence.VARIABLE, "")))
         self._used.add(device)
         self._device, self._ticks_left = device or "default", _OPENING_TICKS
         self._loop.add_reader(self._child.connection, self._read, self._child)
