@@ -99,12 +99,20 @@ def test_a_kanji_numeral_keeps_its_value(number):
 READINGS = pairs("""
     大荒れの天気  オーアレノテンキ
     北海道の東海上  ホッカイドーノヒガシカイジョー
+    北海道の東海上に  ホッカイドーノヒガシカイジョーニ
     本州の南海上で  ホンシューノミナミカイジョーデ
     日本の東海上を  ニホンノヒガシカイジョーオ
     関東の南東海上  カントーノナントーカイジョー
     東海上空  トーカイジョークー
     南海トラフ  ナンカイトラフ
     上空の強い寒気  ジョークーノツヨイカンキ
+    高気圧の縁を回る  コーキアツノフチオマワル
+    太平洋高気圧の縁に  タイヘーヨーコーキアツノフチニ
+    雨雲の縁  アマグモノフチ
+    高気圧の縁辺  コーキアツノエンペン
+    高気圧の南縁  コーキアツノナンエン
+    ご縁  ゴエン
+    何かの縁  ナニカノエン
     東風と西風  ヒガシカゼトニシカゼ
     外海では海霧  ガイカイデワウミギリ
     平地でも粉雪  ヘーチデモコナユキ
@@ -137,6 +145,47 @@ READINGS = pairs("""
 @pytest.mark.parametrize(("text", "kana"), READINGS)
 def test_weather_prose_is_read_as_an_announcer_reads_it(text, kana):
     assert kana_of(repertoire().read(text)) == kana + "。"
+
+
+SEASONS = {
+    "spring": """
+        春一番  ハルイチバン
+        黄砂  コーサ
+        遅霜  オソジモ
+        寒の戻り  カンノモドリ
+        雪解け水  ユキドケミズ
+        移流霧  イリューギリ
+    """,
+    "summer": """
+        梅雨前線  バイウゼンセン
+        梅雨明け  ツユアケ
+        線状降水帯  センジョーコースイタイ
+        猛暑日  モーショビ
+        暖湿気  ダンシッキ
+        南高北低  ナンコーホクテー
+    """,
+    "autumn": """
+        秋雨前線  アキサメゼンセン
+        高潮  タカシオ
+        温低化  オンテーカ
+        初霜  ハツシモ
+        木枯らし1号  コガラシイチゴー
+    """,
+    "winter": """
+        西高東低  セーコートーテー
+        寒気団  カンキダン
+        地吹雪  ジフブキ
+        湿雪  シッセツ
+        真冬日  マフユビ
+        氷縁  ヒョーエン
+    """,
+}
+
+
+@pytest.mark.parametrize("season", SEASONS)
+def test_each_seasons_words_are_read(season):
+    expected = {text: kana + "。" for text, kana in pairs(SEASONS[season])}
+    assert {text: kana_of(repertoire().read(text)) for text in expected} == expected
 
 
 @pytest.mark.parametrize("text", ["大荒れの天気", "本州の南海上で", "上空の強い寒気"])
