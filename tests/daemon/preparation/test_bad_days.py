@@ -120,6 +120,17 @@ def test_a_bulletin_loaded_by_hand_outlasts_polls_and_restarts_but_not_the_next_
     assert "風力6" in script(studio.after(5))
 
 
+def test_a_last_stop_may_be_missing_in_a_loaded_file_and_not_in_the_feed(studio):
+    typed = bulletin(NOON, force=8).decode("cp932").rstrip("。\n").encode()
+    studio.start("").after(10).feed.write_bytes(typed)
+    assert "mid-sentence" in studio.ask("fetch")["error"]["message"]
+    assert "風力3" in script(studio.after(5))
+    assert studio.load(typed)["ok"]
+    assert "has no 。" in studio.after(5).alarms["bulletin_flawed"]
+    studio.crash()
+    assert "風力8" in script(studio.start().after(10))
+
+
 def test_unload_goes_back_to_the_feed(studio):
     studio.start("").after(10).load(bulletin(NOON, force=8))
     studio.after(5).do("unload")
