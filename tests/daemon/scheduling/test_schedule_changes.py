@@ -81,8 +81,12 @@ def test_a_slot_begun_by_hand_makes_way_for_one_that_is_added(studio):
             [("01:59:00", 90), ("03:00:00", 60)],
             [("01:59:00", "03:00:00"), ("03:00:00", "03:01:00")],
         ),
+        (
+            [("01:59:55", 15), ("03:00:00", 60)],
+            [("01:59:55", "03:00:00"), ("03:00:00", "03:01:00")],
+        ),
     ],
-    ids=["skipped start", "runs into the next"],
+    ids=["skipped start", "runs into the next", "cut to five seconds"],
 )
 def test_slots_that_meet_when_the_clocks_go_forward_both_air(studio, written, airs):
     now = datetime.fromisoformat("2031-03-30T01:58:00+01:00")
