@@ -12,6 +12,7 @@ from broadcastd.clock import Clock
 from broadcastd.config.settings import Settings
 from broadcastd.daemon.health.alarms import Alarms, Code
 from broadcastd.network.client import proxy_variable
+from broadcastd.programmes.weather_report.feed import Feed
 from tests.support.agency import Agency, bulletin, hours_ago
 from tests.support.browser import free_port
 from tests.support.servers.proxies import forward_proxy
@@ -65,6 +66,14 @@ def test_a_command_goes_through_the_proxy(environment, chart, scheme):
         environment(ALL_PROXY=scheme + proxy.address, NO_PROXY="fe80::/10")
         assert chart().exit_code == 0
         assert proxy.ports
+
+
+@pytest.mark.parametrize("variables", [{"NO_PROXY": "fe80::/10"}, {}], ids=["a range", "alone"])
+def test_the_feed_goes_through_a_socks_proxy(environment, site, variables):
+    with forward_proxy() as proxy:
+        environment(ALL_PROXY=f"socks5://{proxy.address}", **variables)
+        look = asyncio.run(Feed(site.url).look(hours_ago(0)))
+    assert (look.fault, bool(look.bulletin), bool(proxy.ports)) == (None, True, True)
 
 
 def test_the_webhook_goes_through_the_proxy(environment, site):
