@@ -52,6 +52,18 @@ def test_without_unification_each_template_needs_its_own_366(figure_2):
     assert recording_script(figure_2, unify=False, share=False).sentences == 2 * 366
 
 
+def test_unification_and_sharing_are_turned_off_one_at_a_time(repertoire_of):
+    """Two templates too unlike to be unified, with one variable in common."""
+    words = "\n".join(f"{kana} {kana}" for kana in SYLLABLES)
+    unlike = repertoire_of("a: カ|ケ|コ|[date]\nb: サ|セ|ソ|[date]", words, date=names("日", 30))
+    assert recording_script(unlike, unify=False, whole=True).sentences == 30
+    assert recording_script(unlike, share=False, whole=True).sentences == 60
+
+
+def test_unification_gains_without_sharing(figure_2):
+    assert recording_script(figure_2, share=False, whole=True).sentences == 366
+
+
 def test_as_many_random_sentences_leave_units_out(figure_2):
     by_chance = recording_script(figure_2, random=366)
     assert by_chance.sentences == 366
