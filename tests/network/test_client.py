@@ -76,6 +76,12 @@ def test_the_feed_goes_through_a_socks_proxy(environment, site, variables):
     assert (look.fault, bool(look.bulletin), bool(proxy.ports)) == (None, True, True)
 
 
+def test_a_range_in_no_proxy_is_harmless_without_a_proxy(environment, site, chart):
+    environment(NO_PROXY="fe80::/10")
+    look = asyncio.run(Feed(site.url).look(hours_ago(0)))
+    assert (look.fault, bool(look.bulletin), chart().exit_code) == (None, True, 0)
+
+
 def test_the_webhook_goes_through_the_proxy(environment, site):
     site.files["hook"] = lambda post: (post.body(), post.answer(200))
     settings = Settings(alarms={"webhook": f"{site.root}hook"})
