@@ -29,6 +29,8 @@ _PLACES = {"十": 10, "百": 100, "千": 1000}
 _KANJI = "〇零一二三四五六七八九十百千万"
 # 数十 and 何百 are no exact numbers.
 _NUMERAL = rf"(?<![0-9.{_KANJI}数何幾])[0-9{_KANJI}]+(?:[点・][〇零一二三四五六七八九]+)?"
+# No number is written so: the kanji ends a word, as in 唯一5メートル, or is a mistyped dash.
+_TWO_SCRIPTS = re.compile("[一二三四五六七八九][0-9]|[0-9][一二三四五六七八九]")
 _MEASURE = "度|分|秒|時|号|キロ|メートル|センチ|ミリ|ノット|海里|パーセント|ヘクト|[a-z%°]"
 # Words that only look like a number and its measure: 十分 is "enough", 一時 "for a while".
 _IDIOM = re.compile(
@@ -40,6 +42,8 @@ _IDIOM = re.compile(
 
 def _kanji_value(written: str) -> str | None:
     """四十, 一〇〇四 or 3千 in digits. None if it is no single number, like 五六 for "5 or 6"."""
+    if _TWO_SCRIPTS.search(written):
+        return None
     whole, *fraction = re.split("[点・]", "".join(_DIGITS.get(c, c) for c in written))
     if whole.isdigit():
         return ".".join([whole, *fraction])

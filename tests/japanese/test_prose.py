@@ -77,6 +77,9 @@ def test_signs_and_short_forms_are_spelled_out(typed, spelled):
         "1/4",
         "20-15メートル",
         "十十度",
+        "唯一5メートル",
+        "5一6メートル",
+        "北緯四31度",
         "台風通過後",
     ],
 )

@@ -3,7 +3,7 @@ import re
 from pathlib import Path
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from broadcastd.errors import BroadcastError
@@ -65,6 +65,7 @@ def test_a_damaged_sentence_is_refused_or_read_with_all_its_digits(fishery, text
     start = data.draw(st.integers(0, len(text)))
     stop = data.draw(st.integers(start, min(start + 6, len(text))))
     damaged = text[:start] + data.draw(st.text("0159、。()の北度 ", max_size=3)) + text[stop:]
+    assume(not re.search("[三四九千]度|千[0-9]", damaged))  # a name cut down to a kanji numeral
     try:
         phrases = fishery.read(damaged)
     except BroadcastError:
