@@ -1,6 +1,5 @@
 """The failures that users are meant to see."""
 
-import shlex
 import sys
 from pathlib import Path
 
@@ -15,7 +14,8 @@ class MissingPackage(BroadcastError):
 
 def install_advice(extra: str) -> str:
     """It names the extra's own packages, which works however broadcastd was installed."""
-    from importlib import metadata  # slow to import
+    import shlex  # here, so that `ctl` waits for neither
+    from importlib import metadata
 
     try:
         listed = (each.partition(";") for each in metadata.requires("broadcastd") or ())

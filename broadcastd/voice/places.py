@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from enum import IntEnum
+from functools import cached_property
 from itertools import groupby
 from typing import NamedTuple, Self
 
@@ -104,19 +105,20 @@ class PlaceMap:
     def origins(self, phrases: NDArray[np.integer], wanted: Places) -> NDArray[np.intp]:
         """The Origin of each of these rows of `Voice.phrases`."""
         if wanted not in self._origins:
-            templates = {template for template, _ in wanted}
-            self._origins[wanted] = np.array(
-                [_origin(places, wanted, templates) for places in self._recorded]
-            )
+            item, template, place = self._flattened
+            origins = np.full(len(self._recorded), Origin.OTHER_TEMPLATE)
+            for number, _ in wanted:
+                origins[item[template == number]] = Origin.SAME_TEMPLATE
+            for number, spot in wanted:
+                origins[item[(template == number) & (place == spot)]] = Origin.SAME_PLACE
+            self._origins[wanted] = origins
         return np.asarray(self._origins[wanted][self._of_phrase[phrases]])
 
-
-def _origin(recorded: Places, wanted: Places, templates: set[int]) -> Origin:
-    if not recorded.isdisjoint(wanted):
-        return Origin.SAME_PLACE
-    if any(template in templates for template, _ in recorded):
-        return Origin.SAME_TEMPLATE
-    return Origin.OTHER_TEMPLATE
+    @cached_property
+    def _flattened(self) -> NDArray[np.intp]:
+        """Every recorded place, as three rows: its item of `_recorded`, its template and itself."""
+        rows = [(item, *place) for item, places in enumerate(self._recorded) for place in places]
+        return np.array(rows, np.intp).reshape(-1, 3).T.copy()
 
 
 def _unified_templates(voice: Voice) -> list[Template]:
