@@ -17,8 +17,11 @@ test: .venv/.dev
 	$(BIN)/broadcastd read practice > /dev/null
 	$(BIN)/pytest -n 3 --dist worksteal
 
+# A simulated daemon saves its state at every sentence, so on a disk it mostly waits for fsync.
+IN_MEMORY = $(shell df /dev/shm | awk 'NR == 2 && $$4 > 2000000 { print "TMPDIR=/dev/shm" }')
+
 test-fast: .venv/.dev
-	$(BIN)/pytest -n 2 --dist worksteal -m "not realtime and not voice"
+	$(IN_MEMORY) $(BIN)/pytest -n auto --dist worksteal -m "not realtime and not voice"
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

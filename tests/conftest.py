@@ -6,11 +6,12 @@ from click.testing import CliRunner
 
 from broadcastd.cli import main
 from broadcastd.data import VOICES
+from broadcastd.processes import tune_this_process
 
 _VOICE_FIXTURES = {"default_voice", "good_takes"}
 
 os.environ["LANGUAGE"] = "en"  # tests read English messages, whatever the locale
-os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as the command does; NumPy is not imported yet
+tune_this_process()  # as the command does; NumPy is not imported yet
 
 
 @pytest.hookimpl(tryfirst=True)  # before -m looks at the marks

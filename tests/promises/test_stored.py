@@ -57,6 +57,7 @@ def test_a_voice_reads_a_whole_bulletin_with_its_own_repertoire(cli, stored):
     assert not [each for each in read["sentences"] if "withheld" in each or "mismatch" in each]
 
 
+@pytest.mark.voice
 def test_takes_build_a_voice(cli, stored, answered):
     built = cli("voice", "build", stored / "takes", "-o", stored / "rebuilt")
     assert "from 3 of 3 takes" in built.stdout

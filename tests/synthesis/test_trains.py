@@ -28,6 +28,8 @@ from broadcastd.voice.takes import Takes
 from broadcastd.voice.workers import Workers
 from tests.support.restricted import restricted
 
+pytestmark = pytest.mark.voice
+
 TRAINS = Path(__file__).parents[2] / "docs" / "trains"
 LISTS = {path.stem: path.read_text() for path in TRAINS.glob("lists/*.txt")}
 SOURCES = {
