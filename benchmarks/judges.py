@@ -7,13 +7,12 @@ import hashlib
 import json
 import math
 import re
-import shutil
-import subprocess
 import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import cache
 from importlib import resources
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -181,16 +180,13 @@ def _whisper_model() -> Any:
     from faster_whisper import WhisperModel
 
     if not WHISPER.exists():
-        if not shutil.which("ct2-transformers-converter"):
+        if not all(map(find_spec, ("torch", "transformers"))):
             raise SystemExit("Whisper must be converted once: pip install torch transformers")
-        subprocess.run(
-            [
-                *("ct2-transformers-converter", "--model", "openai/whisper-small"),
-                *("--output_dir", WHISPER, "--quantization", "int8"),
-                *("--copy_files", "tokenizer.json", "preprocessor_config.json"),
-            ],
-            check=True,
-        )
+        from ctranslate2.converters import TransformersConverter
+
+        copied = ["tokenizer.json", "preprocessor_config.json"]
+        converter = TransformersConverter("openai/whisper-small", copy_files=copied)
+        converter.convert(str(WHISPER), quantization="int8")
     return WhisperModel(str(WHISPER), compute_type="int8", cpu_threads=1)
 
 
