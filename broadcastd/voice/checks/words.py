@@ -48,6 +48,7 @@ _SQUEEZE_WEIGHT = 0.5
 _ALLOWANCE = 1.5  # of doubt for each phone; what is left adds up along a run of phones
 _USUAL_PERCENTILE = 80  # low enough to be a good phone even if every other take has a mistake
 _LIMIT, _LIMIT_PER_USUAL = 4.0, 4.0
+_NEW_TAKE = 0.8  # of the limit: the judges must agree, and a retake in the booth costs little
 _SECOND_LOOK = 0.15  # of the limit: from here on, slips are tried
 _LEAST_PRESENCE = 10.0  # the log-likelihood that a phrase must add to the reading without it
 _CONVINCING = 5.0  # times the limit: the log-likelihood by which a slip must beat the line
@@ -162,10 +163,11 @@ class WordCheck:
 
     def fault(self, utterance: Utterance) -> TakeFault | None:
         """Of a new take that is long enough for its line. Most of the judges must find one."""
+        limit = _NEW_TAKE * self.limit
         found = [
             fault
             for judge in self.judges
-            if (fault := _fault(judge, utterance, judge.hear([utterance])[0], self.limit))
+            if (fault := _fault(judge, utterance, judge.hear([utterance])[0], limit))
         ]
         return found[0] if len(found) > len(self.judges) / 2 else None
 
