@@ -15,7 +15,8 @@ _OBJECTS_BETWEEN_COLLECTIONS = 20_000  # at Python's 700, collecting is a sixth 
 
 
 def tune_this_process() -> None:
-    os.environ.update(ONE_THREAD | dict(os.environ))  # for libraries that are not loaded yet
+    for name, value in ONE_THREAD.items():  # for libraries that are not loaded yet
+        os.environ.setdefault(name, value)
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
 
 
