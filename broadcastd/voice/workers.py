@@ -12,7 +12,7 @@ from typing import Self, TypeVar
 from threadpoolctl import threadpool_limits
 
 from broadcastd.errors import BroadcastError
-from broadcastd.processes import tune_this_process
+from broadcastd.processes import ONE_THREAD, tune_this_process
 
 Progress = Callable[[str, int, int], None]  # the step, how much is done, and of how much
 Job = TypeVar("Job")
@@ -77,7 +77,8 @@ def _cores() -> int:
 
 def _become_worker() -> None:
     threadpool_limits(1)  # for the libraries that are loaded
-    tune_this_process()  # and those to come
+    os.environ.update(ONE_THREAD)  # and those to come, whatever the user has set
+    tune_this_process()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to act on
     threading.Thread(target=_die_with_parent, daemon=True).start()
 
