@@ -1,4 +1,4 @@
-"""The model itself is too large and slow for these tests: benchmarks.subset runs it."""
+"""The model itself is too large and slow for these tests: `benchmarks.speech --voice` tries it."""
 
 import sys
 
