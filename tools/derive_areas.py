@@ -3,7 +3,7 @@
 python tools/derive_areas.py FOLDER > broadcastd/programmes/jma_xml/areas/areas.tsv
 
 FOLDER holds area.json, AreaInformationCity*.csv, AreaForecastLocalM_2*.csv, AreaMarineJ*.csv,
-quake_regions.csv and tsunami_regions.csv.
+quake_regions.csv and tsunami_coasts.tsv.
 """
 
 import csv
@@ -32,6 +32,18 @@ SUFFIXES = {"市": "シ", "区": "ク", "町": "(?:マチ|チョー)", "村": "(
 ABOVE_OFFICES = {"014100": "014000", "014030": "014000", "460100": "460000", "460040": "460000"}
 WORDS_IN_U = {"ウラ": "浦", "ウエ": "上", "ウチ": "内", "ウミ": "海", "ウシ": "牛", "ウス": "臼"}
 TOKYO_ISLANDS = range(354, 360)
+# These towns are warned in parts since 2026 (the agency's codes of October 2026, as listed by
+# dk-butsuri/pyjmaxml). The table of 2024 has the same parts, but only for landslides.
+PARTS_SINCE_2026 = {
+    *("1410011", "1410012"),  # 横浜市
+    *("1415011", "1415012"),  # 相模原市
+    *("1620111", "1620112", "1620113"),  # 富山市
+    *("2020111", "2020112"),  # 長野市
+    *("2020911", "2020912"),  # 伊那市
+    *("2420111", "2420112"),  # 津市
+    *("2420411", "2420412"),  # 松阪市
+    *("4320211", "4320212"),  # 八代市
+}
 
 Row = tuple[str, str, str, str, str, list[str], str]
 
@@ -39,6 +51,11 @@ Row = tuple[str, str, str, str, str, list[str], str]
 def rows(folder: Path, pattern: str) -> list[list[str]]:
     with next(folder.glob(pattern)).open(encoding="utf-8-sig", newline="") as file:
         return [row for row in csv.reader(file) if row[0].isdigit()]
+
+
+def records(path: Path) -> list[dict[str, str]]:
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file, delimiter="\t"))
 
 
 def reading(name: str, kana: str) -> str:
@@ -98,10 +115,11 @@ def areas(folder: Path) -> Iterator[Row]:
 def towns_of(tree: Any, cities: list[list[str]], prefectures: dict[str, str]) -> Iterator[Row]:
     towns = {r[0]: (r[2] or r[17] or r[11], r[3] or r[18] or r[12], r[1]) for r in cities}
     used = {r[0] for r in cities if r[5] == "1" or r[11] or (r[2] and r[0].endswith("00"))}
+    used |= PARTS_SINCE_2026
     for code, town in tree["class20s"].items():
         towns.setdefault(code, (town["name"], town["kana"], ""))
         used.add(code)
-    region_of = {r[0]: r[4] for r in cities if r[5] == "1"}
+    region_of = {r[0]: r[4] for r in cities if r[5] == "1" or r[0] in PARTS_SINCE_2026}
     region_of |= {code: town["parent"] for code, town in tree["class20s"].items()}
     by_description = {towns[code][2]: code for code in sorted(used, reverse=True)}
 
@@ -127,9 +145,9 @@ def others(folder: Path, names: dict[str, str], prefectures: dict[str, str]) -> 
         above = [each for each in names if full.startswith(names[each]) and each[-1] == "0"]
         above = [each for each in above if re.search("(都|府|県|地方)$", names[each])]
         yield "quake", code, name, kana, prefectures[above[0][:2]] if above else "", above[:1], ""
-    for code, name, kana in rows(folder, "tsunami_regions.csv"):
-        if int(code[1]) < 8:  # the others are groups, which only headlines use
-            yield "coast", code, name, kana, "", [], ""
+    for coast in records(folder / "tsunami_coasts.tsv"):
+        if coast["note"].startswith("津波予報区"):  # only headlines use the others, the groups
+            yield "coast", coast["code"], coast["name"], coast["kana"], "", [], ""
     for code, name, kana, used_for_weather, _ in rows(folder, "AreaMarineJ*.csv"):
         if used_for_weather == "1":
             yield "sea", code, name, kana, "", [code[:2] + "00"] * (code[2:] != "00"), ""
