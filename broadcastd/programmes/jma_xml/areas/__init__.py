@@ -1,5 +1,6 @@
 """The agency's areas: finding one by name or code, and which of a telegram's areas are its own."""
 
+from broadcastd.programmes.jma_xml.areas.brought import brought_by
 from broadcastd.programmes.jma_xml.areas.matching import (
     forecast_regions,
     offices,
@@ -20,6 +21,7 @@ from broadcastd.programmes.jma_xml.areas.tables import (
 __all__ = [
     "AreaType",
     "Place",
+    "brought_by",
     "forecast_regions",
     "offices",
     "own",

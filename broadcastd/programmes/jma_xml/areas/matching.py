@@ -10,6 +10,7 @@ from broadcastd.programmes.jma_xml.areas.tables import (
     is_ward,
     key_of,
     lines,
+    links,
     surroundings,
     table,
     whole_town,
@@ -33,11 +34,16 @@ def _own(area: Place, listed: list[Place]) -> list[Place]:
     if parts := [place for place in listed if area[:2] in containers(place)]:
         return parts
     if town := whole_town(area):
-        halves = [p for p in listed if town[:2] in containers(p) and not is_ward(p)]
-        if halves and is_ward(area):
-            return halves  # 仙台市 is warned as east and west, and a ward can lie in both
+        inside = [place for place in listed if town[:2] in containers(place)]
+        wards = [place for place in inside if is_ward(place)]
+        if is_ward(area):
+            parts = [place for place in inside if not is_ward(place) and _may_hold(place, area)]
+            if parts:
+                return parts
         if same := [place for place in listed if place[:2] == town[:2]]:
             return same
+        if wards and not is_ward(area):
+            return wards  # intensities are issued for the wards of 横浜市, and not for its parts
     return [place for place in listed if place[:2] in containers(area)]
 
 
@@ -63,6 +69,12 @@ def offices(area: Place) -> list[str]:
 
 def forecast_regions(area: Place) -> list[Place]:
     return own([area], (table().rows[AreaType.REGION, code].place for code in _points()))
+
+
+def _may_hold(part: Place, ward: Place) -> bool:
+    """仙台市 is warned as east and west, and a ward can lie in both. Those of 横浜市 lie in one."""
+    known = links(ward).parts
+    return not known or part.code in known or part[:2] not in table().rows
 
 
 def _is_recoded(place: Place, town: Place) -> bool:

@@ -44,6 +44,14 @@ class _Row(NamedTuple):
     town: str  # the code of the town that it is part of
 
 
+class Links(NamedTuple):
+    """The codes of the areas that belong with a town, a ward or a part."""
+
+    coasts: tuple[str, ...] = ()
+    quake_regions: tuple[str, ...] = ()
+    parts: tuple[str, ...] = ()  # the warned part that a ward lies in, if the agency says which
+
+
 class _Table:
     def __init__(self) -> None:
         self.rows: dict[tuple[AreaType, str], _Row] = {}
@@ -128,6 +136,20 @@ def upwards(place: Place) -> Iterator[Place]:
 @cache
 def containers(place: Place) -> set[tuple[AreaType, str]]:
     return {each[:2] for each in (whole_town(place), *upwards(place)) if each}
+
+
+def links(town: Place) -> Links:
+    """A part that is newer than the tables has those of its town."""
+    known = (each.code for each in (town, whole_town(town)) if each and each.code in _links())
+    return next((_links()[code] for code in known), Links())
+
+
+@cache
+def _links() -> dict[str, Links]:
+    return {
+        town: Links(*(tuple(codes.split()) for codes in columns))
+        for town, *columns in lines("towns.tsv")
+    }
 
 
 def lines(name: str) -> Iterator[list[str]]:
