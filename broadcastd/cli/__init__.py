@@ -43,7 +43,7 @@ class LazyGroup(click.Group):
     cls=LazyGroup,
     package=__name__,
     names=(
-        *("init", "run", "ctl", "check"),
+        *("init", "run", "ctl", "check", "areas"),
         *("read", "render", "say", "chart", "stretch", "devices", "voice"),
     ),
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
