@@ -23,7 +23,7 @@ from broadcastd.daemon.records.retention import Retention
 from broadcastd.data import VOICES
 from broadcastd.playout.render import render
 from broadcastd.programmes import TELEGRAM_KIND, kind_named
-from broadcastd.programmes.jma_xml.model import JST
+from broadcastd.programmes.jma_xml.nodes import JST
 from broadcastd.programmes.jma_xml.practice import practice_telegrams
 from broadcastd.programmes.kind import Occasion
 from broadcastd.programmes.weather_report.bulletin.parse import parse

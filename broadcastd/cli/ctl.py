@@ -46,6 +46,8 @@ def _subcommand(name: str) -> click.Command:
         kind = click.Path(allow_dash=True) if argument == "file" else None
         made.params.append(click.Argument([argument], type=kind))
         made.context_settings = {"ignore_unknown_options": argument == "time"}  # -30 is a time
+    if argument := client.OPTIONAL_ARGUMENTS.get(name):
+        made.params.append(click.Argument([argument], required=False))
     if name == "play":
         made.params.append(_DURATION)
     return _with_options(made)

@@ -32,7 +32,7 @@ from broadcastd.errors import BroadcastError
 from broadcastd.japanese.corrections import Correction
 from broadcastd.outputs.leader import NO_CARD
 from broadcastd.playout.settings import Output, PacingSettings
-from broadcastd.programmes import DEFAULT_PROGRAMME, KINDS, PROGRAMMES, TELEGRAM_KIND, kind_named
+from broadcastd.programmes import DEFAULT_PROGRAMME, KINDS, PROGRAMMES, TELEGRAM_KIND, subscribe
 
 Day = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 DAYS: tuple[Day, ...] = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
@@ -56,20 +56,21 @@ class FeedSettings(Section):
 class JmaSettings(Section):
     feed: Source | None = None
     areas: tuple[Area, ...] = Field(min_length=1, max_length=200)
+    only_named: bool = Field(default=False, strict=True)  # a town brings no coast and no region
     poll_seconds: Seconds = 60
 
     @field_validator("areas")
     @classmethod
     def _known(cls, areas: tuple[str, ...]) -> tuple[str, ...]:
         try:
-            kind_named(TELEGRAM_KIND).subscribe(areas, ())
+            subscribe(areas)
         except BroadcastError as error:
             raise ValueError(str(error).removesuffix(".")) from error
         return areas
 
     def faults(self, programmes: Sequence[str]) -> list[str]:
         """Why the areas cannot make one of these programmes."""
-        return kind_named(TELEGRAM_KIND).subscribe(self.areas, programmes).faults()
+        return subscribe(self.areas, programmes, self.only_named).faults()
 
 
 class BreakInSettings(Section):
@@ -77,6 +78,7 @@ class BreakInSettings(Section):
     intensity: Intensity = "5-"
     tsunami: Literal["advisory", "warning"] = "advisory"
     repeat_minutes: Number = Field(default=10, gt=0, le=24 * 60)
+    urgent_repeat_minutes: Number = Field(default=1, gt=0, le=24 * 60)  # of a call to flee
     chime: LocalPath | None = None
     test_day: int | None = Field(default=None, ge=1, le=28, strict=True)  # of each month
     test_time: TimeOfDay = time(12)
@@ -244,6 +246,10 @@ class Settings(Section):
     @property
     def areas(self) -> tuple[str, ...]:
         return self.jma.areas if self.jma else ()
+
+    @property
+    def only_named(self) -> bool:
+        return self.jma is not None and self.jma.only_named
 
     def require_sources(self) -> None:
         """Only a station that goes on air needs them, so they are not checked on loading."""

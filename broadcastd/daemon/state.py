@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from broadcastd.daemon.break_in.ledger import Ledger
+from broadcastd.alerts.ledger import Ledger
 from broadcastd.daemon.health.alarms import Alarms, Code
 from broadcastd.daemon.records.writer import RecordWriter, save
 from broadcastd.daemon.scheduling.slots import Slot

@@ -4,14 +4,17 @@ import asyncio
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
+from importlib import metadata
 
 from broadcastd.clock import Clock
 from broadcastd.config.settings import Settings
+from broadcastd.daemon.break_in.commands import BreakInCommands
 from broadcastd.daemon.break_in.controller import BreakInController
-from broadcastd.daemon.break_in.offers import AlertOffers
+from broadcastd.daemon.break_in.rounds import Rounds
+from broadcastd.daemon.break_in.sources import Announcements, MonthlyTest, SlotEdges
 from broadcastd.daemon.break_in.speech import AlertSpeech
 from broadcastd.daemon.control import commands
-from broadcastd.daemon.control.protocol import Announce, Json, Refusal
+from broadcastd.daemon.control.protocol import Announce, Dismiss, Json, Refusal, Undismiss
 from broadcastd.daemon.control.status import StatusReporter
 from broadcastd.daemon.health.alarms import Alarms, Code
 from broadcastd.daemon.health.monitor import HealthMonitor, Probe
@@ -25,11 +28,8 @@ from broadcastd.daemon.preparation.file_inbox import FileInbox
 from broadcastd.daemon.preparation.inbox import Inbox, PracticeInbox
 from broadcastd.daemon.preparation.jobs import VoiceManager, Worker
 from broadcastd.daemon.preparation.telegram_store import TelegramStore
-from broadcastd.daemon.preparation.telegrams import (
-    FollowedTelegrams,
-    PracticeTelegrams,
-    TelegramInbox,
-)
+from broadcastd.daemon.preparation.followed_telegrams import FollowedTelegrams
+from broadcastd.daemon.preparation.telegrams import PracticeTelegrams, TelegramInbox
 from broadcastd.daemon.records.recorder import Recorder
 from broadcastd.daemon.records.retention import Retention
 from broadcastd.daemon.records.writer import RecordWriter
@@ -69,7 +69,7 @@ class RadioStation:
         self, settings: Settings, clock: Clock, equipment: Equipment, *, practice: bool = False
     ) -> None:
         self.settings, self.clock, self._practice = settings, clock, practice
-        self._equipment = equipment
+        self._equipment, self._version = equipment, metadata.version("broadcastd")
         clock.zone = settings.zone
         current = self.current_settings
         self._wakeup = changed = Wakeup()
@@ -82,6 +82,7 @@ class RadioStation:
         state_file = settings.state_dir / ("practice.json" if practice else "state.json")
         self.saved = saved = SavedState(state_file, self.writer, alarms)
 
+        self.timetable = timetable = Timetable(settings, saved, clock.now())
         self.feed: FeedInbox | None = None
         self.telegrams = self._open_telegrams(equipment.folder_seconds)
         self.inboxes = {DEFAULT_KIND: self._open_feed(), TELEGRAM_KIND: self.telegrams}
@@ -93,7 +94,6 @@ class RadioStation:
             current, clock, saved, alarms, self._voice, equipment.new_worker, changed
         )
 
-        self.timetable = timetable = Timetable(settings, saved, clock.now())
         self._selector = selector = Selector(current, clock, self._inbox_for, self.cache)
         self._output_faults = faults = OutputFaults(current, alarms)
         self._streams = Streams(current, faults, self._programme_on_air)
@@ -117,31 +117,35 @@ class RadioStation:
         self._monitor = HealthMonitor(
             current, clock, alarms, timetable, playback, equipment.probe, lambda: self.active
         )
-        self._alert_speech = AlertSpeech(current, clock, alarms, self._voice, equipment.new_worker)
+        self._alert_speech = AlertSpeech(
+            current, clock, alarms, self._voice, equipment.new_worker, changed
+        )
         self.break_in = BreakInController(
             current,
             clock,
             saved,
             alarms,
-            AlertOffers(current, clock, self.telegrams, timetable, playback),
+            [self.telegrams, Announcements(saved), MonthlyTest(current, clock, self.telegrams)],
+            SlotEdges(timetable, playback),
             self._alert_speech,
             playback,
-            self._hooks,
-            self._new_recorder,
-            self.counters,
+            Rounds(clock, playback, self._hooks, self._new_recorder, self.counters),
             changed,
         )
+        self._break_in_commands = break_ins = BreakInCommands(clock, self.break_in)
 
         self.status = StatusReporter(clock, timetable, self.scheduler, playback)
         self.status.add(self._own_status)
         self.status.add(faults.status)
-        self.status.add(self.break_in.status)
+        self.status.add(break_ins.status)
+        self.status.add(self.telegrams.status)
         self.commands = commands.Commands(self.status, playback, self.tick)
         self.commands.add("health", lambda _: self._refuse_if_unhealthy(), logged=False)
         self.commands.add("acknowledge", lambda _: alarms.acknowledge())
         self.commands.add("handover", _refuse_handover)
-        self.commands.add("announce", lambda said: self.break_in.announce(said.text), Announce)
-        self.commands.add("dismiss", lambda _: self.break_in.dismiss())
+        self.commands.add("announce", lambda said: break_ins.announce(said.text), Announce)
+        self.commands.add("dismiss", lambda request: break_ins.dismiss(request.id), Dismiss)
+        self.commands.add("undismiss", lambda request: break_ins.undismiss(request.id), Undismiss)
         commands.add_air_commands(self.commands, current, self.scheduler)
         commands.add_document_commands(self.commands, self.inboxes.values(), self.feed)
         commands.add_record_commands(self.commands, current, playback)
@@ -151,7 +155,7 @@ class RadioStation:
             **{f"{kind} source": inbox.run for kind, inbox in self.inboxes.items()},
             "preparation": self.cache.run,
             "voice": lambda: self._voice.run(built=self._change_voice),
-            "break-in": self.break_in.run,
+            "break-in": self._alert_speech.run,
             "output check": self._monitor.run,
             "streams": self._streams.run,
             "drop folders": self._drop_folders.run,
@@ -174,8 +178,8 @@ class RadioStation:
     def is_stalled(self) -> bool:
         """Its ticks have stopped, or it is on air and no frames go out."""
         latest = self._last_good_tick_monotonic
-        if air := self.playback.air:
-            latest = min(latest, air.recorder.last_frames_monotonic)
+        if self.playback.air:
+            latest = min(latest, self.playback.last_frames_monotonic)
         return self.clock.monotonic() - latest >= STALL_SECONDS
 
     async def run(self) -> None:
@@ -243,19 +247,20 @@ class RadioStation:
             "bulletin_age_seconds": now - issued_at.timestamp() if issued_at else None,
             "next_slot_timestamp_seconds": upcoming.starts_at if upcoming else None,
             "end_error_seconds": self.playback.end_error,
-            **self.break_in.measures(),
+            **self._break_in_commands.measures(),
             "telegram_age_seconds": self.telegrams.age_seconds(),
         }
 
     def _open_telegrams(self, folder_seconds: float) -> TelegramInbox:
         kind, current = kind_named(TELEGRAM_KIND), self.current_settings
         if self._practice:
-            return PracticeTelegrams(kind, current, self.clock)
+            return PracticeTelegrams(kind, current, self.clock, self.timetable.end_of_slot_at)
         store = TelegramStore(kind, self.settings.state_dir, self.writer)
         return FollowedTelegrams(
             kind,
             current,
             self.clock,
+            self.timetable.end_of_slot_at,
             self.alarms,
             store,
             self.counters,
@@ -307,6 +312,7 @@ class RadioStation:
 
     def _own_status(self) -> Json:
         return {
+            "version": self._version,
             "practice": self._practice,
             "by_hand": bool(self.feed and self.feed.documents[BY_HAND]),
             "voice": {"state": self._voice.state, "progress": self._voice.progress},
@@ -360,7 +366,7 @@ class RadioStation:
         lead = self.settings.audio.delay_seconds + self.settings.hooks.lead_seconds
         is_near = upcoming and now >= upcoming.starts_at - lead
         slot = on_air.slot if on_air else upcoming if is_near else None
-        if breaking_in := self.break_in.slot:
+        if breaking_in := self.break_in.rounds.slot:
             slot = slot or self._hooks.slot or breaking_in
         self._hooks.switch_to(slot, in_break_in=bool(breaking_in))
 

@@ -12,6 +12,10 @@ from broadcastd.playout.programme import Info
 from broadcastd.playout.settings import Output, PacingSettings
 
 CommandName = Literal["pause", "resume", "skip", "move_end", "stop"]
+# A call starts again after a cut, and shares the chime of a graver call just before it.
+# Details go on from the sentence that was cut, and need no chime after another break-in.
+# A text goes on from that sentence too, but always after a chime of its own.
+Part = Literal["call", "details", "text"]
 Boundary = Literal["value", "sentence"]  # what speech may finish before it stops
 
 
@@ -45,13 +49,17 @@ class BreakIn:
 
     key: str  # names it in `dismiss` and in its events
     programme: Path | None  # None while it is being made: the chime need not wait for it
-    priority: int = 0  # a higher one interrupts a lower one, which then starts again
+    priority: int = 0  # a higher one interrupts a lower one
     output: Output = field(default_factory=Output)
     pacing: PacingSettings = field(default_factory=PacingSettings)
     chime: Path | None = None  # from `prepare_chime`; None is the built-in one
     warning: bool = True  # anything else is fitted before the end of the slot that it interrupts
     loudness_lufs: float = REFERENCE_LUFS  # of the built-in chime
     is_opening: bool = False  # `programme` is only its first items, and the whole is being made
+    part: Part = "call"
+    waits_for: tuple[Part, ...] = ()  # it lets such a call end, and such a sentence of the others
+    is_urgent: bool = False  # it waits less long for the rest of a value
+    seconds: float | None = None  # it is hurried to last no longer, but nothing is left out
 
     @property
     def is_whole(self) -> bool:
@@ -76,6 +84,7 @@ class SlotCommand:
 class BreakInCommand:
     name: Literal["add", "load", "dismiss"]
     break_in: BreakIn
+    after: Boundary = "value"  # of dismiss
 
 
 Command = AddSlot | SlotCommand | BreakInCommand
@@ -87,6 +96,13 @@ class Started:
 
     at: float
     device: str
+
+
+@dataclass(frozen=True, slots=True)
+class Chime:
+    """A chime began."""
+
+    at: float
 
 
 @dataclass(frozen=True, slots=True)
@@ -188,7 +204,7 @@ class Finished:
 class BreakInEvent:
     """An event of a break-in, and not of the slot.
 
-    `Started` is its chime. Inside a slot, its frames are in the slot's own `Played`.
+    Inside a slot, its frames are in the slot's own `Played`.
     """
 
     key: str
@@ -197,6 +213,7 @@ class BreakInEvent:
 
 Event = (
     Started
+    | Chime
     | Speaking
     | Bookmarked
     | Cue

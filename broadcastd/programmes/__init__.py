@@ -4,10 +4,12 @@ This module is the list of kinds. A kind is imported only when it is first asked
 """
 
 import importlib
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from broadcastd.programmes.kind import ProgrammeKind
+    from broadcastd.programmes.subscription import Subscription
 
 # Each kind, with the programmes that a slot can ask of it. The kind "a-b" is `KIND` in a_b/kind.py.
 KINDS: dict[str, tuple[str, ...]] = {
@@ -29,6 +31,15 @@ def kind_named(name: str) -> "ProgrammeKind[Any]":
 
 def kind_for(programme: str) -> "ProgrammeKind[Any]":
     return kind_named(PROGRAMMES[programme])
+
+
+def subscribe(
+    areas: Sequence[str], programmes: Iterable[str] = (), only_named: bool = False
+) -> "Subscription":
+    """Raises BroadcastError, with the candidates, for an area that is unknown or ambiguous."""
+    module = importlib.import_module(f"{__name__}.{TELEGRAM_KIND.replace('-', '_')}.subscription")
+    subscription: Subscription = module.TelegramSubscription(areas, programmes, only_named)
+    return subscription
 
 
 def recognise(*samples: bytes) -> "ProgrammeKind[Any]":

@@ -3,11 +3,12 @@
 import hashlib
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Coroutine, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
-from typing import Any, ClassVar, Generic, NamedTuple, Protocol, TypeVar
+from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
+from broadcastd.alerts.model import Coverage
 from broadcastd.errors import BroadcastError
 from broadcastd.japanese.words import Phrase
 from broadcastd.script.model import Item, Script, Sentence
@@ -42,23 +43,10 @@ class Occasion:
     programme: str | None = None  # None reads out the documents, whatever they hold
     areas: tuple[str, ...] = ()  # by name or code; none means all that the documents cover
     rehearsal: bool = False  # practice documents count, as they do under `run --practice`
-
-
-@dataclass(frozen=True)
-class Alert:
-    """Something that should break in. Every field can be stored as JSON."""
-
-    subject: str  # one hazard in one place; an alert replaces the earlier one of its subject
-    identity: str  # changes when there is news of the subject, and only then
-    priority: int  # a higher one interrupts a lower one
-    kind: str  # the hazard's name, for operators
-    area: str
-    issued_at: datetime
-    since: datetime  # when it began, as far as the documents held go back
-    news_until: datetime  # later than this it is too old to break in for the first time
-    standing: bool  # it is repeated while it is offered; otherwise it is said once
-    ends: bool  # a lifting or a withdrawal: it is said only if its subject was
-    details: str  # for `write_alert`
+    only_named: bool = False  # a town does not bring its coasts and its earthquake region
+    until: datetime | None = None  # the end of the slot, where that is on another day
+    coverage: Mapping[str, Coverage] = field(default_factory=dict)  # by feed; a reading has none
+    agency_now: datetime | None = None  # by the feed's server, where our clock differs from it
 
 
 # One poll of a feed: from the time and the document held to the newest one and any fault.
@@ -71,28 +59,6 @@ Follower = Callable[
 
 class OtherType(BroadcastError):
     """A document of a type that the kind does not read. In a feed, that is no fault."""
-
-
-class Subscription(Protocol):
-    """What a station with given areas and programmes needs of a kind's Atom feeds."""
-
-    feeds: Sequence[str]
-
-    @property
-    def areas(self) -> Sequence[object]:
-        """What the names turned out to mean. Each is written as an operator would know it."""
-
-    def wants(self, title: str, url: str) -> bool:
-        """Whether to fetch an entry."""
-
-    def concerns(self, document: Document[Any]) -> bool:
-        """Whether to hold a document. A folder may have every office's."""
-
-    def faults(self) -> list[str]:
-        """Programmes that the areas can never make."""
-
-    def gaps(self) -> list[str]:
-        """What a station might expect to break in, and that will not."""
 
 
 class UsualPhrase(NamedTuple):
@@ -165,30 +131,6 @@ class ProgrammeKind(ABC, Generic[Content]):
     def as_recorded(self, text: str, repertoire: Repertoire) -> tuple[Phrase, ...] | None:
         """The text in phrases that are recorded whole, if they make all of it."""
         return None
-
-    def alerts(
-        self, held: Sequence[Document[Content]], occasion: Occasion, thresholds: Mapping[str, Any]
-    ) -> tuple[Alert, ...]:
-        """What deserves to break in now, most urgent first. `thresholds` is [break_in]."""
-        return ()
-
-    def write_alert(self, alerts: Sequence[Alert], now: datetime, repertoire: Repertoire) -> Script:
-        """Alerts of one kind and time, as one text. Its first sentence names hazard and place."""
-        raise BroadcastError(f"The kind {self.name} has no alerts.")
-
-    def test_alert(self, at: datetime) -> Alert:
-        """An announcement that tests the break-in, and says so first and last."""
-        raise BroadcastError(f"The kind {self.name} has no alerts.")
-
-    def subscribe(self, areas: Sequence[str], programmes: Sequence[str]) -> Subscription:
-        """Raises BroadcastError, with the candidates, for an area that is unknown or ambiguous."""
-        raise BroadcastError(f"The kind {self.name} has no Atom feed.")
-
-    def still_needed(
-        self, held: Sequence[Document[Content]], now: datetime
-    ) -> tuple[Document[Content], ...]:
-        """Those to keep. Forgetting the others changes nothing that is said."""
-        return tuple(held)
 
     def chart(self, document: Document[Content], repertoire: Repertoire) -> dict[str, Any] | None:
         """A picture for the console, as `svg` and `layout`, if the kind draws one."""

@@ -18,7 +18,9 @@ class Repertoire:
     folder: Path
     lexicon: Lexicon
     grammar: Grammar
-    _parts: dict[str, "Repertoire"] = field(default_factory=dict, compare=False, repr=False)
+    _parts: dict[tuple[str, bool], "Repertoire"] = field(
+        default_factory=dict, compare=False, repr=False
+    )
 
     @classmethod
     def load(cls, folder: Path) -> Self:
@@ -29,16 +31,17 @@ class Repertoire:
         lexicon = Lexicon.load(folder)
         return cls(folder, lexicon, Grammar.load(folder, lexicon))
 
-    def part(self, name: str) -> "Repertoire":
+    def part(self, name: str, *, shipped: bool = False) -> "Repertoire":
         """The folder of another kind of programme, with these readings behind its own.
 
         A voice that was built before that kind existed lacks the folder, and gets the shipped one.
         """
-        if name not in self._parts:
-            folder = self.folder / name if (self.folder / name).is_dir() else VOICES / name
+        if (name, shipped) not in self._parts:
+            is_own = not shipped and (self.folder / name).is_dir()
+            folder = self.folder / name if is_own else VOICES / name
             lexicon = Lexicon.load(*dict.fromkeys((folder, self.folder, folder.parent)))
-            self._parts[name] = Repertoire(folder, lexicon, Grammar.load(folder, lexicon))
-        return self._parts[name]
+            self._parts[name, shipped] = Repertoire(folder, lexicon, Grammar.load(folder, lexicon))
+        return self._parts[name, shipped]
 
     @property
     def has_wording(self) -> bool:

@@ -77,7 +77,7 @@ class ToyVoice:
 
     def __init__(self):
         self.seconds = 0.5  # for a bulletin
-        self.alert_seconds = 0.1  # for the whole of a break-in
+        self.alert_seconds = 0.1  # for a call or its details
         self.build_seconds = 0  # still needed for the default voice
         self.refusal = None
         self.deaths = 0
@@ -102,7 +102,7 @@ class ToyWorker(Worker):
             voice.build_seconds = 0
             return JobReport()
         refusal = voice.refusal if recipe.documents else None
-        quick = voice.alert_seconds if recipe.alerts and not recipe.first_items else 0.1
+        quick = voice.alert_seconds if recipe.passage and recipe.passage.statements[2:] else 0.1
         is_slow = progress and recipe.rehearsal and voice.build_seconds
         if is_slow and (opening := opening_of(_script(recipe))):
             await asyncio.sleep(quick)
@@ -125,7 +125,7 @@ _scripts = {}
 
 
 def _script(recipe):
-    if (key := (recipe.name, recipe.sound_file, recipe.alerts, recipe.first_items)) not in _scripts:
+    if (key := (recipe.name, recipe.sound_file, recipe.passage)) not in _scripts:
         spoken = replace(recipe, name=ProgrammeName(DEFAULT_PROGRAMME)) if key[1] else recipe
         _scripts[key] = script_of(spoken, repertoire())
         if len(_scripts) > 32:

@@ -1,1 +1,1 @@
-"""Break-in: warnings, an operator's words and the monthly test, inside a slot or outside one."""
+"""From the alerts of several sources to the player. `broadcastd.alerts` decides what is due."""

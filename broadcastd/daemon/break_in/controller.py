@@ -1,39 +1,37 @@
-"""Decides what breaks in. At every tick it compares what is due with what the player has.
+"""At every tick: from the sources to the queue, and from the queue to the speech and the player.
 
 The player does the rest: it lets the value on air finish, sounds the chime, puts a higher
-priority before a lower one, and gives the slot back in time.
+priority before a lower one, and gives the slot back in time. What it reports goes in the ledger.
 """
 
-import asyncio
-from collections import Counter
-from collections.abc import Callable, Coroutine, Iterator
-from itertools import count
+from collections.abc import Callable, Sequence
 
+import structlog
+
+from broadcastd.alerts import policy
+from broadcastd.alerts.ledger import Ledger
+from broadcastd.alerts.model import CALL_SECONDS, Alert, Coverage, Nature
+from broadcastd.alerts.policy import Due, Moment
 from broadcastd.clock import Clock
 from broadcastd.config.settings import CurrentSettings
-from broadcastd.daemon.break_in.interruption import (
-    Ending,
-    Interruption,
-    InterruptionRecords,
-    Origin,
-    slot_namer,
-)
-from broadcastd.daemon.break_in.ledger import Ledger, Turn
-from broadcastd.daemon.break_in.offers import AlertOffers, announcement
+from broadcastd.daemon.break_in.details import DetailsTeller
+from broadcastd.daemon.break_in.entry import Ending, Entry, State
+from broadcastd.daemon.break_in.queue import BreakInQueue
+from broadcastd.daemon.break_in.rounds import Rounds
+from broadcastd.daemon.break_in.sources import AlertSource, SlotEdges, alert_of
 from broadcastd.daemon.break_in.speech import AlertSpeech
-from broadcastd.daemon.control.protocol import Json, Refusal
+from broadcastd.daemon.break_in.wording import Wording
 from broadcastd.daemon.health.alarms import Alarms, Code
-from broadcastd.daemon.records.recorder import Recorder
-from broadcastd.daemon.scheduling.hooks import Hooks
 from broadcastd.daemon.scheduling.playback import Playback
-from broadcastd.daemon.scheduling.slots import Slot
 from broadcastd.daemon.state import SavedState
-from broadcastd.errors import BroadcastError
 from broadcastd.playout import events
-from broadcastd.programmes.kind import Alert
+
+log = structlog.get_logger()
 
 RETRY_SECONDS = 10  # after a break-in could not be made, or could not be played to its end
-REPLY_SECONDS = 30  # for which `announce` waits to learn whether its text can be spoken
+REST_SECONDS = 3  # between two repeats of one warning, so that others can begin
+QUICK_CHARACTERS = 200  # so long a text holds a call up for less than the chime lasts
+REMEMBERED_IDS = 1000
 
 
 class BreakInController:
@@ -43,266 +41,277 @@ class BreakInController:
         clock: Clock,
         saved: SavedState,
         alarms: Alarms,
-        offers: AlertOffers,
+        sources: Sequence[AlertSource],
+        edges: SlotEdges,
         speech: AlertSpeech,
         playback: Playback,
-        hooks: Hooks,
-        new_recorder: Callable[[Slot], Recorder],
-        counters: Counter[str],
+        rounds: Rounds,
         changed: Callable[[], None],
     ) -> None:
         self._settings, self._clock, self._saved, self._alarms = settings, clock, saved, alarms
-        self._offers, self._speech, self._playback, self._hooks = offers, speech, playback, hooks
-        self._new_recorder, self._counters, self._changed = new_recorder, counters, changed
-        self._live: dict[str, Interruption] = {}  # due, and not yet over
-        self._on_air: Interruption | None = None
-        self._failed: dict[str, float] = {}  # when each subject last failed, on the monotonic clock
-        self._refusals: dict[str, str] = {}  # why an operator's text cannot be spoken, by subject
-        self._keys, self._new_slot = map(str, count()), slot_namer(clock)
-        self._own_slot: Slot | None = None  # for the hooks, and for the first one's records
-        self._own_slot_is_used = False
-        self._tasks: set[asyncio.Task[None]] = set()
+        self._sources, self._edges, self._speech = sources, edges, speech
+        self._playback, self.rounds, self._changed = playback, rounds, changed
+        wording = Wording(self._wording_failed)
+        self._queue = BreakInQueue(wording)
+        self._details = DetailsTeller(self._queue, wording)
+        self._called_here: set[str] = set()
+        self._retry_at: dict[str, float] = {}  # by subject, on the monotonic clock
+        self._rest_until: dict[str, float] = {}
+        self._unworded: set[str] = set()  # identities whose fault has been reported
+        self._stopping: set[str] = set()  # keys that the player was told to stop
+        self.identities_by_id: dict[str, set[str]] = {}  # of the calls that operators have seen
         playback.on_break_in = self._receive
 
     @property
-    def slot(self) -> Slot | None:
-        """While the player has a break-in: what stands in for a slot, if none is on air."""
-        if not any(each.sent for each in self._live.values()):
-            return None
-        return self._own_slot
+    def ledger(self) -> Ledger:
+        return self._saved.state.break_in
+
+    @ledger.setter
+    def ledger(self, ledger: Ledger) -> None:
+        self._saved.update(break_in=ledger)
+
+    def alerts(self) -> list[Alert]:
+        return [alert for source in self._sources for alert in source.alerts()]
+
+    def coverage(self) -> dict[str, Coverage]:
+        return {name: each for s in self._sources for name, each in s.coverage().items()}
+
+    def in_order(self) -> list[Entry]:
+        return [entry for entry, _ in self._queue.in_order(self._clock.monotonic())]
+
+    def put_off(self) -> list[Alert]:
+        """What is due, and waits outside the queue for a slot's end or for another try."""
+        queued = {alert.subject for entry in self._queue.entries for alert in entry.alerts}
+        alerts = self.alerts()
+        held = self._held_back(alerts) - queued
+        due = policy.due([a for a in alerts if a.subject in held], self.ledger, self._moment())
+        return [each.alert for each in due]
 
     def tick(self, *, may_begin: bool = True) -> None:
-        """A daemon that is handing over ends what it has begun, and a standby begins nothing."""
-        offered = {(alert.identity, alert.details) for _, alert in self._offers.all(self._ledger)}
-        for each in list(self._live.values()):
-            entries = [self._ledger.entry_of(alert) for alert in each.alerts]
-            if any(entry and entry.dismissed for entry in entries):
-                self._take_off(each, Ending.DISMISSED)
-            elif not offered.issuperset((alert.identity, alert.details) for alert in each.alerts):
-                self._take_off(each, Ending.REPLACED)
+        """A daemon that is handing over ends the call on air, and a standby begins nothing."""
+        alerts, moment, monotonic = self.alerts(), self._moment(), self._clock.monotonic()
+        before = list(self._queue.entries)
+        self._edges.follow()
+        self._queue.drop_what_must_stop(alerts, self.ledger)
         if may_begin:
+            held_back = self._held_back(alerts)
+            self._queue.add_calls(alerts, self.ledger, moment, monotonic, held_back | self._resting(alerts))
+            told = self._details.update(alerts, self.ledger, moment, monotonic, held_back)
+            self.ledger = self.ledger.having_detailed(told, moment.now)
             self._drop_stale_announcements()
-            for each in list(self._newly_due()):
-                self._live[each.key] = each
-                self._spawn(self._make(each))
-        waiting = [each for each in self._live.values() if not each.taken_off]
-        for place, each in enumerate(sorted(waiting, key=lambda each: -each.priority)):
-            self._send(each, is_first=place == 0)
-
-    async def run(self) -> None:
-        try:
-            await self._speech.run()
-        finally:
-            for task in self._tasks:
-                task.cancel()
-            await asyncio.gather(*self._tasks, return_exceptions=True)
+        else:
+            for entry in self._queue.entries:
+                if entry.state is State.WAITING or entry.part == "details":
+                    entry.leave(Ending.CUT, after="sentence")
+        self._report_unconfirmed(alerts, moment)
+        self._order_speech()
+        self._instruct_player()
+        if self._queue.entries != before:
+            self._changed()  # a call to flee may have to go before the new entry
 
     def close(self) -> None:
         """After the player is closed. What was not said to its end is due at the next start."""
-        for each in list(self._live.values()):
-            self._end(each, each.taken_off or Ending.CUT, None)
+        for entry in list(self._queue.entries):
+            self._end(entry, entry.ending or Ending.CUT)
+        self.rounds.rest()
+        self._called_here.clear()
 
-    def status(self) -> Json:
-        standing = [
-            {
-                "kind": alert.kind,
-                "area": alert.area,
-                "issued_at": self._clock.iso(alert.issued_at.timestamp()),
-                "aired_at": entry and self._clock.iso(entry.aired_at),
-                "dismissed": bool(entry and entry.dismissed),
-            }
-            for _, alert in self._offers.all(self._ledger)
-            if alert.standing
-            for entry in [self._ledger.entry_of(alert)]
-        ]
-        status: Json = {"break_in": None, "alerts": standing}
-        if (on_air := self._on_air) and on_air.records:
-            heard = on_air.records.recorder
-            status |= {"break_in": on_air.as_json(self._clock), "sentence": heard.sentence}
-            if not self._playback.air:
-                level_dbfs = round(heard.level_dbfs, 1)
-                status |= {"rate": heard.rate, "level_dbfs": level_dbfs, "device": heard.device}
-        return status
+    # What is due
 
-    def measures(self) -> dict[str, float]:
-        status = self.status()
-        return {"break_in": status["break_in"] is not None, "alerts": len(status["alerts"])}
+    def _moment(self) -> Moment:
+        settings = self._settings().break_in
+        return Moment(
+            self._clock.now(),
+            60 * settings.repeat_minutes,
+            60 * min(settings.repeat_minutes, settings.urgent_repeat_minutes),
+            self.coverage(),
+            called_here=self._called_here,
+        )
 
-    # Commands
+    def _held_back(self, alerts: Sequence[Alert]) -> set[str]:
+        now, monotonic = self._clock.now(), self._clock.monotonic()
+        return {
+            alert.subject
+            for alert in alerts
+            if monotonic < self._retry_at.get(alert.subject, 0) or self._edges.holds_back(alert, now)
+        }
 
-    async def announce(self, text: str) -> None:
-        """It returns once the words are with the player, or have been found unspeakable."""
-        alert = announcement(text, self._clock.local())
-        self._save(self._ledger.with_announcements([*self._ledger.announcements, alert]))
-        self.tick()
-        deadline = self._clock.monotonic() + REPLY_SECONDS
-        while self._clock.monotonic() < deadline and any(
-            alert in each.alerts and not each.sent for each in self._live.values()
-        ):
-            await asyncio.sleep(0.05)
-        if cause := self._refusals.pop(alert.subject, None):
-            raise Refusal("bad_text", f"That was not announced. {cause}")
+    def _resting(self, alerts: Sequence[Alert]) -> set[str]:
+        monotonic = self._clock.monotonic()
+        self._rest_until = {name: at for name, at in self._rest_until.items() if monotonic < at}
+        return {alert.subject for alert in alerts if alert.identity in self._rest_until}
 
-    def dismiss(self) -> None:
-        """The one on air or next to air. Between two airings, every warning that is repeating."""
-        waiting = (each for each in self._live.values() if not each.taken_off)
-        first = max(waiting, key=lambda each: (each is self._on_air, each.priority), default=None)
-        alerts = first.alerts if first else self._offers.repeating(self._ledger)
-        if not alerts:
-            raise Refusal("no_break_in", "Nothing has broken in, and nothing is being repeated.")
-        self._note(alerts, dismissed=True)
+    def _drop_stale_announcements(self) -> None:
+        ledger, now = self.ledger, self._clock.local()
+        in_hand = {entry.lead.subject for entry in self._queue.entries}
+        stale = [a for a in ledger.announcements if now >= a.news_until and a.subject not in in_hand]
+        if not all(ledger.is_dismissed(alert_of(each)) for each in stale):
+            advice = "An announcement could not air in time, and was dropped. Announce it again."
+            self._alarms.sound(Code.BREAK_IN, advice)
+        if stale:
+            self.ledger = ledger.with_announcements(a for a in ledger.announcements if a not in stale)
 
-    # From what is due to the player
+    def _report_unconfirmed(self, alerts: Sequence[Alert], moment: Moment) -> None:
+        unknown = (a for a in alerts if not policy.is_confirmed(a, moment.coverage, moment.now))
+        alert = next(unknown, None)
+        self._alarms.set(
+            Code.UNCONFIRMED,
+            alert
+            and f"{alert.kind} for {alert.area} is over seven days old, and its lifting may have "
+            "been missed, so it does not break in. See whether the agency still has it in force.",
+        )
 
-    @property
-    def _ledger(self) -> Ledger:
-        return self._saved.state.break_in
+    def _wording_failed(self, due: Due) -> None:
+        if (alert := due.alert).identity not in self._unworded:
+            self._unworded.add(alert.identity)
+            log.exception("a break-in could not be worded", kind=alert.kind)
+            advice = f"The break-in ({alert.kind}) lacks some words. See the log, and report it."
+            self._alarms.sound(Code.BREAK_IN, advice)
 
-    def _save(self, ledger: Ledger) -> None:
-        self._saved.update(break_in=ledger)
+    # To the speech and the player
 
-    def _note(self, alerts: tuple[Alert, ...], **changes: float) -> None:
-        self._save(self._ledger.noting(alerts, self._clock.now(), **changes))
+    def _order_speech(self) -> None:
+        calls, others = [], []
+        for entry in self.in_order():
+            entry.spoken = entry.spoken or self._speech.get(entry.passage)
+            if entry.spoken:
+                continue
+            if failure := self._speech.failure(entry.passage):
+                entry.failure = failure
+                self._fail(entry, f"A break-in could not be spoken. {failure}")
+                entry.leave(Ending.CUT)
+                continue
+            if entry.opening:
+                entry.spoken_opening = entry.spoken_opening or self._speech.get(entry.opening)
+                calls.append(entry.opening)
+            length = sum(len(statement.text) for statement in entry.passage.statements)
+            is_quick = entry.part == "call" or (entry.part == "text" and length <= QUICK_CHARACTERS)
+            (calls if is_quick else others).append(entry.passage)
+        spoken = (s for each in self._queue.entries for s in (each.spoken, each.spoken_opening))
+        self._speech.want(calls, others, {each.folder for each in spoken if each})
 
-    def _newly_due(self) -> Iterator[Interruption]:
-        """A repeat waits until no other break-in is in hand, so it never interrupts news."""
-        monotonic, live = self._clock.monotonic(), self._live.values()
-        busy = {alert.subject for each in live if not each.taken_off for alert in each.alerts}
-        busy |= {subject for subject, at in self._failed.items() if monotonic - at < RETRY_SECONDS}
-        due = [each for each in self._offers.due(self._ledger) if each.alert.subject not in busy]
-        if self._live or any(each.turn is Turn.FIRST for each in due):
-            due = [each for each in due if each.turn is Turn.FIRST]
-        together: dict[tuple[object, ...], list[Alert]] = {}
-        origins = {each.alert.subject: each for each in due}
-        for origin, alert, _ in due:
-            news = origin, alert.kind, alert.priority, alert.ends, alert.issued_at
-            together.setdefault(news, []).append(alert)
-        for alerts in together.values():
-            origin, first, turn = origins[alerts[0].subject]
-            is_urgent = origin is Origin.TELEGRAM and turn is Turn.FIRST and not first.ends
-            is_urgent &= first.subject not in self._failed  # or it would chime again and again
-            key = next(self._keys)
-            yield Interruption(key, origin, tuple(alerts), turn is Turn.REPEAT, is_urgent)
+    def _instruct_player(self) -> None:
+        follows_another = False
+        for entry in [each for each in self._queue.entries if each.state is State.LEAVING]:
+            if entry.sent is None:
+                self._end(entry, entry.ending or Ending.CUT)
+            elif entry.key not in self._stopping:
+                self._stopping.add(entry.key)
+                self._playback.dismiss(entry.key, entry.stop_after)
+            follows_another |= entry.stop_after == "sentence"
+        for entry, priority in self._queue.in_order(self._clock.monotonic()):
+            if entry.id not in self.identities_by_id:
+                self._remember_id(entry)
+            has_words = entry.spoken or entry.spoken_opening
+            if has_words or entry.sent or self._may_go_unspoken(entry, follows_another):
+                self._send(entry, priority)
+                follows_another = True
+        if not any(entry.sent for entry in self._queue.entries):
+            self.rounds.rest()
 
-    async def _make(self, interruption: Interruption) -> None:
-        try:
-            await self._speech.make(interruption, self._changed)
-        except BroadcastError as error:
-            if interruption.origin is Origin.OPERATOR:
-                self._refusals = {interruption.alerts[0].subject: str(error)}
-            self._fail(interruption, f"A break-in could not be spoken. {error}")
-            self._take_off(interruption, Ending.CUT)
-        if interruption.key not in self._live:
-            await self._discard_speech(interruption)
-        self._changed()
+    def _may_go_unspoken(self, entry: Entry, follows_another: bool) -> bool:
+        """News chimes while its speech is made. Other entries only keep their place in a round."""
+        if entry.part == "text" or entry.opening or entry.lead.subject in self._retry_at:
+            return False
+        is_news = entry.part == "call" and entry.is_warning and not policy.is_repeat(entry.together)
+        return follows_another or (is_news and self._speech.is_warm)
 
-    def _send(self, each: Interruption, *, is_first: bool) -> None:
-        """Give the player what there is. Only the first in line chimes before it can speak."""
-        speech = each.programme or (each.opening if each.is_urgent else None)
-        is_new = each.sent is None or each.sent.programme != speech
-        if not is_new or not (speech or (each.is_urgent and is_first)):
-            return
-        if self.slot is None:
-            self._own_slot, self._own_slot_is_used = self._new_slot(), False
-        settings = self._settings()
-        each.sent = events.BreakIn(
-            each.key,
-            speech,
-            each.priority,
+    def _send(self, entry: Entry, priority: int) -> None:
+        settings, spoken = self._settings(), entry.spoken or entry.spoken_opening
+        break_in = events.BreakIn(
+            entry.key,
+            spoken.folder if spoken else None,
+            priority,
             settings.audio.output,
             settings.pacing,
             self._speech.chime,
-            each.is_warning,
+            entry.is_warning,
             settings.audio.loudness_lufs,
-            is_opening=each.programme is None,
+            is_opening=entry.spoken is None,
+            part=entry.part,
+            waits_for=self._queue.waits_for(entry),
+            is_urgent=entry.part == "call" and entry.lead.calls_to_flee,
+            seconds=CALL_SECONDS - 1 if entry.part == "call" else None,
         )
-        self._playback.break_in(each.sent)
+        if break_in != entry.sent:
+            self.rounds.expect()
+            entry.sent = break_in
+            self._playback.break_in(break_in)
 
-    def _take_off(self, interruption: Interruption, why: Ending) -> None:
-        if interruption.taken_off or interruption.key not in self._live:
-            return
-        interruption.taken_off = why
-        if interruption.sent:
-            self._playback.dismiss(interruption.key)
-        else:
-            self._end(interruption, why, None)
-
-    def _drop_stale_announcements(self) -> None:
-        now, waiting = self._clock.local(), self._ledger.announcements
-        in_hand = {alert for each in self._live.values() for alert in each.alerts}
-        fresh = [alert for alert in waiting if now < alert.news_until or alert in in_hand]
-        if len(fresh) < len(waiting):
-            self._save(self._ledger.with_announcements(fresh))
-            advice = "An announcement could not air in time, and was dropped. Announce it again."
-            self._alarms.sound(Code.BREAK_IN, advice)
+    def _remember_id(self, entry: Entry) -> None:
+        self.identities_by_id[entry.id] = {alert.identity for alert in entry.alerts}
+        if len(self.identities_by_id) > REMEMBERED_IDS:
+            del self.identities_by_id[next(iter(self.identities_by_id))]
 
     # From the player
 
     def _receive(self, wrapped: events.BreakInEvent) -> None:
-        each, event = self._live[wrapped.key], wrapped.event
+        entry = next(each for each in self._queue.entries if each.key == wrapped.key)
+        event = wrapped.event
         if isinstance(event, events.Finished):
-            self._finish(each, event)
+            self._finish(entry, event)
         else:
-            self._records_of(each).record(event)
-        if isinstance(event, events.Started):
-            self._on_air = each
-            self._hooks.break_in(
-                "on_break_in", self._records_of(each).slot, each.facts(self._clock)
-            )
-            if not each.taken_off:
-                self._note(each.alerts, aired_at=self._clock.now(), whole=False)
+            self.rounds.record(entry, event)
+        match event:
+            case events.Chime():
+                self._queue.take_air(entry)
+            case events.Speaking():
+                self._queue.take_air(entry)
+                self._speaking(entry, event)
+            case events.Cue(index=int(index), cut=False) if event.start and not entry.is_unsent:
+                self._details.sentence_heard(entry, index)
+            case events.Fault(code="bad_programme") if entry.sent and entry.sent.programme:
+                self._speech.discard(entry.sent.programme)
         if not isinstance(event, events.Played):
             self._changed()
 
-    def _records_of(self, each: Interruption) -> InterruptionRecords:
-        if each.records is None:
-            own = self._own_slot if not self._own_slot_is_used else None
-            slot = air.slot if (air := self._playback.air) else own or self._new_slot()
-            self._own_slot_is_used = True
-            recorder = self._new_recorder(slot)
-            each.records = InterruptionRecords(each, slot, recorder, self._clock, self._counters)
-        return each.records
-
-    def _finish(self, each: Interruption, finished: events.Finished) -> None:
-        if not each.taken_off and not finished.complete and each.sent and not each.sent.is_whole:
-            each.sent, each.is_urgent = None, False  # it starts again when all of it is made
-            self._on_air = None if each is self._on_air else self._on_air
+    def _speaking(self, entry: Entry, speaking: events.Speaking) -> None:
+        if speaking.index is None:
             return
-        is_whole = finished.complete and not (
-            each.records and each.records.recorder.unsent_sentences
-        )
-        if not each.taken_off and is_whole:
-            self._note(each.alerts, whole=True)
-            for alert in each.alerts:
-                self._failed.pop(alert.subject, None)
-        elif not each.taken_off:
-            kind = each.alerts[0].kind
-            self._fail(each, f"The break-in ({kind}) was not heard to its end. See its as-run log.")
-        ending = each.taken_off or (Ending.AIRED if is_whole else Ending.CUT)
-        self._end(each, ending, finished.last_sound)
+        entry.sentence, entry.sentence_began_at = speaking.index, speaking.at
+        if entry.part != "details" and speaking.index == 0:
+            alerts = [a for a in entry.alerts if self._is_latest(a)]
+            self.ledger = self.ledger.beginning(alerts, speaking.at)
+            self._called_here |= {alert.subject for alert in alerts}
+            self._details.call_began(entry, self._clock.monotonic())
 
-    def _fail(self, interruption: Interruption, message: str) -> None:
+    def _is_latest(self, alert: Alert) -> bool:
+        """A call that is leaving must not undo the dismissal of the alert that replaced it."""
+        said = self.ledger.last_said(alert)
+        return said is None or said.is_of(alert) or not said.is_later_than(alert)
+
+    def _finish(self, entry: Entry, finished: events.Finished) -> None:
+        is_heard = finished.complete and not entry.is_unsent
+        subjects, monotonic = [alert.subject for alert in entry.alerts], self._clock.monotonic()
+        if is_heard:
+            self._retry_at = {s: at for s, at in self._retry_at.items() if s not in subjects}
+        if is_heard and entry.part != "details":
+            self.ledger = self.ledger.having_called(entry.alerts, self._clock.now())
+            if policy.is_repeat(entry.together):
+                self._rest_until |= {a.identity: monotonic + REST_SECONDS for a in entry.alerts}
+        elif not is_heard and entry.state is not State.LEAVING:
+            self._not_heard(entry, finished)
+        self._end(entry, Ending.AIRED if is_heard else entry.ending or Ending.CUT, is_heard)
+
+    def _not_heard(self, entry: Entry, finished: events.Finished) -> None:
+        """It is due again. Only a fault of the output is worth an alarm and a wait."""
+        has_begun = entry.sentence is not None
+        if entry.spoken is None:  # its speech was late, so it waits for that next time
+            self._retry_at |= {alert.subject: 0 for alert in entry.alerts}
+        elif entry.is_warning or entry.is_unsent or (has_begun and entry.part == "text") or Code.DEVICE in self._alarms.active:
+            kind = entry.lead.kind
+            self._fail(entry, f"The break-in ({kind}) was not heard to its end. See its as-run log.")
+
+    def _fail(self, entry: Entry, message: str) -> None:
         """A telegram is tried again. An operator decides for themselves."""
         self._alarms.sound(Code.BREAK_IN, message)
-        if interruption.origin is Origin.TELEGRAM:
-            self._failed |= {
-                alert.subject: self._clock.monotonic() for alert in interruption.alerts
-            }
+        if entry.lead.nature is Nature.OWN:
+            self.ledger = self.ledger.dismissing(entry.alerts, self._clock.now(), None)
         else:
-            self._note(interruption.alerts, dismissed=True)
+            retry_at = self._clock.monotonic() + RETRY_SECONDS
+            self._retry_at |= {alert.subject: retry_at for alert in entry.alerts}
 
-    def _end(self, each: Interruption, ending: Ending, last_sound_at: float | None) -> None:
-        del self._live[each.key]
-        self._on_air = None if each is self._on_air else self._on_air
-        if each.records:
-            each.records.close(ending, last_sound_at)
-            self._hooks.break_in("on_break_in_end", each.records.slot, each.facts(self._clock))
-        self._spawn(self._discard_speech(each))
-
-    async def _discard_speech(self, interruption: Interruption) -> None:
-        for folder in filter(None, (interruption.opening, interruption.programme)):
-            await self._speech.discard(folder)
-
-    def _spawn(self, work: Coroutine[None, None, None]) -> None:
-        self._tasks.add(task := asyncio.create_task(work))
-        task.add_done_callback(self._tasks.discard)
+    def _end(self, entry: Entry, ending: Ending, is_heard: bool = False) -> None:
+        self._queue.remove(entry, is_heard=is_heard)
+        self._stopping.discard(entry.key)
+        self.rounds.ended(entry, ending)

@@ -20,7 +20,8 @@ COMMANDS = {
     "stop": "Leave the air.",
     "end-at": "Move the end of the slot: ISO 8601, HH:MM:SS, or +30 and -30 in seconds.",
     "announce": "Break in with these words, after the chime.",
-    "dismiss": "End the break-in on air, and its repeats.",
+    "dismiss": "End a break-in and its repeats. `status` shows its ID. Default: the one on air.",
+    "undismiss": "Take back a dismissal. A warning that stands breaks in again at once.",
     "cancel-next": "Leave out the next slot, this once.",
     "move-next": "Move the start of the next slot, this once. TIME is written as for end-at.",
     "restore-next": "Undo cancel-next and move-next.",
@@ -40,7 +41,9 @@ ARGUMENTS = {
     "load": "file",
     "as-run": "slot",
     "announce": "text",
+    "undismiss": "id",
 }
+OPTIONAL_ARGUMENTS = {"dismiss": "id"}
 SOCKET_OPTION, CONFIG_OPTION, JSON_OPTION = "--socket", "--config", "--json"
 
 TIMEOUT_SECONDS = 10

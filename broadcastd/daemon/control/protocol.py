@@ -48,6 +48,14 @@ class Announce(Request):
     text: str
 
 
+class Dismiss(Request):
+    id: Annotated[str, Field(max_length=64)] | None = None
+
+
+class Undismiss(Request):
+    id: Annotated[str, Field(max_length=64)]
+
+
 class OfSlot(Request):
     slot: str = Field(pattern=r"^[0-9]{8}-[0-9]{6}[a-z0-9-]{0,20}$")
 

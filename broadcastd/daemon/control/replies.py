@@ -62,6 +62,8 @@ def facts(status: Json) -> list[tuple[str, str]]:
     alarms = [("ALARM", f"{alarm['code']}: {alarm['message']}") for alarm in status["alarms"]]
     warnings = [("warning", warning) for warning in status["warnings"][:_WARNINGS_SHOWN]]
     alerts = [("in force", _alert(alert)) for alert in status.get("alerts", ())]
+    alerts += [("waiting", _named(each)) for each in status.get("waiting", ())]
+    alerts += [("source", _source(each)) for each in status.get("sources", ())]
     shown = [(name, value) for name, value in rows.items() if value] + alerts + warnings + alarms
     return [(name, text if name in _AS_WRITTEN else localised(text)) for name, text in shown]
 
@@ -81,8 +83,19 @@ def _state(status: Json) -> str:
 
 
 def _alert(alert: Json) -> str:
-    named = " ".join(filter(None, (alert["kind"], alert["area"])))
-    return f"{named}, issued {alert['issued_at']}{', dismissed' if alert.get('dismissed') else ''}"
+    notes = "".join(f", {note}" for note in ("lifted", "dismissed") if alert.get(note))
+    return f"{_named(alert)}, issued {alert['issued_at']}{notes}"
+
+
+def _named(alert: Json) -> str:
+    id = alert.get("id")  # a daemon of an earlier release gives none
+    return " ".join(filter(None, (alert["kind"], alert["area"], id and f"[{id}]")))
+
+
+def _source(source: Json) -> str:
+    if source["current"]:
+        return f"{source['name']} is current"
+    return f"{source['name']} is not current"
 
 
 def _line(status: Json) -> str:

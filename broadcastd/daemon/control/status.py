@@ -33,11 +33,11 @@ class StatusReporter:
         self._next_change = asyncio.Event()
 
     async def watch(self) -> AsyncGenerator[Json, None]:
-        """The status now, and after each change other than of the time, level and rate."""
+        """The status now, and after each change other than of the times, level and rate."""
         seen = None
         while True:
             change, status = self._next_change, self()
-            if (compared := status | {"now": 0, "level_dbfs": 0, "rate": 0}) != seen:
+            if (compared := _without_times(status)) != seen:
                 seen = compared
                 yield status
             await change.wait()
@@ -60,6 +60,7 @@ class StatusReporter:
             "slot": air and air.slot.id,
             "ends_at": air and self._clock.iso(air.slot.ends_at),
             "next_slot": upcoming and self._clock.iso(upcoming.starts_at),
+            "next_programme": upcoming and upcoming.programme,
             "apology": bool(air and air.edition.is_fallback),
         }
 
@@ -78,3 +79,8 @@ class StatusReporter:
             "underruns": heard.underruns if heard else 0,
             "device": heard and heard.device,
         }
+
+
+def _without_times(status: Json) -> Json:
+    sources = [each | {"checked_at": 0} for each in status.get("sources", ())]
+    return status | {"now": 0, "level_dbfs": 0, "rate": 0, "sources": sources}

@@ -47,6 +47,7 @@ class Code(StrEnum):
     TELEGRAM_FLAWED = auto()
     BREAK_IN = auto()
     CHIME = auto()
+    UNCONFIRMED = auto()
 
 
 # These report a past event, so they stay until an operator acknowledges them.

@@ -8,7 +8,7 @@ import shutil
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta, tzinfo
 from functools import partial
 from itertools import islice
@@ -21,7 +21,7 @@ from broadcastd.daemon.control.client import replies
 from broadcastd.daemon.control.protocol import Json
 from broadcastd.daemon.outputs.streams import stream_target
 from broadcastd.daemon.preparation.feed_inbox import dated
-from broadcastd.daemon.preparation.telegrams import survey
+from broadcastd.daemon.preparation.telegram_feeds import survey
 from broadcastd.daemon.records import as_run
 from broadcastd.daemon.scheduling.slots import Schedule, Slot, slot_id
 from broadcastd.daemon.standby.etcd import Etcd, EtcdError, EtcdUpdate
@@ -39,6 +39,7 @@ from broadcastd.programmes import (
     TELEGRAM_KIND,
     kind_for,
     kind_named,
+    subscribe,
 )
 from broadcastd.programmes.kind import Occasion
 from broadcastd.synthesis.announcer import Announcer
@@ -141,7 +142,8 @@ def _telegrams(settings: Settings, now: datetime) -> str:
     if fault and not held:
         raise BroadcastError(fault)
     own = [each for each in settings.programmes if PROGRAMMES[each] == kind.name]
-    lacking = [each for each in own if not kind.select(held, Occasion(now, each, settings.areas))]
+    occasion = Occasion(now, None, settings.areas, only_named=settings.only_named)
+    lacking = [each for each in own if not kind.select(held, replace(occasion, programme=each))]
     if lacking and settings.slots:
         raise CheckWarning(
             f"There is no current telegram for {' or '.join(lacking)}, so such a slot would get "
@@ -156,8 +158,13 @@ def _break_in(settings: Settings, _: datetime) -> str:
     if path := settings.break_in.chime:
         with tempfile.TemporaryDirectory() as scratch:
             prepare_chime(path, Path(scratch, "trial"), loudness_lufs=-23, true_peak_dbtp=-1)
-    subscription = kind_named(TELEGRAM_KIND).subscribe(settings.areas, ())
-    found = f"The areas are {', '.join(map(str, subscription.areas))}."
+    subscription = subscribe(settings.areas, (), settings.only_named)
+    heard, unheard, unread = subscription.hazards()
+    found = (
+        f"The areas are {', '.join(map(str, subscription.places))}. "
+        f"These break in: {', '.join(heard) or 'none'}. "
+        f"These do not: {', '.join([*unheard, *unread])}."
+    )
     if gaps := subscription.gaps():
         raise CheckWarning(" ".join([found, *gaps]))
     return found

@@ -11,7 +11,7 @@ from prometheus_client.exposition import choose_encoder
 from prometheus_client.registry import Collector
 
 from broadcastd.config.settings import MetricsSettings
-from broadcastd.daemon.break_in.interruption import Ending
+from broadcastd.daemon.break_in.entry import Ending
 from broadcastd.daemon.control.protocol import Json
 from broadcastd.daemon.health.alarms import Code
 from broadcastd.errors import BroadcastError

@@ -61,7 +61,7 @@ class Streams:
         inner = events.unwrapped(event)
         if isinstance(event, events.BreakInEvent) and isinstance(inner, events.Finished):
             self._break_ins.discard(event.key)
-        elif isinstance(event, events.BreakInEvent):
+        elif isinstance(event, events.BreakInEvent) and not isinstance(inner, events.Cue):
             self._break_ins.add(event.key)
         elif isinstance(event, events.Speaking):
             self._break_ins.clear()

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple, Self
 
 from broadcastd.playout.programme import Programme
 from broadcastd.programmes import DEFAULT_PROGRAMME
-from broadcastd.programmes.kind import Alert
+from broadcastd.programmes.kind import Occasion
+from broadcastd.script.statements import Passage
 
 DOCUMENT_FILE = "bulletin.txt"  # the first document, kept beside the audio for the chart
 
@@ -41,11 +42,13 @@ class Recipe:
     name: ProgrammeName
     airs_at: datetime  # in the station's time zone
     documents: tuple[bytes, ...] = ()
-    areas: tuple[str, ...] = ()
-    rehearsal: bool = False
+    occasion: Occasion | None = None  # of its documents
     sound_file: Path | None = None  # of the fill or the chime, which is not spoken
-    alerts: tuple[Alert, ...] = ()  # of a break-in, whose `name.programme` is the name of its kind
-    first_items: int | None = None  # of a break-in's script; None is all of them
+    passage: Passage | None = None  # of a break-in
+
+    @property
+    def rehearsal(self) -> bool:
+        return self.occasion is not None and self.occasion.rehearsal
 
 
 @dataclass(frozen=True, eq=False)

@@ -45,9 +45,13 @@ class Inbox(ABC):
         if not (documents := self.kind.select(held, occasion)):
             return None
         raws = tuple(document.raw for document in documents)
-        digest = digest_of(*raws, *map(str.encode, occasion.areas))
+        digest = digest_of(*raws, *map(str.encode, self._circumstances(occasion)))
         name = ProgrammeName(programme, digest, str(self.kind.wording_key(documents, occasion)))
-        return Recipe(name, occasion.now, raws, occasion.areas, occasion.rehearsal)
+        return Recipe(name, occasion.now, raws, occasion)
+
+    def _circumstances(self, occasion: Occasion) -> list[str]:
+        """If one of these changes, a programme on air is replaced, as when its text does."""
+        return list(occasion.areas)
 
     def has_replaced(self, edition: Edition) -> bool:
         """Whether a programme that is on air must not be read to its end."""

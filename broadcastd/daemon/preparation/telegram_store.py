@@ -12,7 +12,8 @@ from pydantic import BaseModel, ValidationError
 from broadcastd.daemon.records.writer import RecordWriter, save
 from broadcastd.errors import BroadcastError
 from broadcastd.programmes.kind import Document, ProgrammeKind
-from broadcastd.sources.atom import FeedProgress
+from broadcastd.programmes.subscription import Subscription
+from broadcastd.sources import FeedProgress
 
 log = structlog.get_logger()
 
@@ -27,7 +28,7 @@ class TelegramIndex(BaseModel):
 
 class TelegramStore:
     def __init__(self, kind: ProgrammeKind[Any], state_dir: Path, writer: RecordWriter) -> None:
-        self._kind, self._folder, self._writer = kind, state_dir / FOLDER, writer
+        self._folder, self._writer = state_dir / FOLDER, writer
         self._unsaved: dict[str, Document[Any]] = {}
         self.documents, self.index = read_folder(kind, self._folder)
 
@@ -45,11 +46,11 @@ class TelegramStore:
             self.index = index
             self._writer.write_until_done(FOLDER, self._save)
 
-    def prune(self, now: datetime) -> None:
+    def prune(self, subscription: Subscription, now: datetime) -> None:
         """Age counts only up to the newest telegram, so a clock far ahead deletes nothing."""
         documents = list(self.documents.values())
         newest = max((each.issued_at for each in documents if each.issued_at), default=now)
-        needed = {each.digest for each in self._kind.still_needed(documents, min(now, newest))}
+        needed = {each.digest for each in subscription.still_needed(documents, min(now, newest))}
         paths = [self._path(each) for each in documents if each.digest not in needed]
         self.documents = {each.digest: each for each in documents if each.digest in needed}
         if paths:

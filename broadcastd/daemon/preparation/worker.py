@@ -10,7 +10,6 @@ import threading
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 from functools import lru_cache, partial
 from pathlib import Path
 
@@ -19,7 +18,7 @@ from broadcastd.daemon.preparation.jobs import Job, JobReport, Work
 from broadcastd.errors import BroadcastError
 from broadcastd.playout.fill import prepare_chime, prepare_fill
 from broadcastd.processes import tune_this_process
-from broadcastd.programmes import kind_for, kind_named
+from broadcastd.programmes import kind_for
 from broadcastd.programmes.kind import Occasion
 from broadcastd.script.model import Script
 from broadcastd.script.repertoire import Repertoire
@@ -58,12 +57,10 @@ def carry_out(job: Job, send: Send) -> JobReport:
 
 
 def script_of(recipe: Recipe, repertoire: Repertoire) -> Script:
-    if recipe.alerts:
-        kind = kind_named(recipe.name.programme)
-        script = kind.write_alert(recipe.alerts, recipe.airs_at, repertoire)
-        return replace(script, items=script.items[: recipe.first_items])
+    if recipe.passage:
+        return recipe.passage.script(repertoire)
     kind = kind_for(recipe.name.programme)
-    occasion = Occasion(recipe.airs_at, recipe.name.programme, recipe.areas, recipe.rehearsal)
+    occasion = recipe.occasion or Occasion(recipe.airs_at, recipe.name.programme)
     if not recipe.documents:
         return kind.fallback(occasion, repertoire)
     return kind.write([kind.parse(raw) for raw in recipe.documents], occasion, repertoire)

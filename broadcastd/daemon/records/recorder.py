@@ -55,12 +55,12 @@ class Recorder:
         self.has_sent = False  # some sound has reached a card or a server
         self.unsent_sentences = 0
         self.sentence: Json | None = None
+        self.marks: Json = {}  # for the lines of the sentences that follow
         self.planned = events.Planned()
         self.device: str | None = None
         self.rate, self.level_dbfs = 1.0, SILENT_DBFS
         self.filling = False
         self.underruns = 0
-        self.last_frames_monotonic = clock.monotonic()
 
     def note(self, event: str, at: float | None = None, /, **facts: object) -> None:
         """Add a line to the as-run log."""
@@ -126,7 +126,6 @@ class Recorder:
 
     def _played(self, played: events.Played) -> None:
         self.rate, self.level_dbfs = played.rate, played.peak_dbfs
-        self.last_frames_monotonic = self._clock.monotonic()
         self._counters["frames_played"] += played.frames
         self._aircheck.record(played)
         self._follow_streams(played.at)
@@ -165,7 +164,7 @@ class Recorder:
             marks["unsent"] = True
         else:
             self._counters["sentences_aired"] += 1
-        self.note("sentence", cue.start, end=self._clock.iso(cue.end), **facts, **marks)
+        self.note("sentence", cue.start, end=self._clock.iso(cue.end), **facts | self.marks | marks)
 
     def _silence(self, silence: events.Silence) -> None:
         self.note("silence" if silence.silent else "sound", silence.at)

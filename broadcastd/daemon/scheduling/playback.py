@@ -67,6 +67,7 @@ class Playback:
         self.air: Transmission | None = None
         self.cued: Transmission | None = None
         self.end_error: float | None = None  # of the latest slot that ran to its end
+        self.last_frames_monotonic = clock.monotonic()  # of a slot or of a break-in
         self.on_break_in: Callable[[events.BreakInEvent], None] = lambda _: None
 
     @property
@@ -107,7 +108,7 @@ class Playback:
         """The cued slot's time has come."""
         assert self.cued
         air, self.air, self.cued = self.cued, self.cued, None
-        air.begun = True
+        air.begun, self.last_frames_monotonic = True, self._clock.monotonic()
         self.update()
         self._timetable.mark_done(air.slot, self._clock.now())
         facts = {
@@ -144,8 +145,8 @@ class Playback:
     def break_in(self, break_in: events.BreakIn) -> None:
         self._player.break_in(break_in)
 
-    def dismiss(self, key: str) -> None:
-        self._player.dismiss(key)
+    def dismiss(self, key: str, after: events.Boundary) -> None:
+        self._player.dismiss(key, after)
 
     def follow_clock(self, step_seconds: float) -> None:
         """A slot ends by the wall clock, unless that has gone back to before the slot's start."""
@@ -191,6 +192,8 @@ class Playback:
         self.cued = None if transmission is self.cued else self.cued
 
     def _receive(self, event: events.Event) -> None:
+        if isinstance(events.unwrapped(event), events.Played):
+            self.last_frames_monotonic = self._clock.monotonic()
         if isinstance(event, events.BreakInEvent):
             self.on_break_in(event)
             return

@@ -84,6 +84,16 @@ class Timetable:
         done = self._saved.state.done
         return next((s for s in done if s.scheduled and s.starts_at <= now < s.ends_at), None)
 
+    def end_of_slot_at(self, at: float) -> float | None:
+        """Of the slot that is on air at that time, or will be."""
+        on_air = self._saved.state.on_air
+        if on_air and at < on_air.slot.ends_at:
+            return on_air.slot.ends_at
+        if self.upcoming is None or at < self.upcoming.starts_at:
+            return None
+        begun = takewhile(lambda slot: slot.starts_at <= at, self.to_come())
+        return next((slot.ends_at for slot in begun if at < slot.ends_at), None)
+
     def clash(self, slot: Slot) -> Slot | None:
         """Another slot to come that would be on air at the same time."""
         nearby = takewhile(lambda other: other.starts_at < slot.ends_at, self.to_come())

@@ -52,7 +52,7 @@ class _StationAir:
     async def finish_sentence(self) -> None:
         self._station.active = False
         self._station.playback.finish_sentence()
-        while self._station.playback.air or self._station.break_in.slot:
+        while self._station.playback.air or self._station.break_in.rounds.slot:
             await asyncio.sleep(0.02)
 
     def follow_active(self) -> None:

@@ -96,11 +96,11 @@ class Feeder:
             if timeline.last_track and timeline.segments[-1][1].filling:
                 self._rewind(soon, cut=timeline.last_track)  # fill holds no value to finish
             timeline.break_ins.append(BreakInTrack(asked, soon, sound=self._sound))
-            timeline.break_ins.sort(key=lambda each: -each.break_in.priority)
         elif track and command.name == "load":
             track.load(asked)
         elif track:
-            track.dismiss(soon, on_air=timeline.last_track is track)
+            track.dismiss(soon, command.after, on_air=timeline.last_track is track)
+        timeline.break_ins.sort(key=lambda each: -each.break_in.priority)
 
     def _place(self, slot: SlotTrack) -> None:
         """Give a slot that has not started its frames."""

@@ -226,7 +226,10 @@ class Reporter:
         cues.last_sound = self._time(min(segment.stop, stop))
         if not segment.filling and (block := segment.block_at(min(segment.stop, stop))):
             self._rate = block.rate
-        if segment.onset >= start:
+        if segment.onset >= start and segment.is_chime:
+            cues.interrupt()
+            cues.emit(events.Chime(self._time(segment.onset)))
+        elif segment.onset >= start:
             cues.began(segment, self._time(segment.onset))
         if segment.stop <= stop:
             cues.ended(segment, cues.last_sound)

@@ -59,6 +59,10 @@ class Segment:
         return self.fill_step is not None
 
     @property
+    def is_chime(self) -> bool:
+        return self.clause is not None and self.line is None and not self.filling
+
+    @property
     def unsaid_frames(self) -> int:
         """Of its clause, not yet lined up."""
         return self.clause.frames - self._state.said_frames if self.clause and self.whole else 0

@@ -12,6 +12,7 @@ from broadcastd.playout.player.segment import Block, Segment
 
 BLOCK_FRAMES = SAMPLE_RATE // 20
 
+_BRISK = Pace(rate=1.0, ease=0.08)
 _ROUNDING_FRAMES = SAMPLE_RATE // 200
 _LANDING_FRAMES = SAMPLE_RATE // 1000  # the most that the last block is stretched to meet the end
 
@@ -31,6 +32,11 @@ class PacedSpeech:
         self._plan: deque[Excerpt] = deque()
         self._load = SpeechLoad()
         self._natural = False
+        self._hurry_until: int | None = None
+
+    def hurry(self, frame: int) -> None:
+        """Keep the pauses short, and speak faster if that is needed to end by that frame."""
+        self._hurry_until = frame
 
     @property
     def coming(self) -> OrderLine | None:
@@ -85,7 +91,7 @@ class PacedSpeech:
             return None
         line, number, _ = self._plan[0]
         step, load = self._loads(quiet)
-        target, ease = self._pace(load, seconds)
+        target, ease = self._pace(load, now, end)
         onset = now + round(step.pauses(0 if hurry else ease) * SAMPLE_RATE)
         before = self.playhead
         self._advance(rate or target)
@@ -104,7 +110,7 @@ class PacedSpeech:
         assert rate is not None
         frames_left = end - segment.exact_stop
         load = self._load.plus(SpeechLoad(unsaid / SAMPLE_RATE))
-        target = self._pace(load, frames_left / SAMPLE_RATE).rate
+        target = self._pace(load, segment.exact_stop, end).rate
         # Equal parts, so that no block is a sliver.
         frames = unsaid // math.ceil(unsaid / (self._block_frames * min(rate, target) - 1))
         speech = frames / SAMPLE_RATE
@@ -127,10 +133,16 @@ class PacedSpeech:
             seconds = max(usual.after_silence(quiet).most, seconds - quiet)
         return seconds * SAMPLE_RATE + _ROUNDING_FRAMES
 
-    def _pace(self, load: SpeechLoad, seconds: float) -> Pace:
-        if self._natural:
+    def _pace(self, load: SpeechLoad, now: float, end: int) -> Pace:
+        rate, settings = self.playhead.rate, self.order.settings
+        if not self._natural:
+            return pace(load, (end - now) / SAMPLE_RATE, rate, settings)
+        if self._hurry_until is None:
             return NATURAL
-        return pace(load, seconds, self.playhead.rate, self.order.settings)
+        seconds = (self._hurry_until - now) / SAMPLE_RATE
+        if load.speech + load.pauses(_BRISK.ease) <= seconds:
+            return _BRISK
+        return pace(load, seconds, rate, settings)
 
     def _loads(self, quiet: float) -> tuple[SpeechLoad, SpeechLoad]:
         """Of the next clause, and of all that is left."""

@@ -105,23 +105,23 @@ class Player(ABC):
             self._wake()
 
     def break_in(self, break_in: BreakIn) -> None:
-        """A second call with the same key gives what the first one lacked of the programme."""
+        """A second call with the same key changes its priority, or gives the rest of it."""
         job = self._break_ins.get(break_in.key)
         if job is None:
             give_up_at = self._clock.monotonic() + _BREAK_IN_RETRY_SECONDS
             self._break_ins[break_in.key] = _QueuedBreakIn(break_in, give_up_at=give_up_at)
             self._wake()
-        elif not job.break_in.is_whole:
+        elif not job.stopped:
             job.break_in = break_in
             if job.running:
                 self._send(events.BreakInCommand("load", break_in))
 
-    def dismiss(self, key: str) -> None:
-        """End a break-in when the value on air has been said."""
-        if (job := self._break_ins.get(key)) and not job.stopped:
+    def dismiss(self, key: str, after: Boundary = "value") -> None:
+        """End a break-in when the value or the sentence on air has been said."""
+        if job := self._break_ins.get(key):
             job.stopped = True
             if job.running:
-                self._send(events.BreakInCommand("dismiss", job.break_in))
+                self._send(events.BreakInCommand("dismiss", job.break_in, after))
             self._wake()
 
     def close(self) -> None:
@@ -163,7 +163,7 @@ class Player(ABC):
             device = output.backup_device if self._on_backup else output.device
             rejoining = slot is not None and slot.airing.rejoin is not None
             self._launch(replace(output, device=device), rejoining=rejoining)
-        for waiting in self._break_ins.values():
+        for waiting in sorted(self._break_ins.values(), key=lambda each: -each.break_in.priority):
             if self._output and not waiting.running and not waiting.stopped:
                 waiting.running = True
                 self._send(events.BreakInCommand("add", waiting.break_in))

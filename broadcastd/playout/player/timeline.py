@@ -7,7 +7,7 @@ import numpy as np
 from broadcastd.dsp.audio import SAMPLE_RATE, Pcm
 from broadcastd.playout.player.break_in import BreakInTrack
 from broadcastd.playout.player.segment import Segment
-from broadcastd.playout.player.track import VALUE_WAIT_FRAMES, SlotTrack, Track
+from broadcastd.playout.player.track import SlotTrack, Track
 
 _FADE_FRAMES = SAMPLE_RATE // 200
 _FILL_FADE_FRAMES = SAMPLE_RATE
@@ -39,6 +39,8 @@ class Timeline:
                 track.add_block(segment)
                 self._advance()
             elif urgent := next((b for b in self.break_ins if b.off_air > self.head), None):
+                if slot and slot.stop_after and slot is not self.last_track:
+                    slot.stop_unheard(self.head)  # or the next slot would wait behind it
                 self._begin_segment(urgent)
             elif slot and self.head >= slot.start:
                 self._begin_segment(slot)
@@ -84,12 +86,14 @@ class Timeline:
     def _begin_segment(self, wanted: Track) -> None:
         """Of that track, unless the one before it has a value to finish."""
         track, last, now = wanted, self.last_track, self.head
-        if last and last is not wanted:
-            if last.off_air > now and last.must_go_on(now, wanted.start + VALUE_WAIT_FRAMES):
+        if last is not wanted:
+            if last and last.off_air > now and last.must_go_on(now, wanted):
                 track = last
-            elif isinstance(last, BreakInTrack) or last.stop_after:
-                wanted.return_to_air(now)
-        if segment := track.next_segment(now, hurry=track is not wanted):
+            else:
+                wanted.take_air(now, last)
+        is_waited_for = isinstance(wanted, BreakInTrack) and bool(wanted.break_in.waits_for)
+        hurry = track is not wanted and not (is_waited_for and isinstance(track, BreakInTrack))
+        if segment := track.next_segment(now, hurry=hurry):
             self.segments.append((track, segment))
             self._advance()
 

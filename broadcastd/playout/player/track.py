@@ -52,6 +52,11 @@ class Track(ABC):
         """False while some of its programme is still being made."""
         return True
 
+    @property
+    def value_wait_frames(self) -> int:
+        """How long it lets another track finish a value."""
+        return VALUE_WAIT_FRAMES
+
     def next_segment(self, now: int, *, hurry: bool) -> Segment | None:
         """None when it leaves the air. With `hurry`, another track waits for this value to end."""
         self._plan(now, 0)
@@ -77,17 +82,18 @@ class Track(ABC):
         if self._planned_to or segment.line:
             self._planned_to = segment.stop, self.end
 
-    def must_go_on(self, now: int, deadline: int) -> bool:
-        """Whether a value is half said, and can be finished by the deadline.
+    def must_go_on(self, now: int, wanted: "Track") -> bool:
+        """Whether a value is half said, and can be finished while the other track waits.
 
         No number is split between two clauses, so a longer value may stop after any of them.
         """
         self._plan(now, 0)
+        deadline = wanted.start + wanted.value_wait_frames
         return not self._may_stop("value") and now + self.speech.frames_to_end_of_value() < deadline
 
     @abstractmethod
-    def return_to_air(self, now: int) -> None:
-        """Another track has spoken until now."""
+    def take_air(self, now: int, last: "Track | None") -> None:
+        """`last` has had the air until now."""
 
     def take_back(self, segment: Segment) -> None:
         self._restore(segment.before, segment.quiet_since)
@@ -172,9 +178,15 @@ class SlotTrack(Track):
             self._planned_to = self._planned_to[0], end
         self.end = end
 
-    def return_to_air(self, now: int) -> None:
+    def take_air(self, now: int, last: Track | None) -> None:
         """At the sentence that was cut. After another programme, any rate sounds right."""
-        self._restore(self.speech.playhead.restarting(self.speech.order)._replace(rate=None), now)
+        if last and (last.stop_after or not isinstance(last, SlotTrack)):
+            playhead = self.speech.playhead.restarting(self.speech.order)
+            self._restore(playhead._replace(rate=None), now)
+
+    def stop_unheard(self, frame: int) -> None:
+        """Another track has the air, so this one has no value to finish."""
+        self._left_at = frame
 
     def take_back(self, segment: Segment) -> None:
         super().take_back(segment)

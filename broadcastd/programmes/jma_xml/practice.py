@@ -7,13 +7,14 @@ from html import escape
 from broadcastd.programmes.jma_xml.areas import (
     AreaType,
     Place,
+    brought_by,
     forecast_regions,
     resolve,
     spoken_for,
     temperature_points,
 )
-from broadcastd.programmes.jma_xml.model import JST
-from broadcastd.programmes.jma_xml.telegram import NAMESPACE
+from broadcastd.programmes.jma_xml.envelope import NAMESPACE
+from broadcastd.programmes.jma_xml.nodes import JST
 
 AREAS = ("八丈町", "伊豆諸島", "関東海域北部")
 
@@ -43,7 +44,8 @@ def practice_telegrams(
     regions = list(dict.fromkeys(each for area in places for each in forecast_regions(area)))
     towns = [place for place in around if place.type is AreaType.TOWN]
     seas = [place for place in around if place.type is AreaType.SEA]
-    coasts = [place for place in places if place.type is AreaType.COAST]
+    brought = dict.fromkeys((*places, *(each for area in places for each in brought_by(area))))
+    coasts = [place for place in brought if place.type is AreaType.COAST]
     bodies = {
         ("VPFD51", "府県天気予報（Ｒ１）"): regions and _forecast(regions, now),
         ("VPFG50", "府県天気概況"): regions and _overview(regions[0]),

@@ -4,14 +4,12 @@ import codecs
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import replace
-from datetime import datetime
 
 from broadcastd.errors import BroadcastError
-from broadcastd.japanese.words import Break
-from broadcastd.programmes.kind import Alert, Document, Occasion, ProgrammeKind
-from broadcastd.script.model import Item, Script, Sentence
+from broadcastd.programmes.kind import Document, Occasion, ProgrammeKind
+from broadcastd.script.model import Item, Script
 from broadcastd.script.repertoire import Repertoire
+from broadcastd.script.statements import read_out
 
 MAX_CHARACTERS = 20_000  # about an hour of speech
 
@@ -42,16 +40,10 @@ class PlainText(ProgrammeKind[Paragraphs]):
     ) -> Script:
         paragraphs = documents[0].content
         items = [
-            Item(tuple(_sentence(text, repertoire) for text in paragraph), importance=1)
+            Item(tuple(read_out(text, "text", repertoire) for text in paragraph), importance=1)
             for paragraph in paragraphs
         ]
         return Script(tuple(items))
-
-    def write_alert(self, alerts: Sequence[Alert], now: datetime, repertoire: Repertoire) -> Script:
-        """An operator's announcement. No part of it gives way to another."""
-        document = self.parse(alerts[0].details.encode(errors="replace"))
-        script = self.write([document], Occasion(now), repertoire)
-        return Script(tuple(replace(item, essential=True) for item in script.items))
 
     def summary(self, documents: Sequence[Document[Paragraphs]]) -> str:
         return f"Paragraphs: {len(documents[0].content)}."
@@ -73,14 +65,6 @@ def _decode(raw: bytes) -> str:
 
 def _sentences_in(paragraph: str) -> tuple[str, ...]:
     return tuple(text.strip() for text in _SENTENCE.findall(paragraph) if re.search(r"\w", text))
-
-
-def _sentence(text: str, repertoire: Repertoire) -> Sentence:
-    try:
-        *others, last = repertoire.read(text)
-    except BroadcastError as error:
-        raise BroadcastError(f"In 「{text[:30]}」: {error}") from error
-    return Sentence.of_prose("text", text, (*others, replace(last, end=Break.STOP)))
 
 
 KIND = PlainText()

@@ -3,7 +3,7 @@
 import re
 from datetime import UTC, datetime, timedelta
 
-from broadcastd.programmes.jma_xml.model import JST
+from broadcastd.programmes.jma_xml.nodes import JST
 from broadcastd.programmes.jma_xml.practice import practice_telegrams
 
 AREAS = ("八丈町", "伊豆諸島", "関東海域北部")

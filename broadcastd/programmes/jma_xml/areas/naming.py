@@ -15,6 +15,9 @@ from broadcastd.programmes.jma_xml.areas.tables import (
     whole_town,
 )
 
+# Earlier releases lacked these coasts. A name or code keeps all that it meant to them.
+_ADDED_COASTS = {(AreaType.COAST, code) for code in ("380", "390", "391", "580", "590")}
+
 
 def resolve(names: Iterable[str], listed: Collection[Place] = ()) -> tuple[Place, ...]:
     """The areas of these names or codes. One name can be a coast and a region at once.
@@ -26,8 +29,13 @@ def resolve(names: Iterable[str], listed: Collection[Place] = ()) -> tuple[Place
     land = (place for places in meanings for place in places if place.type in LAND)
     around = {container for place in land for container in containers(place)}
     # Beside 高知市, 高知県 is the town's coast, and not all of its neighbours.
-    narrowed = ([p for p in places if p[:2] not in around] or places for places in meanings)
+    narrowed = (_without(around, places) for places in meanings)
     return tuple(dict.fromkeys(place for places in narrowed for place in places))
+
+
+def _without(around: set[tuple[AreaType, str]], places: list[Place]) -> list[Place]:
+    others = [place for place in places if place[:2] not in around]
+    return others if any(place[:2] not in _ADDED_COASTS for place in others) else places
 
 
 def _resolve(name: str, listed: Collection[Place]) -> list[Place]:
@@ -51,6 +59,8 @@ def _resolve(name: str, listed: Collection[Place]) -> list[Place]:
     groups = {region for town in towns for region in upwards(town)}
     others = [p for p in found if p.type is not AreaType.TOWN and p not in groups]
     found = list({place[:2]: place for place in towns + others}.values())
+    if key.isdigit():
+        found = [place for place in found if place[:2] not in _ADDED_COASTS] or found
     families = [AreaType.TOWN if place.type in LAND else place.type for place in found]
     if len(set(families)) < len(found) or (key.isdigit() and len(found) > 1):
         raise BroadcastError(f"{name} could be {_list(found)}. Give one of these names or codes.")

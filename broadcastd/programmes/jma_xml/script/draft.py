@@ -1,26 +1,21 @@
-"""A script before it has words: which templates are said, with which values.
-
-Drafting needs no repertoire, so the daemon can ask what would be said without loading one.
-"""
+"""A script before it has words, and the ways of naming days, places and issuers in it."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
-from typing import NamedTuple
 
-from broadcastd.errors import BroadcastError
-from broadcastd.japanese.words import Break
 from broadcastd.programmes.jma_xml import areas
 from broadcastd.programmes.jma_xml.areas import Place
-from broadcastd.programmes.jma_xml.model import JST, Telegram
-from broadcastd.script.filling import Filling, fill
-from broadcastd.script.model import ANNOUNCEMENT, TOP_IMPORTANCE, Item, Sentence
+from broadcastd.programmes.jma_xml.envelope import Body, Telegram
+from broadcastd.programmes.jma_xml.nodes import JST
+from broadcastd.script.filling import Filling
+from broadcastd.script.model import ANNOUNCEMENT, TOP_IMPORTANCE, Item
 from broadcastd.script.repertoire import Repertoire
-from broadcastd.templates.matching import NoMatch
+from broadcastd.script.statements import Statement, quote, say, sentences_of
 
 PART = "jma-xml"  # this kind's folder in a repertoire
-PROSE = "prose"  # no template: the one value is a sentence of the agency's own
+MOST_PLACES = 6  # in one sentence
 
 _DAY_NAMES = {0: "今日", 1: "明日", 2: "明後日"}
 _DAYS_IN_PROSE = {
@@ -30,15 +25,6 @@ _DAYS_IN_PROSE = {
     "一昨日|おととい": -2,
     "昨日|きのう|昨(?=[晩夜])": -1,
 }
-
-
-class Statement(NamedTuple):
-    template: str
-    fillings: tuple[Filling, ...]
-
-
-def say(template: str, *fillings: Filling) -> Statement:
-    return Statement(template, fillings)
 
 
 @dataclass(frozen=True)
@@ -51,40 +37,58 @@ class DraftItem:
     short: tuple[Statement, ...] = ()
     essential: bool = False
     optional: bool = False
+    style_class: str = "place"
 
 
 def announcement(*statements: Statement) -> DraftItem:
-    return DraftItem(ANNOUNCEMENT, statements, essential=True)
+    return DraftItem(ANNOUNCEMENT, statements, essential=True, style_class=ANNOUNCEMENT)
+
+
+def in_warning_style(items: Iterable[DraftItem]) -> list[DraftItem]:
+    return [replace(item, style_class="warning") for item in items]
 
 
 @dataclass(frozen=True)
 class Calendar:
     """How days are named. 今日 and 明日 are said only on the day that a telegram was issued."""
 
-    today: date | None  # None if it is not known, or not the same in Japan and at the station
+    today: date | None  # None if it is not one day throughout, both in Japan and at the station
 
     @classmethod
-    def at(cls, now: datetime) -> "Calendar":
-        return cls(now.date() if now.date() == now.astimezone(JST).date() else None)
+    def between(cls, start: datetime, end: datetime) -> "Calendar":
+        days = {start.date(), start.astimezone(JST).date(), end.date(), end.astimezone(JST).date()}
+        return cls(start.date() if len(days) == 1 else None)
 
-    def day(self, moment: datetime, telegram: Telegram) -> tuple[Filling, ...]:
+    def day(self, moment: datetime, telegram: Telegram[Body]) -> tuple[Filling, ...]:
         issued_on = telegram.issued_at.date()
         name = _DAY_NAMES.get((moment.date() - issued_on).days)
         return (("relative", name) if name and issued_on == self.today else ("day", moment.day),)
 
-    def time(self, moment: datetime, telegram: Telegram) -> tuple[Filling, ...]:
-        minutes = [("minutes", moment.minute)] * bool(moment.minute)
-        return *self.day(moment, telegram), ("hour", moment.hour), *minutes
+    def time(self, moment: datetime, telegram: Telegram[Body]) -> tuple[Filling, ...]:
+        return *self.day(moment, telegram), ("hour", moment.hour), *_minutes(moment)
 
-    def source(self, telegram: Telegram, template: str = "source") -> tuple[Statement, ...]:
+    def clock(self, moment: datetime) -> tuple[Filling, ...]:
+        """午後2時49分, with the date unless it is today."""
+        day = () if moment.date() == self.today else (("day", moment.day),)
+        half = "half", "午前" if moment.hour < 12 else "午後"
+        return *day, half, ("hour", moment.hour % 12), *_minutes(moment)
+
+    def source(self, telegram: Telegram[Body], template: str = "source") -> tuple[Statement, ...]:
         """Who issued it and when. A day other than today has its month."""
         issued_at = telegram.issued_at
-        month = [("month", issued_at.month)] * (self.today not in (None, issued_at.date()))
-        issuers = (("place", name) for name in telegram.issuer.split())
-        source = say(template, *month, *self.time(issued_at, telegram), *issuers)
-        return source, *[say("corrected")] * (telegram.action == "訂正")
+        month = () if self.today in (None, issued_at.date()) else (("month", issued_at.month),)
+        source = say(template, *month, *self.time(issued_at, telegram), *issuers(telegram))
+        return (source, say("corrected")) if telegram.corrects else (source,)
 
-    def prose(self, text: str, telegram: Telegram) -> tuple[Statement, ...]:
+    def as_of(self, seconds: float) -> tuple[Statement, ...]:
+        return say("as_of", *self.clock(datetime.fromtimestamp(seconds, JST))), say("nothing_since")
+
+    def withdrawal(self, telegram: Telegram[Body]) -> tuple[Statement, ...]:
+        """In the agency's words, for a telegram that we do not hold."""
+        said = self.prose(telegram.text or telegram.headline, telegram)
+        return said or (say("withdrawal", ("report", telegram.title or "発表")),)
+
+    def prose(self, text: str, telegram: Telegram[Body]) -> tuple[Statement, ...]:
         """Lines are wrapped even inside a word, so only 。 and headings end a sentence."""
         if telegram.issued_at.date() != self.today:
             for words, days in _DAYS_IN_PROSE.items():
@@ -96,9 +100,23 @@ class Calendar:
         sentences = (
             sentence.strip() for sentence in re.findall("(?:「[^「」]{0,80}」|[^。])+", text)
         )
-        return tuple(
-            say(PROSE, (PROSE, f"{each}。")) for each in sentences if re.search(r"\w", each)
-        )
+        return tuple(quote(f"{each}。") for each in sentences if re.search(r"\w", each))
+
+
+UNDATED = Calendar(today=None)  # for words that may be said on any day
+
+
+def _minutes(moment: datetime) -> tuple[Filling, ...]:
+    return (("minutes", moment.minute),) if moment.minute else ()
+
+
+def issuers(telegram: Telegram[Body]) -> list[Filling]:
+    return [("place", name) for name in telegram.issuer.split()]
+
+
+def drill_notice(telegrams: Iterable[Telegram[Body]]) -> tuple[Statement, ...]:
+    statuses = {telegram.status for telegram in telegrams if telegram.drill}
+    return (say("test" if statuses == {"試験"} else "drill"),) if statuses else ()
 
 
 def paragraphs(text: str) -> list[str]:
@@ -118,57 +136,26 @@ def mentioned(name: str, near: Place | None = None) -> Filling:
     return "place", f"{name}{{{reading}}}" if reading else name
 
 
+def in_handfuls(places: Sequence[Place]) -> Iterator[list[Filling]]:
+    for start in range(0, len(places), MOST_PLACES):
+        yield [named(place) for place in places[start : start + MOST_PLACES]]
+
+
 def items_of(drafts: Iterable[DraftItem], repertoire: Repertoire) -> tuple[Item, ...]:
     items: list[Item] = []
     said = 0
     for draft in drafts:
-        first, *others = sentences_of(draft.statements, draft.section, repertoire)
+        first, *others = sentences_of(draft.statements, draft.section, PART, repertoire)
         others = [replace(sentence, needs=frozenset({said})) for sentence in others]
         said += len(draft.statements)
-        warns = draft.section in ("warning", "marine_warning", "tsunami", "earthquake")
         items.append(
             Item(
                 (first, *others),
                 draft.importance,
-                "warning" if warns else ANNOUNCEMENT if draft.section == ANNOUNCEMENT else "place",
+                draft.style_class,
                 draft.essential,
-                short=sentences_of(draft.short, draft.section, repertoire),
+                short=sentences_of(draft.short, draft.section, PART, repertoire),
                 optional=draft.optional,
             )
         )
     return tuple(items)
-
-
-def sentences_of(
-    statements: Sequence[Statement], section: str, repertoire: Repertoire
-) -> tuple[Sentence, ...]:
-    return tuple(_sentence(statement, section, repertoire) for statement in statements)
-
-
-def _sentence(statement: Statement, section: str, repertoire: Repertoire) -> Sentence:
-    """One that cannot be read is replaced by a notice, and costs the programme nothing else."""
-    part = repertoire.part(PART)
-    if statement.template == PROSE:
-        text = str(statement.fillings[0][1])
-        try:
-            try:
-                phrases = part.grammar.match(text).phrases
-            except NoMatch:
-                phrases = repertoire.read(text)
-        except BroadcastError as error:
-            return _withheld(text, section, str(error), repertoire)
-        return Sentence.of_prose(
-            section, text, (*phrases[:-1], replace(phrases[-1], end=Break.STOP))
-        )
-    template = part.grammar.template(statement.template)
-    try:
-        return Sentence.of_prose(section, *fill(template, statement.fillings, part.lexicon))
-    except BroadcastError as error:
-        text = " ".join(re.sub(r"\{.*", "", str(value)) for _, value in statement.fillings)
-        return _withheld(text, section, str(error), repertoire)
-
-
-def _withheld(text: str, section: str, cause: str, repertoire: Repertoire) -> Sentence:
-    part = repertoire.part(PART)
-    _, notice = fill(part.grammar.template("unreadable"), (), part.lexicon)
-    return replace(Sentence.of_prose(section, text, notice), withheld=cause)

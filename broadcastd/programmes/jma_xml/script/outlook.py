@@ -1,39 +1,28 @@
-"""The forecasts for land and sea, and the overview."""
+"""How a forecast for one region or sea is worded."""
 
 import re
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from broadcastd.programmes.jma_xml.areas import Place, temperature_points
-from broadcastd.programmes.jma_xml.model import Prediction, Telegram
+from broadcastd.programmes.jma_xml.envelope import Telegram, TelegramType
+from broadcastd.programmes.jma_xml.predictions import Prediction, Predicts
+from broadcastd.programmes.jma_xml.product import Situation
 from broadcastd.programmes.jma_xml.script.clauses import clauses
-from broadcastd.programmes.jma_xml.script.draft import (
-    Calendar,
-    DraftItem,
-    Statement,
-    named,
-    paragraphs,
-    say,
-)
+from broadcastd.programmes.jma_xml.script.draft import Calendar, DraftItem, announcement, named
 from broadcastd.script.filling import Filling
+from broadcastd.script.statements import Statement, say
 
 # How much each matters on the first day. Each later day counts for less.
 _LAND = {"天気": 8, "降水確率": 7, "気温": 7, "風": 6, "波": 5}
 _SEA = {"風": 8, "波": 8, "視程": 7, "天気": 6}
 _OTHER, _LESS_A_DAY, _LEAST = 6, 2, 3
-_OVERVIEW, _HOURLY = 2, 1  # only if there is time
+OVERVIEW, _HOURLY = 2, 1  # only if there is time
 
 _SUMMARY, _RAIN = "天気概略", "降水確率"
 _HOURLY_WEATHER, _HOURLY_TEMPERATURE = ("3時間内卓越天気", "3時間内代表風", "風速"), "3時間毎気温"
-_POINTS_BACK = re.compile(r"\s*(この|その|これ|また|一方|なお|さらに)")
-_SHORTHAND = {
-    r"熱低(?=\s)": "熱帯低気圧",
-    r"(?<![最以])([低高])(?=\s)": r"\1気圧",
-    r"(?<=\s)(8[7-9]\d|9\d\d|10[0-8]\d)(?=\s|$)": r"\1ヘクトパスカル",
-    r"\b0(?=\d[日時])|(?<=日)0(?=\d時)": "",
-}
 
 Key = TypeVar("Key", bound=Hashable)
 
@@ -42,14 +31,15 @@ Key = TypeVar("Key", bound=Hashable)
 class Outlook:
     """What one telegram forecasts for one region or sea."""
 
-    telegram: Telegram
+    telegram: Telegram[Predicts]
     place: Place
     calendar: Calendar
     after: datetime | None  # periods that have ended by this time are left out
     alone: bool  # the programme has no other region, so not every sentence need name this one
 
     def rows(self, point: str = "") -> list[Prediction]:
-        rows = (r for r in self.telegram.forecasts if not self.after or r.end > self.after)
+        listed = self.telegram.body.predictions
+        rows = (row for row in listed if not self.after or row.end > self.after)
         return [row for row in rows if (row.point == point if point else row.place == self.place)]
 
     def land(self, areas: Sequence[Place]) -> Iterator[DraftItem]:
@@ -138,7 +128,7 @@ class Outlook:
 
     def _points(self, areas: Sequence[Place]) -> list[str]:
         """A point that the table lacks is found by the series, which has one for each region."""
-        rows = self.telegram.forecasts
+        rows = self.telegram.body.predictions
         listed = list(dict.fromkeys(row.point for row in rows if row.point))
         if points := temperature_points(self.place, areas, listed):
             return points
@@ -166,35 +156,35 @@ class Outlook:
         return day
 
 
-def overview(telegram: Telegram, calendar: Calendar, *, as_filler: bool) -> Iterator[DraftItem]:
-    """A paragraph that points back, or stands under a heading, goes with the one before it."""
-    texts: list[str] = []
-    whole = "\n\n".join((telegram.headline, telegram.prose["overview"], telegram.prose["notice"]))
-    for text in paragraphs(whole):
-        under_a_heading = texts and "【" in texts[-1] and "【" not in text
-        if texts and (_POINTS_BACK.match(text) or under_a_heading):
-            texts[-1] += "\n" + text
-        else:
-            texts.append(text)
-    for text in texts:
-        if statements := calendar.prose(text, telegram):
-            yield DraftItem("overview", statements, _OVERVIEW, optional=as_filler)
+def outlooks_in(situation: Situation[Any], type: TelegramType) -> list[Outlook]:
+    after = situation.now if situation.programme else None
+    found = [
+        Outlook(telegram, place, situation.calendar, after, alone=True)
+        for place, telegram in situation.latest(type).items()
+    ]
+    found = [each for each in found if any(row.quantity != "概況" for row in each.rows())]
+    return [replace(outlook, alone=len(found) == 1) for outlook in found]
 
 
-def synopses(telegram: Telegram, calendar: Calendar) -> Iterator[DraftItem]:
-    """The lows and fronts behind a marine forecast or warning."""
-    rows = [row for row in telegram.forecasts if row.quantity == "概況"]
-    statements: list[Statement] = []
-    for row in rows:
-        text = row.text
-        for shorthand, words in _SHORTHAND.items():
-            text = re.sub(shorthand, words, text)
-        statements += calendar.prose("、".join(text.split()), telegram)
-    if statements:
-        heading = say(
-            "synopsis", *calendar.day(rows[0].start, telegram), ("hour", rows[0].start.hour)
-        )
-        yield DraftItem("overview", (heading, *statements), _OVERVIEW, optional=True)
+def last_moment_of(outlooks: Iterable[Outlook]) -> datetime | None:
+    """When the first of them runs out."""
+    return min((max(row.end for row in outlook.rows()) for outlook in outlooks), default=None)
+
+
+def with_sources(
+    outlooks: Sequence[Outlook],
+    items_of: Callable[[Outlook], Iterable[DraftItem]],
+    *,
+    follows_warning: bool,
+) -> Iterator[DraftItem]:
+    """After a warning's issuer and time, a second such sentence must say what it is for."""
+    for telegram in dict.fromkeys(outlook.telegram for outlook in outlooks):
+        calendar = outlooks[0].calendar
+        source = announcement(*calendar.source(telegram, "forecast_source"))
+        yield replace(source, short=() if follows_warning else calendar.source(telegram))
+        for outlook in outlooks:
+            if outlook.telegram is telegram:
+                yield from items_of(outlook)
 
 
 def _grouped(

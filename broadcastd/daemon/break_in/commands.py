@@ -1,0 +1,105 @@
+"""What an operator sees of break-ins, and does with them (rule 12)."""
+
+import asyncio
+
+from broadcastd.alerts import policy
+from broadcastd.alerts.model import Alert, Nature
+from broadcastd.clock import Clock
+from broadcastd.daemon.break_in.controller import BreakInController
+from broadcastd.daemon.break_in.entry import State
+from broadcastd.daemon.break_in.sources import alert_of, new_announcement
+from broadcastd.daemon.control.protocol import Json, Refusal
+
+REPLY_SECONDS = 30  # for which `announce` waits to learn whether its text can be spoken
+
+
+class BreakInCommands:
+    def __init__(self, clock: Clock, controller: BreakInController) -> None:
+        self._clock, self._controller = clock, controller
+
+    def status(self) -> Json:
+        controller, iso = self._controller, self._clock.iso
+        standing = [
+            {
+                "id": alert.id,
+                "kind": alert.kind,
+                "area": alert.area,
+                "issued_at": iso(alert.issued_at),
+                "aired_at": said and iso(said.aired_at),
+                "dismissed": bool(said and said.dismissed),
+            }
+            for alert in self._standing()
+            for said in [controller.ledger.entry_of(alert)]
+        ]
+        waiting = [
+            {"id": each.id, "kind": each.lead.kind, "area": each.area}
+            for each in controller.in_order()
+            if each.state is State.WAITING and each.part != "details"
+        ]
+        waiting += (
+            {"id": alert.id, "kind": alert.kind, "area": alert.area or None}
+            for alert in controller.put_off()
+        )
+        return controller.rounds.status() | {"alerts": standing, "waiting": waiting}
+
+    def measures(self) -> dict[str, float]:
+        is_on_air = self._controller.rounds.sounding is not None
+        return {"break_in": is_on_air, "alerts": len(self._standing())}
+
+    async def announce(self, text: str) -> None:
+        """It returns once the words are with the player, or have been found unspeakable."""
+        controller, announcement = self._controller, new_announcement(text, self._clock.local())
+        ledger, alert = controller.ledger, alert_of(announcement)
+        controller.ledger = ledger.with_announcements([*ledger.announcements, announcement])
+        controller.tick()
+        entry = next((each for each in controller.in_order() if each.lead is alert), None)
+        deadline = self._clock.monotonic() + REPLY_SECONDS
+        while entry and entry.state is State.WAITING and not entry.sent:
+            if self._clock.monotonic() >= deadline:
+                break
+            await asyncio.sleep(0.05)
+        if entry and entry.failure:
+            raise Refusal("bad_text", f"That was not announced. {entry.failure}")
+
+    def dismiss(self, id: str | None) -> None:
+        """With no id: the one on air or next to air, or else every warning that is repeating."""
+        controller = self._controller
+        alerts = self._named(id) if id is not None else self._next_to_dismiss()
+        fresh = [alert for alert in alerts if not controller.ledger.is_dismissed(alert)]
+        controller.ledger = controller.ledger.dismissing(fresh, self._clock.now(), id)
+
+    def undismiss(self, id: str) -> None:
+        controller = self._controller
+        controller.ledger = controller.ledger.undismissing(self._named(id), self._clock.now())
+
+    def _named(self, id: str) -> list[Alert]:
+        """The id of a call for several places stands for all of them."""
+        controller = self._controller
+        identities = controller.identities_by_id.get(id, ())
+        alerts = [
+            alert
+            for alert in controller.alerts()
+            for said in [controller.ledger.entry_of(alert)]
+            if id in (alert.id, said and said.dismissed_as) or alert.identity in identities
+        ]
+        if not alerts:
+            raise Refusal("no_break_in", f"No break-in has the id {id[:40]!r} now. See `status`.")
+        return alerts
+
+    def _next_to_dismiss(self) -> list[Alert]:
+        controller = self._controller
+        order, ledger = controller.in_order(), controller.ledger
+        if first := min(order, key=lambda each: each.state is not State.ON_AIR, default=None):
+            return first.alerts
+        repeating = [a for a in self._standing() if ledger.entry_of(a) and not ledger.is_dismissed(a)]
+        if not repeating:
+            raise Refusal("no_break_in", "Nothing has broken in, and nothing is being repeated.")
+        return repeating
+
+    def _standing(self) -> list[Alert]:
+        coverage, now = self._controller.coverage(), self._clock.now()
+        return [
+            alert
+            for alert in self._controller.alerts()
+            if alert.nature is Nature.WARNING and policy.is_confirmed(alert, coverage, now)
+        ]

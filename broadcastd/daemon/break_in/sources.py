@@ -1,0 +1,147 @@
+"""Where alerts come from: telegrams, an operator's words and the monthly test."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from functools import lru_cache
+from typing import Protocol, Self
+
+from broadcastd.alerts.ledger import Announcement
+from broadcastd.alerts.model import NEWS_SECONDS, Alert, Call, Coverage, Nature, Words
+from broadcastd.clock import Clock
+from broadcastd.config.settings import CurrentSettings
+from broadcastd.daemon.control.protocol import Refusal
+from broadcastd.daemon.scheduling.playback import Playback
+from broadcastd.daemon.scheduling.timetable import Timetable
+from broadcastd.daemon.state import SavedState
+from broadcastd.errors import BroadcastError
+from broadcastd.programmes import TEXT_KIND, kind_named, subscribe
+from broadcastd.script.statements import Passage, quote
+
+MAX_CHARACTERS = 1000  # about three minutes of speech
+ANNOUNCEMENT_WAITS = timedelta(minutes=10)  # behind warnings, or through a restart
+TEST_SECONDS = 60  # at most
+ROOM_SECONDS = 30  # a lifting or a test does not begin so soon before a slot's start or end
+AFTER_SLOT_SECONDS = 5  # nor so soon after its end
+
+
+class AlertSource(Protocol):
+    def alerts(self) -> Sequence[Alert]:
+        """Whatever is not among these must not be on air."""
+
+    def coverage(self) -> Mapping[str, Coverage]:
+        """By the names in its alerts' `sources`."""
+
+
+class SlotEdges:
+    """What may not pass the end of a slot waits when there is too little room."""
+
+    def __init__(self, timetable: Timetable, playback: Playback) -> None:
+        self._timetable, self._playback = timetable, playback
+        self._ends_at = 0.0  # of the latest slot
+
+    def follow(self) -> None:
+        if air := self._playback.air:
+            self._ends_at = air.slot.ends_at
+
+    def holds_back(self, alert: Alert, now: float) -> bool:
+        is_near_end = -AFTER_SLOT_SECONDS < self._ends_at - now < ROOM_SECONDS
+        if isinstance(alert.words, _Text) or alert.nature is not Nature.OWN:
+            return alert.nature is Nature.ENDING and is_near_end
+        slot = self._timetable.upcoming
+        is_near_start = slot is not None and slot.starts_at - now < ROOM_SECONDS
+        return is_near_start or is_near_end or self._playback.air is not None
+
+
+class Announcements:
+    def __init__(self, saved: SavedState) -> None:
+        self._saved = saved
+
+    def alerts(self) -> Sequence[Alert]:
+        return [alert_of(each) for each in self._saved.state.break_in.announcements]
+
+    def coverage(self) -> Mapping[str, Coverage]:
+        return {}
+
+
+def new_announcement(text: str, now: datetime) -> Announcement:
+    try:
+        if len(text) > MAX_CHARACTERS:
+            raise BroadcastError(f"It is longer than {MAX_CHARACTERS} characters. Divide it.")
+        _sentences_in(text)
+    except BroadcastError as error:
+        raise Refusal("bad_text", f"That was not announced. {error}") from error
+    subject = f"announcement {now.isoformat()}"
+    return Announcement(
+        subject=subject,
+        identity=subject,
+        details=text,
+        issued_at=now,
+        since=now,
+        news_until=now + ANNOUNCEMENT_WAITS,
+    )
+
+
+@lru_cache(maxsize=64)
+def alert_of(announcement: Announcement) -> Alert:
+    at = announcement.issued_at.timestamp()
+    return Alert(
+        subject=announcement.subject,
+        news="",
+        version=at,
+        nature=Nature.OWN,
+        rank=announcement.priority,
+        words=_Text(announcement.subject, announcement.details),
+        kind=announcement.kind,
+        area=announcement.area,
+        issued_at=at,
+        since=at,
+        news_seconds=announcement.news_until.timestamp() - at,
+    )
+
+
+@dataclass(frozen=True)
+class _Text(Words):
+    subject: str
+    text: str
+
+    @property
+    def group(self) -> Hashable:
+        return self.subject
+
+    @classmethod
+    def call(cls, together: Sequence[Self], now: float, as_of: float | None) -> Call:
+        statements = tuple(map(quote, _sentences_in(together[0].text)))
+        return Call(Passage(None, "text", statements, is_warning=False))
+
+
+def _sentences_in(text: str) -> list[str]:
+    try:
+        raw = text.encode()
+    except UnicodeEncodeError as error:
+        raise BroadcastError("It is not text in UTF-8. Check the terminal's encoding.") from error
+    return [each for paragraph in kind_named(TEXT_KIND).parse(raw).content for each in paragraph]
+
+
+class MonthlyTest:
+    def __init__(self, settings: CurrentSettings, clock: Clock, real: AlertSource) -> None:
+        self._settings, self._clock, self._real = settings, clock, real
+
+    def alerts(self) -> Sequence[Alert]:
+        """The test, for a while after its time has come. In an emergency it would confuse."""
+        settings, now = self._settings().break_in, self._clock.local()
+        if now.day != settings.test_day:
+            return ()
+        at = datetime.combine(now.date(), settings.test_time, now.tzinfo)
+        is_time = 0 <= now.timestamp() - at.timestamp() < NEWS_SECONDS + TEST_SECONDS
+        if not is_time or any(alert.is_news(now.timestamp()) for alert in self._real.alerts()):
+            return ()
+        return (_test_at(at),)
+
+    def coverage(self) -> Mapping[str, Coverage]:
+        return {}
+
+
+@lru_cache(maxsize=1)
+def _test_at(at: datetime) -> Alert:
+    return subscribe(()).test_alert(at)

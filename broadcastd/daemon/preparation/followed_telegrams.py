@@ -1,0 +1,200 @@
+"""The inbox of [jma]: it receives telegrams from Atom feeds or a folder, and keeps them."""
+
+import asyncio
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from datetime import datetime
+from functools import partial
+from typing import Any
+
+import structlog
+
+from broadcastd.alerts.model import Coverage
+from broadcastd.clock import Clock
+from broadcastd.config.settings import CurrentSettings
+from broadcastd.daemon.control.protocol import Json
+from broadcastd.daemon.health.alarms import Alarms, Code
+from broadcastd.daemon.preparation.inbox import FAILURES_BEFORE_ALARM
+from broadcastd.daemon.preparation.telegram_feeds import Poller, open_pollers, parse_all
+from broadcastd.daemon.preparation.telegram_store import TelegramIndex, TelegramStore
+from broadcastd.daemon.preparation.telegrams import SlotEnd, TelegramInbox
+from broadcastd.daemon.tasks import Wakeup
+from broadcastd.programmes import PROGRAMMES
+from broadcastd.programmes.kind import Document, ProgrammeKind
+from broadcastd.sources import FeedProgress, SourceFile
+
+log = structlog.get_logger()
+
+
+class FollowedTelegrams(TelegramInbox):
+    def __init__(
+        self,
+        kind: ProgrammeKind[Any],
+        settings: CurrentSettings,
+        clock: Clock,
+        slot_end: SlotEnd,
+        alarms: Alarms,
+        store: TelegramStore,
+        counters: Counter[str],
+        changed: Callable[[], None],
+        folder_seconds: float,
+    ) -> None:
+        """A folder is looked at every `folder_seconds`."""
+        super().__init__(kind, settings, clock, slot_end)
+        self._store, self._counters, self._changed = store, counters, changed
+        self._alarms, self._folder_seconds = alarms, folder_seconds
+        self._following: tuple[str, list[str]] | None = None  # the address, and what is needed
+        self._pollers: list[Poller] = []
+        self._reconfigured = Wakeup()
+        self._reported_ahead_seconds = 0.0
+        self.configure()
+
+    @property
+    def clock_ahead_seconds(self) -> float:
+        return next((each.clock_ahead_seconds for each in self._pollers if each.checked_at), 0)
+
+    def coverage(self) -> Mapping[str, Coverage]:
+        return {feed: poller.coverage() for poller in self._pollers for feed in poller.feeds}
+
+    def status(self) -> Json:
+        sources = [
+            {
+                "name": feed,
+                "current": poller.has_polled and poller.coverage().is_current,
+                "checked_at": poller.checked_at and self._clock.iso(poller.checked_at),
+            }
+            for poller in self._pollers
+            for feed in poller.feeds
+        ]
+        return {"sources": sources}
+
+    def held(self, now: datetime) -> Sequence[Document[Any]]:
+        if not self._following:
+            return ()
+        documents = tuple(self._store.documents.values())
+        needed = partial(self._subscription.still_needed, documents, self._agency_time(now))
+        return self._remembered(("held",), needed, documents)
+
+    def alarms(self, now: float, slot_at: float) -> dict[Code, str | None]:
+        slots = self._settings().slots
+        own = dict.fromkeys(s.programme for s in slots if PROGRAMMES[s.programme] == self.kind.name)
+        lacking = [programme for programme in own if not self.wanted(programme, slot_at)]
+        advice = (
+            f"There is no current telegram for {' or '.join(lacking)}, so such a slot gets the "
+            "apology. Check jma.feed and jma.areas."
+        )
+        started = [each for each in self._pollers if each.has_polled and not each.is_starting]
+        troubles = [
+            *(each.trouble for each in started),
+            *(each.fault for each in started if each.failures_in_a_row >= FAILURES_BEFORE_ALARM),
+        ]
+        tripped = "The telegrams that are held could not be understood. See the log, and report it."
+        return {
+            Code.NO_TELEGRAM: advice if lacking and started == self._pollers else None,
+            Code.JMA_FEED: tripped if self._has_tripped else next(filter(None, troubles), None),
+        }
+
+    def configure(self) -> None:
+        super().configure()
+        settings = self._settings()
+        # The codes of what the areas bring are needs too, so an upgrade reads the long feeds.
+        places = map(str, self._subscription.places) if settings.jma else ()
+        needs = sorted({*settings.areas, *settings.programmes, *places})
+        following = (settings.jma.feed, needs) if settings.jma and settings.jma.feed else None
+        if following == self._following:
+            return
+        self._following, self._pollers = following, []
+        if following:
+            index = self._store.index
+            progress = index.feeds
+            if needs != index.needs:  # the long feeds hold what was not needed before
+                progress = {url: FeedProgress(each.fetched) for url, each in progress.items()}
+            self._pollers = open_pollers(following[0], self._subscription, progress, self._clock)
+            hazards = self._subscription.hazards()
+            log.info("hazards", heard=hazards.heard, not_heard=[*hazards.unheard, *hazards.unread])
+        self._take_stock()
+        self._reconfigured()
+
+    async def run(self) -> None:
+        while True:
+            async with asyncio.TaskGroup() as group:
+                pollers = self._pollers
+                tasks = [group.create_task(self._keep_polling(each)) for each in pollers]
+                while pollers is self._pollers:
+                    await self._reconfigured.wait()
+                for task in tasks:
+                    task.cancel()
+
+    def poll_soon(self) -> None:
+        for poller in self._pollers:
+            poller.wakeup()
+
+    async def poll(self) -> str | None:
+        return next(filter(None, await asyncio.gather(*map(self._poll, self._pollers))), None)
+
+    async def _keep_polling(self, poller: Poller) -> None:
+        try:
+            while jma := self._settings().jma:
+                await self._poll(poller)
+                seconds = poller.seconds_to_next_poll(jma.poll_seconds, self._folder_seconds)
+                await poller.wakeup.wait(seconds)
+        finally:
+            await poller.stream.close()
+
+    async def _poll(self, poller: Poller) -> str | None:
+        before = poller.coverage(), poller.has_polled
+        fault = await poller.poll(partial(self._receive, is_folder=poller.is_folder))
+        self._counters["jma_feed_failures" if fault else "jma_feed_successes"] += 1
+        self._take_stock()
+        if before != (poller.coverage(), poller.has_polled):
+            self._changed()
+        return fault
+
+    async def _receive(self, files: Sequence[SourceFile], *, is_folder: bool) -> dict[str, str]:
+        subscription, now = self._subscription, self._agency_time(self._clock.local())
+        if is_folder:  # it may hold other offices' telegrams, so filter them here
+            files = [each for each in files if subscription.may_concern(each.body, now)]
+        if not files:
+            return {}
+        documents, faults = await asyncio.to_thread(parse_all, self.kind, files)
+        documents = [each for each in documents if not is_folder or subscription.concerns(each)]
+        new = [each for each in documents if each.digest not in self._store.documents]
+        for each in new:
+            self._counters["telegrams"] += 1
+            log.info("telegram", summary=self.kind.summary([each]), drill=each.practice)
+        if self._store.add(documents):
+            self._store.prune(subscription, now)
+            self._forget_answers()
+            self._changed()
+        # One that is too old to keep is new again at every start, while its file is there.
+        for each in (each for each in new if each.digest in self._store.documents):
+            self._report_flaws(each, now)
+        return faults
+
+    def _report_flaws(self, document: Document[Any], now: datetime) -> None:
+        summary = self.kind.summary([document])
+        if self._subscription.is_premature(document, now):
+            advice = f"The telegram of {summary} It is dated days ahead, and is not used. Check the clock."
+            self._alarms.sound(Code.CLOCK, advice)
+        if document.problems:
+            self._alarms.sound(
+                Code.TELEGRAM_FLAWED,
+                f"{document.problems[0]} That is in the telegram of {summary} "
+                "See what the agency has issued, and use `ctl announce` if it must air.",
+            )
+
+    def _agency_time(self, now: datetime) -> datetime:
+        return self._clock.local(now.timestamp() - self.clock_ahead_seconds)
+
+    def _take_stock(self) -> None:
+        self.has_polled = all(poller.has_polled for poller in self._pollers)
+        if self._following:
+            feeds = {poller.address: poller.stream.progress for poller in self._pollers}
+            self._store.set_index(TelegramIndex(needs=self._following[1], feeds=feeds))
+        ahead = self.clock_ahead_seconds
+        if abs(ahead - self._reported_ahead_seconds) > 60:
+            self._reported_ahead_seconds = ahead
+            self._forget_answers()
+            if ahead:
+                advice = f"The clock differs from the feed's by {ahead / 60:+.0f} minutes. Enable NTP."
+                self._alarms.sound(Code.CLOCK, advice)

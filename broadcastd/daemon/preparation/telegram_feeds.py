@@ -1,0 +1,188 @@
+"""The feeds or the folder of [jma]: each is polled by itself, and says how well it is known."""
+
+import asyncio
+import math
+from collections.abc import Sequence
+from datetime import datetime
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import structlog
+
+from broadcastd.alerts.model import Coverage
+from broadcastd.clock import Clock
+from broadcastd.config.settings import Settings
+from broadcastd.daemon.preparation.inbox import FIRST_RETRY_SECONDS
+from broadcastd.daemon.preparation.telegram_store import FOLDER, read_folder
+from broadcastd.daemon.tasks import Wakeup
+from broadcastd.errors import BroadcastError
+from broadcastd.network.client import without_password
+from broadcastd.programmes import subscribe
+from broadcastd.programmes.kind import Document, OtherType, ProgrammeKind
+from broadcastd.programmes.subscription import Subscription
+from broadcastd.sources import FeedProgress, FileStream, Receiver, SourceFile
+from broadcastd.sources.atom import AtomFeed, feed_urls
+from broadcastd.sources.folder import WatchedFolder
+
+log = structlog.get_logger()
+
+MISSED_POLLS = 3  # a source that has answered none of so many is not current
+# After a start, what was held waits this long for the first poll, and then for the earlier files.
+FIRST_POLL_SECONDS, BACKLOG_SECONDS = 10, 30
+FRESH_SECONDS = 600  # a telegram that is newer than this waits for no earlier files
+BRIEF_ABSENCE_SECONDS = 300  # after so short a stop, a slot says nothing of it
+CLOCK_TOLERANCE_SECONDS = 120  # between ours and the server's
+SURVEY_SECONDS = 60
+
+
+class Poller:
+    def __init__(self, address: str, feeds: Sequence[str], stream: FileStream, clock: Clock) -> None:
+        self.address = address  # without a password
+        self.feeds = feeds  # the agency's feeds that it serves
+        self.stream, self._clock = stream, clock
+        self.wakeup = Wakeup()
+        self.fault: str | None = None
+        self.failures_in_a_row = 0
+        self.has_polled = False
+        self.checked_at: float | None = None  # when it last answered
+        self._one_at_a_time = asyncio.Lock()
+        self._unanswered = MISSED_POLLS  # polls in a row
+        self._began_at, self._began_monotonic = clock.now(), clock.monotonic()
+
+    @property
+    def is_folder(self) -> bool:
+        return isinstance(self.stream, WatchedFolder)
+
+    @property
+    def clock_ahead_seconds(self) -> float:
+        """Of the server's, if that matters. It is rounded, so that it seldom changes."""
+        ahead = self.stream.watch.clock_ahead_seconds
+        return 60 * round(ahead / 60) if abs(ahead) > CLOCK_TOLERANCE_SECONDS else 0
+
+    @property
+    def trouble(self) -> str | None:
+        """Why it is not current."""
+        if self._unanswered >= MISSED_POLLS:
+            return self.fault
+        return self.stream.watch.lacking and (self.fault or self.stream.watch.lacking)
+
+    @property
+    def is_starting(self) -> bool:
+        return bool(self._unread_before())
+
+    def coverage(self) -> Coverage:
+        """Its times are by the agency's clock, as those of telegrams are."""
+        watch, ahead = self.stream.watch, self.clock_ahead_seconds
+        if self.has_polled:
+            is_current = self._unanswered < MISSED_POLLS and not watch.lacking
+        else:
+            is_current = abs(self._began_at - watch.complete_until) < BRIEF_ABSENCE_SECONDS
+        until, since = watch.complete_until, watch.unbroken_since
+        return Coverage(
+            is_current,
+            known_until=_minute_of(until - ahead) if until and not is_current else None,
+            watched_since=_minute_of(since - ahead) if math.isfinite(since) else None,
+            unread_before=self._unread_before(),
+        )
+
+    async def poll(self, receive: Receiver) -> str | None:
+        async with self._one_at_a_time:
+            fault = await self.stream.poll(receive, self._clock.now())
+        if fault and fault != self.fault:
+            log.warning("jma.feed failed", cause=fault)
+        self.failures_in_a_row = self.failures_in_a_row + 1 if fault else 0
+        self.has_polled, self.fault = True, fault
+        if self.stream.watch.answered:
+            self._unanswered, self.checked_at = 0, self._clock.now()
+        else:
+            self._unanswered += 1
+        return fault
+
+    def seconds_to_next_poll(self, poll_seconds: float, folder_seconds: float) -> float:
+        if self.is_folder:
+            return min(poll_seconds, 0.01 if self.stream.watch.has_backlog else folder_seconds)
+        if self.stream.watch.has_backlog and not self.fault:
+            return min(poll_seconds, FIRST_RETRY_SECONDS)
+        if failures := min(self.failures_in_a_row, 20):
+            return min(poll_seconds, FIRST_RETRY_SECONDS * 2.0 ** (failures - 1))
+        return poll_seconds
+
+    def _unread_before(self) -> float:
+        seconds = self._clock.monotonic() - self._began_monotonic
+        if not self.has_polled:
+            return math.inf if seconds < FIRST_POLL_SECONDS else 0
+        if self.stream.watch.has_backlog and seconds < BACKLOG_SECONDS:
+            return self._began_at - self.clock_ahead_seconds - FRESH_SECONDS
+        return 0
+
+
+def _minute_of(at: float) -> float:
+    return at // 60 * 60
+
+
+def open_pollers(
+    address: str, subscription: Subscription, progress: dict[str, FeedProgress], clock: Clock
+) -> list[Poller]:
+    """A folder, or an address that names one feed, serves all the agency's feeds."""
+    feeds = subscription.feeds
+    if "://" not in address:
+        return [Poller(address, feeds, WatchedFolder(Path(address), progress.get(address)), clock)]
+    pollers, urls = [], feed_urls(address, feeds)
+    for number, url in enumerate(urls):
+        name = without_password(url)
+        stream = AtomFeed(url, subscription.wants, progress.get(name))
+        served = feeds[number : number + 1] if len(urls) == len(feeds) else feeds
+        pollers.append(Poller(name, served, stream, clock))
+    return pollers
+
+
+class Survey(NamedTuple):
+    held: Sequence[Document[Any]]
+    fault: str | None
+
+
+async def survey(kind: ProgrammeKind[Any], address: str, settings: Settings, now: datetime) -> Survey:
+    """For `check`: what the daemon would hold now, and any fault. Nothing is stored."""
+    subscription = subscribe(settings.areas, settings.programmes, settings.only_named)
+    documents, index = read_folder(kind, settings.state_dir / FOLDER)
+    refused: dict[str, str] = {}
+
+    async def receive(files: Sequence[SourceFile]) -> dict[str, str]:
+        parsed, faults = parse_all(kind, [f for f in files if subscription.may_concern(f.body, now)])
+        documents.update((each.digest, each) for each in parsed if subscription.concerns(each))
+        refused.update(faults)
+        return faults
+
+    async def read(stream: FileStream) -> str | None:
+        loop = asyncio.get_running_loop()
+        deadline = loop.time() + SURVEY_SECONDS
+        try:
+            fault = await stream.poll(receive, now.timestamp())
+            while not fault and stream.watch.has_backlog and loop.time() < deadline:
+                fault = await stream.poll(receive, now.timestamp())
+        finally:
+            await stream.close()
+        return fault
+
+    pollers = open_pollers(address, subscription, index.feeds, Clock())
+    faults = await asyncio.gather(*(read(each.stream) for each in pollers))
+    fault = next(filter(None, [*faults, *refused.values()]), None)
+    return Survey(subscription.still_needed(list(documents.values()), now), fault)
+
+
+def parse_all(
+    kind: ProgrammeKind[Any], files: Sequence[SourceFile]
+) -> tuple[list[Document[Any]], dict[str, str]]:
+    """The documents, and what is wrong with the other files. Another type is no fault."""
+    documents, faults = [], {}
+    for file in files:
+        try:
+            documents.append(kind.parse(file.body))
+        except OtherType:
+            continue
+        except BroadcastError as error:
+            faults[file.name] = f"{file.name} is not used. {error}"
+        except Exception:  # one strange file must not keep the others off the air
+            log.exception("a telegram could not be parsed", name=file.name)
+            faults[file.name] = f"{file.name} could not be parsed. See the log, and report it."
+    return documents, faults

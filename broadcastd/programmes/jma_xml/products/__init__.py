@@ -1,0 +1,74 @@
+"""One module for each product of the agency, and the list of them."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator
+from functools import lru_cache, partial
+from typing import Any
+
+from broadcastd.programmes.jma_xml import nodes
+from broadcastd.programmes.jma_xml.envelope import (
+    Telegram,
+    TelegramType,
+    open_report,
+    read_telegram,
+)
+from broadcastd.programmes.jma_xml.product import Product
+from broadcastd.programmes.jma_xml.products import (
+    earthquake,
+    forecast,
+    marine,
+    tsunami,
+    weather_warning,
+)
+from broadcastd.programmes.kind import OtherType
+
+# In the order in which a programme says them.
+PRODUCTS: tuple[Product[Any, Any], ...] = (
+    tsunami.PRODUCT,
+    weather_warning.PRODUCT,
+    earthquake.PRODUCT,
+    marine.PRODUCT,
+    forecast.PRODUCT,
+)
+PRODUCT_OF = {type: product for product in PRODUCTS for type in product.types}
+TYPES = {type.code: type for type in PRODUCT_OF}
+
+_REPLACED = {
+    "府県天気予報": ("VPFD50", "VPFD51"),
+    "気象特別警報・警報・注意報": ("VPWW53", "VPWW55 to VPWW61"),
+    "気象警報・注意報(H27)": ("VPWW54", "VPWW55 to VPWW61"),
+}
+_OTHERS = {"府県気象防災速報": "VPBS50", "緊急地震速報配信テスト": "VXSE42"}
+
+
+@lru_cache(maxsize=256)
+def type_of(title: str) -> TelegramType | None:
+    """The type that has this title, in a telegram or a feed, if it is one that we read."""
+    plain = unicodedata.normalize("NFKC", title).strip()
+    return next((type for type in PRODUCT_OF if re.fullmatch(type.title, plain)), None)
+
+
+def parse(raw: bytes) -> Telegram[Any]:
+    report = open_report(raw)
+    title = nodes.required(report, "Control/Title")
+    if (type := type_of(title)) is None:
+        raise _refusal(title)
+    return read_telegram(raw, report, type, partial(PRODUCT_OF[type].read_body, type))
+
+
+def by_product(
+    telegrams: Iterable[Telegram[Any]],
+) -> Iterator[tuple[Product[Any, Any], tuple[Telegram[Any], ...]]]:
+    """Every product, with its own of these telegrams in order."""
+    ordered = sorted(telegrams, key=lambda each: each.order)
+    for product in PRODUCTS:
+        yield product, tuple(each for each in ordered if PRODUCT_OF[each.type] is product)
+
+
+def _refusal(title: str) -> OtherType:
+    if title in _REPLACED:
+        old, new = _REPLACED[title]
+        return OtherType(f"{title} ({old}) is not read. Give {new}, which replaced it.")
+    named = f"{title} ({_OTHERS[title]})" if title in _OTHERS else title[:60]
+    return OtherType(f"{named} is not read. The types that are: {', '.join(sorted(TYPES))}.")

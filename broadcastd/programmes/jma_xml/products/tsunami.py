@@ -1,0 +1,305 @@
+"""Tsunami warnings, advisories and forecasts (VTSE41), by coast."""
+
+import re
+from collections import defaultdict
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from itertools import product
+from typing import NamedTuple, Self
+
+from broadcastd.alerts.model import Call, Details, Paragraph, Words
+from broadcastd.errors import BroadcastError
+from broadcastd.programmes.jma_xml import nodes
+from broadcastd.programmes.jma_xml.areas import AreaType, Place
+from broadcastd.programmes.jma_xml.envelope import Telegram, TelegramType
+from broadcastd.programmes.jma_xml.nodes import Node
+from broadcastd.programmes.jma_xml.product import Areas, Section, Situation
+from broadcastd.programmes.jma_xml.script import calls
+from broadcastd.programmes.jma_xml.script.draft import (
+    PART,
+    UNDATED,
+    Calendar,
+    DraftItem,
+    in_handfuls,
+    in_warning_style,
+    named,
+)
+from broadcastd.programmes.jma_xml.script.origin import Origin, read_origins
+from broadcastd.programmes.jma_xml.warnings.product import WarningProduct
+from broadcastd.programmes.jma_xml.warnings.section import ALL_CLEAR, WarningSection
+from broadcastd.programmes.jma_xml.warnings.standing import ADVISORY, Standing
+from broadcastd.programmes.jma_xml.warnings.words import WarningWords, lowerings
+from broadcastd.programmes.subscription import Thresholds
+from broadcastd.script.filling import Filling
+from broadcastd.script.statements import Passage, Statement, quote, say
+
+VTSE41 = TelegramType(
+    "VTSE41",
+    "津波警報・注意報・予報a",
+    feeds=("eqvol",),
+    areas=(AreaType.COAST,),
+    called="津波の情報",
+    precedence=1,
+    programmes=("forecast", "marine", "warnings"),
+    breaks_in=True,
+    useful_for=timedelta(days=30),
+)
+WARNING, MAJOR_WARNING = 3, 4
+FLEE = quote("ただちに避難してください。")
+
+_UNDATED_FORECAST = timedelta(hours=24)  # how long one with no time limit is taken to stand
+_ARRIVALS = {
+    "ただちに津波来襲と予測": "arrival_imminent",
+    "津波到達中と推測": "arrival_presumed",
+    "第1波の到達を確認": "arrival_confirmed",
+}
+# The advice has a paragraph for each grade, under a heading. A relay may have lost the line
+# breaks, so a paragraph also ends at a wide space, and where a general remark begins.
+_END_OF_PARAGRAPH = re.compile(
+    r"\n\s*\n|(?<=。)\s{3,}|(?=<)|(?=警報が発表された|到達予想時刻は|場所によっては津波"
+    r"|今後もしばらく|現在、|津波と満潮|沖合で|南海トラフ)"
+)
+_FOR_EVACUEES = re.compile("避難|安全な場所|来襲|切り替え")
+_NONE_ANYWHERE = "発表している沿岸はありません"
+
+
+def tsunami_level(name: str) -> int:
+    """0 for none, 1 for a forecast, 2 for an advisory, 3 for a warning, 4 for a major warning."""
+    if not name or re.search("解除|なし", name):
+        return 0
+    levels = {"予報": 1, "注意報": ADVISORY, "大津波": MAJOR_WARNING}
+    return next((level for word, level in levels.items() if word in name), WARNING)
+
+
+class Coast(NamedTuple):
+    place: Place
+    name: str  # 大津波警報, 津波注意報解除, 津波予報(若干の海面変動)
+    previous: str
+    arrival_at: datetime | None
+    arrival: str  # 第1波の到達を確認
+    height: str  # 3m, 10m超, 巨大
+
+
+@dataclass(frozen=True, eq=False)
+class TsunamiBody:
+    coasts: tuple[Coast, ...]
+    origins: tuple[Origin, ...]
+    advice: str
+
+    @property
+    def places(self) -> list[Place]:
+        return [coast.place for coast in self.coasts]
+
+
+@dataclass(frozen=True)
+class TsunamiStanding(Standing):
+    arrival_at: datetime | None = None
+    arrival: str = ""
+    height: str = ""
+
+    level_of = staticmethod(tsunami_level)
+
+    @property
+    def news(self) -> str:
+        """A tsunami that is expected higher is news, even under the same warning."""
+        return f"{self.name} {self.height}".strip()
+
+    @property
+    def calls_to_flee(self) -> bool:
+        return self.level >= WARNING
+
+    @property
+    def spoken_height(self) -> Filling:
+        return "height", self.height.replace("m", "メートル")
+
+    def has_expired(self, now: datetime) -> bool:
+        """A telegram's time limit is for its forecasts. Its warnings stand until lifted."""
+        limit = self.telegram.expires_at or self.telegram.issued_at + _UNDATED_FORECAST
+        return self.level < ADVISORY and not self.telegram.withdraws and now >= limit
+
+    def details(self, calendar: Calendar) -> tuple[Statement, ...]:
+        said: list[Statement] = []
+        if self.arrival in _ARRIVALS:
+            said.append(say(_ARRIVALS[self.arrival]))
+        else:
+            said += calendar.prose(self.arrival, self.telegram)
+        if self.arrival_at:
+            said.append(say("arrival", *calendar.time(self.arrival_at, self.telegram)))
+        if self.height:
+            said.append(say("height", self.spoken_height))
+        return tuple(said)
+
+    def advice(self, calendar: Calendar) -> tuple[Statement, ...]:
+        """The paragraph under its own heading; and those under none, unless they are for others."""
+        said: list[Statement] = []
+        for text in _END_OF_PARAGRAPH.split(self.telegram.body.advice):
+            if heading := re.match(r"<(.*?)>", text):
+                if heading[1] == self.name:
+                    said += calendar.prose(text[heading.end() :], self.telegram)
+            elif self.calls_to_flee or not _FOR_EVACUEES.search(text):
+                said += calendar.prose(text, self.telegram)
+        return tuple(dict.fromkeys(said))
+
+
+def opening(name: str) -> tuple[Statement, ...]:
+    return quote(f"{name}。"), FLEE
+
+
+@dataclass(frozen=True)
+class TsunamiWords(WarningWords):
+    """All coasts that are called to flee share one call. An advisory's is an ordinary warning's."""
+
+    standing: TsunamiStanding
+
+    @property
+    def group(self) -> Hashable:
+        return FLEE if self.standing.calls_to_flee else self.standing.name
+
+    @classmethod
+    def call(cls, together: Sequence[Self], now: float, as_of: float | None) -> Call:
+        first, standings = together[0], [each.standing for each in together]
+        if not first.standing.calls_to_flee:
+            return super().call(together, now, as_of)
+        start = opening(first.standing.name)
+        telegrams = (each.telegram for each in standings)
+        ending = calls.ending_of_call(telegrams, calls.calendar_at(now), as_of)
+        namings = [
+            [say("in_force", *some, ("hazard", name)) for some in calls.ways_to_name(coasts)]
+            for name, coasts in _coasts_by_name(standings).items()
+        ]
+        heights: list[tuple[Statement, ...]] = [()]
+        if len({each.news for each in standings}) == 1 and first.standing.height:
+            heights.insert(0, (say("call_height", first.standing.spoken_height),))
+        wordings = (
+            (*start, *naming, *height, *ending, FLEE)
+            for naming in product(*namings)
+            for height in heights
+        )
+        call = calls.call_of(first.section, wordings, first.standing.telegram)
+        return call if first.standing.telegram.drill else call._replace(ready_made=len(start))
+
+    @classmethod
+    def details(cls, together: Sequence[Self], now: float) -> Details:
+        first, standings = together[0], [each.standing for each in together]
+        calendar, telegram = calls.calendar_at(now), first.standing.telegram
+        namings = (
+            say("in_force", *some, ("hazard", name))
+            if first.standing.calls_to_flee
+            else say("alert", ("hazard", name), *some)
+            for name, coasts in _coasts_by_name(standings).items()
+            for some in in_handfuls(coasts)
+        )
+        paragraphs = [
+            *((naming,) for naming in namings),
+            *lowerings(standings),
+            *_values(standings, calendar),
+            *((said,) for said in first.standing.advice(UNDATED)),
+            *(origin.in_break_in(calendar) for origin in telegram.body.origins),
+        ]
+        return calls.details_of(first.section, first.standing.name, paragraphs, telegram)
+
+
+def _coasts_by_name(standings: Sequence[Standing]) -> dict[str, list[Place]]:
+    coasts = defaultdict(list)
+    for each in standings:
+        coasts[each.name].append(each.place)
+    return coasts
+
+
+def _values(standings: Sequence[TsunamiStanding], calendar: Calendar) -> Iterator[Paragraph]:
+    """Each sentence names its coasts, since a call may come between any two."""
+    coasts: dict[Statement, list[Place]] = defaultdict(list)
+    for each in standings:
+        if each.arrival in _ARRIVALS:
+            coasts[say(f"{_ARRIVALS[each.arrival]}_on")].append(each.place)
+        elif each.arrival:
+            naming = say("in_force", named(each.place), ("hazard", each.name))
+            yield naming, *UNDATED.prose(each.arrival, each.telegram)
+        if each.arrival_at:
+            coasts[say("arrival_on", *calendar.clock(each.arrival_at))].append(each.place)
+        if each.height:
+            coasts[say("height_on", each.spoken_height)].append(each.place)
+    for (template, values), places in coasts.items():
+        yield from ((say(template, *some, *values),) for some in in_handfuls(places))
+
+
+class Tsunamis(WarningProduct[TsunamiBody]):
+    types = (VTSE41,)
+    section = "tsunami"
+    hazards = "tsunami warnings"
+    ready_made = tuple(Passage(PART, "tsunami", opening(name)) for name in ("大津波警報", "津波警報"))
+
+    def read_body(self, type: TelegramType, body: Node, problems: list[str]) -> TsunamiBody:
+        coasts = tuple(map(_coast, body.iterfind("Tsunami/Forecast/Item")))
+        advice = nodes.prose(body, "Comments/WarningComment/Text")
+        return TsunamiBody(coasts, read_origins(body), advice)
+
+    def concerns(self, telegram: Telegram[TsunamiBody], areas: Areas) -> bool:
+        """It can lift a warning by not listing its coast."""
+        return True
+
+    def series(self, telegram: Telegram[TsunamiBody]) -> Hashable:
+        return telegram.events
+
+    def standings(
+        self, telegram: Telegram[TsunamiBody], situation: Situation[TsunamiBody]
+    ) -> Iterator[Standing]:
+        own = situation.own_places(telegram)
+        for place, *names, arrival_at, arrival, height in telegram.body.coasts:
+            if place in own:
+                name, previous = (each if tsunami_level(each) else "" for each in names)
+                previous = previous if previous != name else ""
+                values = arrival_at, arrival, height
+                yield TsunamiStanding(place, "津波", telegram, name, previous, *values)
+
+    def ends_by_omission(self, telegram: Telegram[TsunamiBody], standing: Standing) -> bool:
+        is_same_event = not set(telegram.events).isdisjoint(standing.telegram.events)
+        return is_same_event or (_NONE_ANYWHERE in telegram.body.advice and standing.level > 1)
+
+    def threshold(self, thresholds: Thresholds) -> int:
+        return ADVISORY if thresholds.tsunami == "advisory" else WARNING
+
+    def rank(self, level: int) -> int:
+        return {ADVISORY: 65, WARNING: 80, MAJOR_WARNING: 90}[level]
+
+    def words(self, standing: Standing) -> Words:
+        assert isinstance(standing, TsunamiStanding)
+        return TsunamiWords(self.section, standing)
+
+    def forbids_comfort(self, situation: Situation[TsunamiBody]) -> bool:
+        """Whatever the station's threshold, and also while we may have missed a warning."""
+        stands = (history[-1] for history in self.states(situation))
+        return not situation.is_current(VTSE41) or any(
+            each.level >= ADVISORY and situation.still_holds(each.telegram) for each in stands
+        )
+
+    def write(self, situation: Situation[TsunamiBody]) -> Section:
+        warnings = WarningSection(self.section, situation, self.states(situation), may_shorten=False)
+        section, last = warnings.written(), warnings.last
+        origins = (
+            DraftItem("earthquake", said, ALL_CLEAR, optional=True)
+            for origin in (last.body.origins if last and not last.withdraws else ())
+            if last and (said := tuple(origin.in_programme(last, situation.calendar)))
+        )
+        return section._replace(items=[*section.items, *in_warning_style(origins)])
+
+
+def _coast(item: Node) -> Coast:
+    area = item.find("Area")
+    if area is None:
+        raise BroadcastError("The telegram has no Item/Area. Fetch or save it again.")
+    height = item.find("MaxHeight/TsunamiHeight")
+    described = "" if height is None else nodes.plain(height.get("description", ""))
+    metres = nodes.number(nodes.text(height)) if height is not None else ""
+    return Coast(
+        nodes.place(area, AreaType.COAST),
+        name=nodes.required(item, "Category/Kind/Name").removesuffix(":発表"),
+        previous=nodes.text(item, "Category/LastKind/Name").removesuffix(":発表"),
+        arrival_at=nodes.optional_time(item, "FirstHeight/ArrivalTime"),
+        arrival=nodes.text(item, "FirstHeight/Condition"),
+        height=described or (metres and f"{metres}m"),
+    )
+
+
+PRODUCT = Tsunamis()

@@ -1,0 +1,100 @@
+"""What the calls of all products share: their issuer, their places, and their 20 seconds."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import datetime
+
+from broadcastd.alerts.model import Call, Details, Paragraph
+from broadcastd.programmes.jma_xml.areas import AreaType, Place, reading, surroundings
+from broadcastd.programmes.jma_xml.envelope import Body, Telegram
+from broadcastd.programmes.jma_xml.nodes import JST
+from broadcastd.programmes.jma_xml.script.draft import PART, Calendar, drill_notice, issuers, named
+from broadcastd.script.filling import Filling
+from broadcastd.script.statements import PROSE, Passage, Statement, say
+
+MOST_NAMED = 3  # places in a call
+MOST_MORAS = 140  # with pauses, at most 20 s; the player hurries a call that is a little longer
+
+_TEMPLATE_MORAS = 15  # the fixed words and the pauses of a usual sentence
+_SIDE = re.compile("[東西南北中]+部|沿岸部?|内陸部?|山沿い")  # a region that needs its prefecture
+
+
+def calendar_at(now: float) -> Calendar:
+    return Calendar(datetime.fromtimestamp(now, JST).date())
+
+
+def ending_of_call(
+    telegrams: Iterable[Telegram[Body]], calendar: Calendar, as_of: float | None
+) -> tuple[Statement, ...]:
+    """Who issued the latest of them and when, and what has not been received since."""
+    latest = max(telegrams, key=lambda telegram: telegram.order)
+    return (
+        say("call_source", *calendar.clock(latest.issued_at), *issuers(latest)),
+        *((say("corrected"),) if latest.corrects else ()),
+        *(calendar.as_of(as_of) if as_of else ()),
+    )
+
+
+def call_of(
+    section: str, wordings: Iterable[Sequence[Statement]], telegram: Telegram[Body]
+) -> Call:
+    """The first wording that is short enough, or else the shortest. A drill says that it is one."""
+    drill = drill_notice([telegram])
+    whole = [(*drill, *wording, *drill) for wording in wordings]
+    fitting = (wording for wording in whole if moras_in(wording) <= MOST_MORAS)
+    return Call(Passage(PART, section, next(fitting, min(whole, key=moras_in))))
+
+
+def details_of(
+    section: str, hazard: str, paragraphs: Iterable[Paragraph], telegram: Telegram[Body]
+) -> Details:
+    drill, topic = drill_notice([telegram]), ("hazard", hazard)
+    heading = (*drill, say("details", topic))
+    reminder = drill[0] if drill else say("details_go_on", topic)
+    different = tuple(dict.fromkeys(filter(None, paragraphs)))
+    return Details(Passage(PART, section, heading, reminder), different)
+
+
+def ways_to_name(places: Sequence[Place], *, by_region: bool = True) -> Iterator[list[Filling]]:
+    """From the fullest to the shortest: the places, their regions, and the first "and others"."""
+    if len(places) <= MOST_NAMED:
+        yield [named(place) for place in places]
+    if by_region and all(place.type is AreaType.TOWN for place in places):
+        ladders = [surroundings(place) for place in places]
+        for step in range(1, max(map(len, ladders))):
+            regions = dict.fromkeys(ladder[min(step, len(ladder) - 1)] for ladder in ladders)
+            if len(regions) <= MOST_NAMED and len(regions) < len(places):
+                yield [_region_named(region) for region in regions]
+    for count in range(min(len(places) - 1, MOST_NAMED), 0, -1):
+        *others, last = places[:count]
+        yield [*map(named, others), _with_words("", "", last, "など", "/+ナ'ド")]
+
+
+def _region_named(region: Place) -> Filling:
+    *_, prefecture = surroundings(region)
+    if prefecture == region or not _SIDE.fullmatch(region.name):
+        return named(region)
+    return _with_words(prefecture.name, f"{reading(prefecture)}/", region, "", "")
+
+
+def _with_words(before: str, before_read: str, place: Place, after: str, read: str) -> Filling:
+    name, own = f"{before}{place.name}{after}", reading(place)
+    return "place", f"{name}{{{before_read}{own}{read}}}" if own else name
+
+
+def moras_in(statements: Iterable[Statement]) -> float:
+    """Roughly, since the daemon has no lexicon. A pause counts as the moras that it would hold."""
+    return sum(
+        sum(_moras_of(value) for _, value in statement.fillings)
+        + (3 if statement.template == PROSE else _TEMPLATE_MORAS)
+        for statement in statements
+    )
+
+
+def _moras_of(value: int | str) -> float:
+    if isinstance(value, int):
+        return 4 if value <= 10 else 6
+    text, _, kana = value.partition("{")
+    if kana:
+        return len(re.findall("[ァ-ー]", kana)) - len(re.findall("[ャュョ]", kana)) + 1
+    return len(text) + 0.9 * len(re.findall(r"[一-龠\d]", text))

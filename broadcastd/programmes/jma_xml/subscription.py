@@ -1,0 +1,187 @@
+"""Which telegrams a station fetches and keeps, and the alerts that they give it."""
+
+import re
+from collections.abc import Hashable, Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+from typing import Any, Self
+
+from broadcastd.alerts.model import Alert, Call, Nature, Words
+from broadcastd.programmes.jma_xml.areas import AreaType, Place, surroundings
+from broadcastd.programmes.jma_xml.envelope import Telegram, TelegramType
+from broadcastd.programmes.jma_xml.practice import practice_telegrams
+from broadcastd.programmes.jma_xml.product import Areas, Product
+from broadcastd.programmes.jma_xml.products import PRODUCT_OF, PRODUCTS, TYPES, by_product, parse, type_of
+from broadcastd.programmes.jma_xml.script.draft import PART
+from broadcastd.programmes.jma_xml.situations import (
+    Situations,
+    Telegrams,
+    fit_to_air,
+    is_premature,
+    situations_of,
+)
+from broadcastd.programmes.kind import Document, Occasion
+from broadcastd.programmes.subscription import Findings, Hazards, Thresholds
+from broadcastd.script.model import ANNOUNCEMENT
+from broadcastd.script.statements import Passage, quote, say
+from broadcastd.sources import Want
+
+UNREAD = ("river floods", "volcanoes", "tornadoes", "earthquake early warnings")
+EVENTS_OFFERED_FOR = timedelta(hours=24)  # no policy airs an older one, but for a correction
+
+_UNFORESEEN = quote("この文は、録音されていません。")  # a trial with this loads the speech model
+_FILE_NAME = re.compile(r"_(?P<type>[A-Z]{4}\d\d)_(?P<office>\d{6})\.xml$")
+_CONTROL = re.compile(rb"<Control>\s*<Title>([^<&]+)</Title>\s*<DateTime>([^<]+)</DateTime>")
+
+
+class TelegramSubscription:
+    def __init__(self, areas: Sequence[str], programmes: Iterable[str], only_named: bool) -> None:
+        self._areas, self._programmes = Areas.of(areas, only_named), set(programmes)
+        self.places = self._areas.all
+        self._area_types = {area.type for area in self.places}
+        self._offices = {_office(each.code) for area in self.places for each in _regions(area)}
+        self._types = {
+            type
+            for type in PRODUCT_OF
+            if self._area_types.intersection(type.areas)
+            and (type.breaks_in or self._programmes.intersection(type.programmes))
+        }
+        self.feeds: Sequence[str] = sorted({feed for type in self._types for feed in type.feeds})
+
+    def feeds_of(self, programme: str) -> set[str]:
+        return {feed for type in self._types if programme in type.programmes for feed in type.feeds}
+
+    def wants(self, title: str, url: str, author: str) -> Want | None:
+        """If its address names no office, every office's is wanted."""
+        named = _FILE_NAME.search(url)
+        type = TYPES.get(named["type"]) if named else type_of(title)
+        if type is None or type not in self._types:
+            return None
+        if type.is_local and named and _office(named["office"]) not in self._offices:
+            return None
+        series = f"{type.code} {named['office'] if named and type.is_local else ''} {author}"
+        return Want(series if type.restates else None, type.useful_for.total_seconds())
+
+    def may_concern(self, raw: bytes, now: datetime) -> bool:
+        if found := _CONTROL.search(raw, 0, 2000):
+            with suppress(ValueError, TypeError):
+                type, sent_at = type_of(found[1].decode()), datetime.fromisoformat(found[2].decode())
+                return type is not None and type in self._types and _is_useful(type, sent_at, now)
+        return True
+
+    def concerns(self, document: Document[Telegram[Any]]) -> bool:
+        telegram = document.content
+        is_wanted = telegram.type in self._types
+        return is_wanted and PRODUCT_OF[telegram.type].concerns(telegram, self._areas)
+
+    def still_needed(self, held: Telegrams, now: datetime) -> tuple[Document[Any], ...]:
+        grouped = by_product(document.content for document in held)
+        needed = {each for product, own in grouped for each in product.still_needed(own, now)}
+        return tuple(document for document in held if document.content in needed)
+
+    def is_premature(self, document: Document[Telegram[Any]], now: datetime) -> bool:
+        return is_premature(document.content, now)
+
+    def alerts(self, held: Telegrams, occasion: Occasion, thresholds: Thresholds) -> Findings:
+        situations = situations_of(fit_to_air(held, occasion), self._areas, occasion)
+        alerts, errors = alerts_in(situations, thresholds)
+        oldest = (occasion.now - EVENTS_OFFERED_FOR).timestamp()
+        offered = (
+            alert
+            for alert in alerts
+            if alert.nature is Nature.WARNING or alert.is_correction or alert.version > oldest
+        )
+        return Findings(tuple(offered), errors)
+
+    def ready_made(self) -> Sequence[Passage]:
+        return [passage for product in self._heard() for passage in product.ready_made]
+
+    def trial_call(self, now: datetime) -> Passage:
+        names = [area.code for area in self._areas.named[:1]]
+        telegrams = [parse(raw) for raw in practice_telegrams(now, names).values()]
+        situations = situations_of(telegrams, self._areas, Occasion(now))
+        alerts = alerts_in(situations, Thresholds(warning_level=2)).alerts
+        words = alerts[-1].words if alerts else _TestWords()
+        call = type(words).call([words], now.timestamp(), now.timestamp()).passage
+        return replace(call, statements=(*call.statements, _UNFORESEEN))
+
+    def test_alert(self, at: datetime) -> Alert:
+        seconds, name = at.timestamp(), "試験放送"
+        return Alert(
+            name, at.isoformat(), seconds, Nature.OWN, 0, _TestWords(), name, "", seconds, seconds
+        )
+
+    def faults(self) -> list[str]:
+        made = {type.leads for type in self._types}
+        advice = {
+            "forecast": "A forecast needs a town or a forecast region in jma.areas.",
+            "marine": "A marine forecast needs a sea in jma.areas, such as 関東海域北部.",
+        }
+        return [text for name, text in advice.items() if name in self._programmes - made]
+
+    def hazards(self) -> Hazards:
+        heard = [product.hazards for product in self._heard()]
+        unheard = [each.hazards for each in PRODUCTS if each.hazards and each.hazards not in heard]
+        return Hazards(heard, unheard, list(UNREAD))
+
+    def gaps(self) -> list[str]:
+        """An inland town has no coast, and that is no gap."""
+        possible = {area.type for area in Areas.bringing(self._areas.named).all}
+        gaps = []
+        if AreaType.COAST in possible - self._area_types:
+            gaps.append("jma.areas names no coast, so no tsunami warning will break in.")
+        if AreaType.QUAKE in possible - self._area_types:
+            gaps.append(
+                "jma.areas names no earthquake region, so an earthquake breaks in only when the "
+                "intensities of towns are issued, some minutes after the first report."
+            )
+        return gaps
+
+    def _heard(self) -> list[Product[Any, Any]]:
+        return [each for each in PRODUCTS if each.hazards and self._types.intersection(each.types)]
+
+
+def alerts_in(situations: Situations, thresholds: Thresholds) -> Findings:
+    """A fault costs only the alert that meets it, or at worst its own product's."""
+    alerts: list[Alert | None] = []
+    errors = []
+    for product, situation in situations.items():
+        states: Sequence[object] = ()
+        try:
+            states = product.states(situation)
+        except Exception as error:
+            errors.append(error)
+        for state in states:
+            try:
+                alerts.append(product.alert(state, situation, thresholds))
+            except Exception as error:
+                errors.append(error)
+    ordered = sorted(filter(None, alerts), key=lambda each: (-each.rank, -each.since, each.subject))
+    return Findings(tuple(ordered), tuple(errors))
+
+
+@dataclass(frozen=True)
+class _TestWords(Words):
+    @property
+    def group(self) -> Hashable:
+        return self
+
+    @classmethod
+    def call(cls, together: Sequence[Self], now: float, as_of: float | None) -> Call:
+        statements = say("test_opening"), say("test_body"), say("test_closing")
+        return Call(Passage(PART, ANNOUNCEMENT, statements, is_warning=False))
+
+
+def _is_useful(type: TelegramType, sent_at: datetime, now: datetime) -> bool:
+    return now - sent_at < max(type.useful_for, timedelta(days=2))
+
+
+def _regions(area: Place) -> list[Place]:
+    is_land = area.type in (AreaType.TOWN, AreaType.REGION)
+    return [each for each in surroundings(area) if is_land and each.type is AreaType.REGION]
+
+
+def _office(code: str) -> str:
+    """Hokkaido and Okinawa have several offices, which the third digit tells apart."""
+    return code[:3] if code[:2] in ("01", "47") else code[:2]

@@ -1,0 +1,1 @@
+"""What the products whose warnings stand until they end have in common."""
