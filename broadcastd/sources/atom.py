@@ -1,193 +1,264 @@
 """An Atom feed of files that never change once they are published. Each is fetched once.
 
 The feed NAME.xml lists the last minutes. NAME_l.xml lists the last days, and is rebuilt only once
-an hour, so after an outage it is read until it has caught up with the short one.
+an hour, so after an outage it is read until it has caught up with the short one. Neither is
+rewritten while nothing is issued, so their age says nothing.
 """
 
 import asyncio
-from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, field, replace
-from datetime import UTC, datetime
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import httpx
-from lxml import etree
+import structlog
 
 from broadcastd.errors import BroadcastError
 from broadcastd.network.client import http_client, without_password
-from broadcastd.sources import MAX_TELEGRAM_BYTES, Receiver, SourceFile
+from broadcastd.sources import (
+    MAX_TELEGRAM_BYTES,
+    PROGRESS_SECONDS,
+    FeedProgress,
+    Receiver,
+    SourceFile,
+    Want,
+    WantedFile,
+    Wants,
+    Watch,
+)
+from broadcastd.sources.continuity import Continuity, ServerClock
+from broadcastd.sources.fetcher import HOLD_SECONDS, Failure, Fetcher, Queue
+from broadcastd.sources.hand_over import hand_over
+from broadcastd.sources.listing import FeedEntry, Listing, parse_feed
 from broadcastd.sources.web import DOWNLOAD_SECONDS, Download, download, same_site
 
+__all__ = ["AtomFeed", "FeedProgress", "feed_urls"]
+
+log = structlog.get_logger()
+
 MAX_FEED_BYTES = 32 * 2**20  # a long feed has a few MB
-SHORT_FEED_SECONDS = 600  # it lists at least this much
-STALE_SECONDS = 900  # it is rebuilt every minute, even when there is nothing new
-LONG_FEED_POLL_SECONDS = 300
-CATCH_UP_SECONDS = 3 * 3600  # a long feed that has not caught up by then never will
-OLDEST_SECONDS = 8 * 24 * 3600  # an older entry is not fetched, so its id can be forgotten
-BACKLOG_SECONDS = 20  # of one poll; the rest of a backlog waits, so that new entries come first
-TRIES_IN_ORDER = 3  # so long does an entry that fails hold back the older ones of its title
-MAX_TRIES = 10
-
-_ATOM = "{http://www.w3.org/2005/Atom}"
+WAIT_SECONDS = 1.0  # a poll waits this long for its downloads, which then go on without it
+LONG_FEED_PATIENCE = 8  # a long feed may take this many times as long as another download
+LONG_FEED_ASK_SECONDS = 60  # while a gap is open, if the server can say "not changed"
+LONG_FEED_POLL_SECONDS = 300  # if it cannot, or if there is only a doubt
+IN_DOUBT = Want(lifetime_seconds=3 * 3600)  # for an entry on which `wants` trips
 
 
-class FeedEntry(NamedTuple):
-    id: str
-    title: str
-    url: httpx.URL
-    updated_at: float
-
-
-class Listing(NamedTuple):
-    updated_at: float
-    entries: list[FeedEntry]
-
-
-@dataclass(frozen=True)
-class FeedProgress:
-    """What a reader must remember through a restart. Times are by the feed's own clock."""
-
-    fetched: dict[str, float] = field(default_factory=dict)  # each entry's time, by its id
-    read_until: float = 0.0  # when the short feed that was last read was built
-    gap_until: float = 0.0  # entries before this may have been missed
-
-    @property
-    def is_complete(self) -> bool:
-        return bool(self.read_until) and not self.gap_until
+class _Page(NamedTuple):
+    download: Download  # without its body
+    listing: Listing  # without its entries
 
 
 class AtomFeed:
     def __init__(
         self,
         url: str,
-        wants: Callable[[str, str], bool],
+        wants: Wants,
         progress: FeedProgress | None = None,
         seconds: float = DOWNLOAD_SECONDS,
     ) -> None:
-        """`wants` is given an entry's title and address."""
         progress = progress or FeedProgress()
         self._url, self._long_url = url, f"{url.removesuffix('.xml')}_l.xml"
-        self._wants, self._seconds = wants, seconds
-        self._fetched = dict(progress.fetched)
-        self._read_until, self._gap_until = progress.read_until, progress.gap_until
-        self._listings: dict[str, tuple[Download, Listing]] = {}
-        self._long_read_at: float | None = None
-        self._waiting: dict[str, FeedEntry] = {}
-        self._tries: Counter[str] = Counter()
+        self._name, self._wants, self._seconds = without_password(url), wants, seconds
+        self._continuity, self._clock = Continuity(progress), ServerClock(progress)
+        # The lambda looks the name up at each call, so that tests can replace the client.
+        self._fetcher = Fetcher(progress, lambda: http_client(), self._fetch)
+        self._pages: dict[str, _Page] = {}
+        self._receive: Receiver | None = None
+        self._catching_up: asyncio.Task[None] | None = None
+        self._long_read_at: float | None = None  # in this gap
+        self._doubt_checked_at = 0.0
+        self._long_fault: str | None = None
+        self._progress, self._progress_key = progress, self._stored_facts()
+        self._watch = self._take_stock(answered=False, time=0.0, now=math.inf)
+
+    @property
+    def watch(self) -> Watch:
+        return self._watch
 
     @property
     def progress(self) -> FeedProgress:
-        """Entries that still wait are not stored: after a restart the long feed lists them."""
-        progress = FeedProgress(dict(self._fetched), self._read_until, self._gap_until)
-        return replace(progress, read_until=0.0) if self._waiting else progress
+        known, fetcher, key = self._continuity, self._fetcher, self._stored_facts()
+        is_recent = 0 <= known.looked_at - self._progress.looked_at < PROGRESS_SECONDS
+        if key != self._progress_key or not is_recent:
+            self._progress_key = key
+            self._progress = FeedProgress(
+                fetched=dict(fetcher.fetched),
+                read_until=0.0 if fetcher.jobs else known.built_at,
+                gap_until=known.gap_until,
+                gap_found_at=known.gap_found_at,
+                built_at=known.built_at,
+                looked_at=known.looked_at,
+                complete_until=known.complete_until,
+                unbroken_since=known.unbroken_since,
+                clock_ahead_seconds=self._clock.ahead_seconds,
+                waiting={id: job.file for id, job in fetcher.jobs.items()},
+                newest=dict(fetcher.newest),
+            )
+        return self._progress
 
     async def poll(self, receive: Receiver, now: float) -> str | None:
-        """Hand over what is new. The result is the first thing that went wrong, if any did."""
-        faults: list[str] = []
+        """Hand over what is new. The result is the first thing that is wrong, if anything is."""
+        self._receive, loop, fault = receive, asyncio.get_running_loop(), None
         try:
-            async with await http_client() as client:
-                short = await self._read(client, self._url, now, faults)
-                self._note_gap(short, now)
-                await self._fetch_waiting(client, receive, faults)
-                if self._is_long_feed_due(now):
-                    await self._catch_up(client, now, faults)
-                    await self._fetch_waiting(client, receive, faults, retry=False)
-        except BroadcastError as error:
-            faults.append(str(error))
-        self._fetched = {id: at for id, at in self._fetched.items() if at > now - OLDEST_SECONDS}
-        return next(iter(faults), None)
-
-    async def _read(
-        self, client: httpx.AsyncClient, url: str, now: float, faults: list[str]
-    ) -> Listing:
-        """Read a feed, and put its new entries in the queue."""
-        known, listing = self._listings.get(url, (None, None))
-        page = await download(client, url, known, seconds=self._seconds, max_bytes=MAX_FEED_BYTES)
-        if listing is None or page is not known:
-            listing = await asyncio.to_thread(self._wanted_in, page)
-            self._listings[url] = replace(page, body=b""), listing
-        name = without_password(url)
-        for entry in listing.entries:
-            if entry.id in self._fetched or entry.updated_at <= now - OLDEST_SECONDS:
-                continue
-            if same_site(page.url, entry.url):
-                with_password = entry.url.copy_with(userinfo=page.url.userinfo)
-                self._waiting[entry.id] = entry._replace(url=with_password)
-            else:
-                faults.append(f"{name} links to another site, {entry.url.host}, which is not read.")
-        latest_at = max(listing.updated_at, self._read_until)
-        if url == self._url and now - latest_at > STALE_SECONDS:
-            since = datetime.fromtimestamp(latest_at, UTC)
-            faults.append(
-                f"{name} has not been updated since {since:%Y-%m-%d %H:%M} UTC. "
-                "Check the feed, and this machine's clock."
-            )
-        return listing
-
-    def _wanted_in(self, page: Download) -> Listing:
-        updated_at, entries = parse_feed(page)
-        return Listing(updated_at, [e for e in entries if self._wants(e.title, e.url.path)])
-
-    def _note_gap(self, short: Listing, now: float) -> None:
-        built_at = min(short.updated_at, now)  # one date in the future must not hide later gaps
-        if built_at - SHORT_FEED_SECONDS > self._read_until:
-            self._gap_until, self._long_read_at = built_at - SHORT_FEED_SECONDS, None
-        elif built_at - self._gap_until > CATCH_UP_SECONDS:
-            self._gap_until = 0.0
-        self._read_until = max(min(self._read_until, now), built_at)
-
-    def _is_long_feed_due(self, now: float) -> bool:
-        read_at = self._long_read_at
-        rested = read_at is None or not 0 <= now - read_at < LONG_FEED_POLL_SECONDS
-        return bool(self._gap_until) and rested
-
-    async def _catch_up(self, client: httpx.AsyncClient, now: float, faults: list[str]) -> None:
-        long = await self._read(client, self._long_url, now, faults)
-        self._long_read_at = now
-        if long.updated_at >= self._gap_until:
-            self._gap_until = 0.0
-            del self._listings[self._long_url]
-
-    async def _fetch_waiting(
-        self, client: httpx.AsyncClient, receive: Receiver, faults: list[str], *, retry: bool = True
-    ) -> None:
-        """Each title has a queue of its own, so that a slow file holds up no other subject.
-
-        In a queue the newest goes first. An entry thus never arrives before the one that ends it.
-        """
-        deadline = asyncio.get_running_loop().time() + BACKLOG_SECONDS
-
-        async def work_through(queue: list[FeedEntry]) -> None:
-            for entry in queue:
-                if asyncio.get_running_loop().time() > deadline:
-                    return
-                is_due = retry or not self._tries[entry.id]
-                if is_due and (fault := await self._fetch(client, entry, receive)):
-                    faults.append(fault)
-                if 0 < self._tries[entry.id] < TRIES_IN_ORDER:
-                    return
-
-        queues: dict[str, list[FeedEntry]] = {}
-        for entry in sorted(self._waiting.values(), key=lambda entry: -entry.updated_at):
-            queues.setdefault(entry.title, []).append(entry)
-        await asyncio.gather(*map(work_through, queues.values()))
-
-    async def _fetch(
-        self, client: httpx.AsyncClient, entry: FeedEntry, receive: Receiver
-    ) -> str | None:
-        url, name = str(entry.url), without_password(str(entry.url))
-        try:
-            file = await download(client, url, seconds=self._seconds, max_bytes=MAX_TELEGRAM_BYTES)
-            fault = (await receive([SourceFile(name, file.body, entry.updated_at)])).get(name)
+            await self._read_short(now)
         except BroadcastError as error:
             fault = str(error)
-        self._tries[entry.id] += 1
-        if not fault or self._tries[entry.id] >= MAX_TRIES:
-            self._fetched[entry.id] = entry.updated_at
-            del self._waiting[entry.id], self._tries[entry.id]
-        return fault
+        if not fault and self._is_long_feed_due():
+            self._catching_up = asyncio.create_task(self._catch_up())
+        self._fetcher.review(self._clock.feed_time)
+        self._fetcher.start()
+        deadline = loop.time() + WAIT_SECONDS
+        while (tasks := self._running()) and (seconds := deadline - loop.time()) > 0:
+            await asyncio.wait(tasks, timeout=seconds)
+        self._watch = self._take_stock(answered=not fault, time=loop.time(), now=now)
+        faults = [fault, *(job.fault for job in self._fetcher.needed()), self._long_fault]
+        return next(filter(None, faults), None)
+
+    async def close(self) -> None:
+        if self._catching_up and self._catching_up.cancel():
+            await asyncio.wait([self._catching_up])
+        await self._fetcher.close()
+
+    def _running(self) -> list[asyncio.Task[None]]:
+        tasks = (*self._fetcher.tasks, self._catching_up)
+        return [task for task in tasks if task and not task.done()]
+
+    def _stored_facts(self) -> tuple[object, ...]:
+        known = self._continuity
+        return self._fetcher.changes, known.built_at, known.gap_until, known.unbroken_since
+
+    async def _read_short(self, now: float) -> None:
+        loop, clock, known = asyncio.get_running_loop(), self._clock, self._continuity
+        asked_at, date = loop.time(), None
+
+        def on_date(server_time: float) -> None:
+            nonlocal date
+            date = server_time - (loop.time() - asked_at)  # as it was at `now`
+
+        listing, files = await self._read(self._url, self._seconds, on_date)
+        clock.note_answer(now, asked_at, date, listing.updated_at)
+        if not known.doubt_until:
+            # A doubt comes with a new entry. The long feed waits, so as not to slow that entry.
+            self._doubt_checked_at = clock.time
+        if known.note_short(listing, clock):
+            self._long_read_at = None
+        if files is not None:
+            self._fetcher.add(files, Queue.NEW, clock.feed_time)
+
+    def _is_long_feed_due(self) -> bool:
+        known, page = self._continuity, self._pages.get(self._long_url)
+        if self._catching_up and not self._catching_up.done():
+            return False
+        if not known.gap_until:
+            has_rested = not 0 <= known.looked_at - self._doubt_checked_at < LONG_FEED_POLL_SECONDS
+            return bool(known.doubt_until) and has_rested
+        is_cheap = page and page.download.conditions
+        rest_seconds = LONG_FEED_ASK_SECONDS if is_cheap else LONG_FEED_POLL_SECONDS
+        read_at = self._long_read_at
+        return read_at is None or not 0 <= known.looked_at - read_at < rest_seconds
+
+    async def _catch_up(self) -> None:
+        known = self._continuity
+        self._doubt_checked_at = known.looked_at
+        try:
+            listing, files = await self._read(self._long_url, LONG_FEED_PATIENCE * self._seconds)
+        except BroadcastError as error:
+            self._long_fault = str(error)
+        else:
+            self._long_read_at, self._long_fault = known.looked_at, None
+            known.note_long(listing)
+            if files is not None:
+                self._fetcher.add(files, Queue.BACKLOG, self._clock.feed_time)
+                self._fetcher.start()
+        known.end_overdue_gap()
+        if not known.gap_until:
+            self._long_fault = None
+
+    async def _read(
+        self, url: str, seconds: float, on_date: Callable[[float], None] | None = None
+    ) -> tuple[Listing, dict[str, WantedFile] | None]:
+        """A feed, and its wanted files by their ids. They are None if it has not changed."""
+        last = self._pages.get(url)
+        async with await http_client() as client:
+            page = await download(
+                client,
+                url,
+                last.download if last else None,
+                seconds=seconds,
+                max_bytes=MAX_FEED_BYTES,
+                gzip=True,
+                on_date=on_date,
+            )
+        if last and page is last.download:
+            return last.listing, None
+        listing, files = await asyncio.to_thread(self._wanted_in, page)
+        self._pages[url] = _Page(replace(page, body=b""), listing)
+        return listing, files
+
+    def _wanted_in(self, page: Download) -> tuple[Listing, dict[str, WantedFile]]:
+        listing, files = parse_feed(page), {}
+        for entry in listing.entries:
+            if (want := self._want(entry)) is not None:
+                end = entry.updated_at + want.lifetime_seconds
+                url = entry.url.copy_with(userinfo=b"")
+                expires_at = end if math.isfinite(end) else None
+                files[entry.id] = WantedFile(str(url), entry.updated_at, want.series, expires_at)
+        return listing._replace(entries=[]), files
+
+    def _want(self, entry: FeedEntry) -> Want | None:
+        try:
+            return self._wants(entry.title, entry.url.path, entry.author)
+        except Exception:  # it may be a warning, so it is fetched
+            log.exception("a feed's entry could not be judged", path=entry.url.path)
+            return IN_DOUBT
+
+    async def _fetch(self, client: httpx.AsyncClient, file: WantedFile) -> Failure | None:
+        assert self._receive
+        name, page = without_password(file.url), self._pages.get(self._url)
+        site, url = page.download.url if page else httpx.URL(self._url), httpx.URL(file.url)
+        if not same_site(site, url):
+            return Failure(f"{self._name} links to another site, {url.host}, which is not read.")
+        address = str(url.copy_with(userinfo=site.userinfo))
+        try:
+            got = await download(
+                client, address, seconds=self._seconds, max_bytes=MAX_TELEGRAM_BYTES, gzip=True
+            )
+        except BroadcastError as error:
+            return Failure(str(error))
+        faults = await hand_over(self._receive, [SourceFile(name, got.body, file.updated_at)])
+        return Failure(faults[name], was_refused=True) if name in faults else None
+
+    def _take_stock(self, *, answered: bool, time: float, now: float) -> Watch:
+        """`time` is the loop's."""
+        known, ahead, needed = self._continuity, self._clock.ahead_seconds, self._fetcher.needed()
+        is_unread = bool(known.gap_until) and self._long_read_at is None and not self._long_fault
+        has_backlog = (answered and is_unread) or any(job.queue is Queue.BACKLOG for job in needed)
+        # A new entry is not missing while its first try is young.
+        missing = (
+            job
+            for job in needed
+            if job.queue is Queue.RETRY
+            or (job.queue is Queue.NEW and time - job.listed_at >= HOLD_SECONDS)
+        )
+        lacking = None
+        if job := next(missing, None):
+            lacking = f"{without_password(job.file.url)} is listed, but has not been received."
+        elif has_backlog:
+            lacking = f"The earlier files of {self._name} are still being read."
+        elif known.gap_until:
+            lacking = f"Files of {self._name} may be missing until its long feed has caught up."
+        until = min([known.complete_until, *(job.file.updated_at for job in needed)])
+        since = known.unbroken_since
+        return Watch(
+            answered=answered,
+            lacking=lacking,
+            has_backlog=has_backlog,
+            complete_until=min(until + ahead, now) if until else 0.0,
+            unbroken_since=math.inf if since is None else min(since + ahead, now),
+            clock_ahead_seconds=ahead if self._clock.is_dated else 0.0,
+        )
 
 
 def feed_urls(address: str, names: Sequence[str]) -> list[str]:
@@ -195,40 +266,3 @@ def feed_urls(address: str, names: Sequence[str]) -> list[str]:
     if address.endswith(".xml"):
         return [address]
     return [f"{address.rstrip('/')}/{name}.xml" for name in names]
-
-
-def parse_feed(page: Download) -> Listing:
-    name = without_password(str(page.url))
-    parser = etree.XMLParser(resolve_entities=False, no_network=True)
-    try:
-        feed = etree.fromstring(page.body.lstrip(), parser)
-    except etree.XMLSyntaxError as error:
-        raise BroadcastError(
-            f"{name} is not well-formed XML ({error.msg}). Check the address."
-        ) from error
-    updated_at = _time_of(feed) or page.modified
-    if feed.tag != f"{_ATOM}feed" or not updated_at:
-        raise BroadcastError(f"{name} is not an Atom feed. Check the address.")
-    return Listing(updated_at, list(_entries(feed, page.url, updated_at)))
-
-
-def _entries(feed: etree._Element, base: httpx.URL, updated_at: float) -> Iterator[FeedEntry]:
-    for entry in feed.iterfind(f"{_ATOM}entry"):
-        links = entry.iterfind(f"{_ATOM}link[@href]")
-        own = [link for link in links if link.get("rel", "alternate") == "alternate"]
-        with suppress(httpx.InvalidURL, ValueError, IndexError):
-            url = base.join(own[0].get("href", "").strip())
-            id = _text(entry, "id") or without_password(str(url))
-            yield FeedEntry(id, _text(entry, "title"), url, _time_of(entry) or updated_at)
-
-
-def _time_of(node: etree._Element) -> float | None:
-    try:
-        written = datetime.fromisoformat(_text(node, "updated"))
-        return written.replace(tzinfo=written.tzinfo or UTC).timestamp()
-    except (ValueError, OverflowError):
-        return None
-
-
-def _text(node: etree._Element, name: str) -> str:
-    return (node.findtext(_ATOM + name) or "").strip()

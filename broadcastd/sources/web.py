@@ -1,9 +1,11 @@
 """Downloads from a server that may be slow, wrong, or half-way through an update."""
 
 import asyncio
-from collections.abc import Awaitable, Callable
+import zlib
+from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from datetime import UTC
 from email.utils import parsedate_to_datetime
 
 import httpx
@@ -37,14 +39,19 @@ async def download(
     *,
     seconds: float = DOWNLOAD_SECONDS,
     max_bytes: int = MAX_FILE_BYTES,
+    gzip: bool = False,
+    on_date: Callable[[float], None] | None = None,
 ) -> Download:
-    """Returns `known` itself if the server says that it has not changed."""
+    """Returns `known` itself if the server says that it has not changed.
+
+    `on_date` is told the server's time, if the answer has it.
+    """
     try:
         async with asyncio.timeout(seconds):
-            return await _get(client, httpx.URL(url), known, max_bytes)
+            return await _get(client, httpx.URL(url), known, max_bytes, gzip, on_date)
     except TimeoutError:
         cause = f"it did not arrive within {seconds:g} s"
-    except (httpx.HTTPError, httpx.InvalidURL, OSError, UnicodeError) as error:
+    except (httpx.HTTPError, httpx.InvalidURL, OSError, UnicodeError, zlib.error) as error:
         cause = str(error).rstrip(".") or type(error).__name__
     raise BroadcastError(
         f"Cannot fetch {without_password(url)}: {cause}. Check the address and the network."
@@ -104,16 +111,24 @@ class WebSource:
 
 
 async def _get(
-    client: httpx.AsyncClient, url: httpx.URL, known: Download | None, max_bytes: int
+    client: httpx.AsyncClient,
+    url: httpx.URL,
+    known: Download | None,
+    max_bytes: int,
+    gzip: bool,
+    on_date: Callable[[float], None] | None,
 ) -> Download:
-    # A compressed body could swell far past the limit within one chunk.
-    headers = {"Accept-Encoding": "identity", **(known.conditions if known else {})}
+    encoding = "gzip" if gzip else "identity"
+    headers = {"Accept-Encoding": encoding, **(known.conditions if known else {})}
     for _ in range(MAX_REDIRECTS + 1):
         async with client.stream("GET", url, headers=headers) as reply:
+            is_good = reply.status_code in (httpx.codes.OK, httpx.codes.NOT_MODIFIED)
+            if on_date and is_good and (date := _server_time(reply)):
+                on_date(date)
             if reply.status_code == httpx.codes.NOT_MODIFIED and known:
                 return known
             if reply.status_code == httpx.codes.OK:
-                return await _receive(reply, max_bytes)
+                return await _receive(reply, max_bytes, gzip)
             if reply.next_request is None:
                 raise httpx.HTTPError(f"the server answers {reply.status_code}")
             if not same_site(url, moved := reply.next_request.url):
@@ -123,9 +138,37 @@ async def _get(
     raise httpx.HTTPError("it redirects without end")
 
 
-async def _receive(reply: httpx.Response, max_bytes: int) -> Download:
+def _server_time(reply: httpx.Response) -> float | None:
+    """A cache repeats the date of its copy, and says how old that is."""
+    age = reply.headers.get("Age", "")
+    try:
+        date = parsedate_to_datetime(reply.headers.get("Date", ""))
+        seconds = date.replace(tzinfo=date.tzinfo or UTC).timestamp()
+        return seconds + (int(age) if age.isdecimal() else 0)
+    except (ValueError, OverflowError):
+        return None
+
+
+async def _inflated(reply: httpx.Response, max_bytes: int) -> AsyncIterator[bytes]:
+    """At most one byte over the limit. httpx would inflate a whole chunk, however far it swells."""
+    inflater, room = zlib.decompressobj(zlib.MAX_WBITS | 16), max_bytes + 1
+    assert isinstance(reply.stream, httpx.AsyncByteStream)
+    async for chunk in reply.stream:
+        piece = inflater.decompress(chunk, room)
+        room -= len(piece)
+        yield piece
+        if inflater.unused_data or not room:
+            return
+    if not inflater.eof:
+        raise httpx.HTTPError("it is cut short")
+
+
+async def _receive(reply: httpx.Response, max_bytes: int, gzip: bool) -> Download:
     body = bytearray()
-    async for chunk in reply.aiter_bytes():
+    encoding = reply.headers.get("Content-Encoding", "").strip().lower() if gzip else ""
+    if encoding not in ("", "identity", "gzip"):
+        raise httpx.HTTPError("it is compressed in a way that was not asked for")
+    async for chunk in _inflated(reply, max_bytes) if encoding == "gzip" else reply.aiter_bytes():
         body += chunk
         if len(body) > max_bytes:
             raise httpx.HTTPError(f"it is over {max_bytes >> 20} MiB")

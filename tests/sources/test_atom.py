@@ -4,8 +4,9 @@ import re
 import httpx
 import pytest
 
-from broadcastd.sources import atom
-from broadcastd.sources.atom import AtomFeed, feed_urls, parse_feed
+from broadcastd.sources import Want, atom
+from broadcastd.sources.atom import AtomFeed, feed_urls
+from broadcastd.sources.listing import parse_feed
 from broadcastd.sources.web import Download
 from tests.support.servers.atom import AtomSite, entry
 from tests.support.shared import shared
@@ -14,12 +15,16 @@ NOW = 1_900_000_000
 HOUR = 3600
 
 
+def wants(title, path, author):
+    return None if "unwanted" in path else Want(title)
+
+
 class Reader:
     """Takes every file that ends in a full stop, as a parser takes only a whole one."""
 
     def __init__(self, site, progress=None):
         self.feed = AtomFeed(
-            f"{site.url}extra.xml", lambda _, url: "unwanted" not in url, progress, seconds=0.5
+            f"{site.url}extra.xml", wants, progress, seconds=0.5
         )
         self.taken = []
 
@@ -99,13 +104,15 @@ def test_a_file_that_trickles_holds_back_the_older_of_its_title_and_no_other(sit
     assert reader.taken == ["tsunami.", "lifting.", "warning."]
 
 
-def test_a_file_that_never_comes_whole_is_passed_and_then_given_up(site):
-    half = site.publish("half.xml", b"hal", NOW)
-    site.list("extra", NOW, half, site.publish("older.xml", b"older.", NOW - 60))
+def test_a_download_that_fails_ten_times_is_still_missing_and_still_tried(site):
+    site.list("extra", NOW, site.publish("lifting.xml", None, NOW))
     reader = Reader(site)
-    faults = [reader.poll() for _ in range(atom.MAX_TRIES + 1)]
-    assert faults == ["It is cut short."] * atom.MAX_TRIES + [None]
-    assert site.fetched().index("older.xml") == atom.TRIES_IN_ORDER
+    for _ in range(15):
+        assert "404" in reader.poll()
+    assert "lifting.xml is listed, but has not been received" in reader.feed.watch.lacking
+    site.files["data/lifting.xml"] = b"lifting."
+    assert reader.poll() is None
+    assert (reader.taken, reader.feed.watch.lacking) == (["lifting."], None)
 
 
 def test_a_file_that_was_still_wanted_at_a_crash_is_found_in_the_long_feed(site):
@@ -121,13 +128,15 @@ def test_a_file_that_was_still_wanted_at_a_crash_is_found_in_the_long_feed(site)
     assert second.taken == ["a."]
 
 
-def test_a_feed_that_stops_updating_is_reported_but_one_old_copy_is_not(site):
-    reader = Reader(site)
+def test_a_feed_that_is_unchanged_for_107_minutes_is_current(site):
     site.list("extra", NOW)
-    assert reader.poll() is None
-    site.list("extra", NOW - HOUR)
-    assert reader.poll(NOW + 60) is None
-    assert "extra.xml has not been updated since 2030-03-17 17:46 UTC" in reader.poll(NOW + HOUR)
+    running = Reader(site)
+    running.poll()
+    later = NOW + 107 * 60
+    for reader in (running, Reader(site, running.feed.progress), Reader(site)):
+        assert reader.poll(later) is None
+        watch = reader.feed.watch
+        assert (watch.answered, watch.lacking, watch.complete_until) == (True, None, later)
 
 
 def test_a_link_to_another_site_is_not_followed(site):

@@ -1,7 +1,7 @@
 import asyncio
 import os
 
-from broadcastd.sources.local import WRITING_SECONDS, WatchedFolder
+from broadcastd.sources.folder import WRITING_SECONDS, WatchedFolder
 
 
 def poll(folder, now=0):
