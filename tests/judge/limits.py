@@ -1,0 +1,25 @@
+"""Every number that the judge goes by, in seconds."""
+
+# What the rules say.
+CHIME = 1
+FLEE_AFTER_CHIME = 5
+LONGEST_CALL = 20
+LONGEST_WAIT = 90
+POLLS_MISSED = 3
+NEWS = 30 * 60
+UNCONFIRMED_AFTER = 7 * 86400
+
+# How the agency's site works.
+SHORT_FEED_HOLDS = 600
+LONG_FEED_EVERY = 3600
+LONG_FEED_HOLDS = 7 * 86400
+
+# Tolerances: what the judge grants where the rules give no number.
+ROUNDING = 0.01  # of the times in a log
+JITTER = 2  # a tick of the daemon and a step of the player
+REACTION = 8  # to make new speech, and to finish the value on air
+SLOT_REACTION = 20  # to make a slot's programme again
+OTHER_VOICE = 20  # to give up a frozen worker, and have another speak
+DOWNLOAD = 20  # for one request to be answered or given up
+CATCH_UP = 360  # to read the long feed again, or to try a broken file again
+DETAILS = 600  # of undisturbed air, for a warning's details to be told

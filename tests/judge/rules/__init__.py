@@ -1,0 +1,1 @@
+"""Each module has `check(case, duties)`, which notes its trials and findings in the case."""
