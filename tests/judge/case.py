@@ -93,7 +93,7 @@ class Case:
         spells = (s for place in places for s in self.spells_at((type, place), start, end))
         if claim.ended and not claim.name:
             # A warning that gives way to one below the threshold may be called lifted.
-            return [s for s in spells if not breaks_in(s.name, self.station) and s.before]
+            return [s for s in spells if not breaks_in(s.name, self.station)]
         return [spell for spell in spells if spell.name == claim.name]
 
     def told_by(self, call):
