@@ -25,10 +25,10 @@ from broadcastd.daemon.outputs.streams import Streams
 from broadcastd.daemon.preparation.cache import ProgrammeCache
 from broadcastd.daemon.preparation.feed_inbox import BY_HAND, FeedInbox
 from broadcastd.daemon.preparation.file_inbox import FileInbox
+from broadcastd.daemon.preparation.followed_telegrams import FollowedTelegrams
 from broadcastd.daemon.preparation.inbox import Inbox, PracticeInbox
 from broadcastd.daemon.preparation.jobs import VoiceManager, Worker
 from broadcastd.daemon.preparation.telegram_store import TelegramStore
-from broadcastd.daemon.preparation.followed_telegrams import FollowedTelegrams
 from broadcastd.daemon.preparation.telegrams import PracticeTelegrams, TelegramInbox
 from broadcastd.daemon.records.recorder import Recorder
 from broadcastd.daemon.records.retention import Retention

@@ -23,9 +23,7 @@ class Reader:
     """Takes every file that ends in a full stop, as a parser takes only a whole one."""
 
     def __init__(self, site, progress=None):
-        self.feed = AtomFeed(
-            f"{site.url}extra.xml", wants, progress, seconds=0.5
-        )
+        self.feed = AtomFeed(f"{site.url}extra.xml", wants, progress, seconds=0.5)
         self.taken = []
 
     def poll(self, now=NOW):

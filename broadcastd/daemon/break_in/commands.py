@@ -91,7 +91,9 @@ class BreakInCommands:
         order, ledger = controller.in_order(), controller.ledger
         if first := min(order, key=lambda each: each.state is not State.ON_AIR, default=None):
             return first.alerts
-        repeating = [a for a in self._standing() if ledger.entry_of(a) and not ledger.is_dismissed(a)]
+        repeating = [
+            a for a in self._standing() if ledger.entry_of(a) and not ledger.is_dismissed(a)
+        ]
         if not repeating:
             raise Refusal("no_break_in", "Nothing has broken in, and nothing is being repeated.")
         return repeating

@@ -25,6 +25,7 @@ from broadcastd.daemon.health.alarms import Alarms, Code
 from broadcastd.daemon.scheduling.playback import Playback
 from broadcastd.daemon.state import SavedState
 from broadcastd.playout import events
+from broadcastd.script.statements import Passage
 
 log = structlog.get_logger()
 
@@ -95,7 +96,9 @@ class BreakInController:
         self._queue.drop_what_must_stop(alerts, self.ledger)
         if may_begin:
             held_back = self._held_back(alerts)
-            self._queue.add_calls(alerts, self.ledger, moment, monotonic, held_back | self._resting(alerts))
+            self._queue.add_calls(
+                alerts, self.ledger, moment, monotonic, held_back | self._resting(alerts)
+            )
             told = self._details.update(alerts, self.ledger, moment, monotonic, held_back)
             self.ledger = self.ledger.having_detailed(told, moment.now)
             self._drop_stale_announcements()
@@ -133,7 +136,8 @@ class BreakInController:
         return {
             alert.subject
             for alert in alerts
-            if monotonic < self._retry_at.get(alert.subject, 0) or self._edges.holds_back(alert, now)
+            if monotonic < self._retry_at.get(alert.subject, 0)
+            or self._edges.holds_back(alert, now)
         }
 
     def _resting(self, alerts: Sequence[Alert]) -> set[str]:
@@ -144,22 +148,25 @@ class BreakInController:
     def _drop_stale_announcements(self) -> None:
         ledger, now = self.ledger, self._clock.local()
         in_hand = {entry.lead.subject for entry in self._queue.entries}
-        stale = [a for a in ledger.announcements if now >= a.news_until and a.subject not in in_hand]
+        stale = [
+            a for a in ledger.announcements if now >= a.news_until and a.subject not in in_hand
+        ]
         if not all(ledger.is_dismissed(alert_of(each)) for each in stale):
             advice = "An announcement could not air in time, and was dropped. Announce it again."
             self._alarms.sound(Code.BREAK_IN, advice)
         if stale:
-            self.ledger = ledger.with_announcements(a for a in ledger.announcements if a not in stale)
+            self.ledger = ledger.with_announcements(
+                a for a in ledger.announcements if a not in stale
+            )
 
     def _report_unconfirmed(self, alerts: Sequence[Alert], moment: Moment) -> None:
         unknown = (a for a in alerts if not policy.is_confirmed(a, moment.coverage, moment.now))
-        alert = next(unknown, None)
-        self._alarms.set(
-            Code.UNCONFIRMED,
-            alert
-            and f"{alert.kind} for {alert.area} is over seven days old, and its lifting may have "
-            "been missed, so it does not break in. See whether the agency still has it in force.",
+        advice = (
+            f"{alert.kind} for {alert.area} is over seven days old, and its lifting may have been "
+            "missed, so it does not break in. See whether the agency still has it in force."
+            for alert in unknown
         )
+        self._alarms.set(Code.UNCONFIRMED, next(advice, None))
 
     def _wording_failed(self, due: Due) -> None:
         if (alert := due.alert).identity not in self._unworded:
@@ -171,7 +178,7 @@ class BreakInController:
     # To the speech and the player
 
     def _order_speech(self) -> None:
-        calls, others = [], []
+        calls, others = list[Passage](), list[Passage]()
         for entry in self.in_order():
             entry.spoken = entry.spoken or self._speech.get(entry.passage)
             if entry.spoken:
@@ -298,9 +305,16 @@ class BreakInController:
         has_begun = entry.sentence is not None
         if entry.spoken is None:  # its speech was late, so it waits for that next time
             self._retry_at |= {alert.subject: 0 for alert in entry.alerts}
-        elif entry.is_warning or entry.is_unsent or (has_begun and entry.part == "text") or Code.DEVICE in self._alarms.active:
+        elif (
+            entry.is_warning
+            or entry.is_unsent
+            or (has_begun and entry.part == "text")
+            or Code.DEVICE in self._alarms.active
+        ):
             kind = entry.lead.kind
-            self._fail(entry, f"The break-in ({kind}) was not heard to its end. See its as-run log.")
+            self._fail(
+                entry, f"The break-in ({kind}) was not heard to its end. See its as-run log."
+            )
 
     def _fail(self, entry: Entry, message: str) -> None:
         """A telegram is tried again. An operator decides for themselves."""

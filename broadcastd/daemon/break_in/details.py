@@ -1,4 +1,4 @@
-"""The details in the queue. Each paragraph is told once, whatever calls and updates come between."""
+"""The details in the queue. Each paragraph is told once, whatever comes between."""
 
 from collections.abc import Container, Hashable, Sequence
 from dataclasses import dataclass, field, replace
@@ -118,7 +118,9 @@ class DetailsTeller:
         passage = telling.details.heading
         heading = (passage.reminder,) if telling.told and passage.reminder else passage.statements
         statements = (*heading, *(statement for each in untold for statement in each))
-        entry = Entry("details", group, together, replace(passage, statements=statements), monotonic)
+        entry = Entry(
+            "details", group, together, replace(passage, statements=statements), monotonic
+        )
         keys = {each.key for each in self._queue.entries}
         telling.layouts = {key: each for key, each in telling.layouts.items() if key in keys}
         telling.layouts[entry.key] = [*(() for _ in heading), *(p for p in untold for _ in p)]

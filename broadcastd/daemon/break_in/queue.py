@@ -79,7 +79,9 @@ class BreakInQueue:
         taken = {alert.subject for entry in fixed for alert in entry.alerts}
         free = [a for a in alerts if a.subject not in taken and a.subject not in held_back]
         wait_seconds = self._wait_seconds(moment.now, monotonic)
-        due = policy.due(free, ledger, replace(moment, queued=self._queued, wait_seconds=wait_seconds))
+        due = policy.due(
+            free, ledger, replace(moment, queued=self._queued, wait_seconds=wait_seconds)
+        )
         groups = self._wording.grouped(due)
         for entry in fixed:
             if entry.group in groups and _may_cut(groups[entry.group], entry):

@@ -138,7 +138,9 @@ class Rounds:
         assert self._round
         current, self._round = self._round, None
         is_details = current.lead.part == "details"  # these go on later, so nothing was lost
-        ending = current.ending or current.lead.ending or (Ending.AIRED if is_details else Ending.CUT)
+        ending = (
+            current.ending or current.lead.ending or (Ending.AIRED if is_details else Ending.CUT)
+        )
         recorder, at = current.recorder, current.last_sound_at
         recorder.flush()
         recorder.note("break_in_end", at, outcome=ending, **current.facts)

@@ -242,9 +242,15 @@ class AlertSpeech:
         self._alarms.set(Code.CHIME, advice if report.error else None)
 
     async def _tidy(self) -> None:
-        self._folders |= {each.folder for each in (*self._made.values(), *self._ready_made.values())}
+        self._folders |= {
+            each.folder for each in (*self._made.values(), *self._ready_made.values())
+        }
         wanted = {*self._calls.wanted, *self._details.wanted}
-        spare = [p for p, each in self._made.items() if p not in wanted and each.folder not in self._in_use]
+        spare = [
+            p
+            for p, each in self._made.items()
+            if p not in wanted and each.folder not in self._in_use
+        ]
         for passage in spare[:-KEPT_PASSAGES]:
             del self._made[passage]
         kept = {each.folder for each in (*self._made.values(), *self._ready_made.values())}

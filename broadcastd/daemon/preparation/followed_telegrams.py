@@ -174,8 +174,8 @@ class FollowedTelegrams(TelegramInbox):
     def _report_flaws(self, document: Document[Any], now: datetime) -> None:
         summary = self.kind.summary([document])
         if self._subscription.is_premature(document, now):
-            advice = f"The telegram of {summary} It is dated days ahead, and is not used. Check the clock."
-            self._alarms.sound(Code.CLOCK, advice)
+            advice = f"One telegram is dated over a day ahead, and is not used: {summary}"
+            self._alarms.sound(Code.CLOCK, f"{advice} Check the clock.")
         if document.problems:
             self._alarms.sound(
                 Code.TELEGRAM_FLAWED,
@@ -196,5 +196,7 @@ class FollowedTelegrams(TelegramInbox):
             self._reported_ahead_seconds = ahead
             self._forget_answers()
             if ahead:
-                advice = f"The clock differs from the feed's by {ahead / 60:+.0f} minutes. Enable NTP."
+                advice = (
+                    f"The clock differs from the feed's by {ahead / 60:+.0f} minutes. Enable NTP."
+                )
                 self._alarms.sound(Code.CLOCK, advice)

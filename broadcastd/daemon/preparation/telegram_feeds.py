@@ -36,7 +36,9 @@ SURVEY_SECONDS = 60
 
 
 class Poller:
-    def __init__(self, address: str, feeds: Sequence[str], stream: FileStream, clock: Clock) -> None:
+    def __init__(
+        self, address: str, feeds: Sequence[str], stream: FileStream, clock: Clock
+    ) -> None:
         self.address = address  # without a password
         self.feeds = feeds  # the agency's feeds that it serves
         self.stream, self._clock = stream, clock
@@ -141,14 +143,18 @@ class Survey(NamedTuple):
     fault: str | None
 
 
-async def survey(kind: ProgrammeKind[Any], address: str, settings: Settings, now: datetime) -> Survey:
+async def survey(
+    kind: ProgrammeKind[Any], address: str, settings: Settings, now: datetime
+) -> Survey:
     """For `check`: what the daemon would hold now, and any fault. Nothing is stored."""
     subscription = subscribe(settings.areas, settings.programmes, settings.only_named)
     documents, index = read_folder(kind, settings.state_dir / FOLDER)
     refused: dict[str, str] = {}
 
     async def receive(files: Sequence[SourceFile]) -> dict[str, str]:
-        parsed, faults = parse_all(kind, [f for f in files if subscription.may_concern(f.body, now)])
+        parsed, faults = parse_all(
+            kind, [f for f in files if subscription.may_concern(f.body, now)]
+        )
         documents.update((each.digest, each) for each in parsed if subscription.concerns(each))
         refused.update(faults)
         return faults

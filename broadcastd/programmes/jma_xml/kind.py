@@ -80,7 +80,9 @@ class JmaXml(ProgrammeKind[Telegram[Any]]):
     def fallback(self, occasion: Occasion, repertoire: Repertoire) -> Script:
         return apology(occasion.programme or "forecast", repertoire)
 
-    def practice(self, now: datetime, areas: Sequence[str] = ()) -> tuple[Document[Telegram[Any]], ...]:
+    def practice(
+        self, now: datetime, areas: Sequence[str] = ()
+    ) -> tuple[Document[Telegram[Any]], ...]:
         return tuple(map(self.parse, practice_telegrams(now, areas).values()))
 
     def material(

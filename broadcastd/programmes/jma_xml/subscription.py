@@ -12,7 +12,14 @@ from broadcastd.programmes.jma_xml.areas import AreaType, Place, surroundings
 from broadcastd.programmes.jma_xml.envelope import Telegram, TelegramType
 from broadcastd.programmes.jma_xml.practice import practice_telegrams
 from broadcastd.programmes.jma_xml.product import Areas, Product
-from broadcastd.programmes.jma_xml.products import PRODUCT_OF, PRODUCTS, TYPES, by_product, parse, type_of
+from broadcastd.programmes.jma_xml.products import (
+    PRODUCT_OF,
+    PRODUCTS,
+    TYPES,
+    by_product,
+    parse,
+    type_of,
+)
 from broadcastd.programmes.jma_xml.script.draft import PART
 from broadcastd.programmes.jma_xml.situations import (
     Situations,
@@ -66,7 +73,10 @@ class TelegramSubscription:
     def may_concern(self, raw: bytes, now: datetime) -> bool:
         if found := _CONTROL.search(raw, 0, 2000):
             with suppress(ValueError, TypeError):
-                type, sent_at = type_of(found[1].decode()), datetime.fromisoformat(found[2].decode())
+                type, sent_at = (
+                    type_of(found[1].decode()),
+                    datetime.fromisoformat(found[2].decode()),
+                )
                 return type is not None and type in self._types and _is_useful(type, sent_at, now)
         return True
 

@@ -154,7 +154,7 @@ class Tremor:
         return self.located.body.origins
 
     def by_intensity(self) -> dict[Filling, list[Place]]:
-        places = defaultdict(list)
+        places: dict[Filling, list[Place]] = defaultdict(list)
         for row in sorted(self.shaking, key=lambda row: -row._replace(unreported=False).grade):
             if row.intensity:
                 places["intensity", intensity_name(row.intensity)].append(row.place)
@@ -392,7 +392,7 @@ def _in_programme(tremor: Tremor, calendar: Calendar) -> Iterator[DraftItem]:
         for some in in_handfuls(places)
     ]
     felt += (say("shaking_unreported", *some) for some in in_handfuls(tremor.unreported()))
-    first, *rest = *origin, *tremor.comments(calendar), *calendar.source(latest)
+    first, *rest = [*origin, *tremor.comments(calendar), *calendar.source(latest)]
     if tremor.areas.named:
         yield DraftItem(SECTION, (first, *felt, *rest), essential=True)
     else:

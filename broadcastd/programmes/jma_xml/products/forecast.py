@@ -68,7 +68,9 @@ class Forecasts(Product[ForecastBody, None]):
             if not situation.programme or situation.now - each.issued_at < OVERVIEW_IS_NEWS
         ]
         follows_warning = situation.follows_warning
-        items = list(with_sources(outlooks, lambda o: o.land(areas), follows_warning=follows_warning))
+        items = list(
+            with_sources(outlooks, lambda o: o.land(areas), follows_warning=follows_warning)
+        )
         for telegram in overviews:
             items += _overview(telegram, situation.calendar, as_filler=bool(outlooks))
         items += (item for outlook in outlooks for item in outlook.hourly(areas))

@@ -68,7 +68,9 @@ class MarineBody:
         return [*self.notices, *(row.place for row in self.predictions if row.place)]
 
     def notices_for(self, sea: Place) -> Iterator[Notice]:
-        return (n for each, notices in self.notices.items() if sea in seas_in(each) for n in notices)
+        return (
+            n for each, notices in self.notices.items() if sea in seas_in(each) for n in notices
+        )
 
     def is_from_the_office_of(self, sea: Place) -> bool:
         """An office's seas share their first two digits."""
@@ -142,7 +144,10 @@ class Marine(WarningProduct[MarineBody]):
         )
         section = warnings.written()
         follows_warning = situation.follows_warning or section.has_warning
-        items = [*section.items, *with_sources(outlooks, Outlook.sea, follows_warning=follows_warning)]
+        items = [
+            *section.items,
+            *with_sources(outlooks, Outlook.sea, follows_warning=follows_warning),
+        ]
         for telegram in forecasts or filter(None, [warnings.last]):
             items += _synopses(telegram, situation.calendar)
         return section._replace(

@@ -228,7 +228,9 @@ class Tsunamis(WarningProduct[TsunamiBody]):
     types = (VTSE41,)
     section = "tsunami"
     hazards = "tsunami warnings"
-    ready_made = tuple(Passage(PART, "tsunami", opening(name)) for name in ("大津波警報", "津波警報"))
+    ready_made = tuple(
+        Passage(PART, "tsunami", opening(name)) for name in ("大津波警報", "津波警報")
+    )
 
     def read_body(self, type: TelegramType, body: Node, problems: list[str]) -> TsunamiBody:
         coasts = tuple(map(_coast, body.iterfind("Tsunami/Forecast/Item")))
@@ -275,7 +277,9 @@ class Tsunamis(WarningProduct[TsunamiBody]):
         )
 
     def write(self, situation: Situation[TsunamiBody]) -> Section:
-        warnings = WarningSection(self.section, situation, self.states(situation), may_shorten=False)
+        warnings = WarningSection(
+            self.section, situation, self.states(situation), may_shorten=False
+        )
         section, last = warnings.written(), warnings.last
         origins = (
             DraftItem("earthquake", said, ALL_CLEAR, optional=True)

@@ -25,7 +25,9 @@ _SAME_HAZARD = {"強風": "暴風", "風雪": "暴風雪"}  # an advisory, and t
 _WIDER_AREAS = re.compile("府県予報区|一次細分|まとめた")  # these only add up their towns
 
 _FOR_PLACES = re.compile(r"(?P<places>[^。]+?)で[はも]、?(?P<rest>.+)")
-_NAMES_A_WARNING = re.compile(r"(?:(?P<places>.+?)(?:に|の|では)、?)?(?:レベル\d)?\w*(?:警報|注意報)")
+_NAMES_A_WARNING = re.compile(
+    r"(?:(?P<places>.+?)(?:に|の|では)、?)?(?:レベル\d)?\w*(?:警報|注意報)"
+)
 _ONLY_REPORTS = re.compile("(発表し|切り替え|解除し)(ています|ました|ます)。")
 _STRENGTHS = {"最大級": 5, "厳重": 4, "警戒": 3, "注意": 2}  # the level that each word is for
 
@@ -148,7 +150,9 @@ def _advice_by_towns(
 
 def _towns_in(names: str, body: WarningBody) -> list[Place]:
     """None at all unless every name is known, so that no town loses its advice to a new name."""
-    known = [body.towns_by_name.get(name) for name in re.split("、|と(?=[一-龠])|および|及び", names)]
+    known = [
+        body.towns_by_name.get(name) for name in re.split("、|と(?=[一-龠])|および|及び", names)
+    ]
     return [town for towns in known for town in towns or ()] if all(known) else []
 
 
