@@ -80,7 +80,7 @@ def reason_to_air(alert: Alert, said: Said | None, moment: Moment) -> Reason | N
     """`said` is the latest that was said of the alert's subject."""
     if not is_confirmed(alert, moment.coverage, moment.now):
         return None  # Rule 1: it is not known to be in force.
-    if any(alert.version < each.unread_before for each in _coverage_of(alert, moment.coverage)):
+    if _is_unread(alert, moment):
         return None  # Rule 7: its lifting may be among the telegrams that are being read.
     if said is None:
         # Rule 1: a warning airs however late we learn of it.
@@ -103,7 +103,7 @@ def _reason_to_air_again(alert: Alert, said: Said, moment: Moment) -> Reason | N
     if not _is_on_peoples_minds(alert, said, moment):
         return None
     is_cut_by_restart = said.owes_details and alert.subject not in moment.called_here
-    if not said.whole or is_cut_by_restart:
+    if not said.whole or (is_cut_by_restart and alert.nature is Nature.WARNING):
         return Reason.UNFINISHED  # Rule 1.
     if said.lacks_additions_of(alert) and not said.is_later_than(alert):
         return Reason.ADDITION  # Rule 6: it is said afterwards.
@@ -120,18 +120,24 @@ def _reason_to_air_again(alert: Alert, said: Said, moment: Moment) -> Reason | N
     return Reason.REPEAT if is_time or alert.subject not in moment.called_here else None
 
 
+def _is_unread(alert: Alert, moment: Moment) -> bool:
+    return any(alert.version < each.unread_before for each in _coverage_of(alert, moment.coverage))
+
+
 def _is_on_peoples_minds(alert: Alert, said: Said, moment: Moment) -> bool:
     """A lifting that we learn of late is still news to those who have just heard the warning."""
     return alert.is_news(moment.now) or moment.now < said.aired_at + NEWS_SECONDS
 
 
 def owes_details(alert: Alert, ledger: Ledger, moment: Moment, is_calling: bool) -> bool:
-    """They follow a call that is under way or was heard here, while people remember it."""
+    """They follow a call that is under way or was heard, while people remember it."""
     said = ledger.entry_of(alert)
     if said is None or said.dismissed or not said.owes_details:
         return False
-    is_called = alert.subject in moment.called_here and (said.whole or is_calling)
-    return is_called and moment.now < said.aired_at + NEWS_SECONDS
+    is_restarted = alert.subject not in moment.called_here
+    if is_restarted and (alert.nature is Nature.WARNING or _is_unread(alert, moment)):
+        return False  # A warning is called again first. An event is told once, so it is not.
+    return (said.whole or is_calling) and moment.now < said.aired_at + NEWS_SECONDS
 
 
 def is_confirmed(alert: Alert, coverage: Mapping[str, Coverage], now: float) -> bool:
@@ -143,7 +149,10 @@ def is_confirmed(alert: Alert, coverage: Mapping[str, Coverage], now: float) -> 
 def is_still_known(version: float, sources: Iterable[Coverage], now: float) -> bool:
     """Rule 1: whether a state that was last told of at that time can be taken to hold."""
     return now - version <= CONFIRMED_SECONDS or all(
-        each.watched_since is not None and each.watched_since <= version for each in sources
+        each.watched_since is not None
+        and each.watched_since <= version
+        and (each.is_current or now - (each.known_until or 0) <= CONFIRMED_SECONDS)
+        for each in sources
     )
 
 

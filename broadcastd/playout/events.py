@@ -58,6 +58,7 @@ class BreakIn:
     is_opening: bool = False  # `programme` is only its first items, and the whole is being made
     part: Part = "call"
     waits_for: tuple[Part, ...] = ()  # it lets such a call end, and such a sentence of the others
+    rank: int = 0  # a call shares the chime of the call before it, unless its rank is higher
     is_urgent: bool = False  # it waits less long for the rest of a value
     seconds: float | None = None  # it is hurried to last no longer, but nothing is left out
 

@@ -237,6 +237,7 @@ class BreakInController:
             is_opening=entry.spoken is None,
             part=entry.part,
             waits_for=self._queue.waits_for(entry),
+            rank=entry.lead.rank,
             is_urgent=entry.part == "call" and entry.lead.calls_to_flee,
             seconds=CALL_SECONDS - 1 if entry.part == "call" else None,
         )

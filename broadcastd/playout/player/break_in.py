@@ -117,7 +117,7 @@ class BreakInTrack(Track):
         if last._chime_state is _Chime.SOUNDED and not last._has_spoken:
             return now > last.speech.quiet_since + SAMPLE_RATE // 2
         was_cut = last._has_spoken and last.speech.has_more
-        is_graver = self.break_in.priority > last.break_in.priority
+        is_graver = self.break_in.rank > last.break_in.rank
         return was_cut or is_graver or last.break_in.part != "call"
 
     def dismiss(self, frame: int, after: Boundary, *, on_air: bool) -> None:
