@@ -71,10 +71,7 @@ class Ledger(_Stored):
 
     def last_said(self, alert: Alert) -> Said | None:
         """Of its subject, whether or not that was this alert."""
-        if not alert.other_subjects:
-            return self.subjects.get(alert.subject)
-        found = filter(None, map(self.subjects.get, (alert.subject, *alert.other_subjects)))
-        return max(found, key=lambda said: said.aired_at, default=None)
+        return self.subjects.get(self._last_subject(alert))
 
     def entry_of(self, alert: Alert) -> Said | None:
         said = self.last_said(alert)
@@ -124,17 +121,25 @@ class Ledger(_Stored):
     def with_announcements(self, announcements: Iterable[Announcement]) -> Self:
         return self.model_copy(update={"announcements": tuple(announcements)})
 
+    def _last_subject(self, alert: Alert) -> str:
+        if not alert.other_subjects:
+            return alert.subject
+        known = filter(self.subjects.__contains__, reversed(alert.subjects))
+        return max(known, key=lambda each: self.subjects[each].aired_at, default=alert.subject)
+
     def _changing(self, alerts: Iterable[Alert], now: float, **changes: Any) -> Self:
         subjects = dict(self.subjects)
         for alert in alerts:
+            # Two events that are taken for one may prove to be two. The later one brought the news.
+            subject = self._last_subject(alert) if self.entry_of(alert) else alert.subjects[-1]
             said = self.entry_of(alert) or Said(
-                identity=alert.identity,
+                identity=f"{subject} {alert.news}".rstrip(),
                 issued_at=alert.issued_at,
                 version=alert.version,
                 aired_at=now,
                 ends=alert.nature is Nature.ENDING,
             )
-            subjects[alert.subject] = said.model_copy(update={"identity": alert.identity} | changes)
+            subjects[subject] = said.model_copy(update=changes)
         return self.model_copy(update={"subjects": subjects})
 
     def _without_old_entries(self, now: float) -> Self:

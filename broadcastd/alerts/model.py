@@ -75,6 +75,10 @@ class Alert:
     other_subjects: tuple[str, ...] = ()  # under which the same event may have been told
     news_seconds: float = NEWS_SECONDS  # after its version
 
+    @property
+    def subjects(self) -> tuple[str, ...]:
+        return self.subject, *self.other_subjects
+
     @cached_property
     def identity(self) -> str:
         return f"{self.subject} {self.news}".rstrip()

@@ -6,7 +6,7 @@ from math import inf
 from tests.judge import limits, wording
 from tests.judge.spans import touches
 from tests.judge.standing import ENDING_RANK, QUAKE_RANK, breaks_in, rank_of
-from tests.judge.telegrams import EARTHQUAKE, INTENSITIES, NO_TSUNAMI
+from tests.judge.telegrams import EARTHQUAKE, FEEDS, INTENSITIES, NO_TSUNAMI
 
 
 @dataclass(eq=False)
@@ -161,7 +161,10 @@ def _verdict(case, quake):
     start, end = at - limits.DETAILS, at + limits.DETAILS
     others = [(t, t) for other in case.quakes if other is not quake for t, _ in other.reports]
     changes = [(t, t) for t, each in quake.reports if each.is_withdrawal or each.is_correction]
-    if not touches(others + changes + case.tsunami_spans(), start, end):
+    # A station that may have missed a tsunami warning is right to give no comfort.
+    is_informed = case.reception.is_surely_current(FEEDS[EARTHQUAKE], at - limits.REACTION, end)
+    if is_informed and not touches(others + changes + case.tsunami_spans(), start, end):
         calls = [call for call in own if call.says(NO_TSUNAMI)]
+        at = max(at, own[0].at)  # it may come before the intensity that breaks in
         what = f"The tsunami verdict of earthquake {telegram.event}"
         yield Duty(what, 1, EARTHQUAKE, ENDING_RANK, at, telegram.sent_at + limits.NEWS, calls)
