@@ -71,6 +71,7 @@ class AtomFeed:
         self._doubt_checked_at = 0.0
         self._long_fault: str | None = None
         self._progress, self._progress_key = progress, self._stored_facts()
+        self._watch = Watch()
         self._watch = self._take_stock(answered=False, time=0.0, now=math.inf)
 
     @property
@@ -250,6 +251,9 @@ class AtomFeed:
         elif known.gap_until:
             lacking = f"Files of {self._name} may be missing until its long feed has caught up."
         until = min([known.complete_until, *(job.file.updated_at for job in needed)])
+        if not self._clock.is_dated and (needed or known.gap_until):
+            # Our clock may be far behind the feed's dates, so they must not move this on.
+            until = min(until, (self._watch.complete_until or math.inf) - ahead)
         since = known.unbroken_since
         return Watch(
             answered=answered,

@@ -28,6 +28,7 @@ BACKLOG_STEPS = 50  # the same limit, where the loop's time stands still
 BACKLOG_FILES = 20  # are read in one step
 BACKLOG_STAMPS = 1000  # or so many are dated
 HUNG_SECONDS = 2.0  # a call that has taken this long is a fault
+POLL_SECONDS = 2.5  # a poll waits no longer for late calls
 ASK_AGAIN_SECONDS = 0.05  # for the result of a late call
 WRITING_SECONDS = 5  # a file that is refused may still be growing for so long
 LACKING_SECONDS = 3 * 3600  # after this, a refused file no longer counts as missing
@@ -82,7 +83,7 @@ class WatchedFolder:
 
     async def poll(self, receive: Receiver, now: float) -> str | None:
         loop = asyncio.get_running_loop()
-        deadline = loop.time() + HUNG_SECONDS
+        deadline = loop.time() + POLL_SECONDS
         while True:
             self._calls.begin_round()
             fault = await self._look(receive, now)

@@ -1,5 +1,7 @@
 import asyncio
+import gzip
 import re
+import tracemalloc
 
 import httpx
 import pytest
@@ -137,6 +139,37 @@ def test_a_feed_that_is_unchanged_for_107_minutes_is_current(site):
         assert (watch.answered, watch.lacking, watch.complete_until) == (True, None, later)
 
 
+def compressed(body):
+    def answer(request):
+        if "gzip" in request.headers["Accept-Encoding"]:
+            request.answer(200, body, {"Content-Encoding": "gzip"})
+        else:
+            request.answer(406)
+
+    return answer
+
+
+def test_feeds_and_files_are_fetched_with_gzip(site):
+    site.list("extra", NOW)
+    site.list("extra_l", NOW, site.publish("a.xml", b"a.", NOW - HOUR))
+    site.files = {name: compressed(gzip.compress(body)) for name, body in site.files.items()}
+    reader = Reader(site)
+    assert (reader.poll(), reader.taken) == (None, ["a."])
+
+
+def test_a_feed_that_swells_is_not_inflated_past_the_limit(site, monkeypatch):
+    monkeypatch.setattr(atom, "MAX_FEED_BYTES", 2**20)
+    reader = Reader(site)
+    reader.poll()  # what it imports must not count
+    site.files["feed/extra.xml"] = compressed(gzip.compress(bytes(50 * 2**20)))
+    tracemalloc.start()
+    fault = reader.poll()
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert "it is over 1 MiB" in fault
+    assert peak < 10 * 2**20
+
+
 def test_a_link_to_another_site_is_not_followed(site):
     other = AtomSite()
     site.list("extra", NOW, other.publish("a.xml", b"a.", NOW), entry("../data/b.xml", NOW))
@@ -165,8 +198,10 @@ def test_entities_are_not_expanded(site, tmp_path):
         (b"", "is not well-formed XML"),
         (b" " * (2**20 + 1), "it is over 1 MiB"),
         (lambda request: request.trickle(), "did not arrive"),
+        (compressed(gzip.compress(b"<feed/>")[:-4]), "it is cut short"),
+        (compressed(b"<feed/>"), "incorrect header"),
     ],
-    ids=["page", "half", "empty", "huge", "trickle"],
+    ids=["page", "half", "empty", "huge", "trickle", "half of gzip", "not gzip"],
 )
 def test_a_bad_feed_is_named_with_its_cause(site, monkeypatch, body, cause):
     monkeypatch.setattr(atom, "MAX_FEED_BYTES", 2**20)
