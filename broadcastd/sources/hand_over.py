@@ -2,8 +2,12 @@
 
 from collections.abc import Sequence
 
+import structlog
+
 from broadcastd.errors import BroadcastError
 from broadcastd.sources import Receiver, SourceFile
+
+log = structlog.get_logger()
 
 
 async def hand_over(receive: Receiver, files: Sequence[SourceFile]) -> dict[str, str]:
@@ -15,9 +19,6 @@ async def hand_over(receive: Receiver, files: Sequence[SourceFile]) -> dict[str,
             name = files[0].name
             if isinstance(error, BroadcastError):
                 return {name: str(error)}
-            import structlog  # slow to import, and the weather report's commands load this module
-
-            log = structlog.get_logger()
             log.exception("a file could not be received", name=name)
             return {name: f"{name} could not be parsed. See the log, and report it."}
     faults: dict[str, str] = {}

@@ -7,9 +7,6 @@ from pathlib import Path
 from broadcastd.errors import BroadcastError
 from broadcastd.sources import SETTLE_SECONDS, Preview, SourceFile, settle
 from broadcastd.sources.disk import read_file, unreadable
-from broadcastd.sources.folder import WatchedFolder
-
-__all__ = ["LocalSource", "WatchedFolder"]
 
 MAX_FILES = 1000
 

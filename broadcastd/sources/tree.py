@@ -17,7 +17,7 @@ DOUBT_SECONDS = 2.5
 RELIST_SECONDS = 30  # some shares never change a folder's stamp, so each is listed this often
 RELIST_FOLDERS = 20  # but only so many in one poll
 FEW_NAMES = 100  # up to so many new names, asking about each is quicker than a second listing
-SYSTEM_FOLDERS = ("lost+found", "System Volume Information", "$RECYCLE.BIN")
+SYSTEM_FOLDERS = ("lost+found", "#recycle", "$RECYCLE.BIN")
 
 
 class _Contents(NamedTuple):
