@@ -47,6 +47,9 @@ class Subscription(Protocol):
     def wants(self, title: str, url: str, author: str) -> Want | None:
         """Whether to fetch an entry of a feed."""
 
+    def supersedes(self, raw: bytes) -> bool:
+        """Whether it makes the earlier files of its series needless. A drill does not."""
+
     def may_concern(self, raw: bytes, now: datetime) -> bool:
         """A quick look that spares parsing most of a folder's files."""
 

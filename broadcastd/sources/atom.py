@@ -28,7 +28,7 @@ from broadcastd.sources import (
     Watch,
 )
 from broadcastd.sources.continuity import Continuity, ServerClock
-from broadcastd.sources.fetcher import HOLD_SECONDS, Failure, Fetcher, Queue
+from broadcastd.sources.fetcher import HOLD_SECONDS, Failure, Fetcher, Queue, Success
 from broadcastd.sources.hand_over import hand_over
 from broadcastd.sources.listing import FeedEntry, Listing, parse_feed
 from broadcastd.sources.web import DOWNLOAD_SECONDS, Download, download, same_site
@@ -57,10 +57,12 @@ class AtomFeed:
         wants: Wants,
         progress: FeedProgress | None = None,
         seconds: float = DOWNLOAD_SECONDS,
+        supersedes: Callable[[bytes], bool] = lambda _: True,
     ) -> None:
         progress = progress or FeedProgress()
         self._url, self._long_url = url, f"{url.removesuffix('.xml')}_l.xml"
         self._name, self._wants, self._seconds = without_password(url), wants, seconds
+        self._supersedes = supersedes
         self._continuity, self._clock = Continuity(progress), ServerClock(progress)
         # The lambda looks the name up at each call, so that tests can replace the client.
         self._fetcher = Fetcher(progress, lambda: http_client(), self._fetch)
@@ -215,7 +217,7 @@ class AtomFeed:
             log.exception("a feed's entry could not be judged", path=entry.url.path)
             return IN_DOUBT
 
-    async def _fetch(self, client: httpx.AsyncClient, file: WantedFile) -> Failure | None:
+    async def _fetch(self, client: httpx.AsyncClient, file: WantedFile) -> Success | Failure:
         assert self._receive
         name, page = without_password(file.url), self._pages.get(self._url)
         site, url = page.download.url if page else httpx.URL(self._url), httpx.URL(file.url)
@@ -229,7 +231,9 @@ class AtomFeed:
         except BroadcastError as error:
             return Failure(str(error))
         faults = await hand_over(self._receive, [SourceFile(name, got.body, file.updated_at)])
-        return Failure(faults[name], was_refused=True) if name in faults else None
+        if name in faults:
+            return Failure(faults[name], was_refused=True)
+        return Success(self._supersedes(got.body))
 
     def _take_stock(self, *, answered: bool, time: float, now: float) -> Watch:
         """`time` is the loop's."""

@@ -79,6 +79,8 @@ class Continuity:
         # A feed that goes back in time proves nothing: one of its two dates is wrong.
         overlaps = short.updated_at >= self.built_at and listed_from <= seen_until
         is_gap = not self.built_at or (clock.away_seconds > SHORT_FEED_SECONDS and not overlaps)
+        if self.built_at and clock.time - self.looked_at > LONG_FEED_SECONDS:
+            is_gap = True  # no real feed is quiet for so long
         if is_gap:
             self.gap_until, self.gap_found_at = listed_from, clock.time
         elif listed_from > self.built_at:

@@ -43,8 +43,12 @@ class Failure(NamedTuple):
     was_refused: bool = False  # it arrived, but its reader could not use it
 
 
+class Success(NamedTuple):
+    supersedes: bool  # the earlier files of its series. A drill does not
+
+
 # Downloads a file and hands it over.
-Fetch = Callable[[httpx.AsyncClient, WantedFile], Awaitable[Failure | None]]
+Fetch = Callable[[httpx.AsyncClient, WantedFile], Awaitable[Success | Failure]]
 
 
 @dataclass
@@ -71,6 +75,8 @@ class Fetcher:
     ) -> None:
         self._connect, self._fetch = connect, fetch
         self.fetched, self.newest = dict(progress.fetched), dict(progress.newest)
+        # An earlier version did not store which of the files that it fetched were the newest.
+        self._fetched_unseen = set(() if progress.looked_at else progress.fetched)
         self.jobs = _newest_first(Job(id, f, Queue.BACKLOG) for id, f in progress.waiting.items())
         self.changes = 0  # grows whenever something that is stored changes
         self.tasks: set[asyncio.Task[None]] = set()
@@ -84,11 +90,13 @@ class Fetcher:
         oldest_at, time = feed_time - OLDEST_SECONDS, asyncio.get_running_loop().time()
         self.fetched = {id: at for id, at in self.fetched.items() if at > oldest_at}
         for id, file in files.items():
-            if id in self.fetched:
+            if id in self._fetched_unseen:
                 self._note_newest(file)
             elif id in self.jobs:
                 self.jobs[id].file = file
-            elif file.updated_at > oldest_at and not _has_expired(file, feed_time):
+            elif id in self.fetched or _has_expired(file, feed_time):
+                continue
+            elif file.updated_at > oldest_at:
                 self.jobs[id] = Job(id, file, queue, time)
         self.jobs = _newest_first(self.jobs.values())
         waiting = {job.file.series for job in self.jobs.values()}
@@ -144,13 +152,14 @@ class Fetcher:
         self._note_outcome(job, Failure(fault))
         self._set_timer()
 
-    def _note_outcome(self, job: Job, failure: Failure | None) -> None:
+    def _note_outcome(self, job: Job, outcome: Success | Failure) -> None:
         job.running_since, time = None, asyncio.get_running_loop().time()
-        if failure:
-            job.queue, job.fault, job.failures = Queue.RETRY, failure.fault, job.failures + 1
-            job.retry_at = time + _rest_seconds(job, failure, time)
+        if isinstance(outcome, Failure):
+            job.queue, job.fault, job.failures = Queue.RETRY, outcome.fault, job.failures + 1
+            job.retry_at = time + _rest_seconds(job, outcome, time)
         else:
-            self._note_newest(job.file)
+            if outcome.supersedes:
+                self._note_newest(job.file)
             self._finish(job)
         for each in list(self.jobs.values()):
             if each.failures and self._is_superseded(each.file):

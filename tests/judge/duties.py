@@ -40,7 +40,9 @@ def last_told(case, spell):
     """The earlier spell of this place that listeners last heard of, and when."""
     earlier = spell.before
     while earlier:
-        if calls := [call for call in case.calls_of[earlier] if call.is_whole]:
+        # A call that names a region does not tell of a warning that had already ended in it.
+        whole = (call for call in case.calls_of[earlier] if call.is_whole)
+        if calls := [c for c in whole if c.at < earlier.end or c.says(earlier.place)]:
             return earlier, calls[-1].at
         earlier = earlier.before
     return None, -inf

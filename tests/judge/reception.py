@@ -24,7 +24,7 @@ class Reception:
         every = filter(None, map(telegrams.read, record.publications))
         self.telegrams = sorted((t for t in every if not t.is_drill), key=lambda t: t.sent_at)
         self.wanted = self._wanted()
-        feeds = {each.feed for each in record.publications} | set(FEEDS.values())
+        feeds = {each.feed for each in record.publications} | {*FEEDS.values(), "regular"}
         self._doubtful = {feed: self._doubtful_spans(feed) for feed in feeds}
 
     def received_at(self, telegram):

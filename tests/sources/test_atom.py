@@ -222,3 +222,16 @@ def test_the_agencys_own_feed_is_understood():
 def test_an_address_is_a_folder_of_feeds_or_one_feed():
     assert feed_urls("http://a/feed", ["x", "y"]) == ["http://a/feed/x.xml", "http://a/feed/y.xml"]
     assert feed_urls("http://a/all.xml", ["x", "y"]) == ["http://a/all.xml"]
+
+
+def test_a_later_drill_does_not_make_a_missing_telegram_needless(site):
+    real, drill = site.publish("real.xml", b"real", NOW - 60), site.publish("d.xml", b"drill.", NOW)
+    site.list("extra", NOW, real, drill)
+    reader = Reader(site)
+    url = f"{site.url}extra.xml"
+    reader.feed = AtomFeed(url, wants, supersedes=lambda body: b"drill" not in body)
+    assert "cut short" in reader.poll()
+    site.publish("real.xml", b"real.", NOW - 60)
+    site.list("extra", NOW + 60, real, drill)
+    assert reader.poll(NOW + 60) is None
+    assert reader.taken == ["drill.", "real."]

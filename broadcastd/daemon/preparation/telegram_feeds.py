@@ -32,6 +32,7 @@ FIRST_POLL_SECONDS, BACKLOG_SECONDS = 10, 30
 FRESH_SECONDS = 600  # a telegram that is newer than this waits for no earlier files
 BRIEF_ABSENCE_SECONDS = 300  # after so short a stop, a slot says nothing of it
 CLOCK_TOLERANCE_SECONDS = 120  # between ours and the server's
+FETCHING_POLL_SECONDS = 3
 SURVEY_SECONDS = 60
 
 
@@ -103,8 +104,8 @@ class Poller:
     def seconds_to_next_poll(self, poll_seconds: float, folder_seconds: float) -> float:
         if self.is_folder:
             return min(poll_seconds, 0.01 if self.stream.watch.has_backlog else folder_seconds)
-        if self.stream.watch.has_backlog and not self.fault:
-            return min(poll_seconds, FIRST_RETRY_SECONDS)
+        if _is_fetching(self.stream) and not self.fault:  # to learn soon if that fails
+            return min(poll_seconds, FETCHING_POLL_SECONDS)
         if failures := min(self.failures_in_a_row, 20):
             return min(poll_seconds, FIRST_RETRY_SECONDS * 2.0 ** (failures - 1))
         return poll_seconds
@@ -116,6 +117,10 @@ class Poller:
         if self.stream.watch.has_backlog and seconds < BACKLOG_SECONDS:
             return self._began_at - self.clock_ahead_seconds - FRESH_SECONDS
         return 0
+
+
+def _is_fetching(stream: FileStream) -> bool:
+    return stream.watch.has_backlog or bool(stream.progress.waiting)
 
 
 def _minute_of(at: float) -> float:
@@ -132,7 +137,9 @@ def open_pollers(
     pollers, urls = [], feed_urls(address, feeds)
     for number, url in enumerate(urls):
         name = without_password(url)
-        stream = AtomFeed(url, subscription.wants, progress.get(name))
+        stream = AtomFeed(
+            url, subscription.wants, progress.get(name), supersedes=subscription.supersedes
+        )
         served = feeds[number : number + 1] if len(urls) == len(feeds) else feeds
         pollers.append(Poller(name, served, stream, clock))
     return pollers
@@ -164,7 +171,7 @@ async def survey(
         deadline = loop.time() + SURVEY_SECONDS
         try:
             fault = await stream.poll(receive, now.timestamp())
-            while not fault and stream.watch.has_backlog and loop.time() < deadline:
+            while not fault and _is_fetching(stream) and loop.time() < deadline:
                 fault = await stream.poll(receive, now.timestamp())
         finally:
             await stream.close()

@@ -39,6 +39,7 @@ EVENTS_OFFERED_FOR = timedelta(hours=24)  # no policy airs an older one, but for
 
 _UNFORESEEN = quote("この文は、録音されていません。")  # a trial with this loads the speech model
 _FILE_NAME = re.compile(r"_(?P<type>[A-Z]{4}\d\d)_(?P<office>\d{6})\.xml$")
+_IS_REAL = re.compile(r"Status>\s*通常\s*<".encode())
 _CONTROL = re.compile(rb"<Control>\s*<Title>([^<&]+)</Title>\s*<DateTime>([^<]+)</DateTime>")
 
 
@@ -69,6 +70,9 @@ class TelegramSubscription:
             return None
         series = f"{type.code} {named['office'] if named and type.is_local else ''} {author}"
         return Want(series if type.restates else None, type.useful_for.total_seconds())
+
+    def supersedes(self, raw: bytes) -> bool:
+        return _IS_REAL.search(raw, 0, 2000) is not None
 
     def may_concern(self, raw: bytes, now: datetime) -> bool:
         if found := _CONTROL.search(raw, 0, 2000):

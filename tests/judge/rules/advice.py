@@ -3,6 +3,7 @@
 from tests.judge import limits, wording
 from tests.judge.rules.finishing import was_stopped
 from tests.judge.standing import URGENT, level_of
+from tests.judge.telegrams import WEATHER
 
 
 def check(case, duties):
@@ -45,7 +46,9 @@ def _advice(case, call):
                 case.find(2, call.at, f"{text} is not the issuer's advice for this place.")
             if "最大級" in text and level_of(spells[0].name) < 5:
                 case.find(2, call.at, f"{text} is the advice for a higher level.")
-    if all(given):
+    # An advisory need not borrow a warning's advice.
+    is_advisory = level_of(spells[0].name) == 2 and spells[0].family == WEATHER
+    if all(any(not is_advisory or "注意" in words for words in each) for each in given):
         case.tried(2, call.at)
         end = call.end + limits.DETAILS
         near = (

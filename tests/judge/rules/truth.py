@@ -34,7 +34,8 @@ def _claim(case, sentence, claim):
 
 
 def _times_of_issue(case, spell):
-    calls = [call for call in case.calls_of[spell] if call.is_whole]
+    # "And others" may not mean this place.
+    calls = [c for c in case.calls_of[spell] if c.is_whole and not c.says("などの")]
     for first, second in pairwise(calls):
         back = (first.first(wording.issue_time) - second.first(wording.issue_time)) % 1440
         sent = [t.sent_at for t in spell.telegrams(spell.start, second.end)]
