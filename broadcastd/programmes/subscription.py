@@ -50,8 +50,8 @@ class Subscription(Protocol):
     def supersedes(self, raw: bytes) -> bool:
         """Whether it makes the earlier files of its series needless. A drill does not."""
 
-    def may_concern(self, raw: bytes, now: datetime) -> bool:
-        """A quick look that spares parsing most of a folder's files."""
+    def may_concern(self, raw: bytes, now: datetime | None) -> bool:
+        """A quick look that spares parsing most of a folder's files. `now` rules out old ones."""
 
     def concerns(self, document: Document[Any]) -> bool:
         """A folder may hold other offices' telegrams, so they are filtered with this."""

@@ -275,8 +275,20 @@ class Studio:
 
     @property
     def break_ins(self):
-        """Each that is over: its kind and its outcome."""
+        """Each round that is over: the kind of its first call, and its outcome."""
         return [(each["kind"], each["outcome"]) for each in self.logged("break_in_end")]
+
+    @property
+    def calls(self):
+        """The kind of each call that was heard to its end."""
+        whole = [each for each in self.logged("sentence") if not each.get("cut")]
+        return [
+            e["kind"]
+            for e in whole
+            if e.get("part") == "call"
+            and "の発表です" in e["text"][-6:]
+            and "訂正" not in e["text"]
+        ]
 
     def said(self, since=0):
         return [each["text"] for each in self.logged("sentence") if each["at"] >= since]

@@ -190,7 +190,10 @@ class AlertSpeech:
         while True:
             revision = self._revision
             if revision != warmed_for or (self._settings().jma and not self._calls.worker.alive):
-                await self._replace_worker(is_new_voice=warmed_for not in (None, revision))
+                try:
+                    await self._replace_worker(is_new_voice=warmed_for not in (None, revision))
+                except Exception:  # a call can do without a warm worker, but not without this task
+                    log.exception("the worker for break-ins could not be warmed up")
                 warmed_for = revision
             await self._voice_changed.wait(CHECK_SECONDS)
 

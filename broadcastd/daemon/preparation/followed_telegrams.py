@@ -3,7 +3,7 @@
 import asyncio
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import partial
 from typing import Any
 
@@ -24,6 +24,8 @@ from broadcastd.programmes.kind import Document, ProgrammeKind
 from broadcastd.sources import FeedProgress, SourceFile
 
 log = structlog.get_logger()
+
+FLAW_IS_NEWS = timedelta(days=2)
 
 
 class FollowedTelegrams(TelegramInbox):
@@ -143,17 +145,18 @@ class FollowedTelegrams(TelegramInbox):
 
     async def _poll(self, poller: Poller) -> str | None:
         before = poller.coverage(), poller.has_polled
-        fault = await poller.poll(partial(self._receive, is_folder=poller.is_folder))
+        fault = await poller.poll(partial(self._receive, poller))
         self._counters["jma_feed_failures" if fault else "jma_feed_successes"] += 1
         self._take_stock()
         if before != (poller.coverage(), poller.has_polled):
             self._changed()
         return fault
 
-    async def _receive(self, files: Sequence[SourceFile], *, is_folder: bool) -> dict[str, str]:
+    async def _receive(self, poller: Poller, files: Sequence[SourceFile]) -> dict[str, str]:
         subscription, now = self._subscription, self._agency_time(self._clock.local())
-        if is_folder:  # it may hold other offices' telegrams, so filter them here
-            files = [each for each in files if subscription.may_concern(each.body, now)]
+        if is_folder := poller.is_folder:  # it may hold other offices' telegrams, so filter here
+            aged_at = now if poller.stream.watch.has_backlog else None  # our clock may be wrong
+            files = [each for each in files if subscription.may_concern(each.body, aged_at)]
         if not files:
             return {}
         documents, faults = await asyncio.to_thread(parse_all, self.kind, files)
@@ -173,10 +176,11 @@ class FollowedTelegrams(TelegramInbox):
 
     def _report_flaws(self, document: Document[Any], now: datetime) -> None:
         summary = self.kind.summary([document])
+        is_old = document.issued_at is not None and now - document.issued_at > FLAW_IS_NEWS
         if self._subscription.is_premature(document, now):
             advice = f"One telegram is dated over a day ahead, and is not used: {summary}"
             self._alarms.sound(Code.CLOCK, f"{advice} Check the clock.")
-        if document.problems:
+        if document.problems and not is_old:
             self._alarms.sound(
                 Code.TELEGRAM_FLAWED,
                 f"{document.problems[0]} That is in the telegram of {summary} "

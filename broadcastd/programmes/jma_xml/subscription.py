@@ -74,7 +74,7 @@ class TelegramSubscription:
     def supersedes(self, raw: bytes) -> bool:
         return _IS_REAL.search(raw, 0, 2000) is not None
 
-    def may_concern(self, raw: bytes, now: datetime) -> bool:
+    def may_concern(self, raw: bytes, now: datetime | None) -> bool:
         if found := _CONTROL.search(raw, 0, 2000):
             with suppress(ValueError, TypeError):
                 type, sent_at = (
@@ -112,11 +112,9 @@ class TelegramSubscription:
         return [passage for product in self._heard() for passage in product.ready_made]
 
     def trial_call(self, now: datetime) -> Passage:
-        names = [area.code for area in self._areas.named[:1]]
-        telegrams = [parse(raw) for raw in practice_telegrams(now, names).values()]
-        situations = situations_of(telegrams, self._areas, Occasion(now))
-        alerts = alerts_in(situations, Thresholds(warning_level=2)).alerts
-        words = alerts[-1].words if alerts else _TestWords()
+        telegrams = [parse(raw) for raw in practice_telegrams(now).values()]
+        situations = situations_of(telegrams, Areas(()), Occasion(now))
+        words = alerts_in(situations, Thresholds()).alerts[-1].words
         call = type(words).call([words], now.timestamp(), now.timestamp()).passage
         return replace(call, statements=(*call.statements, _UNFORESEEN))
 
@@ -187,8 +185,8 @@ class _TestWords(Words):
         return Call(Passage(PART, ANNOUNCEMENT, statements, is_warning=False))
 
 
-def _is_useful(type: TelegramType, sent_at: datetime, now: datetime) -> bool:
-    return now - sent_at < max(type.useful_for, timedelta(days=2))
+def _is_useful(type: TelegramType, sent_at: datetime, now: datetime | None) -> bool:
+    return now is None or now - sent_at < max(type.useful_for, timedelta(days=2))
 
 
 def _regions(area: Place) -> list[Place]:

@@ -31,6 +31,7 @@ def test_a_warning_interrupts_an_announcement_and_dismiss_ends_only_the_one_on_a
     local.after(4).drop(rain(local.now))
     local.after(6).do("dismiss")
     assert local.after(900).break_ins == [
+        ("announcement", "cut"),
         ("レベル3大雨警報", "dismissed"),
         ("announcement", "aired"),
     ]

@@ -17,6 +17,9 @@ def test_a_warning_breaks_in_outside_a_slot_and_shows_everywhere(local):
     arrived = local.drop(rain(local.now))
     status = local.after(4).status
     assert status["break_in"] == {
+        "id": status["alerts"][0]["id"],
+        "lifted": False,
+        "part": "call",
         "kind": RAIN,
         "area": "八丈町",
         "issued_at": "2031-03-10T15:58:00+09:00",
@@ -85,7 +88,8 @@ def test_a_tsunami_interrupts_a_rain_warning_which_is_then_said_whole(local):
     local.drop(rain(local.now))
     local.after(3).drop(tsunami(local.now))
     assert local.after(6).status["break_in"]["kind"] == TSUNAMI
-    assert local.after(120).break_ins == [(TSUNAMI, "aired"), (RAIN, "aired")]
+    assert local.after(45).calls == [TSUNAMI, RAIN]
+    assert local.break_ins == [(RAIN, "cut"), (TSUNAMI, "aired")]
 
 
 def test_a_raised_warning_breaks_in_again_and_one_that_is_only_confirmed_does_not(local):
@@ -113,7 +117,7 @@ def test_a_warning_that_is_lifted_on_air_is_cut_and_its_lifting_follows(local):
 def test_a_correction_replaces_what_is_on_air_and_a_withdrawal_withdraws(local):
     local.drop(tsunami(local.now, metres=3))
     arrived = local.after(3).drop(tsunami(local.now, metres=5, action="訂正"))
-    corrected = "".join(local.after(90).said(since=arrived + 1))
+    corrected = "".join(local.after(40).said(since=arrived + 1))
     assert "5メートル" in corrected and "3メートル" not in corrected
     arrived = local.drop(tsunami(local.now, action="取消"))
     assert "取り消" in local.after(1800).said(since=arrived)[0]
@@ -125,8 +129,8 @@ def test_a_correction_replaces_what_is_on_air_and_a_withdrawal_withdraws(local):
     [
         lambda now: tsunami(now, status="訓練"),
         lambda now: tsunami(now, status="試験"),
-        lambda now: tsunami(now - 3 * 3600),
-        lambda now: tsunami(now + 3 * 3600),
+        lambda now: tsunami(now - 8 * 86400),
+        lambda now: tsunami(now + 2 * 86400),
         lambda now: rain(now, "レベル２大雨注意報"),
         lifted,
     ],
@@ -161,10 +165,10 @@ def test_a_warning_that_a_crash_cut_is_said_again_from_the_telegram_on_disk(loca
     assert local.start().after(60).break_ins == [(RAIN, "aired")]
 
 
-def test_what_was_lifted_or_grew_old_while_the_station_was_off_does_not_air(local):
+def test_what_was_lifted_while_the_station_was_off_does_not_air(local):
     local.drop(rain(local.now))
     local.after(4).crash()
-    local.after(600).drop(lifted(local.now), tsunami(local.now))
+    local.after(600).drop(lifted(local.now))
     started = local.after(3 * 3600).now
     assert local.start().after(900).said(since=started) == []
 
@@ -197,14 +201,22 @@ def test_a_warning_does_not_wait_for_a_programme_that_is_being_made(studio):
     assert studio.after(30).logged("sentence")[0]["at"] - arrived < 3
 
 
-@pytest.mark.parametrize(("seconds", "chimes"), [(6, 1), (40, 2)])
+@pytest.mark.parametrize(("seconds", "chimes"), [(6, 1), (40, 3)])
 def test_the_hazard_is_named_while_the_rest_is_still_being_made(local, seconds, chimes):
     local.voice.alert_seconds = seconds
     arrived = local.drop(tsunami(local.now))
-    first = local.after(120).logged("sentence")[0]
+    first, flee, *_ = local.after(seconds + 30).logged("sentence")
     assert TSUNAMI in first["text"] and first["at"] - arrived < 2.5
-    assert (len(local.logged("break_in")), local.break_ins) == (chimes, [(TSUNAMI, "aired")])
-    assert local.alarms == {} and list((local.state / "break-ins").iterdir()) == []
+    assert "避難" in flee["text"] and flee["end"] - arrived < 7
+    assert (len(local.logged("break_in")), local.calls, local.alarms) == (chimes, [TSUNAMI], {})
+
+
+def test_the_speech_of_old_break_ins_is_deleted(local):
+    for _ in range(30):
+        local.drop(rain(local.now, change="継続"))
+        local.after(600)
+    assert len(local.calls) == 30
+    assert len(list((local.state / "break-ins").iterdir())) <= 21
 
 
 def test_news_does_not_wait_for_a_repeat_that_is_being_made(local):
@@ -237,12 +249,13 @@ def test_thresholds_are_the_stations_and_a_reload_applies_them(local):
     assert local.after(60).break_ins == []
     local.configure(JMA)
     local.do("reload")
-    assert local.after(120).break_ins == [("津波注意報", "aired"), (RAIN, "aired")]
+    assert local.after(120).break_ins == [("津波注意報", "aired")]
+    assert local.calls == ["津波注意報", RAIN]
 
 
 def test_a_rehearsal_breaks_in_with_drills_and_reads_no_telegram(studio):
     studio.drop(rain(studio.now, "レベル５大雨特別警報"))
     studio.start(JMA + FORECAST, practice=True).until("16:03:00")
-    assert studio.break_ins == [("津波注意報", "aired"), (RAIN, "aired")]
+    assert studio.calls == ["津波注意報", RAIN]
     assert "訓練" in studio.said()[0] and "特別警報" not in "".join(studio.said())
     assert studio.outcomes[-1] == "aired"

@@ -12,7 +12,7 @@ import structlog
 from broadcastd.config.settings import load_settings
 from broadcastd.daemon.health.checks import findings
 from broadcastd.errors import BroadcastError
-from broadcastd.programmes import kind_for
+from broadcastd.programmes import subscribe
 from tests.support.daemon import Daemon, eventually
 from tests.support.jma.made_up import JMA, forecast, rain, tsunami
 from tests.support.servers.atom import AtomSite
@@ -121,7 +121,7 @@ def test_a_telegram_of_unknown_status_is_not_aired_and_the_operator_is_told_once
 
 
 def test_a_fault_in_reading_telegrams_leaves_the_other_slots_on_air(studio, monkeypatch):
-    monkeypatch.setattr(type(kind_for("forecast")), "alerts", lambda *_: 1 / 0)
+    monkeypatch.setattr(type(subscribe(())), "alerts", lambda *_: 1 / 0)
     with structlog.testing.capture_logs():
         studio.start(JMA + 'slots = [{start = "16:00", duration = 60}]').until("16:01:10")
         assert studio.outcomes == ["aired"] and "report it" in studio.alarms["jma_feed"]
@@ -150,6 +150,11 @@ def test_check_says_what_a_slot_would_lack_and_what_will_not_break_in(tmp_path):
     found = checked(JMA + SLOTS)
     assert "feed" not in found and "for marine or warnings" in found["jma"][1]
     result, message = checked('jma = {feed = "telegrams", areas = ["八丈町"]}')["break-in"]
+    heard, unheard = message.split("These do not")
+    assert result == "ok" and "伊豆諸島" in heard and "tsunami warnings" in heard
+    assert "river floods" in unheard and "tsunami" not in unheard
+    alone = 'jma = {feed = "telegrams", areas = ["八丈町"], only_named = true}'
+    result, message = checked(alone)["break-in"]
     assert result == "warning" and "no tsunami warning will break in" in message
 
 

@@ -95,8 +95,8 @@ class _Run:
                     (fault.end, partial(freeze, False)),
                 )
             elif fault.trouble is Trouble.EXCEPTION:
-                yield fault.start, partial(self._exception.enter_context, raising(fault.target))
-                yield fault.end, self._exception.close
+                yield fault.start, partial(self._raise_in, fault.target)
+                yield fault.end, partial(self._raise_in, None)
         for at, deed in self._day.operator:
             yield at, partial(self._operate, deed)
         at = self._record.start
@@ -104,6 +104,13 @@ class _Run:
             is_busy = any(first - 600 <= at < last for first, last in self._day.busy)
             at += self._random.uniform(10, 70) if is_busy else 600
             yield at, self._sample
+
+    def _raise_in(self, product):
+        self._exception.close()
+        if product:
+            self._exception.enter_context(raising(product))
+        if self._studio.is_on:
+            self._studio.station.telegrams.configure()  # it keeps its answers for a minute
 
     def _power_off(self):
         self._studio.catch_up()

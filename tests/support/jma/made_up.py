@@ -13,9 +13,9 @@ _ROOT = "http://xml.kishou.go.jp/jmaxml1/"
 _TIME = re.compile(rb"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(?:Z|\+09:00)")
 
 
-def forecast(at, type="VPFD51"):
+def forecast(at, type="VPFD51", areas=AREAS):
     """`at` is seconds since 1970, here and below."""
-    return practice_telegrams(datetime.fromtimestamp(at, JST), AREAS, status="通常")[type]
+    return practice_telegrams(datetime.fromtimestamp(at, JST), areas, status="通常")[type]
 
 
 def rain(at, name="レベル３大雨警報", change="発表", **head):
