@@ -9,12 +9,14 @@ from broadcastd.cli import options
 from broadcastd.cli.output import print_json, tell, warn
 from broadcastd.cli.speaking import (
     area_option,
+    break_in_option,
     kind_option,
     occasion_of,
     open_announcer,
     open_reading,
     programme_option,
 )
+from broadcastd.script.model import Script
 from broadcastd.synthesis.announcer import voice_change
 from broadcastd.synthesis.notes import preview
 from broadcastd.translation import localised
@@ -26,6 +28,7 @@ from broadcastd.translation import localised
 @kind_option
 @area_option
 @programme_option
+@break_in_option
 @options.on_option
 @options.voice_option
 @options.config_option
@@ -35,6 +38,7 @@ def command(
     kind_name: str | None,
     areas: tuple[str, ...],
     programme: str | None,
+    break_in: bool,
     on: datetime | None,
     voice_path: Path | None,
 ) -> None:
@@ -43,12 +47,22 @@ def command(
     SOURCE is a file, a folder, a URL, - for standard input, or the word practice.
     """
     settings = options.current_settings()
-    reading = open_reading(source, kind_name, occasion_of(settings, on, programme, areas))
+    occasion = occasion_of(settings, on, programme, areas)
+    reading = open_reading(source, kind_name, occasion, break_in=break_in)
     announcer = open_announcer(settings, voice_path)
-    script = reading.script(announcer)
-    sentences = [
-        preview(each.corrected(settings.readings), announcer.router) for each in script.sentences
-    ]
+
+    def previews(script: Script) -> list[dict[str, Any]]:
+        corrected = (each.corrected(settings.readings) for each in script.sentences)
+        return [preview(each, announcer.router) for each in corrected]
+
+    if break_in:
+        sentences = [
+            sentence | {"part": part}
+            for part, passage in reading.break_in
+            for sentence in previews(passage.script(announcer.repertoire))
+        ]
+    else:
+        sentences = previews(reading.script(announcer))
     for sentence in sentences:
         if change := voice_change(announcer.voice, sentence["engine"], sentence["text"]):
             warn(change)

@@ -4,21 +4,26 @@ from pathlib import Path
 
 import click
 
+from broadcastd.alerts.model import CALL_SECONDS
 from broadcastd.cli import options
 from broadcastd.cli.output import tell, warn
 from broadcastd.cli.speaking import (
     area_option,
+    break_in_option,
     kind_option,
     occasion_of,
     open_announcer,
     open_reading,
     programme_option,
 )
-from broadcastd.config.settings import DEFAULT_DURATION, LONGEST_SLOT
+from broadcastd.config.settings import DEFAULT_DURATION, LONGEST_SLOT, Settings
 from broadcastd.errors import BroadcastError
 from broadcastd.files import check_destination
-from broadcastd.playout.events import Cue
-from broadcastd.playout.render import render, write_cues
+from broadcastd.playout.events import BreakIn, Cue
+from broadcastd.playout.fill import prepare_chime
+from broadcastd.playout.programme import Programme
+from broadcastd.playout.render import render, render_break_ins, write_cues
+from broadcastd.script.model import Script
 from broadcastd.synthesis.production import produce
 
 _ON_TIME = 0.05  # seconds
@@ -30,9 +35,9 @@ _ON_TIME = 0.05  # seconds
 @click.option(
     "--duration",
     type=float,
-    default=DEFAULT_DURATION,
     metavar="SECONDS",
-    help=f"The length of the slot. Default: {DEFAULT_DURATION:.0f}.",
+    help=f"The length of the slot. Default: {DEFAULT_DURATION:.0f}. "
+    "A break-in has its own length, and is only padded with silence to this one.",
 )
 @click.option(
     "--cues",
@@ -44,17 +49,19 @@ _ON_TIME = 0.05  # seconds
 @kind_option
 @area_option
 @programme_option
+@break_in_option
 @options.on_option
 @options.voice_option
 @options.config_option
 def command(
     source: str,
     output: Path,
-    duration: float,
+    duration: float | None,
     cues_path: Path | None,
     kind_name: str | None,
     areas: tuple[str, ...],
     programme: str | None,
+    break_in: bool,
     on: datetime | None,
     voice_path: Path | None,
 ) -> None:
@@ -62,31 +69,68 @@ def command(
 
     SOURCE is a file, a folder, a URL, - for standard input, or the word practice.
     """
-    if not 1 <= duration <= LONGEST_SLOT:
+    if duration is not None and not 1 <= duration <= LONGEST_SLOT:
         raise BroadcastError(f"A slot cannot last {duration:g} s. Give 1 to {LONGEST_SLOT}.")
     for path in filter(None, (output, cues_path)):
         check_destination(path)
     settings = options.current_settings()
-    reading = open_reading(source, kind_name, occasion_of(settings, on, programme, areas))
+    occasion = occasion_of(settings, on, programme, areas)
+    reading = open_reading(source, kind_name, occasion, break_in=break_in)
     announcer = open_announcer(settings, voice_path)
     styles = settings.voice.styles.model_dump()
     announcer.router.require_styles(styles.values())
+    audio = settings.audio
     with tempfile.TemporaryDirectory(prefix="broadcastd-") as folder:
-        produced = produce(
-            reading.script(announcer),
-            announcer.router,
-            Path(folder, "programme"),
-            styles=styles,
-            readings=settings.readings,
-            loudness_lufs=settings.audio.loudness_lufs,
-            true_peak_dbtp=settings.audio.true_peak_dbtp,
-        )
-        for warning in produced.info["warnings"]:
-            warn(warning)
-        cues = render(produced, output, duration, settings.pacing)
+
+        def spoken(script: Script, name: str) -> Programme:
+            produced = produce(
+                script,
+                announcer.router,
+                Path(folder, name),
+                styles=styles,
+                readings=settings.readings,
+                loudness_lufs=audio.loudness_lufs,
+                true_peak_dbtp=audio.true_peak_dbtp,
+            )
+            for warning in produced.info["warnings"]:
+                warn(warning)
+            return produced
+
+        if break_in:
+            chime = _own_chime(settings, Path(folder, "chime"))
+            break_ins = [
+                BreakIn(
+                    str(number),
+                    spoken(passage.script(announcer.repertoire), str(number)).folder,
+                    priority=-number,
+                    pacing=settings.pacing,
+                    chime=chime,
+                    loudness_lufs=audio.loudness_lufs,
+                    part=part,
+                    seconds=CALL_SECONDS - 1 if part == "call" else None,
+                )
+                for number, (part, passage) in enumerate(reading.break_in)
+            ]
+            cues, seconds = render_break_ins(break_ins, output, duration or 0)
+            if duration and seconds > duration + _ON_TIME:
+                warn(f"The break-in lasts {seconds:.1f} s, and is never cut to fit --duration.")
+        else:
+            produced, seconds = (
+                spoken(reading.script(announcer), "programme"),
+                duration or DEFAULT_DURATION,
+            )
+            cues = render(produced, output, seconds, settings.pacing)
     if cues_path:
         write_cues(cues_path, cues)
-    tell(f"Wrote {output}: {_summary(cues, duration)}.", err=True)
+    tell(f"Wrote {output}: {_summary(cues, seconds)}.", err=True)
+
+
+def _own_chime(settings: Settings, folder: Path) -> Path | None:
+    if settings.break_in.chime is None:
+        return None
+    lufs, peak = settings.audio.loudness_lufs, settings.audio.true_peak_dbtp
+    prepare_chime(settings.break_in.chime, folder, loudness_lufs=lufs, true_peak_dbtp=peak)
+    return folder
 
 
 def _summary(cues: list[Cue], duration: float) -> str:
@@ -96,6 +140,9 @@ def _summary(cues: list[Cue], duration: float) -> str:
         "cut short": sum(cue.cut for cue in cues),
         "repeated": sum(cue.repeat for cue in cues),
     }
-    facts = [f"{duration:g} s", *(f"{count} {what}" for what, count in counts.items() if count)]
+    facts = [
+        f"{round(duration, 2):g} s",
+        *(f"{count} {what}" for what, count in counts.items() if count),
+    ]
     spare = duration - max((cue.end or 0 for cue in cues), default=0)
     return ", ".join(facts) + (f"; the last {spare:.1f} s are silent" if spare > _ON_TIME else "")

@@ -14,8 +14,15 @@ import click
 from broadcastd.cli.output import progress_bars, warn
 from broadcastd.config.settings import Settings
 from broadcastd.errors import BroadcastError
-from broadcastd.programmes import DEFAULT_KIND, KINDS, PROGRAMMES, kind_named, recognise
-from broadcastd.programmes.kind import Document, Occasion, ProgrammeKind
+from broadcastd.programmes import (
+    DEFAULT_KIND,
+    KINDS,
+    PROGRAMMES,
+    TELEGRAM_KIND,
+    kind_named,
+    recognise,
+)
+from broadcastd.programmes.kind import BreakInPart, Document, Occasion, ProgrammeKind
 from broadcastd.script.model import Script
 from broadcastd.synthesis.announcer import Announcer
 
@@ -41,6 +48,11 @@ programme_option = click.option(
     type=click.Choice(list(PROGRAMMES)),
     help="Say only what a slot of this programme would air. Default: all that SOURCE holds.",
 )
+break_in_option = click.option(
+    "--break-in",
+    is_flag=True,
+    help="The words with which the telegrams would break in, whatever their age or the thresholds.",
+)
 
 
 def open_announcer(settings: Settings, voice_path: Path | None) -> Announcer:
@@ -60,18 +72,23 @@ class Reading(NamedTuple):
     kind: ProgrammeKind[Any]
     documents: Sequence[Document[Any]]
     occasion: Occasion
+    break_in: Sequence[BreakInPart] = ()  # if that was asked for, in place of a script
 
     def script(self, announcer: Announcer) -> Script:
         return self.kind.write(self.documents, self.occasion, announcer.repertoire)
 
 
-def open_reading(source: str, kind_name: str | None, occasion: Occasion) -> Reading:
+def open_reading(
+    source: str, kind_name: str | None, occasion: Occasion, *, break_in: bool = False
+) -> Reading:
     """SOURCE is a file, a folder, a URL, - for standard input, or the word practice."""
+    if break_in and occasion.programme:
+        raise click.UsageError("Give --break-in or --programme, and not both.")
     if occasion.programme and kind_name not in (None, PROGRAMMES[occasion.programme]):
         raise click.UsageError(f"The kind {kind_name} does not make {occasion.programme}.")
     kind_name = PROGRAMMES.get(occasion.programme or "", kind_name)
     if source == "practice":
-        kind = kind_named(kind_name or DEFAULT_KIND)
+        kind = kind_named(kind_name or (TELEGRAM_KIND if break_in else DEFAULT_KIND))
         held = kind.practice(occasion.now, occasion.areas)
         occasion = replace(occasion, rehearsal=True)
     elif "://" in source or Path(source).is_dir():
@@ -85,7 +102,8 @@ def open_reading(source: str, kind_name: str | None, occasion: Occasion) -> Read
         except BroadcastError as error:
             name = "Standard input" if source == "-" else source
             raise BroadcastError(f"{name}: {error}") from error
-    documents = kind.select(held, occasion)
+    parts = kind.break_in(held, occasion) if break_in else ()
+    documents = held if break_in else kind.select(held, occasion)
     if not documents:
         raise BroadcastError(
             f"{source} has nothing that a slot of {occasion.programme} could air at that time. "
@@ -93,13 +111,14 @@ def open_reading(source: str, kind_name: str | None, occasion: Occasion) -> Read
         )
     for problem in (problem for document in documents for problem in document.problems):
         warn(problem)
-    return Reading(kind, documents, occasion)
+    return Reading(kind, documents, occasion, parts)
 
 
 def occasion_of(
     settings: Settings, day: datetime | None, programme: str | None, areas: tuple[str, ...]
 ) -> Occasion:
-    return Occasion(_time_of_broadcast(day, settings), programme, areas or settings.areas)
+    now = _time_of_broadcast(day, settings)
+    return Occasion(now, programme, areas or settings.areas, only_named=settings.only_named)
 
 
 def _time_of_broadcast(day: datetime | None, settings: Settings) -> datetime:

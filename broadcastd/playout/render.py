@@ -1,8 +1,8 @@
 """A programme as an audio file, through the same player as on air."""
 
 import json
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +10,7 @@ from broadcastd.clock import Clock
 from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.errors import BroadcastError
 from broadcastd.files import write_atomically
-from broadcastd.playout.events import Airing, Cue, Event, Fault, Played
+from broadcastd.playout.events import Airing, BreakIn, BreakInEvent, Cue, Event, Fault, Played
 from broadcastd.playout.player import PREROLL_SECONDS
 from broadcastd.playout.player.simulation import SimulatedPlayer
 from broadcastd.playout.programme import Programme
@@ -60,6 +60,42 @@ def render(
         player.advance()
         file.buffer_write(bytes(2 * (frames - file.frames)), "int16")  # too short for any sound
     return cues
+
+
+def render_break_ins(
+    break_ins: Sequence[BreakIn], path: Path, least_seconds: float = 0
+) -> tuple[list[Cue], float]:
+    """One round, as it airs outside a slot. Returns its cues and its length in seconds."""
+    cues: list[Cue] = []
+    parts = {each.key: each.part for each in break_ins}
+    began_at: list[float] = []
+    with creating(path, SAMPLE_RATE) as file:
+
+        def take(event: Event) -> None:
+            match event:
+                case BreakInEvent(_, Played(at=at, pcm=pcm)):
+                    began_at[:] = began_at or [at]
+                    file.buffer_write(pcm, "int16")
+                case BreakInEvent(key, Cue() as cue):
+                    cues.append(replace(cue, info={**cue.info, "part": parts[key]}))
+                case BreakInEvent(_, Fault(message=message)):
+                    raise BroadcastError(message)
+
+        clock = _ManualClock(0.0)
+        player = SimulatedPlayer(take, clock, sound=True)
+        for each in break_ins:
+            player.break_in(each)
+        while player.busy:
+            clock.seconds += 10
+            player.advance()
+        padding = max(0, round(least_seconds * SAMPLE_RATE) - file.frames)
+        file.buffer_write(bytes(2 * padding), "int16")
+        seconds = file.frames / SAMPLE_RATE
+    return [_earlier(cue, began_at[0]) for cue in cues], seconds
+
+
+def _earlier(cue: Cue, seconds: float) -> Cue:
+    return replace(cue, start=cue.start and cue.start - seconds, end=cue.end and cue.end - seconds)
 
 
 def write_cues(path: Path, cues: list[Cue]) -> None:

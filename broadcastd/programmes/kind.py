@@ -6,13 +6,14 @@ from collections.abc import Callable, Coroutine, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
-from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
+from typing import Any, ClassVar, Generic, Literal, NamedTuple, TypeVar
 
 from broadcastd.alerts.model import Coverage
 from broadcastd.errors import BroadcastError
 from broadcastd.japanese.words import Phrase
 from broadcastd.script.model import Item, Script, Sentence
 from broadcastd.script.repertoire import Repertoire
+from broadcastd.script.statements import Passage
 from broadcastd.templates.graph import Form, Template
 
 Content = TypeVar("Content")
@@ -59,6 +60,11 @@ Follower = Callable[
 
 class OtherType(BroadcastError):
     """A document of a type that the kind does not read. In a feed, that is no fault."""
+
+
+class BreakInPart(NamedTuple):
+    part: Literal["call", "details"]
+    passage: Passage
 
 
 class UsualPhrase(NamedTuple):
@@ -112,6 +118,12 @@ class ProgrammeKind(ABC, Generic[Content]):
     def wording_key(self, documents: Sequence[Document[Content]], occasion: Occasion) -> str:
         """All that the hour does to the wording: while it stays the same, so does the script."""
         return ""
+
+    def break_in(
+        self, documents: Sequence[Document[Content]], occasion: Occasion
+    ) -> Sequence[BreakInPart]:
+        """The words with which they would break in, in order. Raises BroadcastError if none."""
+        raise BroadcastError(f"The kind {self.name} never breaks in. Leave out --break-in.")
 
     def fallback(self, occasion: Occasion, repertoire: Repertoire) -> Script:
         """For a slot with no document that is fit to air."""

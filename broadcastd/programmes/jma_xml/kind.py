@@ -11,11 +11,19 @@ from broadcastd.errors import BroadcastError
 from broadcastd.programmes.jma_xml import products
 from broadcastd.programmes.jma_xml.envelope import MAX_BYTES, NAMESPACE, Telegram
 from broadcastd.programmes.jma_xml.practice import practice_telegrams
+from broadcastd.programmes.jma_xml.preview import break_in_of
 from broadcastd.programmes.jma_xml.product import Areas
 from broadcastd.programmes.jma_xml.script.compose import Composition, apology
 from broadcastd.programmes.jma_xml.script.material import material
 from broadcastd.programmes.jma_xml.situations import Telegrams, situations_to_read
-from broadcastd.programmes.kind import Document, Material, Occasion, OtherType, ProgrammeKind
+from broadcastd.programmes.kind import (
+    BreakInPart,
+    Document,
+    Material,
+    Occasion,
+    OtherType,
+    ProgrammeKind,
+)
 from broadcastd.script.model import Script
 from broadcastd.script.repertoire import Repertoire
 
@@ -59,12 +67,20 @@ class JmaXml(ProgrammeKind[Telegram[Any]]):
             return tuple(documents[source] for source in composition.sources)
         if occasion.programme:
             return ()
-        listed = [place.name for each in held for place in each.content.places]
-        shown = "、".join(list(dict.fromkeys(listed))[:12])
-        if not (occasion.areas and shown):
-            raise BroadcastError("There is nothing to read in it: it lists no area.")
+        raise _nothing_to_read(held, occasion)
+
+    def break_in(self, documents: Telegrams, occasion: Occasion) -> Sequence[BreakInPart]:
+        if not any(each.content.type.breaks_in for each in documents):
+            codes = ", ".join(dict.fromkeys(each.content.type.code for each in documents))
+            raise BroadcastError(f"{codes} never breaks in. Leave out --break-in.")
+        situations = situations_to_read(documents, occasion)
+        if parts := break_in_of(situations, occasion.now.timestamp()):
+            return parts
+        if not Composition(situations).can_be_made:
+            raise _nothing_to_read(documents, occasion)
         raise BroadcastError(
-            f"It says nothing about {'、'.join(occasion.areas)}. Its areas include {shown}."
+            "It neither raises nor ends a warning or advisory there, so it would not break in. "
+            "Leave out --break-in."
         )
 
     def valid_until(self, documents: Telegrams, occasion: Occasion) -> datetime | None:
@@ -113,6 +129,16 @@ class JmaXml(ProgrammeKind[Telegram[Any]]):
     def summary(self, documents: Telegrams) -> str:
         types = ", ".join(dict.fromkeys(each.content.type.code for each in documents))
         return f"{max(each.content.issued_at for each in documents):%Y-%m-%d %H:%M} JST: {types}."
+
+
+def _nothing_to_read(held: Telegrams, occasion: Occasion) -> BroadcastError:
+    listed = [place.name for each in held for place in each.content.places]
+    shown = "、".join(list(dict.fromkeys(listed))[:12])
+    if not (occasion.areas and shown):
+        return BroadcastError("There is nothing to read in it: it lists no area.")
+    return BroadcastError(
+        f"It says nothing about {'、'.join(occasion.areas)}. Its areas include {shown}."
+    )
 
 
 def _composition(documents: Telegrams, occasion: Occasion) -> Composition:

@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from functools import cached_property, lru_cache
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
-from broadcastd.alerts.model import Alert, Coverage
+from broadcastd.alerts.model import Alert, Coverage, Words
 from broadcastd.alerts.policy import is_still_known
 from broadcastd.programmes.jma_xml.areas import Place, brought_by, own, resolve, seas_in
 from broadcastd.programmes.jma_xml.envelope import Body, Telegram, TelegramType
@@ -117,6 +117,10 @@ class Product(ABC, Generic[B, State]):
     def alert(self, state: State, situation: Situation[B], thresholds: Thresholds) -> Alert | None:
         """None if it has nothing that could break in."""
         return None
+
+    def words_alone(self, situation: Situation[B]) -> Iterable[Words]:
+        """For `read --break-in`: of telegrams that are no alert, but may add to one."""
+        return ()
 
     def forbids_comfort(self, situation: Situation[B]) -> bool:
         return False

@@ -362,6 +362,11 @@ class Earthquakes(Product[QuakeBody, Tremor]):
             other_subjects=tuple(others),
         )
 
+    def words_alone(self, situation: Situation[QuakeBody]) -> Iterator[Words]:
+        for tremor in self.states(situation):
+            if tremor.located and not any(each.body.shaking for each in tremor.telegrams):
+                yield QuakeWords(tremor, is_addition=True, is_alone=True)
+
     def write(self, situation: Situation[QuakeBody]) -> Section:
         """A report with no intensities, such as one on a distant earthquake, is everyone's."""
         items: list[DraftItem] = []
