@@ -56,7 +56,7 @@ def test_plain_output_says_what_a_town_brings_and_what_it_does_not(cli):
     ("name", "candidate"),
     [
         ("府中市", "広島県府中市"),
-        ("380", "静岡県 (coast 380)"),
+        ("220", "宮城県 (coast 220)"),
         ("八丈", "八丈町"),
         ("", "no area"),
     ],

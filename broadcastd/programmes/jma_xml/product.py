@@ -54,6 +54,7 @@ class Situation(Generic[B]):
     programme: str | None = None  # a slot leaves out what has expired; a reading says that it has
     coverage: Mapping[str, Coverage] = field(default_factory=dict)  # by feed; a reading has none
     may_comfort: bool = True  # no tsunami stands on the station's coast, as far as we can know
+    tsunami_ended_at: datetime | None = None  # since then none stands on any coast
     follows_warning: bool = False  # an earlier section of the programme has one
 
     def withdrawal_of(self, telegram: Telegram[B]) -> Telegram[B] | None:
@@ -124,6 +125,10 @@ class Product(ABC, Generic[B, State]):
 
     def forbids_comfort(self, situation: Situation[B]) -> bool:
         return False
+
+    def tsunami_ended_at(self, situation: Situation[B]) -> datetime | None:
+        """When the last tsunami warning or advisory of all ended, if this product tells of it."""
+        return None
 
     def speaks_of(self, telegram: Telegram[B], area: Place) -> bool:
         return bool(own_places((area,), telegram))

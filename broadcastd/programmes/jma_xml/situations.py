@@ -55,13 +55,18 @@ def situations_of(
         product: Situation(own, areas, now, calendar, programme, occasion.coverage)
         for product, own in by_product(used)
     }
-    if _may_comfort(situations):
-        return situations
-    return {product: replace(each, may_comfort=False) for product, each in situations.items()}
+    may_comfort, ended_at = _tsunami_in(situations)
+    return {
+        product: replace(each, may_comfort=may_comfort, tsunami_ended_at=ended_at)
+        for product, each in situations.items()
+    }
 
 
-def _may_comfort(situations: Situations) -> bool:
+def _tsunami_in(situations: Situations) -> tuple[bool, datetime | None]:
+    """An earthquake's report speaks of tsunamis too, and must not contradict their telegrams."""
     try:
-        return not any(product.forbids_comfort(each) for product, each in situations.items())
+        forbids = any(product.forbids_comfort(each) for product, each in situations.items())
+        ends = (product.tsunami_ended_at(each) for product, each in situations.items())
+        return not forbids, next(filter(None, ends), None)
     except Exception:  # that product's own alerts meet the fault too, and report it
-        return False
+        return False, None

@@ -28,6 +28,7 @@ PARTS_SINCE_2026 = {
     "松阪市": {"2420411": "松阪市東部", "2420412": "松阪市西部"},
     "八代市": {"4320211": "八代市西部", "4320212": "八代市東部"},
 }
+ADDED_COASTS = "380", "390", "391", "580", "590"
 
 
 def source(name):
@@ -65,7 +66,9 @@ def test_all_66_coasts_can_be_named():
         coast = Place(AreaType.COAST, code, name)
         assert coast in resolve([name])
         assert areas.reading(coast)
-        if code in quake_codes:
+        if code in quake_codes and code in ADDED_COASTS:  # a station's code keeps its meaning
+            assert [each.type for each in resolve([code])] == [AreaType.QUAKE]
+        elif code in quake_codes:
             with pytest.raises(BroadcastError, match=rf"could be .* or {name} \(coast {code}\)"):
                 resolve([code])
         else:

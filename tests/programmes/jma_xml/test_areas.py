@@ -3,9 +3,10 @@ import json
 import pytest
 
 from broadcastd.errors import BroadcastError
+from broadcastd.programmes import subscribe
 from broadcastd.programmes.jma_xml import areas
 from broadcastd.programmes.jma_xml.areas import AreaType, Place, own, resolve
-from tests.support.jma.telegrams import KIND, samples
+from tests.support.jma.telegrams import samples
 
 
 def codes(*names):
@@ -70,15 +71,20 @@ def test_a_town_with_a_temperature_point_of_its_own_takes_that_one():
 
 
 def test_a_station_fetches_only_its_own_types_and_offices():
-    station = KIND.subscribe(["八丈町", "帯広市"], ["forecast"])
+    station = subscribe(["八丈町", "帯広市"], ["forecast"])
     wanted = "VPFD51_130000", "VPWW55_130000", "VPFG50_014000", "VPWW58_014030", "VXSE53_270000"
-    unwanted = "VPWW55_410000", "VPWW53_130000", "VPFD51_016000", "VTSE41_010000", "VPCY51_010000"
+    wanted += "VXSE52_010000", "VTSE41_010000"
+    unwanted = "VPWW55_410000", "VPWW53_130000", "VPFD51_016000", "VPCY51_010000"
     for name in (*wanted, *unwanted):
-        assert station.wants("", f"data/20260926042339_0_{name}.xml") == (name in wanted)
-    assert station.wants("府県天気概況", "data/1f0c.xml")
+        want = station.wants("", f"data/20260926042339_0_{name}.xml", "気象庁")
+        assert (want is not None) == (name in wanted)
+    assert station.wants("府県天気概況", "data/1f0c.xml", "気象庁")
     assert (station.feeds, station.faults()) == (["eqvol", "extra", "regular"], [])
-    assert "no coast" in station.gaps()[0]
-    assert "needs a sea" in KIND.subscribe(["八丈町"], ["marine"]).faults()[0]
+    assert not station.gaps()
+    only_named = subscribe(["八丈町"], only_named=True)
+    assert "no coast" in only_named.gaps()[0]
+    assert not only_named.wants("", "data/20260926042339_0_VTSE41_010000.xml", "気象庁")
+    assert "needs a sea" in subscribe(["八丈町"], ["marine"]).faults()[0]
 
 
 def test_a_coast_beside_a_town_does_not_bring_in_the_region_of_its_name():

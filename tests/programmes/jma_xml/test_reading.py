@@ -8,9 +8,11 @@ import pytest
 from lxml import etree
 
 from broadcastd.errors import BroadcastError
+from broadcastd.programmes import subscribe
 from broadcastd.programmes.jma_xml.practice import practice_telegrams
 from broadcastd.programmes.kind import Occasion
 from tests.support.bulletins import repertoire
+from tests.support.jma.alerts import call
 from tests.support.jma.made_up import rain
 from tests.support.jma.telegrams import KIND, changed, said, sample, samples, script_of
 
@@ -88,9 +90,9 @@ def test_every_programme_has_an_apology_and_the_test_says_what_it_is():
     for programme in ("forecast", "marine", "warnings"):
         apology = KIND.fallback(Occasion(NOW, programme), repertoire())
         assert "お伝えできません" in apology.sentences[0].text
-    first, *_, last = KIND.write_alert([KIND.test_alert(NOW)], NOW, repertoire()).sentences
-    assert "試験放送" in first.text
-    assert "試験放送" in last.text
+    first, *_, last = call(subscribe(["八丈町"]).test_alert(NOW))
+    assert "試験放送" in first
+    assert "試験放送" in last
 
 
 def test_practice_telegrams_are_valid_drills_for_any_town():

@@ -21,6 +21,7 @@ from broadcastd.programmes.jma_xml.script.draft import (
     DraftItem,
     in_handfuls,
     in_warning_style,
+    named,
 )
 from broadcastd.programmes.jma_xml.script.origin import Origin, read_origins
 from broadcastd.programmes.jma_xml.warnings.product import ENDING_RANK
@@ -35,6 +36,8 @@ SECTION = "earthquake"
 _RANK = 55  # plus its grade, from 0 to 8
 _SAME_SHAKING = timedelta(minutes=1)  # two centres can detect one earthquake this far apart
 _VERDICT = re.compile("津波|海面変動")
+_TSUNAMI_STANDS = re.compile("津波.*を発表中")
+_TABLE_ROW = re.compile(r"^(.*\S {2,}\S.*[^。\s]) *$", re.MULTILINE)
 _COMFORT = re.compile("(心配|影響)は(ありません|ない)")
 
 
@@ -93,6 +96,7 @@ class Tremor:
     reports: tuple[Report, ...]  # the last of each type and id, unless it is withdrawn
     areas: Areas
     may_comfort: bool
+    tsunami_ended_at: datetime | None
 
     @property
     def latest(self) -> Report:
@@ -116,9 +120,13 @@ class Tremor:
         if full and full.body.shaking:
             regions = {row.place[:2] for row in rows}
             later = (each for each in first if each.order > full.order)
+            own_rows = own_shaking(full, self.areas)
+            # A region adds nothing to a town of the station's that shook as hard.
+            known = {(each[:2], row.grade) for row in own_rows for each in brought_by(row.place)}
+            in_regions = (row for row in full.body.shaking if row.place[:2] in regions)
             rows = [
-                *own_shaking(full, self.areas),
-                *(row for row in full.body.shaking if row.place[:2] in regions),
+                *own_rows,
+                *(row for row in in_regions if (row.place[:2], row.grade) not in known),
                 *(row for each in later for row in own_shaking(each, self.areas)),
             ]
         strongest: dict[tuple[AreaType, str], Shaking] = {}
@@ -133,10 +141,12 @@ class Tremor:
         return max((*rows, *self.shaking), key=lambda row: row.grade, default=None)
 
     def comments(self, calendar: Calendar) -> tuple[Statement, ...]:
-        """The agency's own sentences, without comfort that a tsunami has made false."""
+        """The agency's own sentences, without those that a tsunami or its end has made false."""
         if not (report := self.located or next(reversed(self.reports), None)):
             return ()
         said = calendar.prose(f"{report.body.outlook}\n{report.body.remarks}", report)
+        if self.tsunami_ended_at and self.tsunami_ended_at > report.sent_at:
+            said = tuple(each for each in said if not _TSUNAMI_STANDS.search(each.text))
         return tuple(each for each in said if self.may_comfort or not _COMFORT.search(each.text))
 
     @cached_property
@@ -249,9 +259,14 @@ class QuakeWords(Words):
     def details(cls, together: Sequence[Self], now: float) -> Details:
         calendar = calls.calendar_at(now)
         lead, *others = (each.tremor for each in together)
-        felt = list(_felt(lead, calendar))
+        all_felt = (
+            say("alert_shaking", intensity, *map(named, places))
+            for intensity, places in lead.by_intensity().items()
+        )
+        called = set(cls.call(together, now, None).passage.statements)
+        is_all_called = not others and called.issuperset(all_felt)
         paragraphs = [
-            *(felt if others or len(lead.shaking) > 1 else ()),
+            *(() if is_all_called else _felt(lead, calendar)),
             *((say("shaking_unreported", *some),) for some in in_handfuls(lead.unreported())),
             *(origin.in_break_in(calendar) for origin in lead.origins),
             *((each,) for each in lead.comments(UNDATED) if each not in lead.verdict),
@@ -300,7 +315,8 @@ class Earthquakes(Product[QuakeBody, Tremor]):
             read_origins(body),
             tuple(_read_shaking(body, problems)),
             nodes.prose(body, "Comments/ForecastComment/Text"),
-            nodes.prose(body, "Comments/FreeFormComment"),
+            # Joined like prose, a table's 0.2m and the next line's 以下の would be one value.
+            _TABLE_ROW.sub(r"\1。", nodes.prose(body, "Comments/FreeFormComment")),
         )
 
     def speaks_of(self, telegram: Report, area: Place) -> bool:
@@ -329,7 +345,12 @@ class Earthquakes(Product[QuakeBody, Tremor]):
         reports = sorted((each for each in last if not each.withdraws), key=lambda t: t.order)
         events = tuple(" ".join(each[0].events) for each in by_event)
         return Tremor(
-            events, tuple(telegrams), tuple(reports), situation.areas, situation.may_comfort
+            events,
+            tuple(telegrams),
+            tuple(reports),
+            situation.areas,
+            situation.may_comfort,
+            situation.tsunami_ended_at,
         )
 
     def alert(
@@ -364,7 +385,7 @@ class Earthquakes(Product[QuakeBody, Tremor]):
 
     def words_alone(self, situation: Situation[QuakeBody]) -> Iterator[Words]:
         for tremor in self.states(situation):
-            if tremor.located and not any(each.body.shaking for each in tremor.telegrams):
+            if tremor.origins and not any(each.body.shaking for each in tremor.telegrams):
                 yield QuakeWords(tremor, is_addition=True, is_alone=True)
 
     def write(self, situation: Situation[QuakeBody]) -> Section:
@@ -397,7 +418,8 @@ def _in_programme(tremor: Tremor, calendar: Calendar) -> Iterator[DraftItem]:
         for some in in_handfuls(places)
     ]
     felt += (say("shaking_unreported", *some) for some in in_handfuls(tremor.unreported()))
-    first, *rest = [*origin, *tremor.comments(calendar), *calendar.source(latest)]
+    statements = [*origin, *tremor.comments(calendar), *calendar.source(latest)]
+    first, *rest = statements
     if tremor.areas.named:
         yield DraftItem(SECTION, (first, *felt, *rest), essential=True)
     else:

@@ -52,6 +52,7 @@ _UNDATED_FORECAST = timedelta(hours=24)  # how long one with no time limit is ta
 _ARRIVALS = {
     "ただちに津波来襲と予測": "arrival_imminent",
     "津波到達中と推測": "arrival_presumed",
+    "既に津波到達と推測": "arrival_presumed",  # until 2013
     "第1波の到達を確認": "arrival_confirmed",
 }
 # The advice has a paragraph for each grade, under a heading. A relay may have lost the line
@@ -141,6 +142,12 @@ class TsunamiStanding(Standing):
                 said += calendar.prose(text, self.telegram)
         return tuple(dict.fromkeys(said))
 
+    def advice_in_break_in(self) -> tuple[Statement, ...]:
+        """The general remarks begin with a sentence of the grade's own, in a few more words."""
+        advice = self.advice(UNDATED)
+        texts = {f"警報が発表された{each.text}" for each in advice}
+        return tuple(each for each in advice if each.text not in texts)
+
 
 def opening(name: str) -> tuple[Statement, ...]:
     return quote(f"{name}。"), FLEE
@@ -176,7 +183,11 @@ class TsunamiWords(WarningWords):
             for naming in product(*namings)
             for height in heights
         )
-        call = calls.call_of(first.section, wordings, first.standing.telegram)
+        # The first coast has the first grade, and the details say which the others have.
+        *_, briefly = calls.ways_to_name([each.place for each in standings])
+        grades = (("hazard", name) for name in _coasts_by_name(standings))
+        in_one = *start, say("in_force", *briefly, *grades), *ending, FLEE
+        call = calls.call_of(first.section, wordings, first.standing.telegram, [in_one])
         return call if first.standing.telegram.drill else call._replace(ready_made=len(start))
 
     @classmethod
@@ -194,7 +205,7 @@ class TsunamiWords(WarningWords):
             *((naming,) for naming in namings),
             *lowerings(standings),
             *_values(standings, calendar),
-            *((said,) for said in first.standing.advice(UNDATED)),
+            *((said,) for said in first.standing.advice_in_break_in()),
             *(origin.in_break_in(calendar) for origin in telegram.body.origins),
         ]
         return calls.details_of(first.section, first.standing.name, paragraphs, telegram)
@@ -275,6 +286,14 @@ class Tsunamis(WarningProduct[TsunamiBody]):
         return not situation.is_current(VTSE41) or any(
             each.level >= ADVISORY and situation.still_holds(each.telegram) for each in stands
         )
+
+    def tsunami_ended_at(self, situation: Situation[TsunamiBody]) -> datetime | None:
+        """By the last telegram of each event, on every coast and not only the station's."""
+        last = {telegram.events: telegram for telegram in situation.telegrams}.values()
+        names = (coast.name for each in last if not each.withdraws for coast in each.body.coasts)
+        if not last or any(tsunami_level(name) >= ADVISORY for name in names):
+            return None
+        return situation.telegrams[-1].sent_at
 
     def write(self, situation: Situation[TsunamiBody]) -> Section:
         warnings = WarningSection(

@@ -12,7 +12,7 @@ from broadcastd.programmes.jma_xml.areas import AreaType, Place, surroundings
 from broadcastd.programmes.jma_xml.envelope import Telegram, TelegramType
 from broadcastd.programmes.jma_xml.nodes import Node
 from broadcastd.programmes.jma_xml.product import Section, Situation
-from broadcastd.programmes.jma_xml.script.draft import Calendar
+from broadcastd.programmes.jma_xml.script.draft import UNDATED, Calendar
 from broadcastd.programmes.jma_xml.warnings.notices import Notice, read_notices
 from broadcastd.programmes.jma_xml.warnings.product import WarningProduct
 from broadcastd.programmes.jma_xml.warnings.section import WarningSection
@@ -30,6 +30,14 @@ _NAMES_A_WARNING = re.compile(
 )
 _ONLY_REPORTS = re.compile("(発表し|切り替え|解除し)(ています|ました|ます)。")
 _STRENGTHS = {"最大級": 5, "厳重": 4, "警戒": 3, "注意": 2}  # the level that each word is for
+# The advisories that share VPWW61 and its one headline, and the words by which it speaks of each.
+_SPOKEN_OF = {
+    "雷": "雷|急な強い雨|竜巻|突風|ひょう",
+    "濃霧": "霧",
+    "乾燥": "乾燥|火の",
+    "低温": "低温|凍結",
+    **{hazard: hazard for hazard in ("なだれ", "霜", "着氷", "着雪", "融雪")},
+}
 
 
 def _type(code: str, title: str) -> TelegramType:
@@ -129,6 +137,13 @@ class WeatherStanding(Standing):
             if self.name in about or not re.search("警報|注意報", about):
                 advice += calendar.prose(text, telegram)
         return tuple(dict.fromkeys(advice))
+
+    def advice_in_break_in(self) -> tuple[Statement, ...]:
+        return tuple(each for each in self.advice(UNDATED) if not self._is_for_others(each.text))
+
+    def _is_for_others(self, sentence: str) -> bool:
+        hazards = [hazard for hazard, words in _SPOKEN_OF.items() if re.search(words, sentence)]
+        return self.hazard in _SPOKEN_OF and bool(hazards) and self.hazard not in hazards
 
 
 def _advice_by_towns(

@@ -13,9 +13,12 @@ from broadcastd.script.filling import Filling
 from broadcastd.script.statements import PROSE, Passage, Statement, say
 
 MOST_NAMED = 3  # places in a call
-MOST_MORAS = 140  # with pauses, at most 20 s; the player hurries a call that is a little longer
+# The default voice says about 8.8 of these in a second. The player hurries a longer call.
+EASY_MORAS = 165  # 19 s at the natural rate
+MOST_MORAS = 195  # 19 s at 1.17 times that rate
 
 _TEMPLATE_MORAS = 15  # the fixed words and the pauses of a usual sentence
+_FIXED_MORAS = {PROSE: 3, "nothing_since": 28, "shaking_unreported": 52}
 _SIDE = re.compile("[東西南北中]+部|沿岸部?|内陸部?|山沿い")  # a region that needs its prefecture
 
 
@@ -36,13 +39,28 @@ def ending_of_call(
 
 
 def call_of(
-    section: str, wordings: Iterable[Sequence[Statement]], telegram: Telegram[Body]
+    section: str,
+    wordings: Iterable[Sequence[Statement]],
+    telegram: Telegram[Body],
+    last_resorts: Iterable[Sequence[Statement]] = (),
 ) -> Call:
-    """The first wording that is short enough, or else the shortest. A drill says that it is one."""
+    """Each is given from the fullest to the shortest. A drill says that it is one.
+
+    `last_resorts` leave out something that matters, so it is better to hurry one of `wordings`.
+    """
     drill = drill_notice([telegram])
-    whole = [(*drill, *wording, *drill) for wording in wordings]
-    fitting = (wording for wording in whole if moras_in(wording) <= MOST_MORAS)
-    return Call(Passage(PART, section, next(fitting, min(whole, key=moras_in))))
+    chosen = _fitting((*drill, *each, *drill) for each in wordings)
+    if moras_in(chosen) > MOST_MORAS:
+        chosen = _fitting([chosen, *((*drill, *each, *drill) for each in last_resorts)])
+    if moras_in(chosen) > MOST_MORAS:  # what was corrected is said, if not that it was
+        chosen = tuple(each for each in chosen if each != say("corrected"))
+    return Call(Passage(PART, section, chosen))
+
+
+def _fitting(wordings: Iterable[tuple[Statement, ...]]) -> tuple[Statement, ...]:
+    """The first that needs no hurry, or else the shortest."""
+    given = list(wordings)
+    return next((each for each in given if moras_in(each) <= EASY_MORAS), min(given, key=moras_in))
 
 
 def details_of(
@@ -86,7 +104,7 @@ def moras_in(statements: Iterable[Statement]) -> float:
     """Roughly, since the daemon has no lexicon. A pause counts as the moras that it would hold."""
     return sum(
         sum(_moras_of(value) for _, value in statement.fillings)
-        + (3 if statement.template == PROSE else _TEMPLATE_MORAS)
+        + _FIXED_MORAS.get(statement.template, _TEMPLATE_MORAS)
         for statement in statements
     )
 

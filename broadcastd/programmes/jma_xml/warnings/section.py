@@ -122,10 +122,11 @@ class WarningSection:
         if self.last not in self.credited:
             template = "source" if len(self._told) == 1 else "latest_source"
             yield DraftItem(self.name, calendar.source(self.last, template), essential=True)
-        gravest = {each.telegram: each for each in reversed(self._active)}
         for telegram in dict.fromkeys(each.telegram for each in self._active):
-            if advice := gravest[telegram].advice(calendar):
-                yield DraftItem(self.name, advice, ADVICE)
+            own = [each for each in self._active if each.telegram is telegram]
+            gravest = (each for each in own if each.level == own[0].level)
+            if advice := dict.fromkeys(said for each in gravest for said in each.advice(calendar)):
+                yield DraftItem(self.name, tuple(advice), ADVICE)
 
     def _in_force(self) -> Iterator[DraftItem]:
         """Places that have the same warnings, with the same details, are named together."""

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from broadcastd.programmes.jma_xml.areas import Place
 from broadcastd.programmes.jma_xml.envelope import Telegram
-from broadcastd.programmes.jma_xml.script.draft import Calendar
+from broadcastd.programmes.jma_xml.script.draft import UNDATED, Calendar
 from broadcastd.script.statements import Statement
 
 ADVISORY = 2  # the level of one, on land, at sea and on a coast
@@ -54,6 +54,10 @@ class Standing:
     def advice(self, calendar: Calendar) -> tuple[Statement, ...]:
         """The issuer's own, for this place and this level."""
         return ()
+
+    def advice_in_break_in(self) -> tuple[Statement, ...]:
+        """It follows the warning's name there, and may be repeated on any day."""
+        return self.advice(UNDATED)
 
     def says_the_same_as(self, other: Self) -> bool:
         calendar = Calendar(self.telegram.issued_at.date())

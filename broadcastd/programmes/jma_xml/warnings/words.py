@@ -15,7 +15,7 @@ from broadcastd.programmes.jma_xml.script.calls import (
     ending_of_call,
     ways_to_name,
 )
-from broadcastd.programmes.jma_xml.script.draft import UNDATED, Calendar, in_handfuls
+from broadcastd.programmes.jma_xml.script.draft import Calendar, in_handfuls
 from broadcastd.programmes.jma_xml.warnings.standing import ADVISORY, Standing
 from broadcastd.script.filling import Filling
 from broadcastd.script.statements import Statement, say
@@ -50,19 +50,20 @@ class WarningWords(Words):
     @cached_property
     def _main_advice(self) -> tuple[Statement, ...]:
         """The first sentence that asks something of people."""
-        advice = self.standing.advice(UNDATED)
+        advice = self.standing.advice_in_break_in()
         return tuple([each for each in advice if each.text.endswith("さい。")] or advice)[:1]
 
     @classmethod
     def call(cls, together: Sequence[Self], now: float, as_of: float | None) -> Call:
         first, standings = together[0], [each.standing for each in together]
         ending = ending_of_call((each.telegram for each in standings), calendar_at(now), as_of)
-        wordings = (
-            (say("alert", ("hazard", first.standing.name), *places), *advice, *ending)
-            for advice in (first._main_advice, ())
+        namings = [
+            say("alert", ("hazard", first.standing.name), *places)
             for places in ways_to_name(_places(standings))
-        )
-        return call_of(first.section, wordings, first.standing.telegram)
+        ]
+        wordings = ((naming, *first._main_advice, *ending) for naming in namings)
+        without_advice = ((naming, *ending) for naming in namings)  # the details then have it
+        return call_of(first.section, wordings, first.standing.telegram, without_advice)
 
     @classmethod
     def details(cls, together: Sequence[Self], now: float) -> Details:
@@ -70,7 +71,7 @@ class WarningWords(Words):
         paragraphs = [
             *cls._by_place(standings, calendar_at(now)),
             *lowerings(standings),
-            *((said,) for each in standings for said in each.advice(UNDATED)),
+            *((said,) for each in standings for said in each.advice_in_break_in()),
         ]
         return details_of(first.section, first.standing.name, paragraphs, first.standing.telegram)
 
