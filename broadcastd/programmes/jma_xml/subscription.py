@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 from typing import Any, Self
 
 from broadcastd.alerts.model import Alert, Call, Nature, Words
-from broadcastd.programmes.jma_xml.areas import AreaType, Place, surroundings
+from broadcastd.programmes.jma_xml.areas import AreaType, Place, brought_by, surroundings
 from broadcastd.programmes.jma_xml.envelope import Telegram, TelegramType
 from broadcastd.programmes.jma_xml.practice import practice_telegrams
 from broadcastd.programmes.jma_xml.product import Areas, Product
@@ -169,7 +169,14 @@ def alerts_in(situations: Situations, thresholds: Thresholds) -> Findings:
                 alerts.append(product.alert(state, situation, thresholds))
             except Exception as error:
                 errors.append(error)
-    ordered = sorted(filter(None, alerts), key=lambda each: (-each.rank, -each.since, each.subject))
+    # A call that is too short for every place names those that come first in the settings.
+    named = next(iter(situations.values())).areas.named
+    order = list(dict.fromkeys(each.name for area in named for each in (area, *brought_by(area))))
+    place = {name: number for number, name in enumerate(order)}
+    ordered = sorted(
+        filter(None, alerts),
+        key=lambda each: (-each.rank, place.get(each.area, len(place)), -each.since, each.subject),
+    )
     return Findings(tuple(ordered), tuple(errors))
 
 

@@ -332,8 +332,9 @@ class Earthquakes(Product[QuakeBody, Tremor]):
             by_event[telegram.events].append(telegram)
         earthquakes: list[list[list[Report]]] = []
         for reports in by_event.values():
-            recent = (each for each in earthquakes[-3:] if _is_same_earthquake(each[-1], reports))
-            if same := next(recent, None):
+            # No more than two are joined, or a swarm would become one earthquake.
+            single = (each for each in earthquakes[-3:] if len(each) == 1)
+            if same := next((e for e in single if _is_same_earthquake(e[0], reports)), None):
                 same.append(reports)
             else:
                 earthquakes.append([reports])

@@ -127,11 +127,14 @@ class WeatherStanding(Standing):
     def advice(self, calendar: Calendar) -> tuple[Statement, ...]:
         telegram: Telegram[WarningBody] = self.telegram
         headline = calendar.prose(re.sub("【.*?】", "", telegram.headline), telegram)
+        sentences = list(_advice_by_towns(headline, telegram.body))
+        own = [(towns, sentence) for towns, sentence in sentences if self.place in towns]
+        # If it names only where the gravest warning stands, its plain advice is for all.
+        plain = [(towns, sentence) for towns, sentence in sentences if quote(sentence) in headline]
         advice = [
             quote(worded)
-            for towns, sentence in _advice_by_towns(headline, telegram.body)
-            if self.place in towns
-            and (worded := _for_level(sentence, self.level, telegram.body.highest_level(towns)))
+            for towns, sentence in own or plain
+            if (worded := _for_level(sentence, self.level, telegram.body.highest_level(towns)))
         ]
         for about, text in telegram.body.comments:
             if self.name in about or not re.search("警報|注意報", about):
