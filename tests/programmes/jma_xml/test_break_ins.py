@@ -8,7 +8,7 @@ import pytest
 from broadcastd.alerts.model import Coverage, Nature
 from broadcastd.programmes import subscribe
 from broadcastd.programmes.jma_xml.areas import AreaType, brought_by, resolve
-from broadcastd.programmes.jma_xml.products import earthquake, weather_warning
+from broadcastd.programmes.jma_xml.products import earthquake, tsunami, weather_warning
 from broadcastd.programmes.jma_xml.script.draft import PART, mentioned
 from broadcastd.programmes.kind import Occasion
 from broadcastd.programmes.subscription import Thresholds
@@ -221,3 +221,23 @@ def test_every_coast_and_every_coastal_town_breaks_in_for_its_coast():
         assert standing(held, town.code).keys() == own, town
         coastal += bool(own)
     assert coastal > 650
+
+
+def test_a_heading_begins_a_paragraph_even_with_no_space_before_it():
+    coast = brought_by(*resolve(["八丈町"]))[0]
+    advice = "＜津波警報＞津波による被害が発生します。＜津波注意報＞海の中や海岸付近は危険です。"
+    text = break_in([tsunami_on({coast: "津波注意報"}, advice)])
+    assert ("海の中や" in text, "被害が発生" in text) == (True, False)
+
+
+def test_the_end_of_an_earlier_tsunami_does_not_silence_a_later_report():
+    quake = sample("days/2011*/*VXSE53*")
+    at = quake.content.sent_at.timestamp() - 3600
+    lifting = tsunami_on({places(AreaType.COAST)[0]: "津波注意報解除"}, at=at)
+    assert "を発表中です" in break_in([lifting, quake], "盛岡市")
+
+
+def test_no_comfort_if_the_tsunamis_state_cannot_be_worked_out(monkeypatch):
+    monkeypatch.setattr(tsunami.Tsunamis, "forbids_comfort", lambda *_: 1 / 0)
+    (alert,) = alerts([sample("VXSE53/*06_03*")], "石巻市")
+    assert COMFORT not in call(alert)

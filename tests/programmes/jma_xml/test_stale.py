@@ -231,3 +231,30 @@ def test_another_office_lifts_no_marine_warning(storm):
     assert not subscribe([SEA]).concerns(okinawa)
     assert standing([storm, okinawa], SEA)
     assert standing([storm, without_items(okinawa)], SEA)
+
+
+def test_a_marine_forecast_ends_or_changes_a_warning_only_if_it_lists_warnings(storm):
+    forecast = sample("VPCY51/*06_01*")
+    silent = KIND.parse(re.sub(rb"(?s)<Warning .*</Warning>", b"", forecast.raw))
+    assert standing([storm, silent], SEA)
+    assert not standing([storm, changed(forecast, ("海上暴風警報", "海上強風警報"))], SEA)
+
+
+def test_a_town_with_a_warning_gets_no_all_clear():
+    assert "発表されていません" not in slot([rain()])
+
+
+def test_a_slot_does_not_tell_of_a_lifting_that_was_withdrawn():
+    assert "解除" not in slot([rain(), rain(5, change="解除"), rain(9, action="取消")])
+
+
+def test_an_old_advisory_is_kept_beside_the_telegram_of_another_event():
+    other = changed(tsunami_on({OGASAWARA: "津波注意報"}, at=AT + 60), EventID="1")
+    held = [tsunami_on({IZU: "津波注意報"}), other]
+    assert subscribe([TOWN]).still_needed(held, just_after(held, 3 * DAY)) == tuple(held)
+
+
+def test_a_withdrawal_of_the_full_report_does_not_bring_the_first_one_back():
+    first, full = (sample(f"days/2011*/*{type}*") for type in ("VXSE51", "VXSE53"))
+    (alert,) = alerts([first, full, sent_later(full, 1, InfoType="取消")], "宮古市")
+    assert alert.news == "withdrawn"

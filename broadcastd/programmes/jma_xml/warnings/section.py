@@ -62,6 +62,7 @@ class WarningSection:
             each
             for each in self._standings
             if each.previous_level > max(each.level, 1)
+            and (each.telegram.withdraws or not self.situation.withdrawal_of(each.telegram))
             and (
                 programme is None
                 or (programme == "warnings" and now - each.telegram.issued_at < LIFTING_IS_NEWS)
