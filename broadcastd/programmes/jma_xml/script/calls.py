@@ -15,7 +15,8 @@ from broadcastd.script.statements import PROSE, Passage, Statement, say
 MOST_NAMED = 3  # places in a call
 # The default voice says about 8.8 of these in a second. The player hurries a longer call.
 EASY_MORAS = 165  # 19 s at the natural rate
-MOST_MORAS = 195  # 19 s at 1.17 times that rate
+MOST_MORAS = 175  # an announcer who is a fifth slower can still be hurried to 20 s
+HURRIED_MORAS = 210  # 19 s at the player's highest rate
 
 _TEMPLATE_MORAS = 15  # the fixed words and the pauses of a usual sentence
 _FIXED_MORAS = {PROSE: 3, "nothing_since": 28, "shaking_unreported": 52}
@@ -52,7 +53,7 @@ def call_of(
     chosen = _fitting((*drill, *each, *drill) for each in wordings)
     if moras_in(chosen) > MOST_MORAS:
         chosen = _fitting([chosen, *((*drill, *each, *drill) for each in last_resorts)])
-    if moras_in(chosen) > MOST_MORAS:  # what was corrected is said, if not that it was
+    if moras_in(chosen) > HURRIED_MORAS:  # what was corrected is said, if not that it was
         chosen = tuple(each for each in chosen if each != say("corrected"))
     return Call(Passage(PART, section, chosen))
 
