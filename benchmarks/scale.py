@@ -22,10 +22,11 @@ from broadcastd.daemon.records import as_run
 from broadcastd.daemon.records.retention import Retention
 from broadcastd.data import VOICES
 from broadcastd.playout.render import render
-from broadcastd.programmes import TELEGRAM_KIND, kind_named
+from broadcastd.programmes import TELEGRAM_KIND, kind_named, subscribe
 from broadcastd.programmes.jma_xml.nodes import JST
 from broadcastd.programmes.jma_xml.practice import practice_telegrams
 from broadcastd.programmes.kind import Occasion
+from broadcastd.programmes.subscription import Thresholds
 from broadcastd.programmes.weather_report.bulletin.parse import parse
 from broadcastd.programmes.weather_report.bulletin.source import practice_bulletin
 from broadcastd.programmes.weather_report.script.compose import compose
@@ -101,10 +102,11 @@ def areas(times: int, folder: Path) -> Callable[[], object]:
         for raw in practice_telegrams(now - timedelta(hours=hours), [town], "通常").values()
     ]
     kind.write(kind.practice(now), Occasion(now), repertoire)  # loads the wording
+    subscription = subscribe(towns)
 
     def work() -> None:
-        held = kind.still_needed(list(map(kind.parse, raws)), now)
-        kind.alerts(held, Occasion(now, None, towns), {})
+        held = subscription.still_needed(list(map(kind.parse, raws)), now)
+        subscription.alerts(held, Occasion(now, None, towns), Thresholds())
         for programme in ("forecast", "warnings"):
             occasion = Occasion(now, programme, towns)
             documents = kind.select(held, occasion)

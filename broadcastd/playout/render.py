@@ -71,16 +71,11 @@ def render_break_ins(
     began_at: list[float] = []
     with creating(path, SAMPLE_RATE) as file:
 
-        def pad_to(seconds: float) -> None:
-            frames = max(0, round(seconds * SAMPLE_RATE) - file.frames)
-            file.buffer_write(bytes(2 * frames), "int16")
-
         def take(event: Event) -> None:
             match event:
                 case BreakInEvent(_, Played(at=at, pcm=pcm)):
                     if not began_at:
                         began_at.append(at)
-                    pad_to(at - began_at[0])  # the pause between two break-ins is in neither
                     file.buffer_write(pcm, "int16")
                 case BreakInEvent(key, Cue() as cue):
                     cues.append(replace(cue, info={**cue.info, "part": parts[key]}))
@@ -94,7 +89,8 @@ def render_break_ins(
         while player.busy:
             clock.seconds += 10
             player.advance()
-        pad_to(least_seconds)
+        missing_frames = max(0, round(least_seconds * SAMPLE_RATE) - file.frames)
+        file.buffer_write(bytes(2 * missing_frames), "int16")
         seconds = file.frames / SAMPLE_RATE
     return [_earlier(cue, began_at[0]) for cue in cues], seconds
 

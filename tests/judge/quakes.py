@@ -66,9 +66,12 @@ def quakes_of(station, reception):
 def _extends(later, earlier):
     """The agency can give one earthquake a second EventID while it is still measuring."""
     first, second = earlier.reports[0][1], later.reports[0][1]
+    # A first report that is minutes late took its time from a small tremor before.
+    slack = max((first.sent_at // 60 - minute for minute in first.minutes), default=0)
+    slack = slack if slack >= 4 and first.type == "VXSE51" else 1
     return (
         first.sent_at < second.sent_at
-        and any(abs(a - b) <= 1 for a in first.minutes for b in second.minutes)
+        and any(abs(a - b) <= slack for a in first.minutes for b in second.minutes)
         and bool(first.places)
         and first.places != second.places
         and all(second.places.get(code, -1) >= value for code, value in first.places.items())

@@ -36,7 +36,10 @@ def claims(text):
         return [Claim(found["places"], found["next"], found["name"])]
     for pattern in _IN_FORCE:
         if found := pattern.fullmatch(text):
-            return [Claim(found["places"], name) for name in found["names"].split("、")]
+            first, *others = found["names"].split("、")
+            # In "A and others have X and Y", it is only X that A is said to have.
+            rest = "など" if found["places"].endswith("など") else found["places"]
+            return [Claim(found["places"], first), *(Claim(rest, name) for name in others)]
     return []
 
 

@@ -140,6 +140,7 @@ class Reporter:
         self._timeline, self._card, self._emit, self._sound = timeline, card, emit, sound
         self._started: dict[Track, CueTracker] = {}
         self._reported = 0  # up to this frame
+        self._played_until: int | None = None  # the end of the last frames that had an owner
         self._origin = 0.0
         self._underruns = 0
         self._rate = 1.0
@@ -204,9 +205,12 @@ class Reporter:
                 self._report_clause(track, segment, start, stop)
                 if slot:
                     slot.last_sound = self._time(min(segment.stop, stop))
+            elif not slot and isinstance(track, BreakInTrack) and start == self._played_until:
+                self._start(track, start)  # the pause between two break-ins is on air too
             owner = slot or self._started.get(track, owner)
         if not owner:
             return
+        self._played_until = stop
         pcm, peak = b"", _NOMINAL_DBFS if sounded else _FLOOR_DBFS
         if self._sound:
             samples = self._timeline.sound(start, stop)

@@ -6,6 +6,7 @@ from unittest.mock import patch
 import pytest
 import structlog
 
+from broadcastd.dsp.audio import SAMPLE_RATE
 from tests.support import simulated
 from tests.support.disaster import telegrams
 from tests.support.disaster.places import AICHI, IWATE
@@ -98,15 +99,12 @@ def test_1_a_warning_airs_however_late_we_learn_of_it(studio, hours):
 
 
 def test_1_a_warning_repeats_for_as_long_as_it_stands(studio):
-    station(studio, more="break_in.repeat_minutes = 120").drop(
-        tsunami(studio.now, 1, height="１ｍ")
-    )
-    studio.stop()
-    studio.step, studio.tick_seconds, studio.folder_seconds = 30, 60, 600
+    station(studio).drop(tsunami(studio.now, 1, height="１ｍ"))
     for _ in range(4):  # the station is off for most of each day, to save time
-        studio.after(22 * 3600).start().after(2 * 3600 + 60).stop()
-    studio.start()
-    assert heard(studio, "津波注意報")[-1]["at"] > studio.now - 120
+        studio.after(60).stop()
+        back_at = studio.after(86400).now
+        studio.start().after(650)
+    assert studio.said(since=back_at).count("津波注意報が、岩手県に発表されています。") == 2
 
 
 def test_1_a_warning_of_last_week_raises_an_alarm_and_does_not_break_in(studio):
@@ -196,6 +194,7 @@ def replay(studio, series, town):
 def test_7_the_verdict_on_a_tsunami_follows_the_first_report(studio):
     said = replay(studio, "no-tsunami", '"鹿屋市", "鹿児島県大隅"').said()
     assert said.count(NO_TSUNAMI) == 1 and said.index(NO_TSUNAMI) > 0
+    assert sum("の揺れを" in text for text in said) == 1
 
 
 def test_7_one_earthquake_with_two_ids_is_told_once(studio):
@@ -292,6 +291,13 @@ def test_12_the_status_shows_sources_and_the_next_programme(studio):
         ("extra", True),
     }
     assert all(studio.now - studio.moment(each["checked_at"]) < 11 for each in status["sources"])
+
+
+def test_the_pauses_of_a_round_reach_the_streams_and_the_aircheck(studio):
+    station(studio).drop(weather(studio.now, 4), quake(studio.now, "5+"))
+    first, last = studio.after(120).logged("break_in")[0], studio.logged("sentence")[-1]
+    seconds = studio.station.counters["frames_played"] / SAMPLE_RATE
+    assert seconds == pytest.approx(last["end"] - first["at"], abs=0.5)
 
 
 def test_an_invalid_byte_in_an_announcement_is_refused(studio):

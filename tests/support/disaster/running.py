@@ -17,6 +17,7 @@ from tests.support import simulated
 from tests.support.disaster.site import ADDRESS, Site
 from tests.support.disaster.studio import FailingStudio, FreezingWorker, raising
 
+FRAMES_A_KANA = 48_000 // 8  # the default voice says a call at 8.1 to 9.2 kana a second
 ANNOUNCEMENTS = (
     "公民館を避難所として開きました。",
     "国道は、通行止めです。",
@@ -68,6 +69,7 @@ class _Run:
         with (
             patch("broadcastd.sources.atom.http_client", site.client),
             patch.object(simulated, "ToyWorker", FreezingWorker),
+            patch.object(simulated, "FRAMES_A_MORA", FRAMES_A_KANA),
             self._exception,
         ):
             try:

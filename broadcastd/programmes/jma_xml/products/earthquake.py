@@ -35,6 +35,7 @@ SECTION = "earthquake"
 
 _RANK = 55  # plus its grade, from 0 to 8
 _SAME_SHAKING = timedelta(minutes=1)  # two centres can detect one earthquake this far apart
+_LATE_REPORT = timedelta(minutes=4)  # the first one usually takes a minute and a half
 _VERDICT = re.compile("津波|海面変動")
 _TSUNAMI_STANDS = re.compile("津波.*を発表中")
 _TABLE_ROW = re.compile(r"^(.*\S {2,}\S.*[^。\s]) *$", re.MULTILINE)
@@ -202,7 +203,11 @@ def _is_same_earthquake(earlier: Sequence[Report], later: Sequence[Report]) -> b
     """The agency then locates only the later id, whose first report adds to the earlier's."""
     if any(each.type is not VXSE51 or each.withdraws for each in (*earlier, later[0])):
         return False
-    if abs(_detected_at(later[0]) - _detected_at(earlier[0])) > _SAME_SHAKING:
+    first, apart = earlier[0], _detected_at(later[0]) - _detected_at(earlier[0])
+    # A very late first report, sent after the later shaking, has that under a small tremor's id.
+    delay = first.sent_at - _detected_at(first)
+    is_misdated = delay >= _LATE_REPORT and timedelta() < apart < delay
+    if abs(apart) > _SAME_SHAKING and not is_misdated:
         return False
     last = next(each for each in reversed(earlier) if each.order < later[0].order)
     before, after = ({r.place: r.grade for r in each.body.shaking} for each in (last, later[0]))

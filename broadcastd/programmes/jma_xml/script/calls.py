@@ -20,7 +20,9 @@ HURRIED_MORAS = 210  # 19 s at the player's highest rate
 
 _TEMPLATE_MORAS = 15  # the fixed words and the pauses of a usual sentence
 _FIXED_MORAS = {PROSE: 3, "nothing_since": 28, "shaking_unreported": 52}
-_SIDE = re.compile("(沿岸|内陸)?[東西南北中]+部|沿岸部?|内陸部?|山沿い")  # a region that needs its prefecture
+_SIDE = re.compile(
+    "(沿岸|内陸)?[東西南北中]+部|沿岸部?|内陸部?|山沿い"
+)  # a region that needs its prefecture
 
 
 def calendar_at(now: float) -> Calendar:
