@@ -80,7 +80,8 @@ class Continuity:
         overlaps = short.updated_at >= self.built_at and listed_from <= seen_until
         is_gap = not self.built_at or (clock.away_seconds > SHORT_FEED_SECONDS and not overlaps)
         if self.built_at and clock.time - self.looked_at > LONG_FEED_SECONDS:
-            is_gap = True  # no real feed is quiet for so long
+            # No real feed is quiet for so long, so one that seems to have been proves nothing.
+            is_gap, listed_from = True, max(listed_from, clock.time - LONG_FEED_SECONDS)
         if is_gap:
             self.gap_until, self.gap_found_at = listed_from, clock.time
         elif listed_from > self.built_at:

@@ -81,7 +81,14 @@ def _endings(case):
             spell.start,
             min(spell.end, max(telegram.sent_at, told_at) + limits.NEWS),
             case.calls_of[spell],
+            _slot_edges(case),
         )
+
+
+def _slot_edges(case):
+    """Only a warning may pass the end of a slot."""
+    before, after = limits.SLOT_EDGE
+    return tuple((end - before, end + after) for end in case.heard.slot_ends)
 
 
 def _heights(case):
@@ -151,7 +158,8 @@ def _second_thoughts(case, quake):
                 if call.at >= at and (call in own or call.says(wording.WITHDRAWN))
             ]
             what = f"The correction or withdrawal of earthquake {telegram.event}"
-            yield Duty(what, 7, EARTHQUAKE, ENDING_RANK, at, telegram.sent_at + limits.NEWS, calls)
+            until = telegram.sent_at + limits.NEWS
+            yield Duty(what, 7, EARTHQUAKE, ENDING_RANK, at, until, calls, _slot_edges(case))
 
 
 def _verdict(case, quake):

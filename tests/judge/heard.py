@@ -86,10 +86,12 @@ class Heard:
 
         lines = [(true(e["at"]), log, e) for log, events in record.logs.items() for e in events]
         self.sentences, self.passages, self.chimes = [], [], []
-        chime_at = None
+        self.slot_ends, chime_at = set(), None
         for at, log, line in sorted(lines, key=lambda each: each[0]):
             if line["event"] == "break_in":
                 self.chimes.append(chime_at := at)
+            elif line["event"] == "slot" and "break-in" not in log:
+                self.slot_ends.add(true(line["ends_at"]))
             elif line["event"] == "sentence":
                 facts = (
                     bool(line.get("cut")),

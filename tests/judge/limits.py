@@ -22,4 +22,5 @@ SLOT_REACTION = 20  # to make a slot's programme again
 OTHER_VOICE = 20  # to give up a frozen worker, and have another speak
 DOWNLOAD = 20  # for one request to be answered or given up
 CATCH_UP = 360  # to read the long feed again, or to try a broken file again
+SLOT_EDGE = 30, 5  # before and after a slot's end, in which a lifting may wait
 DETAILS = 600  # of undisturbed air, for a warning's details to be told

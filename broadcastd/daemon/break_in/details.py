@@ -72,8 +72,8 @@ class DetailsTeller:
                 telling.worded_for = together
             entry, untold = entries.pop(group, None), telling.untold()
             telling.is_complete = not untold
-            if not untold:
-                done += (each.alert for each in together)
+            if not untold:  # while its call is under way, a crash must still leave it unfinished
+                done += (each.alert for each in together if each.alert.subject not in calling)
             else:
                 telling.busy_at = monotonic
             if entry and self._still_holds(entry, telling, untold):

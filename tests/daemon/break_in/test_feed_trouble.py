@@ -103,3 +103,24 @@ def test_7_a_warning_that_was_lifted_in_a_power_cut_does_not_air_before_its_lift
         studio.crash()
         back_at = studio.after(3 * 3600).now
         assert studio.start().after(900).said(since=back_at) == []
+
+
+def test_1_a_warning_is_not_known_to_stand_after_a_week_without_its_feed(agency):
+    agency.rain(60, 3)
+    with agency.serve():
+        studio = agency.start().after(200)
+        studio.stop()
+        back_at = studio.after(8 * 86400).now
+        assert studio.start().after(120).said(since=back_at) == []
+        assert RAIN in studio.alarms["unconfirmed"]
+
+
+def test_1_an_unbroken_watch_confirms_a_warning_on_its_tenth_day(agency):
+    agency.rain(60, 3)
+    with agency.serve():
+        studio = agency.start().after(200)
+        for _ in range(2):  # the long feed covers each absence
+            studio.stop()
+            back_at = studio.after(5 * 86400).now
+            studio.start().after(120)
+        assert RAIN in studio.said(since=back_at)[0] and "unconfirmed" not in studio.alarms

@@ -4,7 +4,7 @@ from tests.judge import limits, wording
 from tests.judge.record import Trouble
 from tests.judge.spans import touches
 from tests.judge.standing import rank_of
-from tests.judge.telegrams import EARTHQUAKE, TSUNAMI, type_of
+from tests.judge.telegrams import EARTHQUAKE, FEEDS, TSUNAMI, type_of
 
 
 def check(case, duties):
@@ -49,7 +49,10 @@ def _is_overtaken(case, passage, start, end):
             or quake.intensity(at) != quake.intensity(at - 0.1)
         ]
         changes += [at for at, _ in case.tsunami_spans()]
-        return any(start <= at <= end for at in changes)
+        # A station that has lost its feed takes back its comfort about a tsunami.
+        is_informed = case.reception.is_surely_current(FEEDS[EARTHQUAKE], start, end)
+        has_verdict = any(t.says_no_tsunami for q in case.quakes for at, t in q.reports if at < end)
+        return any(start <= at <= end for at in changes) or (has_verdict and not is_informed)
     for spell in case.spells:
         if spell.type != type:
             continue

@@ -29,7 +29,8 @@ def check(case, duties):
 
 
 def _length(case, call):
-    if not call.is_own and call.end - call.at > limits.LONGEST_CALL:
+    waited = case.reaction(call.at) - limits.REACTION  # for a frozen worker, after its first words
+    if not call.is_own and call.end - call.at > limits.LONGEST_CALL + waited:
         case.find(5, call.at, f"The call {call.texts[0]} took {call.end - call.at:.1f} s.")
     for claim in call.claims:
         named, _ = wording.places_in(claim.places, case.station)

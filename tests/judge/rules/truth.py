@@ -82,7 +82,10 @@ def _earthquakes(case):
             case.find(7, call.at, f"{call.texts[0]} was told twice of one earthquake.")
         elif is_weak and not is_correction and not told.keys() & fitting:
             case.find(7, call.at, f"{call.texts[0]} broke in, though it is below the threshold.")
-        if untold and not _was_restarted(case, call):
+        # If it proves to be two earthquakes while it is on air, it is told again.
+        twins = (twin for quake in fitting for twin in quake.twins)
+        is_overtaken = any(call.at < at < call.end for t in twins for at, _ in t.reports)
+        if untold and not _was_restarted(case, call) and not is_overtaken:
             told[untold[0]] = intensity
 
 

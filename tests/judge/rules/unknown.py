@@ -4,6 +4,7 @@ from collections import defaultdict
 
 from tests.judge import limits, wording
 from tests.judge.record import Trouble
+from tests.judge.rules.finishing import was_stopped
 from tests.judge.spans import touches
 from tests.judge.telegrams import FEEDS, type_of
 
@@ -39,11 +40,14 @@ def _call(case, call):
     if not spells:
         return
     feed, since = FEEDS[next(iter(spells)).family], call.at - case.reaction(call.at)
-    is_repeat = call not in case.heard.new_calls
+    is_repeat = call not in case.heard.new_calls and any(
+        case.calls_of[s][0] is not call for s in spells
+    )
     as_of = call.first(wording.as_of_time)
     if is_repeat and reception.is_surely_behind(feed, since, call.end):
         case.tried(9, call.at)
-        if as_of is None or not call.says(wording.NOTHING_SINCE):
+        is_said = as_of is not None and call.says(wording.NOTHING_SINCE)
+        if not is_said and not was_stopped(case, call):
             case.find(9, call.at, f"{call.texts[0]} was repeated as if {feed} were current.")
     if as_of is None:
         return
