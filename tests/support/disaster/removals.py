@@ -1,0 +1,48 @@
+"""For each rule, a daemon without the code that keeps it. The judge must notice."""
+
+from dataclasses import replace
+from unittest.mock import patch
+
+from broadcastd.alerts import policy
+from broadcastd.alerts.model import NEWS_SECONDS
+from broadcastd.daemon.break_in.commands import BreakInCommands
+from broadcastd.playout.player.break_in import BreakInTrack
+from broadcastd.programmes.jma_xml import subscription
+from broadcastd.programmes.jma_xml.envelope import Telegram
+from broadcastd.programmes.jma_xml.products import tsunami
+
+_due, _reason, _opening = policy.due, policy.reason_to_air, tsunami.opening
+_alerts_in = subscription.alerts_in
+
+
+def _only_fresh_warnings(alert, said, moment):
+    is_old = said is None and moment.now > alert.version + NEWS_SECONDS
+    return None if is_old else _reason(alert, said, moment)
+
+
+def _no_urgent_repeats(alerts, ledger, moment):
+    return _due(alerts, ledger, replace(moment, urgent_repeat_seconds=moment.repeat_seconds))
+
+
+def _all_or_nothing(*given):
+    found = _alerts_in(*given)
+    return found._replace(alerts=()) if found.errors else found
+
+
+_REMOVALS = {
+    1: (policy, "reason_to_air", _only_fresh_warnings),
+    2: (tsunami, "opening", lambda name: _opening(name)[:1]),
+    3: (policy, "due", _no_urgent_repeats),
+    4: (policy, "priority_of_call", lambda together, _: together[0].alert.rank),
+    5: (BreakInTrack, "_needs_chime", lambda *_: True),
+    6: (policy, "must_stop", lambda old, new: new is None or new.version != old.version),
+    7: (Telegram, "order", property(lambda telegram: (telegram.digest,))),
+    8: (tsunami.Tsunamis, "forbids_comfort", lambda *_: False),
+    9: (policy, "as_of", lambda *_: None),
+    10: (subscription, "alerts_in", _all_or_nothing),
+    12: (BreakInCommands, "_named", lambda commands, _: commands._next_to_dismiss()),
+}
+
+
+def without(rule):
+    return patch.object(*_REMOVALS[rule])
