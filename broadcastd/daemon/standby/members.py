@@ -29,6 +29,9 @@ _OWN_TO_A_MACHINE = {
     "break_in": {"chime"},
     "standby": {"name", "etcd", "user", "password_file", "ca_file", "cert_file", "key_file"},
 }
+# Keys that a member of an earlier release lacks. At their defaults they are left out of the
+# digests, so that a pair with one member upgraded raises no alarm.
+_ADDED_KEYS = {"jma": ("only_named",), "break_in": ("urgent_repeat_minutes",)}
 
 
 class Member(BaseModel):
@@ -50,6 +53,11 @@ def describe(settings: Settings) -> Member:
     """A member with these settings. It reads the voice, so call it seldom."""
     assert settings.standby
     shared = settings.model_dump(exclude=_OWN_TO_A_MACHINE, warnings=False)  # type: ignore[arg-type]
+    for name, keys in _ADDED_KEYS.items():
+        table = getattr(settings, name)
+        for key in keys if table else ():
+            if getattr(table, key) == type(table).model_fields[key].default:
+                del shared[name][key]
     voice = ""
     path = settings.voice.path or default_voice_path(settings.voice.repertoire, settings.lean_voice)
     with suppress(OSError):  # the stand-in reads
