@@ -27,7 +27,7 @@ MAX_REQUEST_BYTES = 16384
 COMMANDS = (
     *("status", "script", "slots", "as-run"),
     *("play", "pause", "skip", "stop", "end-at", "fetch", "acknowledge"),
-    *("announce", "dismiss", "handover"),
+    *("announce", "dismiss", "undismiss", "handover"),
 )
 
 

@@ -1,5 +1,6 @@
 // Break-ins: what is on air, the warnings that stand, and an operator's own announcement.
 
+import { sendCommand } from "./controls.js";
 import { send } from "./daemon.js";
 import { byId, element, onChange, timeOf, write } from "./dom.js";
 import { errorText, language, say } from "./language.js";
@@ -10,25 +11,34 @@ const dialog = byId("announce-dialog");
 
 export function showBreakIn(status) {
   const { break_in: onAir = null, alerts = [] } = status ?? {};
+  const isActive = status?.role === "active";
   byId("break-in").hidden = !onAir && !alerts.length;
-  byId("break-in").classList.toggle("on-air", Boolean(onAir));
+  byId("break-in").classList.toggle("on-air", Boolean(onAir) && !onAir.lifted);
   write("break-in-title", onAir ? describe(onAir) : say("inForce"));
   write("break-in-sentence", (onAir && status.sentence?.text) || "");
-  showAlerts({ alerts, language });
-  const isActive = status?.role === "active";
+  byId("break-in-sentence").hidden = !onAir;
+  // Without `aired_at`, so that a repeat does not replace a button under the pointer.
+  showAlerts({ alerts: alerts.map(({ aired_at: _, ...alert }) => alert), isActive, language });
   byId("announce").disabled = !isActive;
-  byId("dismiss").disabled = !isActive || (!onAir && alerts.every((alert) => alert.dismissed));
+  byId("dismiss").disabled = !isActive || !onAir;
+  byId("dismiss").onclick = onAir && commandFor("dismiss", onAir.id);
 }
 
-function describe({ kind, area, issued_at: issued }) {
+/** The second click of a double click does nothing, since the button may have a new target by then. */
+const commandFor = (command, id) => (event) => event.detail > 1 || sendCommand(command, { id });
+
+function describe({ kind, area, issued_at: issued, lifted }) {
   const name = kind === "announcement" ? say(kind) : kind;
-  return [name, area, timeOf(issued).slice(0, 5)].filter(Boolean).join(" · ");
+  return [lifted ? say("lifted", name) : name, area, timeOf(issued).slice(0, 5)].filter(Boolean).join(" · ");
 }
 
-const showAlerts = onChange(({ alerts }) => {
-  const tags = alerts.map((alert) =>
-    element("span", { className: "tag" }, describe(alert), alert.dismissed && ` (${say("dismissed")})`),
-  );
+const showAlerts = onChange(({ alerts, isActive }) => {
+  const tags = alerts.map((alert) => {
+    const onclick = commandFor(alert.dismissed ? "undismiss" : "dismiss", alert.id);
+    const label = say(alert.dismissed ? "undismiss" : "dismissOne");
+    const button = element("button", { className: "quiet", disabled: !isActive, onclick }, label);
+    return element("span", { className: "tag" }, describe(alert), alert.dismissed && ` (${say("dismissed")})`, " ", button);
+  });
   byId("alerts").replaceChildren(...tags);
 });
 

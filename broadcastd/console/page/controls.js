@@ -35,7 +35,7 @@ export function showRefusal(error) {
   refusalTimer = setTimeout(showRefusal, REFUSAL_MS);
 }
 
-async function sendCommand(command, values) {
+export async function sendCommand(command, values) {
   askToConfirm(false);
   const reply = await send(command, values, SLOW_COMMANDS_MS[command]);
   showRefusal(reply.error);
