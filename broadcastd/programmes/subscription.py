@@ -42,6 +42,10 @@ class Subscription(Protocol):
     def places(self) -> Sequence[object]:
         """What the names turned out to mean and to bring, each as an operator would know it."""
 
+    @property
+    def brought(self) -> Sequence[object]:
+        """Those of `places` that no name means."""
+
     def feeds_of(self, programme: str) -> set[str]: ...
 
     def wants(self, title: str, url: str, author: str) -> Want | None:

@@ -62,7 +62,7 @@ def facts(status: Json) -> list[tuple[str, str]]:
     alarms = [("ALARM", f"{alarm['code']}: {alarm['message']}") for alarm in status["alarms"]]
     warnings = [("warning", warning) for warning in status["warnings"][:_WARNINGS_SHOWN]]
     alerts = [("in force", _alert(alert)) for alert in status.get("alerts", ())]
-    alerts += [("waiting", _named(each)) for each in status.get("waiting", ())]
+    alerts += [("queued", _named(each)) for each in status.get("waiting", ())]
     alerts += [("source", _source(each)) for each in status.get("sources", ())]
     shown = [(name, value) for name, value in rows.items() if value] + alerts + warnings + alarms
     return [(name, text if name in _AS_WRITTEN else localised(text)) for name, text in shown]

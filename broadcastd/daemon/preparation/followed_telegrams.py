@@ -99,9 +99,8 @@ class FollowedTelegrams(TelegramInbox):
     def configure(self) -> None:
         super().configure()
         settings = self._settings()
-        # The codes of what the areas bring are needs too, so an upgrade reads the long feeds.
-        places = map(str, self._subscription.places) if settings.jma else ()
-        needs = sorted({*settings.areas, *settings.programmes, *places})
+        brought = map(str, self._subscription.brought) if settings.jma else ()
+        needs = sorted({*settings.areas, *settings.programmes, *brought})
         following = (settings.jma.feed, needs) if settings.jma and settings.jma.feed else None
         if following == self._following:
             return

@@ -1,5 +1,7 @@
 """A programme on the timeline; and a slot, which adds pauses, skips and fill to that."""
 
+from __future__ import annotations
+
 import math
 from abc import ABC, abstractmethod
 from dataclasses import replace
@@ -82,7 +84,7 @@ class Track(ABC):
         if self._planned_to or segment.line:
             self._planned_to = segment.stop, self.end
 
-    def must_go_on(self, now: int, wanted: "Track") -> bool:
+    def must_go_on(self, now: int, wanted: Track) -> bool:
         """Whether a value is half said, and can be finished while the other track waits.
 
         No number is split between two clauses, so a longer value may stop after any of them.
@@ -92,7 +94,7 @@ class Track(ABC):
         return not self._may_stop("value") and now + self.speech.frames_to_end_of_value() < deadline
 
     @abstractmethod
-    def take_air(self, now: int, last: "Track | None") -> None:
+    def take_air(self, now: int, last: Track | None) -> None:
         """`last` has had the air until now."""
 
     def take_back(self, segment: Segment) -> None:

@@ -46,7 +46,7 @@ _CONTROL = re.compile(rb"<Control>\s*<Title>([^<&]+)</Title>\s*<DateTime>([^<]+)
 class TelegramSubscription:
     def __init__(self, areas: Sequence[str], programmes: Iterable[str], only_named: bool) -> None:
         self._areas, self._programmes = Areas.of(areas, only_named), set(programmes)
-        self.places = self._areas.all
+        self.places, self.brought = self._areas.all, self._areas.brought
         self._area_types = {area.type for area in self.places}
         self._offices = {_office(each.code) for area in self.places for each in _regions(area)}
         self._types = {
