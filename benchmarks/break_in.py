@@ -43,8 +43,9 @@ WARNINGS = (
     lambda now: rain(now, "レベル５大雨特別警報"),
 )
 MORE_AREAS = """
-大島町 利島村 新島村 神津島村 三宅村 御蔵島村 青ヶ島村 小笠原村 下田市 熱海市 伊東市 沼津市 焼津市 館山市
-勝浦市 銚子市 鴨川市 三浦市 鎌倉市 小田原市 田原市 尾鷲市 新宮市 室戸市 日南市 宮古市 石巻市
+大島町 利島村 新島村 神津島村 三宅村 御蔵島村 青ヶ島村 小笠原村 下田市 熱海市 伊東市 沼津市
+焼津市 館山市 勝浦市 銚子市 鴨川市 三浦市 鎌倉市 小田原市 田原市 尾鷲市
+新宮市 室戸市 日南市 宮古市 石巻市
 """.split()  # noqa: SIM905
 CONDITIONS = ("usual", "busy", "files", "areas")
 _TITLES = {"busy": ", both cores busy", "files": ", 50,000 old files", "areas": ", 30 areas"}

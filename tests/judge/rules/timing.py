@@ -73,9 +73,11 @@ def _repeats(case, spell):
             )
             if is_urgent:
                 case.tried(3, start)
-                # A call that an update cuts before it has named the coast still came in time.
+                # A call that is cut before it has named the coast still came in time.
                 begun = [
-                    c.at for c in case.heard.calls if c.is_urgent and not c.claims and c.at > start
+                    c.at
+                    for c in case.heard.calls
+                    if c.is_urgent and not c.is_whole and c.at > start
                 ]
                 due_at = max([due_at, *(at + limits.LONGEST_CALL for at in begun if at <= due_at)])
             else:

@@ -106,6 +106,8 @@ def _alarm(case, sample):
 
 
 def _exception_alarm(case, sample, duties):
+    if touches(case.off, sample.at - limits.DOWNLOAD, sample.at):
+        return  # Its first polls may not be over.
     for duty in duties:
         for start, end in case.record.spans(Trouble.EXCEPTION, duty.family):
             is_owed = start < duty.start < sample.at - limits.REACTION and sample.at < min(
