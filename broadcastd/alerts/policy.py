@@ -158,11 +158,12 @@ def is_still_known(version: float, sources: Iterable[Coverage], now: float) -> b
 
 def as_of(together: Sequence[Due], moment: Moment) -> float | None:
     """Rule 9: the time as of which a call speaks, if it must say so."""
+    warnings = [each for each in together if each.alert.nature is Nature.WARNING]
+    if any(r in _FIRST_CALLS and moment.now - a.version <= FRESH_SECONDS for a, r in warnings):
+        return None  # It has only just come, and the call needs its time for the advice.
     times = [
         max(source.known_until or 0, alert.version)
-        for alert, reason in together
-        if alert.nature is Nature.WARNING
-        and (reason not in _FIRST_CALLS or moment.now - alert.version > FRESH_SECONDS)
+        for alert, _ in warnings
         for source in _coverage_of(alert, moment.coverage)
         if not source.is_current
     ]

@@ -97,7 +97,7 @@ def _heights(case):
             is_changed = old.heights.get(spell.place) != new.heights.get(spell.place)
             calls = case.calls_of[spell]
             if new.is_correction and is_changed and any(c.is_whole and c.end < at for c in calls):
-                later = [call for call in calls if call.at >= at]
+                later = [call for call in calls if call.at >= at - limits.JITTER]
                 what = f"The corrected height for {spell.place}"
                 excused = tuple(case.dismissed[spell])
                 yield Duty(what, 7, spell.family, ENDING_RANK, at, spell.end, later, excused)

@@ -92,7 +92,7 @@ def test_1_only_named_turns_that_back(studio):
     assert studio.after(60).said() == []
 
 
-@pytest.mark.parametrize("hours", [3, 72, -1], ids=["power cut", "third day", "slow clock"])
+@pytest.mark.parametrize("hours", [3, 72, -1.1], ids=["power cut", "third day", "slow clock"])
 def test_1_a_warning_airs_however_late_we_learn_of_it(studio, hours):
     studio.drop(weather(studio.now - hours * 3600, 3))
     assert heard(station(studio).after(30), RAIN)

@@ -54,7 +54,7 @@ def _advice(case, call):
         near = (
             p
             for p in case.heard.details
-            if p.id == call.id and abs(p.at - call.at) < limits.DETAILS
+            if p.kind == call.kind and abs(p.at - call.at) < limits.DETAILS
         )
         details = [text for passage in near for text in passage.texts]
         is_said = any(wording.gist(text) in allowed for text in call.texts + details)

@@ -69,6 +69,7 @@ class WarningWords(Words):
     def details(cls, together: Sequence[Self], now: float) -> Details:
         first, standings = together[0], [each.standing for each in together]
         paragraphs = [
+            *((said,) for said in first._main_advice),  # in case the call had no room for it
             *cls._by_place(standings, calendar_at(now)),
             *lowerings(standings),
             *((said,) for each in standings for said in each.advice_in_break_in()),
