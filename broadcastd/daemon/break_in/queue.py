@@ -48,6 +48,7 @@ class BreakInQueue:
         if (before := self.on_air) and before is not entry:
             before.state = State.WAITING
             before.was_cut |= before.sentence is not None
+            before.sentence = None if before.part == "call" else before.sentence  # it starts again
         if entry.state is State.WAITING:
             entry.state = State.ON_AIR
 
@@ -105,14 +106,23 @@ class BreakInQueue:
         return [each for each in calls if each.sent and each.sent.programme]
 
     def _wait_seconds(self, now: float, monotonic: float) -> float:
-        """For what is on air and what comes next."""
+        """How long a repeat would have to wait if it let this chance pass."""
         on_air = self.on_air
         others = (entry for entry, _ in self.in_order(monotonic) if entry is not on_air)
-        following = next(others, None)
-        seconds = sum(each.seconds_to_pause(now) for each in (on_air, following) if each)
-        if on_air and on_air.spoken and on_air.part != "call":
-            seconds += sum(on_air.spoken.sentence_seconds[(on_air.sentence or 0) + 1 :][:1])
-        return seconds
+        following = next((each.seconds_to_pause(now) for each in others), 0)
+        if on_air is None:
+            return following
+        if on_air.part != "call":
+            coming = (
+                on_air.spoken.sentence_seconds[(on_air.sentence or 0) + 1 :]
+                if on_air.spoken
+                else ()
+            )
+            return on_air.seconds_to_pause(now) + max([following, *coming[:1]])
+        if on_air.sentence is None:
+            return on_air.seconds_to_pause(now)
+        # The next chance is the end of this call, and it is enough to decide just before that.
+        return on_air.seconds_to_pause(now) + following if on_air.is_in_last_sentence else 0
 
     def _word(
         self,

@@ -51,6 +51,8 @@ class Poller:
         self._one_at_a_time = asyncio.Lock()
         self._unanswered = MISSED_POLLS  # polls in a row
         self._began_at, self._began_monotonic = clock.now(), clock.monotonic()
+        away_seconds = abs(self._began_at - stream.progress.looked_at)
+        self._was_long_away = self.is_folder or away_seconds > FRESH_SECONDS
 
     @property
     def is_folder(self) -> bool:
@@ -114,7 +116,7 @@ class Poller:
         seconds = self._clock.monotonic() - self._began_monotonic
         if not self.has_polled:
             return math.inf if seconds < FIRST_POLL_SECONDS else 0
-        if self.stream.watch.has_backlog and seconds < BACKLOG_SECONDS:
+        if self.stream.watch.has_backlog and self._was_long_away and seconds < BACKLOG_SECONDS:
             return self._began_at - self.clock_ahead_seconds - FRESH_SECONDS
         return 0
 

@@ -22,10 +22,14 @@ def check(case, duties):
         if sentence.part == "details" and (ready := waiting(sentence.at)):
             case.find(4, ready[0].start, f"{ready[0].what} waited behind details.")
     for first, second in pairwise(case.heard.passages):
-        if first.part == second.part == "call" and first.is_whole:
+        if first.part == second.part == "call" and first.is_whole and not _lacks_its_end(first):
             _one_chime(case, first, second, [d for d in waiting(first.end) if second in d.calls])
     for spell in case.alerts:
         _each_town(case, spell)
+
+
+def _lacks_its_end(call):
+    return call.is_urgent and call.texts[-1] != wording.FLEE
 
 
 def _length(case, call):

@@ -196,12 +196,13 @@ def own_shaking(report: Report, areas: Areas) -> tuple[Shaking, ...]:
 
 
 def _detected_at(report: Report) -> datetime:
-    return report.target_at or report.issued_at
+    occurred_at = next((origin.occurred_at for origin in report.body.origins), None)
+    return occurred_at or report.target_at or report.issued_at
 
 
 def _is_same_earthquake(earlier: Sequence[Report], later: Sequence[Report]) -> bool:
     """The agency then locates only the later id, whose first report adds to the earlier's."""
-    if any(each.type is not VXSE51 or each.withdraws for each in (*earlier, later[0])):
+    if any(each.type is not VXSE51 or each.withdraws for each in earlier):
         return False
     first, apart = earlier[0], _detected_at(later[0]) - _detected_at(earlier[0])
     # A very late first report, sent after the later shaking, has that under a small tremor's id.
