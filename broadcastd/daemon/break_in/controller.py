@@ -99,8 +99,7 @@ class BreakInController:
             self._queue.add_calls(
                 alerts, self.ledger, moment, monotonic, held_back | self._resting(alerts)
             )
-            told = self._details.update(alerts, self.ledger, moment, monotonic, held_back)
-            self.ledger = self.ledger.having_detailed(told, moment.now)
+            self._add_details(alerts, moment, held_back)
             self._drop_stale_announcements()
         else:
             for entry in self._queue.entries:
@@ -130,6 +129,20 @@ class BreakInController:
             self.coverage(),
             called_here=self._called_here,
         )
+
+    def _add_details(self, alerts: Sequence[Alert], moment: Moment, held_back: set[str]) -> None:
+        try:
+            monotonic = self._clock.monotonic()
+            told = self._details.update(alerts, self.ledger, moment, monotonic, held_back)
+        except Exception:  # rule 10: the calls go on
+            log.exception("the details of a break-in failed")
+            self._alarms.sound(
+                Code.BREAK_IN, "Some details were left out. See the log, and report it."
+            )
+            told = list(alerts)
+            for entry in self._queue.staying("details"):
+                entry.leave(Ending.CUT)
+        self.ledger = self.ledger.having_detailed(told, moment.now)
 
     def _held_back(self, alerts: Sequence[Alert]) -> set[str]:
         now, monotonic = self._clock.now(), self._clock.monotonic()

@@ -26,8 +26,6 @@ class _Telling:
     is_complete: bool = False
     worded_for: Sequence[Due] = ()
     details: Details | None = None
-    # The paragraph of each statement, by the key of the entry. The heading's is empty.
-    layouts: dict[str, list[Paragraph]] = field(default_factory=dict)
 
     def untold(self) -> list[Paragraph]:
         paragraphs = self.details.paragraphs if self.details else ()
@@ -48,8 +46,8 @@ class DetailsTeller:
 
     def sentence_heard(self, entry: Entry, index: int) -> None:
         telling = self._tellings.get(entry.group)
-        if telling and (layout := telling.layouts.get(entry.key)) and _ends(layout, index):
-            telling.told.add(layout[index])
+        if telling and entry.paragraphs and _ends(entry.paragraphs, index):
+            telling.told.add(entry.paragraphs[index])
 
     def update(
         self,
@@ -89,7 +87,7 @@ class DetailsTeller:
 
     def _still_holds(self, entry: Entry, telling: _Telling, untold: list[Paragraph]) -> bool:
         """If not, it leaves. What it will finish first is taken out of `untold`."""
-        layout = telling.layouts[entry.key]
+        layout = entry.paragraphs
         wanted = {(), *(telling.details.paragraphs if telling.details else ())}
         if wanted.issuperset(each for each in layout if each not in telling.told):
             return True
@@ -104,7 +102,7 @@ class DetailsTeller:
 
     def _is_ending_by_itself(self, entry: Entry) -> bool:
         telling = self._tellings.get(entry.group)
-        return bool(telling and telling.told.issuperset(filter(None, telling.layouts[entry.key])))
+        return bool(telling and telling.told.issuperset(filter(None, entry.paragraphs)))
 
     def _add(
         self,
@@ -121,9 +119,7 @@ class DetailsTeller:
         entry = Entry(
             "details", group, together, replace(passage, statements=statements), monotonic
         )
-        keys = {each.key for each in self._queue.entries}
-        telling.layouts = {key: each for key, each in telling.layouts.items() if key in keys}
-        telling.layouts[entry.key] = [*(() for _ in heading), *(p for p in untold for _ in p)]
+        entry.paragraphs = [*(() for _ in heading), *(p for p in untold for _ in p)]
         self._queue.entries.append(entry)
 
     def _forget_old(self, repeat_seconds: float, monotonic: float) -> None:
@@ -135,6 +131,6 @@ class DetailsTeller:
         }
 
 
-def _ends(layout: list[Paragraph], index: int) -> bool:
+def _ends(layout: Sequence[Paragraph], index: int) -> bool:
     """Whether that statement is the last of a paragraph."""
-    return bool(layout[index]) and layout[index + 1 : index + 2] != [layout[index]]
+    return bool(layout[index]) and layout[index] not in layout[index + 1 : index + 2]

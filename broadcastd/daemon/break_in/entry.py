@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from enum import Enum, StrEnum, auto
 from itertools import count
 
-from broadcastd.alerts.model import CALL_SECONDS, Alert, Nature, short_id
+from broadcastd.alerts.model import CALL_SECONDS, Alert, Nature, Paragraph, short_id
 from broadcastd.alerts.policy import Due
 from broadcastd.daemon.break_in.speech import Spoken
 from broadcastd.playout import events
@@ -35,6 +35,7 @@ class Entry:
     passage: Passage
     due_at: float  # by the monotonic clock
     opening: Passage | None = None  # its first words, which are ready before the rest
+    paragraphs: Sequence[Paragraph] = ()  # of details: that of each statement; () in the heading
     key: str = field(default_factory=lambda: next(_keys))
     state: State = State.WAITING
     ending: Ending | None = None  # why it is leaving

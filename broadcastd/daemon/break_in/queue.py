@@ -31,7 +31,13 @@ class BreakInQueue:
         calls = self.staying("call", "text")
         news = (e for e in calls if e.state is State.WAITING and not policy.is_repeat(e.together))
         longest_wait = max((monotonic - each.due_at for each in news), default=0)
-        ranked = [(each, policy.priority_of_call(each.together, longest_wait)) for each in calls]
+        ranked = [
+            (
+                each,
+                policy.priority_of_call(each.together, 0 if each is self.on_air else longest_wait),
+            )
+            for each in calls
+        ]
         ranked += [(e, policy.priority_of_details(e.alerts)) for e in self.staying("details")]
         return sorted(ranked, key=lambda each: -each[1])
 

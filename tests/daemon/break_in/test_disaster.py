@@ -240,6 +240,14 @@ def test_10_an_exception_in_the_wording_still_names_the_warning(studio):
         assert "lacks some words" in studio.alarms["break_in"]
 
 
+def test_10_a_fault_in_the_details_costs_no_call(studio):
+    broken = patch("broadcastd.daemon.break_in.details.DetailsTeller._add", side_effect=KeyError)
+    with broken, structlog.testing.capture_logs():
+        station(studio).drop(tsunami(studio.now))
+        assert studio.after(200).calls == [MAJOR] * 4 and studio.ask("health")["ok"]
+        assert "details were left out" in studio.alarms["break_in"]
+
+
 def test_10_a_frozen_worker_is_replaced_in_seconds(studio):
     studio.voice.is_frozen = False
     with patch.object(simulated, "ToyWorker", FreezingWorker):

@@ -5,7 +5,10 @@ import pytest
 from tests.judge import judge
 from tests.support.disaster.days import generate
 from tests.support.disaster.real_days import real_day
+from tests.support.disaster.removals import without
 from tests.support.disaster.running import run
+
+SHOWN_BY = {1: 9, 2: 1, 3: 2, 4: 5, 5: 5, 6: 0, 7: 0, 8: 7, 9: 20, 10: 0, 12: 5}  # a seed for each
 
 
 def complaints(day, folder):
@@ -13,10 +16,17 @@ def complaints(day, folder):
     return [*tracebacks, *map(str, judge(day.record).findings)]
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", [*range(18), 411, 598])
 def test_a_generated_day_breaks_no_rule(seed, tmp_path):
     """`python -m benchmarks.disaster_days --show SEED` prints the day."""
     assert complaints(generate(seed), tmp_path) == []
+
+
+@pytest.mark.parametrize(("rule", "seed"), SHOWN_BY.items())
+def test_the_judge_finds_a_rule_broken_when_its_code_is_taken_out(rule, seed, tmp_path):
+    with without(rule):
+        run(day := generate(seed), tmp_path)
+    assert rule in {finding.rule for finding in judge(day.record).findings}
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@
 from tests.judge import limits
 from tests.judge.record import Trouble
 from tests.judge.spans import touches
-from tests.judge.telegrams import TSUNAMIS, plain, type_of
+from tests.judge.telegrams import EARTHQUAKE, TSUNAMIS, plain, type_of
 
 
 def check(case, duties):
@@ -59,7 +59,10 @@ def _waiting(case, sample, duties):
     for duty in duties:
         if any(start + margin < at < end - margin for start, end in duty.waits(case)):
             case.tried(12, at)
-            is_sounding = any(call.at - margin < at < call.end + margin for call in duty.calls)
+            calls = duty.calls
+            if duty.family == EARTHQUAKE:  # a report that is cut may not have come to this one
+                calls = [call for call in case.heard.calls if type_of(call.kind) is None]
+            is_sounding = any(call.at - margin < at < call.end + margin for call in calls)
             if not sample.status.get("waiting") and not is_sounding:
                 case.find(12, at, f"{duty.what} was waiting, and the status did not show it.")
 

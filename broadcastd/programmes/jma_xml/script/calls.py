@@ -16,7 +16,7 @@ MOST_NAMED = 3  # places in a call
 # The default voice says about 8.8 of these in a second. The player hurries a longer call.
 EASY_MORAS = 165  # 19 s at the natural rate
 MOST_MORAS = 175  # an announcer who is a fifth slower can still be hurried to 20 s
-HURRIED_MORAS = 190  # 19 s near the player's highest rate
+HURRIED_MORAS = 185  # 19 s near the player's highest rate
 
 _TEMPLATE_MORAS = 15  # the fixed words and the pauses of a usual sentence
 _FIXED_MORAS = {PROSE: 3, "nothing_since": 28, "shaking_unreported": 52}
