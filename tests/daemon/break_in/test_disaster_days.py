@@ -8,7 +8,19 @@ from tests.support.disaster.real_days import real_day
 from tests.support.disaster.removals import without
 from tests.support.disaster.running import run
 
-SHOWN_BY = {1: 9, 2: 1, 3: 2, 4: 5, 5: 5, 6: 0, 7: 0, 8: 7, 9: 20, 10: 0, 12: 5}  # a seed for each
+SHOWN_BY = {
+    1: 9,
+    2: 1,
+    3: 2,
+    4: 5,
+    5: 5,
+    6: 62,
+    7: 0,
+    8: 7,
+    9: 20,
+    10: 110,
+    12: 5,
+}  # a seed for each
 
 
 def complaints(day, folder):
