@@ -12,7 +12,11 @@ class Quake:
         """`reports` are when each telegram came, and the telegram, in the order of sending."""
         self.reports, self._station = reports, station
         self.minutes = {minute for _, t in reports if not t.is_withdrawal for minute in t.minutes}
-        self.twins = []  # for a time, the station may take these for the same earthquake
+        self.twins = []  # so near in time that the telegrams do not tell them apart for sure
+
+    @property
+    def events(self):
+        return {telegram.event for _, telegram in self.reports}
 
     @property
     def arrivals(self):
@@ -57,21 +61,27 @@ def quakes_of(station, reception):
             later.reports = sorted(earlier.reports + later.reports, key=lambda r: r[1].sent_at)
             later.minutes |= earlier.minutes
             quakes.remove(earlier)
-        else:
-            earlier.twins.append(later)
-            later.twins.append(earlier)
+    for one, other in permutations(quakes, 2):
+        if _is_near(one, other) or _is_near(other, one):
+            one.twins.append(other)
     return quakes
+
+
+def _is_near(later, earlier):
+    first = earlier.reports[0][1]
+    # A first report that is minutes late took its time from a small tremor before.
+    slack = max((first.sent_at // 60 - minute for minute in first.minutes), default=0)
+    slack = slack if slack >= 4 and first.type == "VXSE51" else 1
+    return any(abs(a - b) <= slack for a in earlier.minutes for b in later.minutes)
 
 
 def _extends(later, earlier):
     """The agency can give one earthquake a second EventID while it is still measuring."""
     first, second = earlier.reports[0][1], later.reports[0][1]
-    # A first report that is minutes late took its time from a small tremor before.
-    slack = max((first.sent_at // 60 - minute for minute in first.minutes), default=0)
-    slack = slack if slack >= 4 and first.type == "VXSE51" else 1
     return (
         first.sent_at < second.sent_at
-        and any(abs(a - b) <= slack for a in first.minutes for b in second.minutes)
+        and len(earlier.events) == len(later.events) == 1
+        and _is_near(later, earlier)
         and bool(first.places)
         and first.places != second.places
         and all(second.places.get(code, -1) >= value for code, value in first.places.items())

@@ -10,12 +10,12 @@ import structlog
 
 from broadcastd.alerts import policy
 from broadcastd.alerts.ledger import Ledger
-from broadcastd.alerts.model import CALL_SECONDS, Alert, Coverage, Nature
+from broadcastd.alerts.model import Alert, Coverage, Nature
 from broadcastd.alerts.policy import Due, Moment
 from broadcastd.clock import Clock
 from broadcastd.config.settings import CurrentSettings
 from broadcastd.daemon.break_in.details import DetailsTeller
-from broadcastd.daemon.break_in.entry import Ending, Entry, State
+from broadcastd.daemon.break_in.entry import HURRIED_SECONDS, Ending, Entry, State
 from broadcastd.daemon.break_in.queue import BreakInQueue
 from broadcastd.daemon.break_in.rounds import Rounds
 from broadcastd.daemon.break_in.sources import AlertSource, SlotEdges, alert_of
@@ -252,7 +252,7 @@ class BreakInController:
             waits_for=self._queue.waits_for(entry),
             rank=entry.lead.rank,
             is_urgent=entry.part == "call" and entry.lead.calls_to_flee,
-            seconds=CALL_SECONDS - 1 if entry.part == "call" else None,
+            seconds=HURRIED_SECONDS if entry.part == "call" else None,
         )
         if break_in != entry.sent:
             self.rounds.expect()

@@ -11,6 +11,8 @@ from broadcastd.daemon.break_in.speech import Spoken
 from broadcastd.playout import events
 from broadcastd.script.statements import Passage
 
+HURRIED_SECONDS = CALL_SECONDS - 1  # the player hurries a call that would last longer
+
 _keys = map(str, count())
 
 
@@ -82,9 +84,9 @@ class Entry:
     def seconds_to_pause(self, now: float) -> float:
         """Roughly how long a repeat would wait for it: for all of a call, or for one sentence."""
         if self.spoken is None:
-            return CALL_SECONDS if self.part == "call" else 0
+            return HURRIED_SECONDS if self.part == "call" else 0
         is_speaking = self.state is State.ON_AIR and self.sentence is not None
         first = (self.sentence or 0) if is_speaking or self.part != "call" else 0
         lengths = self.spoken.sentence_seconds[first:]
-        seconds = min(sum(lengths), CALL_SECONDS) if self.part == "call" else sum(lengths[:1])
+        seconds = min(sum(lengths), HURRIED_SECONDS) if self.part == "call" else sum(lengths[:1])
         return max(0, seconds - (now - self.sentence_began_at if is_speaking else 0))

@@ -11,6 +11,8 @@ from broadcastd.daemon.break_in.entry import Ending, Entry, State
 from broadcastd.daemon.break_in.wording import Wording, opening_of
 from broadcastd.playout import events
 
+_VALUE_SECONDS = 2  # the policy allows this for a value on air, which the end of a call has not
+
 
 class BreakInQueue:
     def __init__(self, wording: Wording) -> None:
@@ -128,7 +130,9 @@ class BreakInQueue:
         if on_air.sentence is None:
             return on_air.seconds_to_pause(now)
         # The next chance is the end of this call, and it is enough to decide just before that.
-        return on_air.seconds_to_pause(now) + following if on_air.is_in_last_sentence else 0
+        if not on_air.is_in_last_sentence:
+            return 0
+        return on_air.seconds_to_pause(now) + following - _VALUE_SECONDS
 
     def _word(
         self,

@@ -30,7 +30,7 @@ CHECK_SECONDS = 30  # that the warm worker is still there
 IDLE_SECONDS = 120  # after this the second worker gives its memory back
 KEPT_PASSAGES = 16  # so that a repeat need not be spoken again
 
-_CLAUSE_PAUSE_SECONDS, _SENTENCE_PAUSE_SECONDS = 0.3, 0.5  # roughly
+_CLAUSE_PAUSE_SECONDS, _SENTENCE_PAUSE_SECONDS = 0.2, 0.4  # roughly, in a call
 
 
 class Spoken(NamedTuple):

@@ -64,7 +64,9 @@ def _one_chime(case, first, second, due_together):
         case.tried(5, second.at)
     elif due_together and None not in (first.rank, second.rank):
         is_same_round = second.rank <= first.rank and not touches(case.off, first.at, second.at)
-        if is_same_round:
+        # An update can stop the next call as it begins, and what replaces that has a chime.
+        came = ((at, at) for at in map(case.reception.received_at, case.reception.telegrams))
+        if is_same_round and not touches(came, first.end - limits.JITTER, second.at):
             case.find(5, second.chime_at, f"{due_together[0].what} had a chime of its own.")
 
 

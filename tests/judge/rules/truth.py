@@ -23,7 +23,7 @@ def _claim(case, sentence, claim):
     if type_of(claim.name or claim.ended) is None:
         return
     since = sentence.at - (limits.REACTION if sentence.part else limits.SLOT_REACTION)
-    spells = case.bearing_out(claim, since, sentence.at)
+    spells = case.bearing_out(claim, since, sentence.at + limits.JITTER)
     named, _ = wording.places_in(claim.places, case.station)
     if type_of(claim.name or claim.ended) != "VTSE41":
         named -= set(case.station.coasts)  # A prefecture can have the name of its coast.
@@ -78,14 +78,11 @@ def _earthquakes(case):
         is_weak = intensity < INTENSITIES.index(case.station.intensity)
         if not fitting:
             case.find(7, call.at, f"{call.texts[0]} is not what the latest telegram says.")
-        elif not untold and not is_correction:
+        elif not untold and not is_correction and not any(quake.twins for quake in fitting):
             case.find(7, call.at, f"{call.texts[0]} was told twice of one earthquake.")
         elif is_weak and not is_correction and not told.keys() & fitting:
             case.find(7, call.at, f"{call.texts[0]} broke in, though it is below the threshold.")
-        # If it proves to be two earthquakes while it is on air, it is told again.
-        twins = (twin for quake in fitting for twin in quake.twins)
-        is_overtaken = any(call.at < at < call.end for t in twins for at, _ in t.reports)
-        if untold and not _was_restarted(case, call) and not is_overtaken:
+        if untold and not _was_restarted(case, call):
             told[untold[0]] = intensity
 
 

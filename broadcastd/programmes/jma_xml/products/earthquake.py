@@ -110,7 +110,8 @@ class Tremor:
     @cached_property
     def occurred_at(self) -> datetime:
         origin = self.located.body.origins[0] if self.located else None
-        return (origin and origin.occurred_at) or _detected_at(self.telegrams[0])
+        last_id = (each for each in self.telegrams if " ".join(each.events) == self.events[-1])
+        return (origin and origin.occurred_at) or _detected_at(next(last_id))
 
     @cached_property
     def shaking(self) -> list[Shaking]:
