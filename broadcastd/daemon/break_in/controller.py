@@ -287,6 +287,7 @@ class BreakInController:
             self._changed()
 
     def _speaking(self, entry: Entry, speaking: events.Speaking) -> None:
+        entry.is_leading_in = entry.part == "details" and not speaking.index
         if speaking.index is None:
             return
         entry.sentence, entry.sentence_began_at = speaking.index, speaking.at
@@ -340,6 +341,6 @@ class BreakInController:
             self._retry_at |= {alert.subject: retry_at for alert in entry.alerts}
 
     def _end(self, entry: Entry, ending: Ending, is_heard: bool = False) -> None:
+        entry.ending = ending
         self._queue.remove(entry, is_heard=is_heard)
         self._stopping.discard(entry.key)
-        self.rounds.ended(entry, ending)

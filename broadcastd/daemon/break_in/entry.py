@@ -47,6 +47,7 @@ class Entry:
     sent: events.BreakIn | None = None  # what the player was last given
     sentence: int | None = None  # the latest that began
     sentence_began_at: float = 0.0
+    is_leading_in: bool = False  # the heading of details is on air, or the reminder
     was_cut: bool = False
     failure: str | None = None  # why it could not be spoken
     is_unsent: bool = False  # some of it reached no listener, since the only output was down
@@ -86,7 +87,12 @@ class Entry:
         if self.spoken is None:
             return HURRIED_SECONDS if self.part == "call" else 0
         is_speaking = self.state is State.ON_AIR and self.sentence is not None
-        first = (self.sentence or 0) if is_speaking or self.part != "call" else 0
+        first = self.sentence or 0
         lengths = self.spoken.sentence_seconds[first:]
-        seconds = min(sum(lengths), HURRIED_SECONDS) if self.part == "call" else sum(lengths[:1])
+        if self.part == "call":
+            seconds = min(sum(lengths), HURRIED_SECONDS)
+        elif is_speaking:
+            seconds = lengths[0]
+        else:  # its heading, or the reminder in its place, must lead somewhere
+            seconds = self.spoken.sentence_seconds[0] + max(lengths[:2])
         return max(0, seconds - (now - self.sentence_began_at if is_speaking else 0))

@@ -120,6 +120,8 @@ class BreakInQueue:
         following = next((each.seconds_to_pause(now) for each in others), 0)
         if on_air is None:
             return following
+        if on_air.is_leading_in:
+            return 0  # its first sentence was allowed for before it began
         if on_air.part != "call":
             coming = (
                 on_air.spoken.sentence_seconds[(on_air.sentence or 0) + 1 :]

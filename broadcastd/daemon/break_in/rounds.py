@@ -35,7 +35,6 @@ class _Round:
     sounding: Entry  # or the one that sounded last
     facts: Json
     has_chimed: bool = False
-    ending: Ending | None = None
     last_sound_at: float | None = None
 
 
@@ -97,15 +96,10 @@ class Rounds:
             recorder.marks = {"part": _part(entry)} | marks
         if isinstance(event, events.Cue):
             current.last_sound_at = event.end
+        elif isinstance(event, events.Speaking):
+            current.last_sound_at = None  # if it never ends, it lasts until the round is closed
         recorder.record(event)
         entry.is_unsent |= recorder.unsent_sentences > unsent
-
-    def ended(self, entry: Entry, ending: Ending) -> None:
-        """A round ends as its first call did, unless its last words were stopped."""
-        if not (current := self._round):
-            return
-        if entry is current.lead or (entry is current.sounding and ending is not Ending.AIRED):
-            current.ending = ending
 
     def rest(self) -> None:
         """The player has no break-in left."""
@@ -137,10 +131,11 @@ class Rounds:
     def _close(self) -> None:
         assert self._round
         current, self._round = self._round, None
-        is_details = current.lead.part == "details"  # these go on later, so nothing was lost
-        ending = (
-            current.ending or current.lead.ending or (Ending.AIRED if is_details else Ending.CUT)
-        )
+        # It ends as its first call did, unless its last words were stopped.
+        # Details that a call cuts go on later, so nothing of them is lost.
+        lead_ending = Ending.AIRED if current.lead.part == "details" else Ending.CUT
+        stopped = current.sounding.ending if current.sounding.ending is not Ending.AIRED else None
+        ending = stopped or current.lead.ending or lead_ending
         recorder, at = current.recorder, current.last_sound_at
         recorder.flush()
         recorder.note("break_in_end", at, outcome=ending, **current.facts)

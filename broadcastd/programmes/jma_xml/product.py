@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from functools import cached_property, lru_cache
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
@@ -17,6 +17,7 @@ from broadcastd.programmes.subscription import Thresholds
 from broadcastd.script.statements import Passage
 
 KEPT_FOR = timedelta(days=2)
+ALWAYS, NEVER = datetime(1970, 1, 1, tzinfo=UTC), datetime(9999, 1, 1, tzinfo=UTC)
 
 B = TypeVar("B", bound=Body)
 State = TypeVar("State")
@@ -53,7 +54,7 @@ class Situation(Generic[B]):
     calendar: Calendar
     programme: str | None = None  # a slot leaves out what has expired; a reading says that it has
     coverage: Mapping[str, Coverage] = field(default_factory=dict)  # by feed; a reading has none
-    may_comfort: bool = True  # no tsunami stands on the station's coast, as far as we can know
+    comfort_from: datetime = ALWAYS  # an earlier report may not say that no tsunami will come
     tsunami_ended_at: datetime | None = None  # since then none stands on any coast
     follows_warning: bool = False  # an earlier section of the programme has one
 
@@ -123,8 +124,8 @@ class Product(ABC, Generic[B, State]):
         """For `read --break-in`: of telegrams that are no alert, but may add to one."""
         return ()
 
-    def forbids_comfort(self, situation: Situation[B]) -> bool:
-        return False
+    def comfort_from(self, situation: Situation[B]) -> datetime:
+        return ALWAYS
 
     def tsunami_ended_at(self, situation: Situation[B]) -> datetime | None:
         """When the last tsunami warning or advisory of all ended, if this product tells of it."""

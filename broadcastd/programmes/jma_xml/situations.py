@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from broadcastd.programmes.jma_xml.envelope import Telegram
-from broadcastd.programmes.jma_xml.product import Areas, Product, Situation
+from broadcastd.programmes.jma_xml.product import NEVER, Areas, Product, Situation
 from broadcastd.programmes.jma_xml.products import by_product
 from broadcastd.programmes.jma_xml.script.draft import Calendar
 from broadcastd.programmes.kind import Document, Occasion
@@ -55,18 +55,18 @@ def situations_of(
         product: Situation(own, areas, now, calendar, programme, occasion.coverage)
         for product, own in by_product(used)
     }
-    may_comfort, ended_at = _tsunami_in(situations)
+    comfort_from, ended_at = _tsunami_in(situations)
     return {
-        product: replace(each, may_comfort=may_comfort, tsunami_ended_at=ended_at)
+        product: replace(each, comfort_from=comfort_from, tsunami_ended_at=ended_at)
         for product, each in situations.items()
     }
 
 
-def _tsunami_in(situations: Situations) -> tuple[bool, datetime | None]:
+def _tsunami_in(situations: Situations) -> tuple[datetime, datetime | None]:
     """An earthquake's report speaks of tsunamis too, and must not contradict their telegrams."""
     try:
-        forbids = any(product.forbids_comfort(each) for product, each in situations.items())
+        comfort_from = max(product.comfort_from(each) for product, each in situations.items())
         ends = (product.tsunami_ended_at(each) for product, each in situations.items())
-        return not forbids, next(filter(None, ends), None)
+        return comfort_from, next(filter(None, ends), None)
     except Exception:  # that product's own alerts meet the fault too, and report it
-        return False, None
+        return NEVER, None

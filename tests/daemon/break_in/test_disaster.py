@@ -161,6 +161,31 @@ def test_8_a_foreshock_gives_no_comfort_after_a_tsunami_warning(studio):
     assert any("震度5弱" in text for text in said) and NO_TSUNAMI not in said
 
 
+def test_8_comfort_that_was_held_back_does_not_go_before_the_lifting(studio):
+    station(studio).drop(tsunami(studio.now))
+    studio.after(30).drop(quake(studio.now, "5-"))
+    studio.after(60).drop(tsunami(studio.now, 0, before=3, height=""))
+    assert heard(studio.after(300), "解除されました") and not heard(studio, NO_TSUNAMI)
+    studio.drop(quake(studio.now, "5+"))
+    assert heard(studio.after(30), NO_TSUNAMI)
+
+
+def test_details_are_not_announced_just_before_a_call_to_flee(studio):
+    station(studio).drop(tsunami(studio.now))
+    for _ in range(12):
+        studio.after(37).drop(quake(studio.now, "5+"))
+    for one, following in pairwise(studio.logged("sentence")):
+        assert not (one["text"].endswith("お伝えします。") and following["text"] == f"{MAJOR}。")
+
+
+def test_a_round_ends_as_its_last_words_did(studio):
+    station(studio).drop(tsunami(studio.now))
+    studio.after(26).drop(tsunami(studio.now, height="１０ｍ超"))
+    studio.after(8).stop()
+    assert studio.break_ins == [(MAJOR, "replaced"), (MAJOR, "cut")]
+    assert studio.logged("break_in_end")[-1]["at"] == studio.logged("sentence")[-1]["end"]
+
+
 def test_5_warnings_that_come_together_share_a_chime_gravest_first(studio):
     now = station(studio).now
     storms = (weather(now, level, type=f"VPWW{n}") for n, level in ((55, 5), (56, 4), (58, 3)))

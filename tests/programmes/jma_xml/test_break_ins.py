@@ -238,6 +238,6 @@ def test_the_end_of_an_earlier_tsunami_does_not_silence_a_later_report():
 
 
 def test_no_comfort_if_the_tsunamis_state_cannot_be_worked_out(monkeypatch):
-    monkeypatch.setattr(tsunami.Tsunamis, "forbids_comfort", lambda *_: 1 / 0)
+    monkeypatch.setattr(tsunami.Tsunamis, "comfort_from", lambda *_: 1 / 0)
     (alert,) = alerts([sample("VXSE53/*06_03*")], "石巻市")
     assert COMFORT not in call(alert)

@@ -37,7 +37,7 @@ _REMOVALS = {
     5: (BreakInTrack, "_needs_chime", lambda *_: True),
     6: (policy, "must_stop", lambda old, new: new is None or new.version != old.version),
     7: (Telegram, "order", property(lambda telegram: (telegram.digest,))),
-    8: (tsunami.Tsunamis, "forbids_comfort", lambda *_: False),
+    8: (tsunami.Tsunamis, "comfort_from", lambda *_: tsunami.ALWAYS),
     9: (policy, "as_of", lambda *_: None),
     10: (subscription, "alerts_in", _all_or_nothing),
     12: (BreakInCommands, "_named", lambda commands, _: commands._next_to_dismiss()),

@@ -96,7 +96,7 @@ class Tremor:
     telegrams: tuple[Report, ...]  # in order, withdrawals too
     reports: tuple[Report, ...]  # the last of each type and id, unless it is withdrawn
     areas: Areas
-    may_comfort: bool
+    comfort_from: datetime
     tsunami_ended_at: datetime | None
 
     @property
@@ -149,7 +149,8 @@ class Tremor:
         said = calendar.prose(f"{report.body.outlook}\n{report.body.remarks}", report)
         if self.tsunami_ended_at and self.tsunami_ended_at > report.sent_at:
             said = tuple(each for each in said if not _TSUNAMI_STANDS.search(each.text))
-        return tuple(each for each in said if self.may_comfort or not _COMFORT.search(each.text))
+        may_comfort = report.sent_at >= self.comfort_from
+        return tuple(each for each in said if may_comfort or not _COMFORT.search(each.text))
 
     @cached_property
     def verdict(self) -> tuple[Statement, ...]:
@@ -357,7 +358,7 @@ class Earthquakes(Product[QuakeBody, Tremor]):
             tuple(telegrams),
             tuple(reports),
             situation.areas,
-            situation.may_comfort,
+            situation.comfort_from,
             situation.tsunami_ended_at,
         )
 

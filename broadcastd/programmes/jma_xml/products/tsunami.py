@@ -14,7 +14,7 @@ from broadcastd.programmes.jma_xml import nodes
 from broadcastd.programmes.jma_xml.areas import AreaType, Place
 from broadcastd.programmes.jma_xml.envelope import Telegram, TelegramType
 from broadcastd.programmes.jma_xml.nodes import Node
-from broadcastd.programmes.jma_xml.product import Areas, Section, Situation
+from broadcastd.programmes.jma_xml.product import ALWAYS, NEVER, Areas, Section, Situation
 from broadcastd.programmes.jma_xml.script import calls
 from broadcastd.programmes.jma_xml.script.draft import (
     PART,
@@ -49,6 +49,7 @@ WARNING, MAJOR_WARNING = 3, 4
 FLEE = quote("ただちに避難してください。")
 
 _UNDATED_FORECAST = timedelta(hours=24)  # how long one with no time limit is taken to stand
+_LIFTING_IS_TOLD = timedelta(minutes=2)  # listeners must hear it before any comfort
 _ARRIVALS = {
     "ただちに津波来襲と予測": "arrival_imminent",
     "津波到達中と推測": "arrival_presumed",
@@ -280,12 +281,18 @@ class Tsunamis(WarningProduct[TsunamiBody]):
         assert isinstance(standing, TsunamiStanding)
         return TsunamiWords(self.section, standing)
 
-    def forbids_comfort(self, situation: Situation[TsunamiBody]) -> bool:
-        """Whatever the station's threshold, and also while we may have missed a warning."""
-        stands = (history[-1] for history in self.states(situation))
-        return not situation.is_current(VTSE41) or any(
+    def comfort_from(self, situation: Situation[TsunamiBody]) -> datetime:
+        """Never while one stands, whatever the threshold, or while we may have missed one."""
+        histories = self.states(situation)
+        stands = (history[-1] for history in histories)
+        if not situation.is_current(VTSE41) or any(
             each.level >= ADVISORY and situation.still_holds(each.telegram) for each in stands
+        ):
+            return NEVER
+        ends = (
+            each for history in histories for each in history if each.previous_level >= ADVISORY
         )
+        return max((each.telegram.sent_at + _LIFTING_IS_TOLD for each in ends), default=ALWAYS)
 
     def tsunami_ended_at(self, situation: Situation[TsunamiBody]) -> datetime | None:
         """By the last telegram of each event, on every coast and not only the station's."""
