@@ -230,7 +230,7 @@ class Trial:
         machine = self.pair.active
         if not all(m.is_up and not m.missing and not m.cut_off for m in self.pair.machines):
             return False
-        if not self.lone and not machine.role.roster.has_ready_standby:
+        if not self.lone and not machine.station.standby.roster.has_ready_standby:
             return False
         self.fault = name, self.pair.clock.now()
         self.disturbed_at.append(self.pair.clock.now() + RECOVERY_SECONDS)

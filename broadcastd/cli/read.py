@@ -66,14 +66,15 @@ def command(
     for sentence in sentences:
         if change := voice_change(announcer.voice, sentence["engine"], sentence["text"]):
             warn(change)
+    described = reading.kind.describe(reading.documents)
     if as_json:
-        print_json(reading.kind.as_json(reading.documents) | {"sentences": sentences})
+        print_json({**described.facts, "sentences": sentences})
         return
     for sentence in sentences:
         _show(sentence)
     engines = Counter(sentence["engine"] for sentence in sentences)
     tell(
-        f"\n{reading.kind.summary(reading.documents)} "
+        f"\n{described.summary} "
         f"Engines: {', '.join(f'{name} {count}' for name, count in engines.most_common())}."
     )
     if guesses := dict.fromkeys(guess for each in sentences for guess in _guesses(each)):

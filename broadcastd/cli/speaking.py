@@ -20,9 +20,11 @@ from broadcastd.programmes import (
     PROGRAMMES,
     TELEGRAM_KIND,
     kind_named,
+    preview_break_in,
     recognise,
 )
-from broadcastd.programmes.kind import BreakInPart, Document, Occasion, ProgrammeKind
+from broadcastd.programmes.kind import Document, Occasion, ProgrammeKind
+from broadcastd.programmes.subscription import BreakInPart
 from broadcastd.script.model import Script
 from broadcastd.synthesis.announcer import Announcer
 
@@ -98,11 +100,13 @@ def open_reading(
         raw = _read(source)
         kind = kind_named(kind_name) if kind_name else recognise(raw)
         try:
-            held = (kind.parse_by_hand(raw),)
+            held = (kind.parse(raw, by_hand=True),)
         except BroadcastError as error:
             name = "Standard input" if source == "-" else source
             raise BroadcastError(f"{name}: {error}") from error
-    parts = kind.break_in(held, occasion) if break_in else ()
+    if break_in and kind.name != TELEGRAM_KIND:
+        raise BroadcastError(f"The kind {kind.name} never breaks in. Leave out --break-in.")
+    parts = preview_break_in(held, occasion) if break_in else ()
     documents = held if break_in else kind.select(held, occasion)
     if not documents:
         raise BroadcastError(

@@ -11,7 +11,7 @@ from aiohttp.typedefs import Handler
 
 from broadcastd.config.settings import ConsoleSettings
 from broadcastd.console.api import read_object
-from broadcastd.daemon.control.protocol import Refusal
+from broadcastd.daemon.protocol import Refusal
 
 SIGN_IN = "/api/session"
 _COOKIE = "broadcastd"

@@ -7,8 +7,8 @@ from typing import Any
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
-from broadcastd.daemon.control.protocol import Json, Refusal
 from broadcastd.daemon.control.server import CommandHandler
+from broadcastd.daemon.protocol import Json, Refusal
 from broadcastd.translation import in_japanese
 
 _MESSAGE_KEYS = ("message", "warnings", "mismatch", "withheld", "fault", "progress")

@@ -15,8 +15,8 @@ from broadcastd.config.editor import Edit, SavedEdit, SettingsEditor
 from broadcastd.config.settings import SlotSettings, clashes
 from broadcastd.config.values import explain
 from broadcastd.console.api import read_object
-from broadcastd.daemon.control.protocol import Json, Refusal
 from broadcastd.daemon.control.server import CommandHandler
+from broadcastd.daemon.protocol import Json, Refusal
 from broadcastd.errors import BroadcastError
 from broadcastd.programmes import PROGRAMMES
 

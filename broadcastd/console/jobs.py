@@ -13,7 +13,7 @@ from typing import Any
 import structlog
 
 from broadcastd import processes
-from broadcastd.daemon.control.protocol import Json, Refusal
+from broadcastd.daemon.protocol import Json, Refusal
 from broadcastd.errors import BroadcastError, MissingPackage
 
 log = structlog.get_logger()

@@ -7,8 +7,8 @@ from aiohttp import web
 
 from broadcastd.console.api import look_up, script_asked_for
 from broadcastd.console.jobs import run_job
-from broadcastd.daemon.control.protocol import Json, Refusal
 from broadcastd.daemon.control.server import CommandHandler
+from broadcastd.daemon.protocol import Json, Refusal
 from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.errors import BroadcastError
 from broadcastd.playout.programme import Programme

@@ -11,8 +11,8 @@ from broadcastd.config.editor import SettingsEditor
 from broadcastd.console.api import script_asked_for
 from broadcastd.console.editing import in_thread
 from broadcastd.console.jobs import run_job
-from broadcastd.daemon.control.protocol import Json, Refusal
 from broadcastd.daemon.control.server import CommandHandler
+from broadcastd.daemon.protocol import Json, Refusal
 from broadcastd.errors import BroadcastError
 from broadcastd.japanese.corrections import Correction, correct, corrected_words, is_correctable
 from broadcastd.japanese.words import Phrase

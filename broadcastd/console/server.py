@@ -15,8 +15,8 @@ from broadcastd.console.editing import EditRoutes
 from broadcastd.console.media import ChartRoutes, SoundRoutes
 from broadcastd.console.readings import ReadingRoutes
 from broadcastd.console.status_stream import StatusStream
-from broadcastd.daemon.control.protocol import Refusal
 from broadcastd.daemon.control.server import CommandHandler
+from broadcastd.daemon.protocol import Refusal
 from broadcastd.errors import BroadcastError
 from broadcastd.network.server import serve_http
 

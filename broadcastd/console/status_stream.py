@@ -8,8 +8,8 @@ from contextlib import aclosing, suppress
 from aiohttp import WSCloseCode, web
 
 from broadcastd.console.api import with_japanese
-from broadcastd.daemon.control.protocol import Json, Refusal
 from broadcastd.daemon.control.server import CommandHandler
+from broadcastd.daemon.protocol import Json, Refusal
 
 UPDATE_SECONDS = 0.2  # moves the level meter; a page that misses several knows the daemon is lost
 MAX_PAGES = 100

@@ -11,21 +11,18 @@ from collections.abc import Awaitable, Callable, Iterator
 from contextlib import AsyncExitStack, ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import structlog
 
 from broadcastd.clock import Clock
 from broadcastd.config.settings import Settings
-from broadcastd.daemon.control.protocol import Refusal, Reload
+from broadcastd.daemon.alarms import Code
 from broadcastd.daemon.control.server import serve_socket
-from broadcastd.daemon.health.alarms import Code
+from broadcastd.daemon.protocol import Refusal, Reload
+from broadcastd.daemon.standby.role import StandbyEquipment
 from broadcastd.daemon.station import Equipment, RadioStation
 from broadcastd.errors import BroadcastError
 from broadcastd.outputs import fence
-
-if TYPE_CHECKING:
-    from broadcastd.daemon.standby.wiring import StandbyEquipment
 
 log = structlog.get_logger()
 
@@ -54,20 +51,19 @@ class Daemon:
         launch: Launch,
         clock: Clock,
         equipment: Equipment,
-        standby: "StandbyEquipment | None" = None,
+        standby: StandbyEquipment | None = None,
     ) -> None:
         os.environ.pop(fence.VARIABLE, None)  # another daemon's, if its hook started this one
         if table := launch.settings.standby:
-            from broadcastd.daemon.standby import wiring
-
-            standby = standby or wiring.StandbyEquipment.real(table, practice=launch.practice)
+            standby = standby or StandbyEquipment.real(table, practice=launch.practice)
         self._read_settings, self._systemd = launch.read_settings, _Systemd()
-        self.station = RadioStation(launch.settings, clock, equipment, practice=launch.practice)
+        self.station = RadioStation(
+            launch.settings, clock, equipment, standby, practice=launch.practice
+        )
         self.station.scheduler.play_when_ready = launch.now
         self.station.tasks["systemd"] = self._report_to_systemd
         self.commands = self.station.commands
         self.commands.add("reload", lambda request: self.reload(bool(request.keep_voice)), Reload)
-        self.role = wiring.add_standby(self.station, standby) if standby else None
         self._signals: asyncio.Queue[signal.Signals] = asyncio.Queue()
 
     async def run(self, serve_more: Callable[[AsyncExitStack], Awaitable[None]]) -> None:

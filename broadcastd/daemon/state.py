@@ -6,9 +6,9 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from broadcastd.alerts.ledger import Ledger
-from broadcastd.daemon.health.alarms import Alarms, Code
-from broadcastd.daemon.records.writer import RecordWriter, save
-from broadcastd.daemon.scheduling.slots import Slot
+from broadcastd.daemon.alarms import Alarms, Code
+from broadcastd.daemon.slots import Slot
+from broadcastd.daemon.writer import RecordWriter, save
 from broadcastd.playout.events import Bookmark
 
 

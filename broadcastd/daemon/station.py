@@ -8,15 +8,14 @@ from importlib import metadata
 
 from broadcastd.clock import Clock
 from broadcastd.config.settings import Settings
+from broadcastd.daemon.alarms import Alarms, Code
 from broadcastd.daemon.break_in.commands import BreakInCommands
 from broadcastd.daemon.break_in.controller import BreakInController
 from broadcastd.daemon.break_in.rounds import Rounds
 from broadcastd.daemon.break_in.sources import Announcements, MonthlyTest, SlotEdges
 from broadcastd.daemon.break_in.speech import AlertSpeech
 from broadcastd.daemon.control import commands
-from broadcastd.daemon.control.protocol import Announce, Dismiss, Json, Refusal, Undismiss
 from broadcastd.daemon.control.status import StatusReporter
-from broadcastd.daemon.health.alarms import Alarms, Code
 from broadcastd.daemon.health.monitor import HealthMonitor, Probe
 from broadcastd.daemon.outputs.drop_folder import DropFolders, Render
 from broadcastd.daemon.outputs.faults import OutputFaults
@@ -30,17 +29,21 @@ from broadcastd.daemon.preparation.inbox import Inbox, PracticeInbox
 from broadcastd.daemon.preparation.jobs import VoiceManager, Worker
 from broadcastd.daemon.preparation.telegram_store import TelegramStore
 from broadcastd.daemon.preparation.telegrams import PracticeTelegrams, TelegramInbox
+from broadcastd.daemon.protocol import Announce, Dismiss, Json, Refusal, Undismiss
 from broadcastd.daemon.records.recorder import Recorder
 from broadcastd.daemon.records.retention import Retention
-from broadcastd.daemon.records.writer import RecordWriter
 from broadcastd.daemon.scheduling.hooks import Hooks
 from broadcastd.daemon.scheduling.playback import OpenPlayer, Playback
 from broadcastd.daemon.scheduling.scheduler import Scheduler
 from broadcastd.daemon.scheduling.selection import Selector
-from broadcastd.daemon.scheduling.slots import Slot
 from broadcastd.daemon.scheduling.timetable import Timetable
+from broadcastd.daemon.slots import Slot
+from broadcastd.daemon.standby.air import Air
+from broadcastd.daemon.standby.role import Role, RoleKeeper, StandbyEquipment
+from broadcastd.daemon.standby.sharing import SharedState
 from broadcastd.daemon.state import SavedState
 from broadcastd.daemon.tasks import Supervisor, Task, Wakeup
+from broadcastd.daemon.writer import RecordWriter
 from broadcastd.playout.events import Event
 from broadcastd.playout.player import PREROLL_SECONDS, Player
 from broadcastd.playout.player.process import ProcessPlayer, probe
@@ -66,7 +69,13 @@ class Equipment:
 
 class RadioStation:
     def __init__(
-        self, settings: Settings, clock: Clock, equipment: Equipment, *, practice: bool = False
+        self,
+        settings: Settings,
+        clock: Clock,
+        equipment: Equipment,
+        standby: StandbyEquipment | None = None,
+        *,
+        practice: bool = False,
     ) -> None:
         self.settings, self.clock, self._practice = settings, clock, practice
         self._equipment, self._version = equipment, metadata.version("broadcastd")
@@ -104,7 +113,7 @@ class RadioStation:
             timetable,
             selector,
             equipment.render,
-            lambda: self.active,
+            lambda: self.role is Role.ACTIVE,
             practice=practice,
         )
         self.playback = playback = Playback(
@@ -115,7 +124,13 @@ class RadioStation:
         )
         self._hooks = Hooks(current, clock, alarms, practice=practice)
         self._monitor = HealthMonitor(
-            current, clock, alarms, timetable, playback, equipment.probe, lambda: self.active
+            current,
+            clock,
+            alarms,
+            timetable,
+            playback,
+            equipment.probe,
+            lambda: self.role is Role.ACTIVE,
         )
         self._alert_speech = AlertSpeech(
             current, clock, alarms, self._voice, equipment.new_worker, changed
@@ -134,15 +149,17 @@ class RadioStation:
         )
         self._break_in_commands = break_ins = BreakInCommands(clock, self.break_in)
 
+        self.standby = self._open_standby(standby) if standby else None
+
         self.status = StatusReporter(clock, timetable, self.scheduler, playback)
         self.status.add(self._own_status)
         self.status.add(faults.status)
         self.status.add(break_ins.status)
         self.status.add(self.telegrams.status)
-        self.commands = commands.Commands(self.status, playback, self.tick)
+        self.commands = commands.Commands(self.status, playback, self.tick, self.standby)
         self.commands.add("health", lambda _: self._refuse_if_unhealthy(), logged=False)
         self.commands.add("acknowledge", lambda _: alarms.acknowledge())
-        self.commands.add("handover", _refuse_handover)
+        self.commands.add("handover", lambda _: self._hand_over())
         self.commands.add("announce", lambda said: break_ins.announce(said.text), Announce)
         self.commands.add("dismiss", lambda request: break_ins.dismiss(request.id), Dismiss)
         self.commands.add("undismiss", lambda request: break_ins.undismiss(request.id), Undismiss)
@@ -163,9 +180,8 @@ class RadioStation:
             "webhook": alarms.deliver,
             "records": self.writer.retry,
         }
-        self.active = True  # it may feed the outputs; false on a standby
-        self.after_tick: list[Callable[[], None]] = []
-        self.after_stop: list[Task] = []  # once the player is silent
+        if self.standby:
+            self.tasks |= {"lease": self.standby.lease.run, "standby": self.standby.run}
         self._last_tick = clock.now(), clock.monotonic()
         self._last_good_tick_monotonic = clock.monotonic()
         if (was := saved.state.on_air) and was.slot.ends_at <= clock.now():
@@ -173,6 +189,10 @@ class RadioStation:
 
     def current_settings(self) -> Settings:
         return self.settings
+
+    @property
+    def role(self) -> Role:
+        return self.standby.role if self.standby else Role.ACTIVE
 
     @property
     def is_stalled(self) -> bool:
@@ -194,19 +214,10 @@ class RadioStation:
             self.playback.close()
             self.break_in.close()
             self._hooks.switch_to(None)
-            await asyncio.gather(*(task() for task in self.after_stop))
+            if self.standby:
+                await self.standby.resign()
             await asyncio.gather(self._hooks.flush(), self.writer.close())
             hooks.cancel()
-
-    def leave_air(self) -> None:
-        """Become a standby. The slot on air stays saved, for another daemon to go on with."""
-        self.active = False
-        self.playback.reset()
-        self.break_in.close()
-        self._hooks.switch_to(None)
-        for code in (Code.FALLBACK, Code.SILENCE):
-            self.alarms.clear(code)
-        self.tick()
 
     def configure(self, settings: Settings, keep_voice: bool = False) -> None:
         """What is on air keeps its output, its pacing and its voice."""
@@ -227,15 +238,15 @@ class RadioStation:
         slot = self.timetable.upcoming
         if slot and any(before < slot.starts_at - lead <= now for lead in LAST_POLLS_SECONDS):
             self._poll_soon()
-        self.break_in.tick(may_begin=self.active)
+        self.break_in.tick(may_begin=self.role is Role.ACTIVE)
         early = self._drop_folders.slots_ahead()
         self._selector.order(self.saved.state.on_air, slot, self.playback.folders(), early)
-        if self.active:
+        if self.role is Role.ACTIVE:
             self.scheduler.tick(now)
             self._switch_hooks(now)
         self._monitor.check_documents(self.inboxes.values(), now)
-        for listener in self.after_tick:
-            listener()
+        if self.standby:
+            self.standby.tick()
         self._last_good_tick_monotonic = monotonic
         self.status.may_have_changed()
 
@@ -282,9 +293,35 @@ class RadioStation:
         )
         return self.feed
 
+    def _open_standby(self, equipment: StandbyEquipment) -> RoleKeeper:
+        air = Air(
+            self.clock,
+            self.alarms,
+            self.timetable,
+            self.scheduler,
+            self.playback,
+            self.break_in,
+            self._hooks,
+            self.tick,
+            lambda: self.is_stalled,
+        )
+        shared, path = SharedState(self.saved, self.feed), self.saved.path.with_suffix(".role.json")
+        return RoleKeeper(
+            self.settings, self.clock, self.alarms, self.writer, equipment, shared, air, path
+        )
+
+    async def _hand_over(self) -> None:
+        if self.standby is None:
+            raise Refusal(
+                "no_standby", "This station has no standby. Add [standby] to its settings."
+            )
+        await self.standby.hand_over()
+
     def _change_voice(self, same_files: bool = False) -> None:
         self.cache.change_voice(same_files)
         self._alert_speech.change_voice()
+        if self.standby:
+            self.standby.roster.configure(self.settings)
 
     def _open_player(self, on_event: Callable[[Event], None]) -> Player:
         def tell_both(event: Event) -> None:
@@ -317,8 +354,7 @@ class RadioStation:
             "by_hand": bool(self.feed and self.feed.documents[BY_HAND]),
             "voice": {"state": self._voice.state, "progress": self._voice.progress},
             "console": None,
-            "role": "active",
-            "members": [],
+            **(self.standby.status() if self.standby else {"role": "active", "members": []}),
             "alarms": [alarm.as_json() for alarm in self.alarms.active.values()],
         }
 
@@ -369,7 +405,3 @@ class RadioStation:
         if breaking_in := self.break_in.rounds.slot:
             slot = slot or self._hooks.slot or breaking_in
         self._hooks.switch_to(slot, in_break_in=bool(breaking_in))
-
-
-def _refuse_handover(_: object) -> None:
-    raise Refusal("no_standby", "This station has no standby. Add [standby] to its settings.")

@@ -9,7 +9,7 @@ from typing import TypeVar
 
 import structlog
 
-from broadcastd.daemon.health.alarms import Alarms, Code
+from broadcastd.daemon.alarms import Alarms, Code
 
 log = structlog.get_logger()
 

@@ -8,8 +8,11 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from broadcastd.programmes.kind import ProgrammeKind
-    from broadcastd.programmes.subscription import Subscription
+    from datetime import datetime
+
+    from broadcastd.programmes.bulletins import BulletinFeed
+    from broadcastd.programmes.kind import Occasion, ProgrammeKind
+    from broadcastd.programmes.subscription import BreakInPart, Documents, Subscription
 
 # Each kind, with the programmes that a slot can ask of it. The kind "a-b" is `KIND` in a_b/kind.py.
 KINDS: dict[str, tuple[str, ...]] = {
@@ -37,9 +40,29 @@ def subscribe(
     areas: Sequence[str], programmes: Iterable[str] = (), only_named: bool = False
 ) -> "Subscription":
     """Raises BroadcastError, with the candidates, for an area that is unknown or ambiguous."""
-    module = importlib.import_module(f"{__name__}.{TELEGRAM_KIND.replace('-', '_')}.subscription")
-    subscription: Subscription = module.TelegramSubscription(areas, programmes, only_named)
-    return subscription
+    from broadcastd.programmes.jma_xml.subscription import TelegramSubscription
+
+    return TelegramSubscription(areas, programmes, only_named)
+
+
+def preview_break_in(telegrams: "Documents", occasion: "Occasion") -> "Sequence[BreakInPart]":
+    """The words with which they would break in, in order. Raises BroadcastError if none."""
+    from broadcastd.programmes.jma_xml.preview import preview
+
+    return preview(telegrams, occasion)
+
+
+def bulletin_feed(address: str) -> "BulletinFeed":
+    from broadcastd.programmes.weather_report.kind import WeatherReportFeed
+
+    return WeatherReportFeed(address)
+
+
+def refuse_future(issued_at: "datetime", now: "datetime") -> None:
+    """Raises BroadcastError if a bulletin of that time cannot have been issued yet."""
+    from broadcastd.programmes.weather_report import feed
+
+    feed.refuse_future(issued_at, now)
 
 
 def recognise(*samples: bytes) -> "ProgrammeKind[Any]":

@@ -2,18 +2,17 @@
 
 import hashlib
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Coroutine, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
-from typing import Any, ClassVar, Generic, Literal, NamedTuple, TypeVar
+from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
 from broadcastd.alerts.model import Coverage
 from broadcastd.errors import BroadcastError
 from broadcastd.japanese.words import Phrase
 from broadcastd.script.model import Item, Script, Sentence
 from broadcastd.script.repertoire import Repertoire
-from broadcastd.script.statements import Passage
 from broadcastd.templates.graph import Form, Template
 
 Content = TypeVar("Content")
@@ -30,6 +29,7 @@ class Document(Generic[Content]):
     issued_at: datetime | None = None
     practice: bool = False  # a practice, drill or test: it never stands in for the real thing
     problems: tuple[str, ...] = ()  # what is written and will not be spoken as written
+    lapses_at: datetime | None = None  # a script that is written later says that it has lapsed
 
     @cached_property
     def digest(self) -> str:
@@ -50,21 +50,13 @@ class Occasion:
     agency_now: datetime | None = None  # by the feed's server, where our clock differs from it
 
 
-# One poll of a feed: from the time and the document held to the newest one and any fault.
-# Meanwhile it may pass to the callback a document that it expects to return.
-Follower = Callable[
-    [datetime, Document[Any] | None, Callable[[Document[Any]], None]],
-    Coroutine[Any, Any, tuple[Document[Any] | None, str | None]],
-]
-
-
 class OtherType(BroadcastError):
     """A document of a type that the kind does not read. In a feed, that is no fault."""
 
 
-class BreakInPart(NamedTuple):
-    part: Literal["call", "details"]
-    passage: Passage
+class Description(NamedTuple):
+    summary: str = ""  # what `read` says below the sentences
+    facts: Mapping[str, Any] = {}  # what `read --json` shows beside them
 
 
 class UsualPhrase(NamedTuple):
@@ -84,7 +76,7 @@ class Material(NamedTuple):
 class ProgrammeKind(ABC, Generic[Content]):
     """A kind must recognise, parse and write. The other methods have defaults that often do.
 
-    Every method but `load` and `follow` is pure. Those that take no repertoire are quick.
+    Every method but `load` is pure. Those that take no repertoire are quick.
     """
 
     name: ClassVar[str]
@@ -94,8 +86,8 @@ class ProgrammeKind(ABC, Generic[Content]):
         """Whether the bytes are meant for this kind, even if they turn out to be damaged."""
 
     @abstractmethod
-    def parse(self, raw: bytes) -> Document[Content]:
-        """Raises BroadcastError with the cause."""
+    def parse(self, raw: bytes, *, by_hand: bool = False) -> Document[Content]:
+        """Raises BroadcastError with the cause. A file given `by_hand` is not half a download."""
 
     @abstractmethod
     def write(
@@ -109,21 +101,9 @@ class ProgrammeKind(ABC, Generic[Content]):
         """Those of the documents held that make the programme; none if it cannot be made."""
         return tuple(held[-1:])
 
-    def valid_until(
-        self, documents: Sequence[Document[Content]], occasion: Occasion
-    ) -> datetime | None:
-        """When what they say lapses, if ever. A script written later says that it has."""
-        return None
-
     def wording_key(self, documents: Sequence[Document[Content]], occasion: Occasion) -> str:
         """All that the hour does to the wording: while it stays the same, so does the script."""
         return ""
-
-    def break_in(
-        self, documents: Sequence[Document[Content]], occasion: Occasion
-    ) -> Sequence[BreakInPart]:
-        """The words with which they would break in, in order. Raises BroadcastError if none."""
-        raise BroadcastError(f"The kind {self.name} never breaks in. Leave out --break-in.")
 
     def fallback(self, occasion: Occasion, repertoire: Repertoire) -> Script:
         """For a slot with no document that is fit to air."""
@@ -148,24 +128,8 @@ class ProgrammeKind(ABC, Generic[Content]):
         """A picture for the console, as `svg` and `layout`, if the kind draws one."""
         return None
 
-    def as_json(self, documents: Sequence[Document[Content]]) -> dict[str, Any]:
-        """What `read --json` shows beside the sentences."""
-        return {}
-
-    def summary(self, documents: Sequence[Document[Content]]) -> str:
-        """What `read` says below the sentences."""
-        return ""
-
-    def parse_by_hand(self, raw: bytes) -> Document[Content]:
-        """For a file that an operator gave, which cannot be half of a download."""
-        return self.parse(raw)
-
-    def follow(self, address: str) -> Follower:
-        """For the kind that [feed] serves: how to poll that address."""
-        raise BroadcastError(f"The kind {self.name} follows no feed.")
-
-    def refuse_future(self, document: Document[Content], now: datetime) -> None:
-        """Raises BroadcastError if the document cannot have been issued yet."""
+    def describe(self, documents: Sequence[Document[Content]]) -> Description:
+        return Description()
 
     def load(self, address: str) -> tuple[Document[Content], ...]:
         """The documents in a folder or at a URL."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import datetime
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Literal, NamedTuple, Protocol
 
 from broadcastd.alerts.model import Alert
 from broadcastd.programmes.kind import Document, Occasion
@@ -23,6 +23,11 @@ class Thresholds(NamedTuple):
 class Findings(NamedTuple):
     alerts: tuple[Alert, ...] = ()  # the gravest first
     errors: tuple[Exception, ...] = ()  # each cost one alert, or one product's
+
+
+class BreakInPart(NamedTuple):
+    part: Literal["call", "details"]
+    passage: Passage
 
 
 class Hazards(NamedTuple):

@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 from broadcastd.console.server import PAGE
-from broadcastd.daemon.health.alarms import Code
+from broadcastd.daemon.alarms import Code
 from broadcastd.daemon.records.recorder import Outcome
 from broadcastd.programmes import PROGRAMMES
 from tests.support.agency import Agency

@@ -9,12 +9,12 @@ import soundfile
 
 from broadcastd.clock import Clock
 from broadcastd.config.settings import HookSettings, Settings
-from broadcastd.daemon.health.alarms import Alarms
+from broadcastd.daemon.alarms import Alarms
 from broadcastd.daemon.preparation import worker
 from broadcastd.daemon.preparation.edition import ProgrammeName, Recipe
 from broadcastd.daemon.preparation.jobs import Job, Work, Worker
 from broadcastd.daemon.scheduling.hooks import Hooks
-from broadcastd.daemon.scheduling.slots import Slot
+from broadcastd.daemon.slots import Slot
 from broadcastd.data import VOICES
 from broadcastd.playout.programme import Programme
 from broadcastd.programmes import DEFAULT_PROGRAMME

@@ -6,16 +6,16 @@ import sys
 import pytest
 import structlog
 
-from broadcastd.daemon.preparation.feed_inbox import FeedInbox
+from broadcastd.programmes.weather_report.kind import WeatherReportFeed
 
 
 def test_a_task_that_keeps_failing_raises_an_alarm_and_the_slot_airs(studio, monkeypatch):
-    async def broken(_):
+    async def broken(*_):
         raise ValueError("a bug")
 
     studio.start('feed.poll_seconds = 5\n[[slots]]\nstart = "16:00:00"\nduration = 60').after(3)
     with structlog.testing.capture_logs(), monkeypatch.context() as patch:
-        patch.setattr(FeedInbox, "_fetch", broken)
+        patch.setattr(WeatherReportFeed, "look", broken)
         assert "keeps failing with ValueError" in studio.after(10).alarms["task"]
         assert studio.refusal("health") == "unhealthy"
         assert studio.until("16:01:05").outcomes == ["aired"]

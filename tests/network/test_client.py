@@ -10,7 +10,7 @@ import trustme
 
 from broadcastd.clock import Clock
 from broadcastd.config.settings import Settings
-from broadcastd.daemon.health.alarms import Alarms, Code
+from broadcastd.daemon.alarms import Alarms, Code
 from broadcastd.network.client import proxy_variable
 from broadcastd.programmes.weather_report.feed import Feed
 from tests.support.agency import Agency, bulletin, hours_ago

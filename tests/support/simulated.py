@@ -332,7 +332,7 @@ class Studio:
         )
         launch = Launch(read(), read, **how)
         daemon = Daemon(launch, self.clock, equipment, self._standby(launch.settings))
-        self.station, self.commands, self.role = daemon.station, daemon.commands, daemon.role
+        self.station, self.commands = daemon.station, daemon.commands
         self._tasks = [asyncio.create_task(job) for job in (self._turn(), self.station.run())]
         await asyncio.sleep(0)
 

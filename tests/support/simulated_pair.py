@@ -8,7 +8,7 @@ import base64
 import itertools
 
 from broadcastd.daemon.standby.etcd import EtcdError, EtcdView
-from broadcastd.daemon.standby.wiring import StandbyEquipment
+from broadcastd.daemon.standby.role import Role, StandbyEquipment
 from broadcastd.outputs.fence import Fence
 from broadcastd.playout import events
 from tests.support.simulated import Studio
@@ -103,7 +103,8 @@ class SimulatedMachine(Studio):
 
     def crash(self):
         self.catch_up()
-        self.station.after_stop.clear()
+        if self.station.standby:
+            self.station.standby.resign = lambda: asyncio.sleep(0)
         super().crash()
 
     def _standby(self, settings):
@@ -156,11 +157,11 @@ class SimulatedPair:
 
     @property
     def active(self):
-        return next((m for m in self.machines if m.is_up and m.station.active), None)
+        return next((m for m in self.machines if m.is_up and m.station.role is Role.ACTIVE), None)
 
     @property
     def standby(self):
-        return next(m for m in self.machines if m.is_up and not m.station.active)
+        return next(m for m in self.machines if m.is_up and m.station.role is not Role.ACTIVE)
 
     def after(self, seconds):
         end = self.clock.elapsed + seconds

@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from broadcastd.daemon.health.alarms import Code
+from broadcastd.daemon.alarms import Code
 from broadcastd.translation import PLACEHOLDER, catalogue, in_japanese, locale_is_japanese
 from tests.support.messages import SOURCE, messages_in, source_sentences
 

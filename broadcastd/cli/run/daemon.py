@@ -14,7 +14,7 @@ from broadcastd.cli.run.logs import start_logging
 from broadcastd.cli.run.terminal import show_status
 from broadcastd.clock import Clock
 from broadcastd.config.settings import ConsoleSettings, Settings, load_settings
-from broadcastd.daemon.health.alarms import Code
+from broadcastd.daemon.alarms import Code
 from broadcastd.daemon.service import Daemon, Launch, sole_instance
 from broadcastd.daemon.station import Equipment
 from broadcastd.errors import BroadcastError

@@ -8,7 +8,7 @@ from broadcastd.clock import Clock
 from broadcastd.daemon.break_in.controller import BreakInController
 from broadcastd.daemon.break_in.entry import State
 from broadcastd.daemon.break_in.sources import alert_of, new_announcement
-from broadcastd.daemon.control.protocol import Json, Refusal
+from broadcastd.daemon.protocol import Json, Refusal
 
 REPLY_SECONDS = 30  # for which `announce` waits to learn whether its text can be spoken
 

@@ -14,6 +14,7 @@ from broadcastd.alerts.model import Alert, Coverage, Nature
 from broadcastd.alerts.policy import Due, Moment
 from broadcastd.clock import Clock
 from broadcastd.config.settings import CurrentSettings
+from broadcastd.daemon.alarms import Alarms, Code
 from broadcastd.daemon.break_in.details import DetailsTeller
 from broadcastd.daemon.break_in.entry import HURRIED_SECONDS, Ending, Entry, State
 from broadcastd.daemon.break_in.queue import BreakInQueue
@@ -21,7 +22,6 @@ from broadcastd.daemon.break_in.rounds import Rounds
 from broadcastd.daemon.break_in.sources import AlertSource, SlotEdges, alert_of
 from broadcastd.daemon.break_in.speech import AlertSpeech
 from broadcastd.daemon.break_in.wording import Wording
-from broadcastd.daemon.health.alarms import Alarms, Code
 from broadcastd.daemon.scheduling.playback import Playback
 from broadcastd.daemon.state import SavedState
 from broadcastd.playout import events

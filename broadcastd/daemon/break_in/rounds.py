@@ -10,11 +10,11 @@ from broadcastd.alerts import policy
 from broadcastd.alerts.model import Nature
 from broadcastd.clock import Clock
 from broadcastd.daemon.break_in.entry import Ending, Entry
-from broadcastd.daemon.control.protocol import Json
+from broadcastd.daemon.protocol import Json
 from broadcastd.daemon.records.recorder import Outcome, Recorder
 from broadcastd.daemon.scheduling.hooks import Hooks
 from broadcastd.daemon.scheduling.playback import Playback
-from broadcastd.daemon.scheduling.slots import Slot, slot_id
+from broadcastd.daemon.slots import Slot, slot_id
 from broadcastd.playout import events
 
 log = structlog.get_logger()

@@ -10,7 +10,7 @@ from broadcastd.alerts.ledger import Announcement
 from broadcastd.alerts.model import NEWS_SECONDS, Alert, Call, Coverage, Nature, Words
 from broadcastd.clock import Clock
 from broadcastd.config.settings import CurrentSettings
-from broadcastd.daemon.control.protocol import Refusal
+from broadcastd.daemon.protocol import Refusal
 from broadcastd.daemon.scheduling.playback import Playback
 from broadcastd.daemon.scheduling.timetable import Timetable
 from broadcastd.daemon.state import SavedState

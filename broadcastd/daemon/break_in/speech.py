@@ -11,7 +11,7 @@ import structlog
 
 from broadcastd.clock import Clock
 from broadcastd.config.settings import CurrentSettings
-from broadcastd.daemon.health.alarms import Alarms, Code
+from broadcastd.daemon.alarms import Alarms, Code
 from broadcastd.daemon.preparation.edition import ProgrammeName, Recipe
 from broadcastd.daemon.preparation.jobs import Job, JobReport, VoiceManager, Work, Worker
 from broadcastd.daemon.tasks import Wakeup

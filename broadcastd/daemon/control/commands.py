@@ -13,7 +13,11 @@ import structlog
 
 from broadcastd.config.settings import CurrentSettings
 from broadcastd.config.values import did_you_mean
-from broadcastd.daemon.control.protocol import (
+from broadcastd.daemon.control.status import StatusReporter
+from broadcastd.daemon.preparation.edition import DOCUMENT_FILE
+from broadcastd.daemon.preparation.feed_inbox import FeedInbox
+from broadcastd.daemon.preparation.inbox import Inbox
+from broadcastd.daemon.protocol import (
     Json,
     Load,
     OfSlot,
@@ -24,13 +28,10 @@ from broadcastd.daemon.control.protocol import (
     parse_request,
     parse_time,
 )
-from broadcastd.daemon.control.status import StatusReporter
-from broadcastd.daemon.preparation.edition import DOCUMENT_FILE
-from broadcastd.daemon.preparation.feed_inbox import FeedInbox
-from broadcastd.daemon.preparation.inbox import Inbox
 from broadcastd.daemon.records import as_run
 from broadcastd.daemon.scheduling.playback import Playback
 from broadcastd.daemon.scheduling.scheduler import Scheduler
+from broadcastd.daemon.standby.role import RoleKeeper
 
 log = structlog.get_logger()
 
@@ -45,13 +46,15 @@ class _Entry(NamedTuple):
 
 class Commands:
     def __init__(
-        self, status: StatusReporter, playback: Playback, tick: Callable[[], None]
+        self,
+        status: StatusReporter,
+        playback: Playback,
+        tick: Callable[[], None],
+        standby: RoleKeeper | None,
     ) -> None:
+        self._standby = standby
         self._status, self._playback, self._tick = status, playback, tick
         self._entries: dict[str, _Entry] = {}
-        # A standby sets these two, which run before and after each command that is logged.
-        self.permit: Callable[[str], None] = lambda _: None
-        self.settle: Callable[[], Awaitable[None]] | None = None
         self.add("status", lambda _: None, logged=False)
 
     def add(
@@ -83,8 +86,8 @@ class Commands:
             raise Refusal("unknown_command", f"There is no command {name[:40]!r}{hint}")
         entry = self._entries[name]
         parsed, air_before = parse_request(request, entry.shape), self._playback.air
-        if entry.logged:
-            self.permit(name)
+        if entry.logged and self._standby:
+            self._standby.permit(name)
         result = entry.action(parsed)
         reply = await result if isinstance(result, Awaitable) else result
         if entry.logged:
@@ -93,8 +96,8 @@ class Commands:
             if air := air_before or self._playback.air:
                 air.recorder.note("command", **facts)
             self._tick()
-            if self.settle:
-                await self.settle()
+            if self._standby:
+                await self._standby.share()
         return reply or {"status": self._status()}
 
 

@@ -8,7 +8,7 @@ from collections.abc import AsyncGenerator, AsyncIterator
 from pathlib import Path
 from typing import Protocol
 
-from broadcastd.daemon.control.protocol import Json, Refusal
+from broadcastd.daemon.protocol import Json, Refusal
 from broadcastd.errors import BroadcastError
 from broadcastd.network.listening import ACCEPTED_AT_ONCE, lengthen_queue
 

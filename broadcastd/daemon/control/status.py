@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import AsyncGenerator, Callable
 
 from broadcastd.clock import Clock
-from broadcastd.daemon.control.protocol import Json
+from broadcastd.daemon.protocol import Json
 from broadcastd.daemon.records.recorder import SILENT_DBFS
 from broadcastd.daemon.scheduling.playback import Playback
 from broadcastd.daemon.scheduling.scheduler import Scheduler

@@ -1,1 +1,1 @@
-"""Alarms, checks and metrics."""
+"""What looks at the whole station: its monitor, `check` and the metrics."""

@@ -18,12 +18,12 @@ from typing import Literal
 from broadcastd.config.outputs import OutputSettings
 from broadcastd.config.settings import Settings
 from broadcastd.daemon.control.client import replies
-from broadcastd.daemon.control.protocol import Json
 from broadcastd.daemon.outputs.streams import stream_target
 from broadcastd.daemon.preparation.feed_inbox import dated
 from broadcastd.daemon.preparation.telegram_feeds import survey
+from broadcastd.daemon.protocol import Json
 from broadcastd.daemon.records import as_run
-from broadcastd.daemon.scheduling.slots import Schedule, Slot, slot_id
+from broadcastd.daemon.slots import Schedule, Slot, slot_id
 from broadcastd.daemon.standby.etcd import Etcd, EtcdError, EtcdUpdate
 from broadcastd.daemon.standby.members import NO_STANDBY, Member, describe, differences
 from broadcastd.errors import BroadcastError
@@ -33,10 +33,10 @@ from broadcastd.playout.fill import prepare_chime, prepare_fill
 from broadcastd.playout.player.process import probe
 from broadcastd.playout.settings import Output
 from broadcastd.programmes import (
-    DEFAULT_KIND,
     DEFAULT_PROGRAMME,
     PROGRAMMES,
     TELEGRAM_KIND,
+    bulletin_feed,
     kind_for,
     kind_named,
     subscribe,
@@ -116,8 +116,7 @@ def _daylight_saving(written: Slot, airing: Slot | None, zone: tzinfo) -> str:
 def _feed(settings: Settings, now: datetime) -> str:
     if settings.feed.url is None:
         raise BroadcastError("feed.url is not set. Set it in a file named by --config.")
-    kind = kind_named(DEFAULT_KIND)
-    bulletin, fault = asyncio.run(kind.follow(settings.feed.url)(now, None, lambda _: None))
+    bulletin, fault = asyncio.run(bulletin_feed(settings.feed.url).look(now, None, lambda _: None))
     if bulletin is None or bulletin.issued_at is None:
         raise BroadcastError(fault)
     found = f"The newest bulletin is of {dated(bulletin)}"
@@ -129,7 +128,7 @@ def _feed(settings: Settings, now: datetime) -> str:
         raise CheckWarning(f"{found}, and will be too old by the next slot.")
     if flaw := fault or next(iter(bulletin.problems), None):
         raise CheckWarning(f"{found}. {flaw}")
-    if (until := kind.valid_until([bulletin], Occasion(now))) and now >= until:
+    if bulletin.lapses_at and now >= bulletin.lapses_at:
         raise CheckWarning(f"{found}, so its forecasts have lapsed.")
     return f"{found}."
 

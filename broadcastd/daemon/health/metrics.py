@@ -11,9 +11,9 @@ from prometheus_client.exposition import choose_encoder
 from prometheus_client.registry import Collector
 
 from broadcastd.config.settings import MetricsSettings
+from broadcastd.daemon.alarms import Code
 from broadcastd.daemon.break_in.entry import Ending
-from broadcastd.daemon.control.protocol import Json
-from broadcastd.daemon.health.alarms import Code
+from broadcastd.daemon.protocol import Json
 from broadcastd.errors import BroadcastError
 from broadcastd.network.server import serve_http
 

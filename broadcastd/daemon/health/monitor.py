@@ -6,7 +6,7 @@ from itertools import count
 
 from broadcastd.clock import Clock
 from broadcastd.config.settings import CurrentSettings
-from broadcastd.daemon.health.alarms import Alarms, Code
+from broadcastd.daemon.alarms import Alarms, Code
 from broadcastd.daemon.preparation.inbox import Inbox
 from broadcastd.daemon.scheduling.playback import Playback
 from broadcastd.daemon.scheduling.timetable import Timetable

@@ -24,8 +24,8 @@ from broadcastd.daemon.outputs.faults import OutputFaults
 from broadcastd.daemon.outputs.rendering import RenderJob
 from broadcastd.daemon.preparation.edition import Edition
 from broadcastd.daemon.scheduling.selection import Selector
-from broadcastd.daemon.scheduling.slots import Slot
 from broadcastd.daemon.scheduling.timetable import Timetable
+from broadcastd.daemon.slots import Slot
 from broadcastd.daemon.tasks import Wakeup, run_for_each
 from broadcastd.errors import BroadcastError
 from broadcastd.files import write_atomically

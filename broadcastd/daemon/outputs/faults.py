@@ -2,8 +2,8 @@
 
 from broadcastd.config.outputs import OutputSettings, OutputType
 from broadcastd.config.settings import CurrentSettings
-from broadcastd.daemon.control.protocol import Json
-from broadcastd.daemon.health.alarms import Alarms, Code
+from broadcastd.daemon.alarms import Alarms, Code
+from broadcastd.daemon.protocol import Json
 
 _ALARMS: dict[OutputType, Code] = {"icecast": Code.STREAM, "folder": Code.DROP_FOLDER}
 

@@ -12,15 +12,16 @@ import structlog
 
 from broadcastd.clock import Clock
 from broadcastd.config.settings import CurrentSettings
-from broadcastd.daemon.control.protocol import Refusal
-from broadcastd.daemon.health.alarms import Alarms, Code
+from broadcastd.daemon.alarms import Alarms, Code
 from broadcastd.daemon.preparation.edition import Edition, Recipe, digest_of
-from broadcastd.daemon.preparation.inbox import FAILURES_BEFORE_ALARM, FIRST_RETRY_SECONDS, Inbox
-from broadcastd.daemon.records.writer import RecordWriter, save
-from broadcastd.daemon.tasks import Wakeup
+from broadcastd.daemon.preparation.inbox import Inbox
+from broadcastd.daemon.preparation.polling import Poller
+from broadcastd.daemon.protocol import Refusal
+from broadcastd.daemon.writer import RecordWriter, save
 from broadcastd.errors import BroadcastError
-from broadcastd.programmes import PROGRAMMES
-from broadcastd.programmes.kind import Document, Follower, Occasion, ProgrammeKind
+from broadcastd.programmes import PROGRAMMES, bulletin_feed, refuse_future
+from broadcastd.programmes.bulletins import BulletinFeed
+from broadcastd.programmes.kind import Document, ProgrammeKind
 
 log = structlog.get_logger()
 
@@ -42,15 +43,18 @@ class FeedInbox(Inbox):
     ) -> None:
         super().__init__(kind, clock)
         self._settings, self._alarms, self._writer = settings, alarms, writer
-        self._counters, self._changed, self._wakeup = counters, changed, Wakeup()
-        self._folder = settings().state_dir / "bulletins"
-        self._follower: tuple[str, Follower] | None = None  # with its address
-        self._one_poll, self._one_edit = asyncio.Lock(), asyncio.Lock()
-        self._failures_in_a_row = 0
-        self._fault: str | None = None
+        self._changed, self._folder = changed, settings().state_dir / "bulletins"
+        self._feed: BulletinFeed | None = None
+        self._poller = Poller(
+            "feed", self._fetch, lambda: settings().feed.poll_seconds, counters, self._polled
+        )
+        self._one_edit = asyncio.Lock()
         self._expected: list[Document[Any]] = []  # from files that have not settled yet
-        self.has_polled = False
         self.documents = {origin: self._read(self._path(origin)) for origin in (FEED, BY_HAND)}
+
+    @property
+    def has_polled(self) -> bool:
+        return self._poller.has_polled
 
     @property
     def bulletin(self) -> Document[Any] | None:
@@ -86,7 +90,7 @@ class FeedInbox(Inbox):
                 "Check the feed, or use `ctl load`."
             )
         else:
-            if (until := self.kind.valid_until([bulletin], Occasion(local))) and local >= until:
+            if bulletin.lapses_at and local >= bulletin.lapses_at:
                 lapsed = (
                     f"The bulletin of {dated(bulletin)} is over 24 hours old, "
                     "and airs with a notice that its forecasts have lapsed."
@@ -101,37 +105,19 @@ class FeedInbox(Inbox):
         }
 
     async def run(self) -> None:
-        while True:
-            await self.poll()
-            seconds = self._settings().feed.poll_seconds
-            if failures := min(self._failures_in_a_row, 20):
-                seconds = min(seconds, FIRST_RETRY_SECONDS * 2 ** (failures - 1))
-            await self._wakeup.wait(seconds)
+        await self._poller.run()
 
     def poll_soon(self) -> None:
-        self._wakeup()
+        self._poller.poll_soon()
 
     async def poll(self) -> str | None:
-        try:
-            async with self._one_poll:
-                fault = await self._fetch()
-        finally:
-            self.has_polled, self._expected = True, []
-        self._failures_in_a_row = self._failures_in_a_row + 1 if fault else 0
-        self._counters["feed_failures" if fault else "feed_successes"] += 1
-        if fault and fault != self._fault:
-            log.warning("feed failed", cause=fault)
-        self._fault = fault
-        lasting = self._failures_in_a_row >= FAILURES_BEFORE_ALARM or self.bulletin is None
-        self._alarms.set(Code.FEED, fault if lasting else None)
-        self._changed()
-        return fault
+        return await self._poller.poll()
 
     async def load(self, raw: bytes) -> None:
         """Hold this bulletin until the feed has one of a later hour."""
         async with self._one_edit:
             try:
-                bulletin = await asyncio.to_thread(self.kind.parse_by_hand, raw)
+                bulletin = await asyncio.to_thread(self.kind.parse, raw, by_hand=True)
                 self._refuse_unfit(bulletin)
             except BroadcastError as error:
                 raise Refusal("bad_bulletin", f"That file was not loaded. {error}") from error
@@ -167,11 +153,14 @@ class FeedInbox(Inbox):
     async def _fetch(self) -> str | None:
         if (url := self._settings().feed.url) is None:
             return None
-        if self._follower is None or self._follower[0] != url:
-            self._follower = url, self.kind.follow(url)
-        new, fault = await self._follower[1](
-            self._clock.local(), self.documents[FEED], self._expect
-        )
+        if self._feed is None or self._feed.address != url:
+            self._feed = bulletin_feed(url)
+        try:
+            new, fault = await self._feed.look(
+                self._clock.local(), self.documents[FEED], self._expect
+            )
+        finally:
+            self._expected = []
         if new and new.practice:
             return "The feed holds a practice bulletin, which is not aired. Check feed.url."
         if new and new.raw != getattr(self.documents[FEED], "raw", None):
@@ -179,6 +168,11 @@ class FeedInbox(Inbox):
         if (by_hand := self.documents[BY_HAND]) and self._feed_is_later_than(by_hand):
             self.hold(BY_HAND, None)
         return fault
+
+    def _polled(self) -> None:
+        poller = self._poller
+        self._alarms.set(Code.FEED, poller.lasting_fault if self.bulletin else poller.fault)
+        self._changed()
 
     def _expect(self, document: Document[Any]) -> None:
         if not self.documents[BY_HAND]:
@@ -189,7 +183,7 @@ class FeedInbox(Inbox):
         now = self._clock.local()
         if bulletin.practice:
             raise BroadcastError("It is a practice bulletin. To rehearse, use run --practice.")
-        self.kind.refuse_future(bulletin, now)
+        refuse_future(_issued(bulletin), now)
         if not self._is_fresh(bulletin, now):
             raise BroadcastError(
                 f"It is dated {dated(bulletin)}, older than feed.max_age_hours. Load a newer one."

@@ -1,20 +1,18 @@
 """The inbox of a kind that has no feed: one file, which something else keeps up to date."""
 
 import asyncio
+from collections import Counter
 from collections.abc import Callable, Sequence
 from datetime import datetime
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-import structlog
-
 from broadcastd.clock import Clock
 from broadcastd.daemon.preparation.inbox import Inbox
+from broadcastd.daemon.preparation.polling import Poller
 from broadcastd.errors import BroadcastError
 from broadcastd.programmes.kind import Document, ProgrammeKind
-
-log = structlog.get_logger()
 
 POLL_SECONDS = 2
 
@@ -26,26 +24,26 @@ class FileInbox(Inbox):
         self, kind: ProgrammeKind[Any], clock: Clock, path: Path, changed: Callable[[], None]
     ) -> None:
         super().__init__(kind, clock)
-        self._path, self._changed = path, changed
+        self._path = path
         self._documents: list[Document[Any]] = []
-        self._fault: str | None = None
         self._parsed = lru_cache(maxsize=1)(self._parse)  # most polls find the same bytes
-        self.has_polled = False
+        self._poller = Poller(kind.name, self._look, lambda: POLL_SECONDS, Counter(), changed)
+
+    @property
+    def has_polled(self) -> bool:
+        return self._poller.has_polled
 
     def held(self, now: datetime) -> Sequence[Document[Any]]:
         return [document for document in self._documents if not document.practice]
 
     async def run(self) -> None:
-        while True:
-            await self.poll()
-            await asyncio.sleep(POLL_SECONDS)
+        await self._poller.run()
 
     async def poll(self) -> str | None:
+        return await self._poller.poll()
+
+    async def _look(self) -> str | None:
         self._documents, fault = await asyncio.to_thread(self._read)
-        if fault and fault != self._fault:
-            log.warning("document is unreadable", cause=fault)
-        self._fault, self.has_polled = fault, True
-        self._changed()
         return fault
 
     def _read(self) -> tuple[list[Document[Any]], str | None]:

@@ -12,13 +12,13 @@ import structlog
 from broadcastd.alerts.model import Coverage
 from broadcastd.clock import Clock
 from broadcastd.config.settings import CurrentSettings
-from broadcastd.daemon.control.protocol import Json
-from broadcastd.daemon.health.alarms import Alarms, Code
-from broadcastd.daemon.preparation.inbox import FAILURES_BEFORE_ALARM
-from broadcastd.daemon.preparation.telegram_feeds import Poller, open_pollers, parse_all
+from broadcastd.daemon.alarms import Alarms, Code
+from broadcastd.daemon.preparation.polling import Poller
+from broadcastd.daemon.preparation.telegram_feeds import TelegramFeed, open_feeds, parse_all
 from broadcastd.daemon.preparation.telegram_store import TelegramIndex, TelegramStore
 from broadcastd.daemon.preparation.telegrams import SlotEnd, TelegramInbox
-from broadcastd.daemon.tasks import Wakeup
+from broadcastd.daemon.protocol import Json
+from broadcastd.daemon.tasks import Wakeup, run_for_each
 from broadcastd.programmes import PROGRAMMES
 from broadcastd.programmes.kind import Document, ProgrammeKind
 from broadcastd.sources import FeedProgress, SourceFile
@@ -46,7 +46,8 @@ class FollowedTelegrams(TelegramInbox):
         self._store, self._counters, self._changed = store, counters, changed
         self._alarms, self._folder_seconds = alarms, folder_seconds
         self._following: tuple[str, list[str]] | None = None  # the address, and what is needed
-        self._pollers: list[Poller] = []
+        self._pollers: dict[TelegramFeed, Poller] = {}
+        self._last_known: object = None
         self._reconfigured = Wakeup()
         self._reported_ahead_seconds = 0.0
         self.configure()
@@ -55,18 +56,22 @@ class FollowedTelegrams(TelegramInbox):
     def clock_ahead_seconds(self) -> float:
         return next((each.clock_ahead_seconds for each in self._pollers if each.checked_at), 0)
 
+    @property
+    def has_polled(self) -> bool:
+        return all(poller.has_polled for poller in self._pollers.values())
+
     def coverage(self) -> Mapping[str, Coverage]:
-        return {feed: poller.coverage() for poller in self._pollers for feed in poller.feeds}
+        return {name: feed.coverage() for feed in self._pollers for name in feed.names}
 
     def status(self) -> Json:
         sources = [
             {
-                "name": feed,
-                "current": poller.has_polled and poller.coverage().is_current,
-                "checked_at": poller.checked_at and self._clock.iso(poller.checked_at),
+                "name": name,
+                "current": poller.has_polled and feed.coverage().is_current,
+                "checked_at": feed.checked_at and self._clock.iso(feed.checked_at),
             }
-            for poller in self._pollers
-            for feed in poller.feeds
+            for feed, poller in self._pollers.items()
+            for name in feed.names
         ]
         return {"sources": sources}
 
@@ -85,11 +90,13 @@ class FollowedTelegrams(TelegramInbox):
             f"There is no current telegram for {' or '.join(lacking)}, so such a slot gets the "
             "apology. Check jma.feed and jma.areas."
         )
-        started = [each for each in self._pollers if each.has_polled and not each.is_starting]
-        troubles = [
-            *(each.trouble for each in started),
-            *(each.fault for each in started if each.failures_in_a_row >= FAILURES_BEFORE_ALARM),
-        ]
+        started = {f: p for f, p in self._pollers.items() if p.has_polled and not f.is_starting}
+        troubles = (
+            poller.lasting_fault
+            if feed.coverage().is_current
+            else poller.fault or feed.stream.watch.lacking
+            for feed, poller in started.items()
+        )
         tripped = "The telegrams that are held could not be understood. See the log, and report it."
         return {
             Code.NO_TELEGRAM: advice if lacking and started == self._pollers else None,
@@ -104,57 +111,50 @@ class FollowedTelegrams(TelegramInbox):
         following = (settings.jma.feed, needs) if settings.jma and settings.jma.feed else None
         if following == self._following:
             return
-        self._following, self._pollers = following, []
+        self._following, self._pollers = following, {}
         if following:
             index = self._store.index
             progress = index.feeds
             if needs != index.needs:  # the long feeds hold what was not needed before
                 progress = {url: FeedProgress(each.fetched) for url, each in progress.items()}
-            self._pollers = open_pollers(following[0], self._subscription, progress, self._clock)
+            feeds = open_feeds(following[0], self._subscription, progress, self._clock)
+            self._pollers = {feed: self._poller_of(feed) for feed in feeds}
             hazards = self._subscription.hazards()
             log.info("hazards", heard=hazards.heard, not_heard=[*hazards.unheard, *hazards.unread])
         self._take_stock()
         self._reconfigured()
 
     async def run(self) -> None:
-        while True:
-            async with asyncio.TaskGroup() as group:
-                pollers = self._pollers
-                tasks = [group.create_task(self._keep_polling(each)) for each in pollers]
-                while pollers is self._pollers:
-                    await self._reconfigured.wait()
-                for task in tasks:
-                    task.cancel()
+        await run_for_each(lambda: self._pollers, self._keep_polling, self._reconfigured)
 
     def poll_soon(self) -> None:
-        for poller in self._pollers:
-            poller.wakeup()
+        for poller in self._pollers.values():
+            poller.poll_soon()
 
     async def poll(self) -> str | None:
-        return next(filter(None, await asyncio.gather(*map(self._poll, self._pollers))), None)
+        faults = await asyncio.gather(*(poller.poll() for poller in self._pollers.values()))
+        return next(filter(None, faults), None)
 
-    async def _keep_polling(self, poller: Poller) -> None:
+    def _poller_of(self, feed: TelegramFeed) -> Poller:
+        """Each feed has its own, so that a slow one holds up no other."""
+
+        def interval_seconds() -> float:
+            jma = self._settings().jma
+            return feed.interval_seconds(jma.poll_seconds if jma else 60, self._folder_seconds)
+
+        look = partial(feed.look, partial(self._receive, feed))
+        return Poller("jma.feed", look, interval_seconds, self._counters, self._take_stock)
+
+    async def _keep_polling(self, feed: TelegramFeed) -> None:
         try:
-            while jma := self._settings().jma:
-                await self._poll(poller)
-                seconds = poller.seconds_to_next_poll(jma.poll_seconds, self._folder_seconds)
-                await poller.wakeup.wait(seconds)
+            await self._pollers[feed].run()
         finally:
-            await poller.stream.close()
+            await feed.stream.close()
 
-    async def _poll(self, poller: Poller) -> str | None:
-        before = poller.coverage(), poller.has_polled
-        fault = await poller.poll(partial(self._receive, poller))
-        self._counters["jma_feed_failures" if fault else "jma_feed_successes"] += 1
-        self._take_stock()
-        if before != (poller.coverage(), poller.has_polled):
-            self._changed()
-        return fault
-
-    async def _receive(self, poller: Poller, files: Sequence[SourceFile]) -> dict[str, str]:
+    async def _receive(self, feed: TelegramFeed, files: Sequence[SourceFile]) -> dict[str, str]:
         subscription, now = self._subscription, self._agency_time(self._clock.local())
-        if is_folder := poller.is_folder:  # it may hold other offices' telegrams, so filter here
-            aged_at = now if poller.stream.watch.has_backlog else None  # our clock may be wrong
+        if is_folder := feed.is_folder:  # it may hold other offices' telegrams, so filter here
+            aged_at = now if feed.stream.watch.has_backlog else None  # our clock may be wrong
             files = [each for each in files if subscription.may_concern(each.body, aged_at)]
         if not files:
             return {}
@@ -163,7 +163,7 @@ class FollowedTelegrams(TelegramInbox):
         new = [each for each in documents if each.digest not in self._store.documents]
         for each in new:
             self._counters["telegrams"] += 1
-            log.info("telegram", summary=self.kind.summary([each]), drill=each.practice)
+            log.info("telegram", summary=self.kind.describe([each]).summary, drill=each.practice)
         if self._store.add(documents):
             self._store.prune(subscription, now)
             self._forget_answers()
@@ -174,7 +174,7 @@ class FollowedTelegrams(TelegramInbox):
         return faults
 
     def _report_flaws(self, document: Document[Any], now: datetime) -> None:
-        summary = self.kind.summary([document])
+        summary = self.kind.describe([document]).summary
         is_old = document.issued_at is not None and now - document.issued_at > FLAW_IS_NEWS
         if self._subscription.is_premature(document, now):
             advice = f"One telegram is dated over a day ahead, and is not used: {summary}"
@@ -190,9 +190,11 @@ class FollowedTelegrams(TelegramInbox):
         return self._clock.local(now.timestamp() - self.clock_ahead_seconds)
 
     def _take_stock(self) -> None:
-        self.has_polled = all(poller.has_polled for poller in self._pollers)
+        if (known := (self.has_polled, self.coverage())) != self._last_known:
+            self._last_known = known
+            self._changed()
         if self._following:
-            feeds = {poller.address: poller.stream.progress for poller in self._pollers}
+            feeds = {feed.address: feed.stream.progress for feed in self._pollers}
             self._store.set_index(TelegramIndex(needs=self._following[1], feeds=feeds))
         ahead = self.clock_ahead_seconds
         if abs(ahead - self._reported_ahead_seconds) > 60:

@@ -7,21 +7,21 @@ from datetime import datetime
 from typing import Any
 
 from broadcastd.clock import Clock
-from broadcastd.daemon.health.alarms import Code
+from broadcastd.daemon.alarms import Code
 from broadcastd.daemon.preparation.edition import Edition, ProgrammeName, Recipe, digest_of
 from broadcastd.programmes.kind import Document, Occasion, ProgrammeKind
-
-FIRST_RETRY_SECONDS = 2  # doubles at each failure, up to the usual interval
-FAILURES_BEFORE_ALARM = 3  # a server that is being updated fails once or twice
 
 
 class Inbox(ABC):
     """The documents of one kind of programme. The scheduler asks nothing else of them."""
 
-    has_polled = True  # until then a newer document may be just about to arrive
-
     def __init__(self, kind: ProgrammeKind[Any], clock: Clock) -> None:
         self.kind, self._clock = kind, clock
+
+    @property
+    def has_polled(self) -> bool:
+        """Until then a newer document may be just about to arrive."""
+        return True
 
     @abstractmethod
     def held(self, now: datetime) -> Sequence[Document[Any]]:

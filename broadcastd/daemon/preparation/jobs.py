@@ -11,7 +11,7 @@ from pydantic import BaseModel, ConfigDict
 
 from broadcastd import processes
 from broadcastd.config.settings import Settings
-from broadcastd.daemon.health.alarms import Alarms, Code
+from broadcastd.daemon.alarms import Alarms, Code
 from broadcastd.daemon.preparation.edition import Recipe
 from broadcastd.daemon.tasks import Wakeup, kill_group
 from broadcastd.data import VOICES

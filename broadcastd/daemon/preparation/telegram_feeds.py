@@ -12,9 +12,7 @@ import structlog
 from broadcastd.alerts.model import Coverage
 from broadcastd.clock import Clock
 from broadcastd.config.settings import Settings
-from broadcastd.daemon.preparation.inbox import FIRST_RETRY_SECONDS
 from broadcastd.daemon.preparation.telegram_store import FOLDER, read_folder
-from broadcastd.daemon.tasks import Wakeup
 from broadcastd.errors import BroadcastError
 from broadcastd.network.client import without_password
 from broadcastd.programmes import subscribe
@@ -36,20 +34,17 @@ FETCHING_POLL_SECONDS = 3
 SURVEY_SECONDS = 60
 
 
-class Poller:
+class TelegramFeed:
+    """One Atom feed, or a folder."""
+
     def __init__(
-        self, address: str, feeds: Sequence[str], stream: FileStream, clock: Clock
+        self, address: str, names: Sequence[str], stream: FileStream, clock: Clock
     ) -> None:
         self.address = address  # without a password
-        self.feeds = feeds  # the agency's feeds that it serves
+        self.names = names  # of the agency's feeds that it serves
         self.stream, self._clock = stream, clock
-        self.wakeup = Wakeup()
-        self.fault: str | None = None
-        self.failures_in_a_row = 0
-        self.has_polled = False
         self.checked_at: float | None = None  # when it last answered
-        self._one_at_a_time = asyncio.Lock()
-        self._unanswered = MISSED_POLLS  # polls in a row
+        self._unanswered: int | None = None  # polls in a row; None before the first
         self._began_at, self._began_monotonic = clock.now(), clock.monotonic()
         away_seconds = abs(self._began_at - stream.progress.looked_at)
         self._was_long_away = self.is_folder or away_seconds > FRESH_SECONDS
@@ -65,20 +60,13 @@ class Poller:
         return 60 * round(ahead / 60) if abs(ahead) > CLOCK_TOLERANCE_SECONDS else 0
 
     @property
-    def trouble(self) -> str | None:
-        """Why it is not current."""
-        if self._unanswered >= MISSED_POLLS:
-            return self.fault
-        return self.stream.watch.lacking and (self.fault or self.stream.watch.lacking)
-
-    @property
     def is_starting(self) -> bool:
         return bool(self._unread_before())
 
     def coverage(self) -> Coverage:
         """Its times are by the agency's clock, as those of telegrams are."""
         watch, ahead = self.stream.watch, self.clock_ahead_seconds
-        if self.has_polled:
+        if self._unanswered is not None:
             is_current = self._unanswered < MISSED_POLLS and not watch.lacking
         else:
             is_current = abs(self._began_at - watch.complete_until) < BRIEF_ABSENCE_SECONDS
@@ -90,31 +78,26 @@ class Poller:
             unread_before=self._unread_before(),
         )
 
-    async def poll(self, receive: Receiver) -> str | None:
-        async with self._one_at_a_time:
-            fault = await self.stream.poll(receive, self._clock.now())
-        if fault and fault != self.fault:
-            log.warning("jma.feed failed", cause=fault)
-        self.failures_in_a_row = self.failures_in_a_row + 1 if fault else 0
-        self.has_polled, self.fault = True, fault
+    async def look(self, receive: Receiver) -> str | None:
+        fault = await self.stream.poll(receive, self._clock.now())
         if self.stream.watch.answered:
             self._unanswered, self.checked_at = 0, self._clock.now()
         else:
-            self._unanswered += 1
+            self._unanswered = MISSED_POLLS if self._unanswered is None else self._unanswered + 1
         return fault
 
-    def seconds_to_next_poll(self, poll_seconds: float, folder_seconds: float) -> float:
+    def interval_seconds(self, poll_seconds: float, folder_seconds: float) -> float:
         if self.is_folder:
             return min(poll_seconds, 0.01 if self.stream.watch.has_backlog else folder_seconds)
-        if _is_fetching(self.stream) and not self.fault:  # to learn soon if that fails
-            return min(poll_seconds, FETCHING_POLL_SECONDS)
-        if failures := min(self.failures_in_a_row, 20):
-            return min(poll_seconds, FIRST_RETRY_SECONDS * 2.0 ** (failures - 1))
-        return poll_seconds
+        # A download that is under way may fail, and then the feed is not current.
+        is_busy = self.stream.watch.has_backlog or (
+            self.stream.progress.waiting and not self.stream.watch.lacking
+        )
+        return min(poll_seconds, FETCHING_POLL_SECONDS) if is_busy else poll_seconds
 
     def _unread_before(self) -> float:
         seconds = self._clock.monotonic() - self._began_monotonic
-        if not self.has_polled:
+        if self._unanswered is None:
             return math.inf if seconds < FIRST_POLL_SECONDS else 0
         if self.stream.watch.has_backlog and self._was_long_away and seconds < BACKLOG_SECONDS:
             return self._began_at - self.clock_ahead_seconds - FRESH_SECONDS
@@ -129,22 +112,24 @@ def _minute_of(at: float) -> float:
     return at // 60 * 60
 
 
-def open_pollers(
+def open_feeds(
     address: str, subscription: Subscription, progress: dict[str, FeedProgress], clock: Clock
-) -> list[Poller]:
+) -> list[TelegramFeed]:
     """A folder, or an address that names one feed, serves all the agency's feeds."""
     feeds = subscription.feeds
     if "://" not in address:
-        return [Poller(address, feeds, WatchedFolder(Path(address), progress.get(address)), clock)]
-    pollers, urls = [], feed_urls(address, feeds)
+        return [
+            TelegramFeed(address, feeds, WatchedFolder(Path(address), progress.get(address)), clock)
+        ]
+    opened, urls = [], feed_urls(address, feeds)
     for number, url in enumerate(urls):
         name = without_password(url)
         stream = AtomFeed(
             url, subscription.wants, progress.get(name), supersedes=subscription.supersedes
         )
         served = feeds[number : number + 1] if len(urls) == len(feeds) else feeds
-        pollers.append(Poller(name, served, stream, clock))
-    return pollers
+        opened.append(TelegramFeed(name, served, stream, clock))
+    return opened
 
 
 class Survey(NamedTuple):
@@ -179,8 +164,8 @@ async def survey(
             await stream.close()
         return fault
 
-    pollers = open_pollers(address, subscription, index.feeds, Clock())
-    faults = await asyncio.gather(*(read(each.stream) for each in pollers))
+    feeds = open_feeds(address, subscription, index.feeds, Clock())
+    faults = await asyncio.gather(*(read(each.stream) for each in feeds))
     fault = next(filter(None, [*faults, *refused.values()]), None)
     return Survey(subscription.still_needed(list(documents.values()), now), fault)
 

@@ -9,7 +9,7 @@ from typing import Any, Literal
 import structlog
 from pydantic import BaseModel, ValidationError
 
-from broadcastd.daemon.records.writer import RecordWriter, save
+from broadcastd.daemon.writer import RecordWriter, save
 from broadcastd.errors import BroadcastError
 from broadcastd.programmes.kind import Document, ProgrammeKind
 from broadcastd.programmes.subscription import Subscription

@@ -11,9 +11,9 @@ import structlog
 from broadcastd.alerts.model import Alert, Coverage
 from broadcastd.clock import Clock
 from broadcastd.config.settings import CurrentSettings
-from broadcastd.daemon.control.protocol import Json
 from broadcastd.daemon.preparation.edition import Edition, Recipe
 from broadcastd.daemon.preparation.inbox import Inbox
+from broadcastd.daemon.protocol import Json
 from broadcastd.programmes import subscribe
 from broadcastd.programmes.kind import Document, Occasion, ProgrammeKind
 from broadcastd.programmes.subscription import Thresholds

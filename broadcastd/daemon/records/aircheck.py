@@ -7,8 +7,8 @@ time in the file is a time in the slot.
 from pathlib import Path
 
 from broadcastd.config.settings import LONGEST_SLOT
-from broadcastd.daemon.records.writer import RecordWriter
-from broadcastd.daemon.scheduling.slots import Slot
+from broadcastd.daemon.slots import Slot
+from broadcastd.daemon.writer import RecordWriter
 from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.playout.events import Played
 from broadcastd.soundfiles import append_wav

@@ -5,7 +5,7 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
-from broadcastd.daemon.control.protocol import Json
+from broadcastd.daemon.protocol import Json
 from broadcastd.daemon.records.aircheck import aircheck_path
 
 VERSION = 1

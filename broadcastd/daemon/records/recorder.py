@@ -8,12 +8,12 @@ import structlog
 
 from broadcastd.clock import Clock
 from broadcastd.config.settings import Settings
-from broadcastd.daemon.control.protocol import Json
-from broadcastd.daemon.health.alarms import Alarms, Code
+from broadcastd.daemon.alarms import Alarms, Code
+from broadcastd.daemon.protocol import Json
 from broadcastd.daemon.records import as_run
 from broadcastd.daemon.records.aircheck import Aircheck
-from broadcastd.daemon.records.writer import RecordWriter
-from broadcastd.daemon.scheduling.slots import Slot
+from broadcastd.daemon.slots import Slot
+from broadcastd.daemon.writer import RecordWriter
 from broadcastd.outputs.leader import NO_CARD
 from broadcastd.playout import events
 

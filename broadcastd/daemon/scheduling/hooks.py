@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 from broadcastd.clock import Clock
 from broadcastd.config.settings import CurrentSettings
-from broadcastd.daemon.health.alarms import Alarms, Code
-from broadcastd.daemon.scheduling.slots import Slot
+from broadcastd.daemon.alarms import Alarms, Code
+from broadcastd.daemon.slots import Slot
 from broadcastd.daemon.tasks import kill_group
 
 

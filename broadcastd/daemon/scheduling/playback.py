@@ -12,8 +12,8 @@ from broadcastd.clock import Clock
 from broadcastd.config.settings import CurrentSettings
 from broadcastd.daemon.preparation.edition import Edition
 from broadcastd.daemon.records.recorder import Outcome, Recorder
-from broadcastd.daemon.scheduling.slots import Slot
 from broadcastd.daemon.scheduling.timetable import Timetable
+from broadcastd.daemon.slots import Slot
 from broadcastd.daemon.state import OnAir, SavedState
 from broadcastd.playout import events
 from broadcastd.playout.player import Player

@@ -8,14 +8,14 @@ from itertools import count, filterfalse
 
 from broadcastd.clock import Clock
 from broadcastd.config.settings import DEFAULT_DURATION, LONGEST_SLOT, CurrentSettings
-from broadcastd.daemon.control.protocol import Refusal
-from broadcastd.daemon.health.alarms import Alarms, Code
+from broadcastd.daemon.alarms import Alarms, Code
 from broadcastd.daemon.preparation.edition import Edition
+from broadcastd.daemon.protocol import Refusal
 from broadcastd.daemon.records.recorder import Outcome, Recorder
 from broadcastd.daemon.scheduling.playback import Playback, Transmission
 from broadcastd.daemon.scheduling.selection import Selector, carried_over
-from broadcastd.daemon.scheduling.slots import Slot, slot_id
 from broadcastd.daemon.scheduling.timetable import Timetable
+from broadcastd.daemon.slots import Slot, slot_id
 from broadcastd.daemon.state import OnAir, SavedState
 from broadcastd.playout.player import PREROLL_SECONDS
 

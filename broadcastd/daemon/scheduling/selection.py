@@ -12,7 +12,7 @@ from broadcastd.config.settings import CurrentSettings
 from broadcastd.daemon.preparation.cache import ProgrammeCache
 from broadcastd.daemon.preparation.edition import Edition, ProgrammeName, Recipe
 from broadcastd.daemon.preparation.inbox import Inbox
-from broadcastd.daemon.scheduling.slots import Slot
+from broadcastd.daemon.slots import Slot
 from broadcastd.daemon.state import OnAir
 from broadcastd.errors import BroadcastError
 from broadcastd.playout.events import Bookmark

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import takewhile
 
 from broadcastd.config.settings import Settings
-from broadcastd.daemon.scheduling.slots import Schedule, Slot, by_start
+from broadcastd.daemon.slots import Schedule, Slot, by_start
 from broadcastd.daemon.state import SavedState
 
 # As in cron: a clock that goes back further than this was wrong, and its slots are still to come.

@@ -8,7 +8,7 @@ from pydantic import BaseModel, ConfigDict
 
 from broadcastd.clock import Clock
 from broadcastd.config.settings import Settings
-from broadcastd.daemon.control.protocol import Json
+from broadcastd.daemon.protocol import Json
 from broadcastd.voice.default import default_voice_path
 from broadcastd.voice.store import MANIFEST
 

@@ -5,22 +5,25 @@ import math
 import uuid
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from dataclasses import dataclass
+from enum import Enum, auto
 from pathlib import Path
-from typing import Literal, Protocol
+from typing import Literal, Self
 
 import structlog
 from pydantic import BaseModel
 
 from broadcastd.clock import Clock
-from broadcastd.config.settings import Settings
-from broadcastd.daemon.control.protocol import Json, Refusal
-from broadcastd.daemon.health.alarms import Alarms, Code
-from broadcastd.daemon.records.writer import RecordWriter, save
-from broadcastd.daemon.standby.etcd import Coordinator, EtcdError, EtcdUpdate, EtcdView
+from broadcastd.config.settings import Settings, StandbySettings
+from broadcastd.daemon.alarms import Alarms, Code
+from broadcastd.daemon.protocol import Json, Refusal
+from broadcastd.daemon.standby.air import Air
+from broadcastd.daemon.standby.etcd import Coordinator, Etcd, EtcdError, EtcdUpdate, EtcdView
 from broadcastd.daemon.standby.lease import MARGIN_SECONDS, LeaseKeeper
 from broadcastd.daemon.standby.members import Roster
 from broadcastd.daemon.standby.sharing import SharedState
 from broadcastd.daemon.tasks import Wakeup
+from broadcastd.daemon.writer import RecordWriter, save
 from broadcastd.outputs.fence import Fence
 
 log = structlog.get_logger()
@@ -34,29 +37,33 @@ HANDOVER_SECONDS = 5
 _WRITER = "writer"  # the shared value that names the member that wrote the others
 
 
-class Air(Protocol):
-    """What a change of role does to the rest of the daemon."""
+_OWN_COMMANDS = ("reload", "fetch", "acknowledge")  # each member does these for itself
 
-    is_prepared: bool  # it has the programme that would go on air now
 
-    def take_air(self) -> None: ...
+class Role(Enum):
+    ACTIVE = auto()
+    HANDING_OVER = auto()  # it has the air, and begins nothing
+    STANDBY = auto()
 
-    def leave_air(self, *, fenced: bool) -> None: ...
 
-    async def finish_sentence(self) -> None:
-        """Go silent at the end of the sentence, and save the place to go on from."""
+@dataclass(frozen=True)
+class StandbyEquipment:
+    """A simulation brings its own. Make it before the station, whose outputs inherit the fence."""
 
-    def follow_active(self) -> None:
-        """The saved state has been replaced by the active member's."""
+    etcd: Coordinator
+    fence: Fence
 
-    def fault(self) -> str | None:
-        """Why this daemon cannot make sound, if so."""
+    @classmethod
+    def real(cls, settings: StandbySettings, *, practice: bool) -> Self:
+        if practice:  # a rehearsal pairs with other rehearsals, and never holds the real lease
+            settings = settings.model_copy(update={"group": f"{settings.group}+practice"})
+        return cls(Etcd(settings), Fence.create())
 
 
 class _SavedRole(BaseModel):
     version: Literal[1] = 1
     identity: str  # tells this state folder from another, even under the same name
-    active: bool = True  # until it has met another member
+    active: bool = True  # at the last stop; true until it has met another member
 
 
 class RoleKeeper:
@@ -66,13 +73,13 @@ class RoleKeeper:
         clock: Clock,
         alarms: Alarms,
         writer: RecordWriter,
-        etcd: Coordinator,
-        fence: Fence,
+        equipment: StandbyEquipment,
         shared: SharedState,
         air: Air,
         path: Path,
     ) -> None:
         assert settings.standby
+        etcd, fence = equipment.etcd, equipment.fence
         self._clock, self._alarms, self._writer = clock, alarms, writer
         self._etcd, self._fence, self._shared, self._air = etcd, fence, shared, air
         self.wakeup = Wakeup()
@@ -84,7 +91,8 @@ class RoleKeeper:
         self._saved = _SavedRole(identity=uuid.uuid4().hex)
         with suppress(OSError, ValueError):
             self._saved = _SavedRole.model_validate_json(self._path.read_bytes())
-        self.is_active = self._is_saved = False
+        self.role = Role.STANDBY
+        self._is_prepared = self._is_saved = False
         self._holder: int | None = None  # the lease that has the air
         self._in_etcd: dict[str, bytes] = {}
         self._revision = 0
@@ -94,6 +102,10 @@ class RoleKeeper:
         self._answered_at = self._free_since = clock.monotonic()
         self._no_claim_until = -math.inf
         self._faulty_since = math.inf
+
+    @property
+    def _has_air(self) -> bool:
+        return self.role is not Role.STANDBY
 
     async def run(self) -> None:
         while True:
@@ -105,15 +117,17 @@ class RoleKeeper:
                     self._error = str(error)
             self._check_fence()
             self._check_contact()
-            is_settled = self.is_active and self._faulty_since == math.inf
+            is_settled = self._has_air and self._faulty_since == math.inf
             await self.wakeup.wait(ACTIVE_ROUND_SECONDS if is_settled else ROUND_SECONDS)
 
     def status(self) -> Json:
-        role = "active" if self.is_active else "standby"
+        role = "active" if self._has_air else "standby"
         return {"role": role, "members": self.roster.as_json(self._holder, role)}
 
-    def refuse_on_standby(self) -> None:
-        if not self.is_active:
+    def permit(self, command: str) -> None:
+        if command in _OWN_COMMANDS:
+            return
+        if self.role is Role.STANDBY:
             name = self.roster.name_of(self._holder)
             raise Refusal(
                 "standby",
@@ -121,20 +135,27 @@ class RoleKeeper:
                 if name
                 else "This daemon is the standby, and none is active just now. See `status`.",
             )
+        if self.role is Role.HANDING_OVER and command != "stop":
+            raise Refusal("standby", "The air is being handed over. Try again in a moment.")
 
-    def share_soon(self) -> None:
+    def tick(self) -> None:
+        self._is_prepared = self._air.is_prepared()
+        self._share_soon()
+
+    def _share_soon(self) -> None:
         """Start the next exchange now, if there is something new to tell."""
-        if self.is_active and (self._unshared() or self._air.fault() != self.roster.me.fault):
+        if self._has_air and (self._unshared() or self._air.fault() != self.roster.me.fault):
             self.wakeup()
 
     async def share(self) -> None:
         """Wait briefly until etcd has all that an operator did, so a takeover cannot undo it."""
-        self.share_soon()
-        await self._until(lambda: not (self.is_active and self._unshared()) or self._is_cut_off, 2)
+        self._share_soon()
+        await self._until(lambda: not (self._has_air and self._unshared()) or self._is_cut_off, 2)
 
     async def hand_over(self) -> None:
         if self._is_cut_off or not self.roster.has_ready_standby:
             raise Refusal("no_standby", "No standby is ready to take the air. See `status`.")
+        self.role = Role.HANDING_OVER
         await self._air.finish_sentence()
         self._release("handover")
         await self._until(lambda: self._holder not in (None, self.lease.id), HANDOVER_SECONDS)
@@ -148,7 +169,7 @@ class RoleKeeper:
             self._save_role(active=False)
         if (lease := self.lease.id) is not None:
             with suppress(EtcdError):
-                if self.is_active:
+                if self._has_air:
                     await self._etcd.exchange(EtcdUpdate(lease, shared=self._unshared()))
                 await self._etcd.revoke(lease)
 
@@ -156,20 +177,20 @@ class RoleKeeper:
         fault = self._air.fault()
         self._faulty_since = min(self._faulty_since, self._clock.monotonic()) if fault else math.inf
         has_failed = self._clock.monotonic() - self._faulty_since >= FAULT_SECONDS
-        if self.is_active and has_failed and self.roster.has_ready_standby and not self._is_cut_off:
+        if self._has_air and has_failed and self.roster.has_ready_standby and not self._is_cut_off:
             self._release(fault)
         releasing, was_cut_off = self._releasing, self._is_cut_off
         update = EtcdUpdate(
             lease,
-            self.roster.own_account(lease, fault, self._air.is_prepared),
+            self.roster.own_account(lease, fault, self._is_prepared),
             claim=self._should_claim(lease),
-            shared=self._unshared() if self.is_active or releasing else {},
+            shared=self._unshared() if self._has_air or releasing else {},
             release=releasing,
             since_revision=self._revision,
         )
         view = await self._etcd.exchange(update)
         now = self._clock.monotonic()
-        if was_cut_off and not self.is_active:  # one that kept the air should find it still free
+        if was_cut_off and not self._has_air:  # one that kept the air should find it still free
             self._no_claim_until = now + DEFER_SECONDS
         if view.active is not None or self._holder is not None:
             self._free_since = now
@@ -180,7 +201,7 @@ class RoleKeeper:
 
     def _should_claim(self, lease: int) -> bool:
         now = self._clock.monotonic()
-        if self.is_active:  # cut off, it may have kept the air and lost the lease
+        if self._has_air:  # cut off, it may have kept the air and lost the lease
             return self._holder != lease
         if self._holder is not None or self._releasing or now < self._no_claim_until:
             return False
@@ -196,10 +217,10 @@ class RoleKeeper:
             return
         self._in_etcd |= view.shared
         self._revision = view.revision
-        if self.is_active and view.active not in (None, lease):
+        if self._has_air and view.active not in (None, lease):
             self._step_down("another member has the air")
             self._adopt(self._in_etcd)
-        elif not self.is_active:
+        elif not self._has_air:
             self._adopt(view.shared)
         self._check_fence()
         is_mine = view.active == lease == self.lease.id and not self._releasing
@@ -222,21 +243,21 @@ class RoleKeeper:
         return {name: value for name, value in values.items() if self._in_etcd.get(name) != value}
 
     def _step_up(self) -> None:
-        if not self.is_active:
+        if not self._has_air:
             log.info("this daemon is now active")
-            self.is_active = True
+            self.role = Role.ACTIVE
             self._save_role(active=True)
-            self._air.take_air()
+            self._air.take()
             self.wakeup()
 
     def _step_down(self, cause: str | None) -> None:
         fenced = not self._fence.is_open
         self._fence.close()
-        if self.is_active:
+        if self._has_air:
             log.warning("this daemon is now a standby", cause=cause)
-            self.is_active = False
+            self.role = Role.STANDBY
             self._save_role(active=False)
-            self._air.leave_air(fenced=fenced)
+            self._air.leave(fenced=fenced)
 
     def _release(self, cause: str | None) -> None:
         self._step_down(cause)
@@ -244,7 +265,7 @@ class RoleKeeper:
         self.wakeup()
 
     def _check_fence(self) -> None:
-        if self.is_active and not self._fence.is_open:
+        if self._has_air and not self._fence.is_open:
             self._step_down("its lease was not renewed in time")
 
     @property
@@ -258,7 +279,7 @@ class RoleKeeper:
             return
         self._holder = None
         self.roster.forget_others()
-        if self._keep_seconds and self._saved.active and not self.is_active:  # it has just started
+        if self._keep_seconds and self._saved.active and not self._has_air:  # it has just started
             self._fence.open_until(self._fence.now() + self._keep_seconds)
             self._step_up()
         if Code.ETCD not in self._alarms.active:

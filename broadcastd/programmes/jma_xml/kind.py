@@ -11,13 +11,12 @@ from broadcastd.errors import BroadcastError
 from broadcastd.programmes.jma_xml import products
 from broadcastd.programmes.jma_xml.envelope import MAX_BYTES, NAMESPACE, Telegram
 from broadcastd.programmes.jma_xml.practice import practice_telegrams
-from broadcastd.programmes.jma_xml.preview import break_in_of
 from broadcastd.programmes.jma_xml.product import Areas
 from broadcastd.programmes.jma_xml.script.compose import Composition, apology
 from broadcastd.programmes.jma_xml.script.material import material
 from broadcastd.programmes.jma_xml.situations import Telegrams, situations_to_read
 from broadcastd.programmes.kind import (
-    BreakInPart,
+    Description,
     Document,
     Material,
     Occasion,
@@ -35,7 +34,7 @@ class JmaXml(ProgrammeKind[Telegram[Any]]):
         start = raw[:4000].replace(b"\0", b"")  # also in UTF-16
         return NAMESPACE.encode() in start or bool(re.search(rb"<(\w+:)?Report\b", start))
 
-    def parse(self, raw: bytes) -> Document[Telegram[Any]]:
+    def parse(self, raw: bytes, *, by_hand: bool = False) -> Document[Telegram[Any]]:
         parsed = products.parse(raw)
         return Document(raw, parsed, parsed.issued_at, parsed.drill, parsed.problems)
 
@@ -69,23 +68,6 @@ class JmaXml(ProgrammeKind[Telegram[Any]]):
             return ()
         raise _nothing_to_read(held, occasion)
 
-    def break_in(self, documents: Telegrams, occasion: Occasion) -> Sequence[BreakInPart]:
-        if not any(each.content.type.breaks_in for each in documents):
-            codes = ", ".join(dict.fromkeys(each.content.type.code for each in documents))
-            raise BroadcastError(f"{codes} never breaks in. Leave out --break-in.")
-        situations = situations_to_read(documents, occasion)
-        if parts := break_in_of(situations, occasion.now.timestamp()):
-            return parts
-        if not Composition(situations).can_be_made:
-            raise _nothing_to_read(documents, occasion)
-        raise BroadcastError(
-            "It neither raises nor ends a warning or advisory there, so it would not break in. "
-            "Leave out --break-in."
-        )
-
-    def valid_until(self, documents: Telegrams, occasion: Occasion) -> datetime | None:
-        return _composition(documents, occasion).valid_until
-
     def wording_key(self, documents: Telegrams, occasion: Occasion) -> str:
         draft = _composition(documents, occasion).draft()
         return hashlib.sha256(repr(draft).encode()).hexdigest()[:12]
@@ -106,9 +88,11 @@ class JmaXml(ProgrammeKind[Telegram[Any]]):
     ) -> Material:
         return material(repertoire, programmes, Areas.of(areas, only_named=False).all)
 
-    def as_json(self, documents: Telegrams) -> dict[str, Any]:
-        return {
-            "issued_at": max(each.content.issued_at for each in documents).isoformat(),
+    def describe(self, documents: Telegrams) -> Description:
+        issued_at = max(each.content.issued_at for each in documents)
+        types = ", ".join(dict.fromkeys(each.content.type.code for each in documents))
+        facts = {
+            "issued_at": issued_at.isoformat(),
             "practice": any(each.practice for each in documents),
             "telegrams": [
                 {
@@ -125,10 +109,7 @@ class JmaXml(ProgrammeKind[Telegram[Any]]):
                 for problem in each.problems
             ],
         }
-
-    def summary(self, documents: Telegrams) -> str:
-        types = ", ".join(dict.fromkeys(each.content.type.code for each in documents))
-        return f"{max(each.content.issued_at for each in documents):%Y-%m-%d %H:%M} JST: {types}."
+        return Description(f"{issued_at:%Y-%m-%d %H:%M} JST: {types}.", facts)
 
 
 def _nothing_to_read(held: Telegrams, occasion: Occasion) -> BroadcastError:

@@ -5,16 +5,31 @@ from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 
 from broadcastd.alerts.model import Words
+from broadcastd.errors import BroadcastError
+from broadcastd.programmes.jma_xml.kind import KIND
 from broadcastd.programmes.jma_xml.script import calls
-from broadcastd.programmes.jma_xml.situations import Situations
+from broadcastd.programmes.jma_xml.situations import Situations, Telegrams, situations_to_read
 from broadcastd.programmes.jma_xml.subscription import alerts_in
-from broadcastd.programmes.kind import BreakInPart
-from broadcastd.programmes.subscription import Thresholds
+from broadcastd.programmes.kind import Occasion
+from broadcastd.programmes.subscription import BreakInPart, Thresholds
 
 _LOWEST = Thresholds(warning_level=2, intensity="1", tsunami="advisory")
 
 
-def break_in_of(situations: Situations, now: float) -> list[BreakInPart]:
+def preview(documents: Telegrams, occasion: Occasion) -> Sequence[BreakInPart]:
+    if not any(each.content.type.breaks_in for each in documents):
+        codes = ", ".join(dict.fromkeys(each.content.type.code for each in documents))
+        raise BroadcastError(f"{codes} never breaks in. Leave out --break-in.")
+    if parts := _parts(situations_to_read(documents, occasion), occasion.now.timestamp()):
+        return parts
+    KIND.select(documents, occasion)  # it raises if they say nothing of the areas
+    raise BroadcastError(
+        "It neither raises nor ends a warning or advisory there, so it would not break in. "
+        "Leave out --break-in."
+    )
+
+
+def _parts(situations: Situations, now: float) -> list[BreakInPart]:
     """As in the daemon: the calls, gravest first, and then what each left for its details."""
     groups: dict[Hashable, list[Words]] = defaultdict(list)
     for words in _words_in(situations):

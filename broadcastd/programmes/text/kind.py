@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Sequence
 
 from broadcastd.errors import BroadcastError
-from broadcastd.programmes.kind import Document, Occasion, ProgrammeKind
+from broadcastd.programmes.kind import Description, Document, Occasion, ProgrammeKind
 from broadcastd.script.model import Item, Script
 from broadcastd.script.repertoire import Repertoire
 from broadcastd.script.statements import read_out
@@ -25,7 +25,7 @@ class PlainText(ProgrammeKind[Paragraphs]):
         """Never: a damaged bulletin or telegram is text too, and must not be read out."""
         return False
 
-    def parse(self, raw: bytes) -> Document[Paragraphs]:
+    def parse(self, raw: bytes, *, by_hand: bool = False) -> Document[Paragraphs]:
         text = unicodedata.normalize("NFKC", _decode(raw))
         if len(text) > MAX_CHARACTERS:
             raise BroadcastError(f"It is longer than {MAX_CHARACTERS} characters. Divide it.")
@@ -45,8 +45,8 @@ class PlainText(ProgrammeKind[Paragraphs]):
         ]
         return Script(tuple(items))
 
-    def summary(self, documents: Sequence[Document[Paragraphs]]) -> str:
-        return f"Paragraphs: {len(documents[0].content)}."
+    def describe(self, documents: Sequence[Document[Paragraphs]]) -> Description:
+        return Description(f"Paragraphs: {len(documents[0].content)}.")
 
 
 def _decode(raw: bytes) -> str:

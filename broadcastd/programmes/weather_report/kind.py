@@ -6,12 +6,12 @@ from typing import Any
 
 from broadcastd.errors import BroadcastError
 from broadcastd.japanese.words import Phrase
-from broadcastd.programmes.kind import Document, Follower, Material, Occasion, ProgrammeKind
+from broadcastd.programmes.kind import Description, Document, Material, Occasion, ProgrammeKind
 from broadcastd.programmes.weather_report.bulletin.decoding import decode
 from broadcastd.programmes.weather_report.bulletin.model import Bulletin
 from broadcastd.programmes.weather_report.bulletin.parse import parse
 from broadcastd.programmes.weather_report.bulletin.source import load_bulletin, practice_bulletin
-from broadcastd.programmes.weather_report.feed import Feed, refuse_future
+from broadcastd.programmes.weather_report.feed import Feed
 from broadcastd.programmes.weather_report.script.compose import (
     FORECAST_SPAN,
     apology,
@@ -39,40 +39,15 @@ class WeatherReport(ProgrammeKind[Bulletin]):
         except BroadcastError:
             return False
 
-    def parse(self, raw: bytes) -> Document[Bulletin]:
-        return document_of(parse(decode(raw)))
-
-    def parse_by_hand(self, raw: bytes) -> Document[Bulletin]:
-        return document_of(parse(decode(raw), by_hand=True))
+    def parse(self, raw: bytes, *, by_hand: bool = False) -> Document[Bulletin]:
+        return document_of(parse(decode(raw), by_hand=by_hand))
 
     def load(self, address: str) -> tuple[Document[Bulletin], ...]:
         return (document_of(load_bulletin(address)),)
 
-    def follow(self, address: str) -> Follower:
-        feed = Feed(address)
-
-        async def poll(
-            now: datetime,
-            held: Document[Bulletin] | None,
-            expect: Callable[[Document[Bulletin]], None],
-        ) -> tuple[Document[Bulletin] | None, str | None]:
-            look = await feed.look(
-                now, held.content if held else None, lambda new: expect(document_of(new))
-            )
-            return document_of(look.bulletin) if look.bulletin else None, look.fault
-
-        return poll
-
-    def refuse_future(self, document: Document[Bulletin], now: datetime) -> None:
-        refuse_future(document.content.observed_at, now)
-
     def select(self, held: Bulletins, occasion: Occasion) -> tuple[Document[Bulletin], ...]:
         """The newest; of two for one hour, the later in `held`, which corrects the other."""
         return tuple(sorted(held, key=lambda document: document.content.observed_at)[-1:])
-
-    def valid_until(self, documents: Bulletins, occasion: Occasion) -> datetime | None:
-        bulletin = documents[0].content
-        return None if bulletin.practice else bulletin.observed_at + FORECAST_SPAN
 
     def wording_key(self, documents: Bulletins, occasion: Occasion) -> str:
         bulletin = documents[0].content
@@ -113,21 +88,35 @@ class WeatherReport(ProgrammeKind[Bulletin]):
         layout = {"width": WIDTH, "height": sheet.height, "items": items}
         return {"svg": sheet.render("svg").decode(), "layout": layout}
 
-    def as_json(self, documents: Bulletins) -> dict[str, Any]:
-        return documents[0].content.as_json()
-
-    def summary(self, documents: Bulletins) -> str:
+    def describe(self, documents: Bulletins) -> Description:
         bulletin = documents[0].content
-        return (
+        summary = (
             f"{bulletin.observed_at:%Y-%m-%d %H:%M} JST: {len(bulletin.stations)} places, "
             f"{len(bulletin.ships)} ships, {len(bulletin.fishery)} sentences of fishery weather."
         )
+        return Description(summary, bulletin.as_json())
+
+
+class WeatherReportFeed:
+    def __init__(self, address: str) -> None:
+        self.address, self._feed = address, Feed(address)
+
+    async def look(
+        self,
+        now: datetime,
+        held: Document[Bulletin] | None,
+        expect: Callable[[Document[Bulletin]], None],
+    ) -> tuple[Document[Bulletin] | None, str | None]:
+        look = await self._feed.look(
+            now, held.content if held else None, lambda new: expect(document_of(new))
+        )
+        return document_of(look.bulletin) if look.bulletin else None, look.fault
 
 
 def document_of(bulletin: Bulletin) -> Document[Bulletin]:
-    problems = tuple(map(str, bulletin.problems))
-    raw = bulletin.text.encode()
-    return Document(raw, bulletin, bulletin.observed_at, bulletin.practice, problems)
+    raw, problems = bulletin.text.encode(), tuple(map(str, bulletin.problems))
+    lapses_at = None if bulletin.practice else bulletin.observed_at + FORECAST_SPAN
+    return Document(raw, bulletin, bulletin.observed_at, bulletin.practice, problems, lapses_at)
 
 
 KIND = WeatherReport()

@@ -2,10 +2,13 @@
 
 import json
 from datetime import datetime
+from unittest.mock import patch
 
 import pytest
 import soundfile
 
+from broadcastd.daemon.standby.role import Role
+from broadcastd.daemon.station import RadioStation
 from tests.support.agency import bulletin
 
 NOON = datetime.fromisoformat("2031-03-10T12:00:00+09:00")
@@ -112,7 +115,6 @@ def test_a_rehearsal_does_not_touch_the_real_files(studio):
 
 
 def test_a_standby_writes_nothing_until_it_has_the_air(studio):
-    studio.start(FOUR + folder()).station.active = False
-    assert not files(studio.after(10))
-    studio.station.active = True
+    with patch.object(RadioStation, "role", Role.STANDBY):
+        assert not files(studio.start(FOUR + folder()).after(10))
     assert files(studio.after(4))

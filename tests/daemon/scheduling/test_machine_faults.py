@@ -7,7 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from broadcastd.daemon.records import as_run, writer
+from broadcastd.daemon import writer
+from broadcastd.daemon.records import as_run
 from tests.support.agency import bulletin
 
 FOUR = '[[slots]]\nstart = "16:00:00"\nduration = 600\n'

@@ -6,7 +6,7 @@ from datetime import timedelta
 import pytest
 
 from broadcastd.alerts.model import Coverage, Nature
-from broadcastd.programmes import subscribe
+from broadcastd.programmes import preview_break_in, subscribe
 from broadcastd.programmes.jma_xml.areas import AreaType, brought_by, resolve
 from broadcastd.programmes.jma_xml.products import earthquake, tsunami, weather_warning
 from broadcastd.programmes.jma_xml.script.draft import PART, mentioned
@@ -16,7 +16,7 @@ from broadcastd.script.statements import say, sentences_of
 from tests.support.bulletins import repertoire
 from tests.support.jma.alerts import alerts, break_in, call, day, standing
 from tests.support.jma.everywhere import places, rain_in, towns_of, tsunami_on
-from tests.support.jma.telegrams import KIND, changed, just_after, said, sample, samples, sent_later
+from tests.support.jma.telegrams import changed, just_after, said, sample, samples, sent_later
 
 FLEE, COMFORT = "ただちに避難してください。", "この地震による津波の心配はありません。"
 
@@ -43,7 +43,7 @@ def test_advice_is_kept_when_its_sentence_has_dewa_or_is_in_the_body():
 
 
 def test_residents_are_kata():
-    parts = KIND.break_in(held := [sample("faults/advice/*VPWW56*")], Occasion(just_after(held)))
+    parts = preview_break_in(held := [sample("faults/advice/*VPWW56*")], Occasion(just_after(held)))
     kana = "".join(s.kana for _, each in parts for s in each.script(repertoire()).sentences)
     assert "オスマイノカタワ" in kana
 

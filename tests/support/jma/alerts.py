@@ -1,7 +1,7 @@
 """The alerts that telegrams give a station, and their words."""
 
 from broadcastd.alerts.model import Nature
-from broadcastd.programmes import subscribe
+from broadcastd.programmes import preview_break_in, subscribe
 from broadcastd.programmes.kind import Occasion
 from broadcastd.programmes.subscription import Thresholds
 from tests.support.bulletins import repertoire
@@ -35,7 +35,7 @@ def call(*together, as_of=None):
 
 def break_in(held, *areas, part=None):
     """As `read --break-in` shows it."""
-    parts = KIND.break_in(held, Occasion(just_after(held), None, areas))
+    parts = preview_break_in(held, Occasion(just_after(held), None, areas))
     return "".join(text for each in parts if part in (None, each.part) for text in texts(each[1]))
 
 

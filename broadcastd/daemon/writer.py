@@ -5,7 +5,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from broadcastd.daemon.health.alarms import Alarms, Code
+from broadcastd.daemon.alarms import Alarms, Code
 from broadcastd.files import write_atomically
 
 MAX_BACKLOG = 1000  # some minutes of aircheck; with more than that waiting, the disk has hung
