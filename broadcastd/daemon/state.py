@@ -35,6 +35,7 @@ class State(_Stored):
     moved: tuple[Slot, ...] = ()
     cancelled: tuple[Slot, ...] = ()
     on_air: OnAir | None = None
+    routed: Slot | None = None  # its on_start hook has run, and its on_end has not
     ready: dict[str, Path] = {}  # the folder of each prepared programme, by its ProgrammeName
     break_in: Ledger = Ledger()
 

@@ -122,7 +122,7 @@ class RadioStation:
         self.scheduler = Scheduler(
             current, clock, saved, alarms, timetable, selector, playback, self._new_recorder
         )
-        self._hooks = Hooks(current, clock, alarms, practice=practice)
+        self._hooks = Hooks(current, clock, alarms, saved, practice=practice)
         self._monitor = HealthMonitor(
             current,
             clock,
@@ -184,8 +184,6 @@ class RadioStation:
             self.tasks |= {"lease": self.standby.lease.run, "standby": self.standby.run}
         self._last_tick = clock.now(), clock.monotonic()
         self._last_good_tick_monotonic = clock.monotonic()
-        if (was := saved.state.on_air) and was.slot.ends_at <= clock.now():
-            self._hooks.slot = was.slot  # its on_end hook has not run yet
 
     def current_settings(self) -> Settings:
         return self.settings
@@ -213,10 +211,12 @@ class RadioStation:
         finally:
             self.playback.close()
             self.break_in.close()
-            self._hooks.switch_to(None)
+            if self.role is not Role.STANDBY:
+                self._hooks.switch_to(None)
             if self.standby:
                 await self.standby.resign()
-            await asyncio.gather(self._hooks.flush(), self.writer.close())
+            await self._hooks.flush()
+            await self.writer.close()
             hooks.cancel()
 
     def configure(self, settings: Settings, keep_voice: bool = False) -> None:
@@ -302,10 +302,16 @@ class RadioStation:
             self.playback,
             self.break_in,
             self._hooks,
+            self.saved,
+            self.telegrams,
+            self._streams,
             self.tick,
             lambda: self.is_stalled,
         )
-        shared, path = SharedState(self.saved, self.feed), self.saved.path.with_suffix(".role.json")
+        shared, path = (
+            SharedState(self.saved, self.feed, self.telegrams),
+            self.saved.path.with_suffix(".role.json"),
+        )
         return RoleKeeper(
             self.settings, self.clock, self.alarms, self.writer, equipment, shared, air, path
         )

@@ -43,6 +43,10 @@ class Fence:
     def is_open(self) -> bool:
         return self.now() < self._deadline[0]
 
+    @property
+    def closed_for_seconds(self) -> float:
+        return self.now() - self._deadline[0]
+
     def open_until(self, deadline: float) -> None:
         self._deadline[0] = max(deadline, self._deadline[0])
 

@@ -68,6 +68,9 @@ class Subscription(Protocol):
     def still_needed(self, held: Documents, now: datetime) -> tuple[Document[Any], ...]:
         """Those to keep. Forgetting the others changes nothing that is said."""
 
+    def worth_sharing(self, held: Documents, now: datetime) -> Documents:
+        """What another daemon needs in order to break in as this one would, newest first."""
+
     def is_premature(self, document: Document[Any], now: datetime) -> bool:
         """Whether it is dated so far ahead that it is not used."""
 

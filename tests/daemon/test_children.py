@@ -15,6 +15,8 @@ from broadcastd.daemon.preparation.edition import ProgrammeName, Recipe
 from broadcastd.daemon.preparation.jobs import Job, Work, Worker
 from broadcastd.daemon.scheduling.hooks import Hooks
 from broadcastd.daemon.slots import Slot
+from broadcastd.daemon.state import SavedState
+from broadcastd.daemon.writer import RecordWriter
 from broadcastd.data import VOICES
 from broadcastd.playout.programme import Programme
 from broadcastd.programmes import DEFAULT_PROGRAMME
@@ -34,7 +36,8 @@ def test_a_hook_that_fails_or_hangs_raises_an_alarm_and_the_next_runs(tmp_path, 
     alarms = Alarms(lambda: settings, Clock(), lambda: None)
 
     async def run():
-        hooks = Hooks(lambda: settings, Clock(), alarms, practice=False)
+        saved = SavedState(tmp_path / "state.json", RecordWriter(alarms), alarms)
+        hooks = Hooks(lambda: settings, Clock(), alarms, saved, practice=False)
         running = asyncio.create_task(hooks.run())
         hooks.switch_to(Slot("20310310-160000", 0, 60))
         hooks.switch_to(None)

@@ -207,8 +207,9 @@ class Studio:
         return self
 
     def crash(self):
-        """As with kill -9: nothing more is written."""
+        """As with kill -9: nothing more is written, and no hook runs."""
         self.station.writer.write = lambda *_: None
+        self.station._hooks._add = lambda *_, **__: None
         self.stop()
 
     def stop(self):

@@ -20,7 +20,7 @@ class ToyEtcd:
     """The rules of the real one: leases expire, and each exchange is one transaction."""
 
     def __init__(self):
-        self.expiry, self.members, self.shared = {}, {}, {}
+        self.expiry, self.members, self.shared, self.telegrams = {}, {}, {}, {}
         self.active, self.revision, self._ids = None, 1, itertools.count(1)
 
     def expire(self, now):
@@ -45,8 +45,14 @@ class ToyEtcd:
         elif self.active == update.lease:  # etcd weighs every condition before it writes
             self.shared |= {name: (self.revision, raw) for name, raw in update.shared.items()}
             self.active = None if update.release else self.active
-        new = {name: raw for name, (at, raw) in self.shared.items() if at > update.since_revision}
-        return EtcdView(self.active, dict(self.members), new, self.revision)
+        self.telegrams |= {name: (self.revision, raw) for name, raw in update.telegrams.items()}
+        for name in update.outdated:
+            self.telegrams.pop(name, None)
+        shared, telegrams = (
+            {name: raw for name, (at, raw) in each.items() if at > update.since_revision}
+            for each in (self.shared, self.telegrams)
+        )
+        return EtcdView(self.active, dict(self.members), shared, self.revision, telegrams)
 
 
 class _Connection:

@@ -103,7 +103,7 @@ class BreakInController:
             self._drop_stale_announcements()
         else:
             for entry in self._queue.entries:
-                if entry.state is State.WAITING or entry.part == "details":
+                if entry.state is State.WAITING or entry.part != "call":
                     entry.leave(Ending.CUT, after="sentence")
         self._report_unconfirmed(alerts, moment)
         self._order_speech()

@@ -25,6 +25,9 @@ class OutputFaults:
             faults = (self._faults[output] for output in settings.outputs_of(kind))
             self._alarms.set(code, " ".join(filter(None, faults)))
 
+    def of(self, output: OutputSettings) -> str | None:
+        return self._faults.get(output)
+
     def status(self) -> Json:
         outputs = [
             {

@@ -13,6 +13,7 @@ from broadcastd.config.settings import CurrentSettings
 from broadcastd.daemon.outputs.faults import OutputFaults
 from broadcastd.daemon.tasks import Wakeup, kill_group, run_for_each
 from broadcastd.errors import BroadcastError
+from broadcastd.outputs.leader import NO_CARD
 from broadcastd.outputs.stream import StreamTarget
 from broadcastd.playout import events
 
@@ -54,6 +55,14 @@ class Streams:
     def are_all_down(self) -> bool:
         """The faults cannot tell this: they are raised and cleared some seconds late."""
         return not self._connected and bool(self._settings().outputs_of("icecast"))
+
+    def fault_of_only_outputs(self) -> str | None:
+        """If the station has no card, and none of its streams reaches a server."""
+        settings = self._settings()
+        if settings.audio.device != NO_CARD or not self.are_all_down():
+            return None
+        faults = [self._faults.of(output) for output in settings.outputs_of("icecast")]
+        return faults[0] if all(faults) else None
 
     def follow(self, event: events.Event) -> None:
         if not self._processes:

@@ -82,6 +82,18 @@ class FollowedTelegrams(TelegramInbox):
         needed = partial(self._subscription.still_needed, documents, self._agency_time(now))
         return self._remembered(("held",), needed, documents)
 
+    def worth_sharing(self) -> Sequence[Document[Any]]:
+        def choose() -> Sequence[Document[Any]]:
+            now = self._clock.local()
+            return self._subscription.worth_sharing(self.held(now), self._agency_time(now))
+
+        return self._remembered(("shared",), choose, ()) if self._following else ()
+
+    def adopt(self, raws: Mapping[str, bytes]) -> None:
+        new = [SourceFile(k, raw) for k, raw in raws.items() if k not in self._store.documents]
+        if new and self._following:
+            self._hold(parse_all(self.kind, new)[0])
+
     def alarms(self, now: float, slot_at: float) -> dict[Code, str | None]:
         slots = self._settings().slots
         own = dict.fromkeys(s.programme for s in slots if PROGRAMMES[s.programme] == self.kind.name)
@@ -159,7 +171,11 @@ class FollowedTelegrams(TelegramInbox):
         if not files:
             return {}
         documents, faults = await asyncio.to_thread(parse_all, self.kind, files)
-        documents = [each for each in documents if not is_folder or subscription.concerns(each)]
+        self._hold([each for each in documents if not is_folder or subscription.concerns(each)])
+        return faults
+
+    def _hold(self, documents: Sequence[Document[Any]]) -> None:
+        subscription, now = self._subscription, self._agency_time(self._clock.local())
         new = [each for each in documents if each.digest not in self._store.documents]
         for each in new:
             self._counters["telegrams"] += 1
@@ -171,7 +187,6 @@ class FollowedTelegrams(TelegramInbox):
         # One that is too old to keep is new again at every start, while its file is there.
         for each in (each for each in new if each.digest in self._store.documents):
             self._report_flaws(each, now)
-        return faults
 
     def _report_flaws(self, document: Document[Any], now: datetime) -> None:
         summary = self.kind.describe([document]).summary

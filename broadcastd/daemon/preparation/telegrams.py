@@ -73,6 +73,13 @@ class TelegramInbox(Inbox):
             return ()
         return self._remembered(("alerts", *self.coverage().values()), self._find_alerts, ())
 
+    def worth_sharing(self) -> Sequence[Document[Any]]:
+        """With the other members of a pair, newest first."""
+        return ()
+
+    def adopt(self, raws: Mapping[str, bytes]) -> None:
+        """Hold these telegrams of another member too. Each is given by its digest."""
+
     def age_seconds(self) -> float | None:
         """Of the newest telegram."""
         dates = (each.issued_at for each in self.held(self._clock.local()) if each.issued_at)

@@ -1,19 +1,23 @@
 """What a change of role does to the rest of the daemon, and what the role depends on."""
 
-import asyncio
 from collections.abc import Callable
 from dataclasses import dataclass
 
 from broadcastd.clock import Clock
 from broadcastd.daemon.alarms import Alarms, Code
 from broadcastd.daemon.break_in.controller import BreakInController
+from broadcastd.daemon.outputs.streams import Streams
+from broadcastd.daemon.preparation.telegrams import TelegramInbox
 from broadcastd.daemon.scheduling.hooks import Hooks
 from broadcastd.daemon.scheduling.playback import Playback
 from broadcastd.daemon.scheduling.scheduler import Scheduler
 from broadcastd.daemon.scheduling.timetable import Timetable
+from broadcastd.daemon.state import SavedState
+
+STREAM_DOUBT_SECONDS = 30  # a standby cannot try its stream, so it keeps that fault this long
 
 
-@dataclass(frozen=True)
+@dataclass
 class Air:
     clock: Clock
     alarms: Alarms
@@ -22,41 +26,68 @@ class Air:
     playback: Playback
     break_in: BreakInController
     hooks: Hooks
+    saved: SavedState
+    telegrams: TelegramInbox
+    streams: Streams
     tick: Callable[[], None]
     is_stalled: Callable[[], bool]
+    _stream_fault: str | None = None  # when it left the air
+    _left_monotonic: float = 0.0
 
     def is_prepared(self) -> bool:
         """Whether it has the programme that would go on air now."""
         return self.scheduler.edition is not None or not self.scheduler.is_preparing
 
+    def is_silent(self) -> bool:
+        return not (self.playback.air or self.break_in.rounds.slot)
+
     def fault(self) -> str | None:
         """Why this daemon cannot make sound, if so."""
         if alarm := self.alarms.active.get(Code.DEVICE):
             return alarm.message
-        return "It has stalled, or no frames go out." if self.is_stalled() else None
+        if self.is_stalled():
+            return "It has stalled, or no frames go out."
+        is_recent = self.clock.monotonic() - self._left_monotonic < STREAM_DOUBT_SECONDS
+        return self.streams.fault_of_only_outputs() or (self._stream_fault if is_recent else None)
+
+    def deaf_to(self) -> tuple[str, ...]:
+        """The sources that are not current."""
+        return tuple(
+            name for name, each in self.telegrams.coverage().items() if not each.is_current
+        )
 
     def take(self) -> None:
-        self.timetable.restart(self.clock.now())
-        self.tick()
+        self._stream_fault = None
+        self.hooks.inherit()
+        self._restart()
 
-    def leave(self, *, fenced: bool) -> None:
-        """The slot on air stays saved, for another daemon to go on with."""
+    def leave(self, *, fenced: bool, is_taken: bool) -> None:
+        """The slot on air stays saved. `is_taken` says that another member may have it already."""
+        self._stream_fault = self.streams.fault_of_only_outputs()
+        self._left_monotonic = self.clock.monotonic()
         self.playback.reset()
         self.break_in.close()
-        self.hooks.switch_to(None)
+        if is_taken:
+            self.hooks.put_off_end()
+        else:
+            self.hooks.switch_to(None)
         for code in (Code.FALLBACK, Code.SILENCE):
             self.alarms.clear(code)
         self.tick()
         if fenced:  # the fence stopped the player, so that fault says nothing about the card
             self.alarms.clear(Code.DEVICE)
 
-    async def finish_sentence(self) -> None:
-        """Go silent at the end of the sentence, and save the place to go on from."""
-        self.playback.finish_sentence()
-        while self.playback.air or self.break_in.rounds.slot:
-            await asyncio.sleep(0.02)
+    def release_router(self, *, is_alone: bool) -> None:
+        """A standby runs an on_end that it owes when that can take no member off the air."""
+        state = self.saved.state
+        if is_alone or not (state.routed or state.on_air):
+            self.hooks.switch_to(None)
 
     def follow_active(self) -> None:
         """The saved state has been replaced by the active member's."""
         self.scheduler.play_when_ready = False
-        self.take()
+        self._restart()
+
+    def _restart(self) -> None:
+        self.timetable.restart(self.clock.now())
+        self.tick()

@@ -5,6 +5,7 @@ Under /broadcastd/v1/GROUP/:
     live/active       the member that is on air; it goes when that member's lease does
     live/members/ID   each member's account of itself, on its own lease
     shared/NAME       what a takeover needs; only the active member writes it
+    telegrams/DIGEST  a telegram that may break in; any member writes it
 
 The election is etcd's: `live/active` is created in a transaction that only one member can win.
 """
@@ -12,7 +13,7 @@ The election is etcd's: `live/active` is created in a transaction that only one 
 import asyncio
 import zlib
 from base64 import b64decode, b64encode
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import partial
@@ -46,6 +47,8 @@ class EtcdUpdate:
     shared: Mapping[str, bytes] = field(default_factory=dict)  # written if it has the air
     release: bool = False  # and then give the air up
     since_revision: int = 0  # of the shared values that it has read
+    telegrams: Mapping[str, bytes] = field(default_factory=dict)  # to add, by digest
+    outdated: Collection[str] = ()  # telegrams to remove
 
 
 @dataclass(frozen=True)
@@ -56,6 +59,7 @@ class EtcdView:
     members: Mapping[int, bytes]
     shared: Mapping[str, bytes]  # those that have changed
     revision: int
+    telegrams: Mapping[str, bytes] = field(default_factory=dict)  # those that are new
 
 
 class Coordinator(Protocol):
@@ -104,19 +108,29 @@ class Etcd:
             steps.append(_only_if(is_free, [self._put("live/active", b"%d" % lease, lease)]))
         writes = [self._put(f"shared/{k}", zlib.compress(v)) for k, v in update.shared.items()]
         if update.release:
-            writes.append({"request_delete_range": {"key": active}})
+            writes.append(self._delete("live/active"))
         if writes:
             is_mine = {"key": active, "target": "VALUE", "value": _encoded(b"%d" % lease)}
             steps.append(_only_if(is_mine, writes))
-        steps += [self._range("live"), self._range("shared", update.since_revision + 1)]
+        steps += [
+            self._put(f"telegrams/{k}", zlib.compress(v)) for k, v in update.telegrams.items()
+        ]
+        steps += [self._delete(f"telegrams/{digest}") for digest in update.outdated]
+        since = update.since_revision + 1
+        steps += [
+            self._range("live"),
+            self._range("shared", since),
+            self._range("telegrams", since),
+        ]
         reply: Any = client.transaction({"success": steps})
-        live, shared = map(self._values, reply["responses"][-2:])
+        live, shared, telegrams = map(self._values, reply["responses"][-3:])
         holder = live.pop("active", None)
         return EtcdView(
             int(holder) if holder else None,
             {int(key): value for key, value in live.items()},
             {name: zlib.decompress(value) for name, value in shared.items()},
             int(reply["header"]["revision"]),
+            {digest: zlib.decompress(value) for digest, value in telegrams.items()},
         )
 
     def _key(self, name: str) -> str:
@@ -124,6 +138,9 @@ class Etcd:
 
     def _put(self, name: str, value: bytes, lease: int = 0) -> dict[str, Any]:
         return {"request_put": {"key": self._key(name), "value": _encoded(value), "lease": lease}}
+
+    def _delete(self, name: str) -> dict[str, Any]:
+        return {"request_delete_range": {"key": self._key(name)}}
 
     def _range(self, folder: str, min_revision: int = 0) -> dict[str, Any]:
         keys = {"key": self._key(f"{folder}/"), "range_end": self._key(f"{folder}0")}  # 0 follows /

@@ -40,6 +40,7 @@ class Member(BaseModel):
     name: str
     fault: str | None = None  # why it could not go on air; none if it could
     prepared: bool = True  # it has the programme that would go on air now
+    deaf_to: tuple[str, ...] | None = None  # sources that are not current; None if it does not say
     settings: dict[str, str] = {}  # a digest of each table
     voice: str = ""  # a digest
     written_at: float = 0.0  # by its own clock
@@ -71,6 +72,8 @@ def differences(me: Member, others: Iterable[tuple[Member, float | None]]) -> It
     for other, ahead in others:
         if other.fault:
             yield f"{other.name} cannot go on air. {other.fault}"
+        if other.deaf_to and not me.deaf_to:
+            yield f"{other.name} may be missing warnings. See its alarm jma_feed."
         keys = me.settings.keys() | other.settings.keys()
         if differing := sorted(k for k in keys if me.settings.get(k) != other.settings.get(k)):
             yield f"The settings of {other.name} differ in {', '.join(differing)}."
@@ -96,14 +99,25 @@ class Roster:
     def has_ready_standby(self) -> bool:
         return any(other.is_ready for other in self._others.values())
 
+    @property
+    def has_standby_that_hears_more(self) -> bool:
+        own = set(self.me.deaf_to or ())
+        return any(
+            other.is_ready and other.deaf_to is not None and set(other.deaf_to) < own
+            for other in self._others.values()
+        )
+
     def configure(self, settings: Settings) -> None:
         """The settings or the voice have changed."""
         self.me = describe(settings)
 
-    def own_account(self, lease: int, fault: str | None, prepared: bool) -> bytes | None:
+    def own_account(
+        self, lease: int, fault: str | None, prepared: bool, deaf_to: tuple[str, ...]
+    ) -> bytes | None:
         """None if etcd has it already. A new member or a step of the clock makes it due again."""
-        if (self.me.fault, self.me.prepared) != (fault, prepared):
-            self.me = self.me.model_copy(update={"fault": fault, "prepared": prepared})
+        if (self.me.fault, self.me.prepared, self.me.deaf_to) != (fault, prepared, deaf_to):
+            changes = {"fault": fault, "prepared": prepared, "deaf_to": deaf_to}
+            self.me = self.me.model_copy(update=changes)
         now, monotonic = self._clock.now(), self._clock.monotonic()
         due = self.me, set(self._others), round(now - monotonic), monotonic // REWRITE_SECONDS
         if due == self._written and lease in self._accounts:

@@ -34,6 +34,8 @@ CUT_OFF_SECONDS = 4  # etcd may be silent for less than this while it elects a l
 FAULT_SECONDS = 1.0  # the player gets this long to recover, or to open the backup device
 DEFER_SECONDS = 1.5  # a member with the weaker claim lets the others go first
 HANDOVER_SECONDS = 5
+DEAF_SECONDS = 10  # for so long a standby must hear what this member does not
+LATE_SECONDS = 0.75  # after the fence has closed; by then another member may be on air
 _WRITER = "writer"  # the shared value that names the member that wrote the others
 
 
@@ -101,7 +103,8 @@ class RoleKeeper:
         # These are on the monotonic clock.
         self._answered_at = self._free_since = clock.monotonic()
         self._no_claim_until = -math.inf
-        self._faulty_since = math.inf
+        self._faulty_since = self._deafer_since = math.inf
+        self._standby_since = clock.monotonic()
 
     @property
     def _has_air(self) -> bool:
@@ -140,11 +143,17 @@ class RoleKeeper:
 
     def tick(self) -> None:
         self._is_prepared = self._air.is_prepared()
+        if self.role is Role.HANDING_OVER and self._air.is_silent():
+            self._release("handover")
+        elif self.role is Role.STANDBY:
+            has_waited = self._clock.monotonic() - self._standby_since >= CUT_OFF_SECONDS
+            self._air.release_router(is_alone=self._is_cut_off and has_waited)
         self._share_soon()
 
     def _share_soon(self) -> None:
         """Start the next exchange now, if there is something new to tell."""
-        if self._has_air and (self._unshared() or self._air.fault() != self.roster.me.fault):
+        is_news = self._has_air and (self._unshared() or self._air.fault() != self.roster.me.fault)
+        if is_news or (self._revision and self._shared.telegrams.unshared() and not self._error):
             self.wakeup()
 
     async def share(self) -> None:
@@ -155,9 +164,8 @@ class RoleKeeper:
     async def hand_over(self) -> None:
         if self._is_cut_off or not self.roster.has_ready_standby:
             raise Refusal("no_standby", "No standby is ready to take the air. See `status`.")
-        self.role = Role.HANDING_OVER
-        await self._air.finish_sentence()
-        self._release("handover")
+        self._begin_handover()
+        await self._until(lambda: self.role is not Role.HANDING_OVER, math.inf)
         await self._until(lambda: self._holder not in (None, self.lease.id), HANDOVER_SECONDS)
         if self._holder in (None, self.lease.id):
             raise Refusal("no_standby", "No standby took the air, so this daemon takes it back.")
@@ -170,7 +178,13 @@ class RoleKeeper:
         if (lease := self.lease.id) is not None:
             with suppress(EtcdError):
                 if self._has_air:
-                    await self._etcd.exchange(EtcdUpdate(lease, shared=self._unshared()))
+                    await self._etcd.exchange(
+                        EtcdUpdate(
+                            lease,
+                            shared=self._unshared(),
+                            telegrams=self._shared.telegrams.unshared(),
+                        )
+                    )
                 await self._etcd.revoke(lease)
 
     async def _exchange(self, lease: int) -> None:
@@ -179,14 +193,18 @@ class RoleKeeper:
         has_failed = self._clock.monotonic() - self._faulty_since >= FAULT_SECONDS
         if self._has_air and has_failed and self.roster.has_ready_standby and not self._is_cut_off:
             self._release(fault)
+        self._pass_on_if_deaf()
         releasing, was_cut_off = self._releasing, self._is_cut_off
+        telegrams = self._shared.telegrams
         update = EtcdUpdate(
             lease,
-            self.roster.own_account(lease, fault, self._is_prepared),
+            self.roster.own_account(lease, fault, self._is_prepared, self._air.deaf_to()),
             claim=self._should_claim(lease),
             shared=self._unshared() if self._has_air or releasing else {},
             release=releasing,
             since_revision=self._revision,
+            telegrams=telegrams.unshared() if self._revision else {},
+            outdated=telegrams.outdated() if self._has_air else (),
         )
         view = await self._etcd.exchange(update)
         now = self._clock.monotonic()
@@ -197,7 +215,22 @@ class RoleKeeper:
         self._answered_at, self._error, self._holder = now, None, view.active
         self._releasing &= not releasing
         self.roster.update(lease, view.members)
+        telegrams.follow(view.telegrams, removed=update.outdated)
         self._follow(view, lease)
+
+    def _begin_handover(self) -> None:
+        """The air is released at a tick, when the sentence or the call on air has been said."""
+        self.role = Role.HANDING_OVER
+        self._air.playback.finish_sentence()
+        self._air.tick()
+
+    def _pass_on_if_deaf(self) -> None:
+        now = self._clock.monotonic()
+        is_deafer = self.role is Role.ACTIVE and self.roster.has_standby_that_hears_more
+        self._deafer_since = min(self._deafer_since, now) if is_deafer else math.inf
+        if now - self._deafer_since >= DEAF_SECONDS:
+            log.warning("a standby hears what this daemon does not", sources=self._air.deaf_to())
+            self._begin_handover()
 
     def _should_claim(self, lease: int) -> bool:
         now = self._clock.monotonic()
@@ -205,7 +238,10 @@ class RoleKeeper:
             return self._holder != lease
         if self._holder is not None or self._releasing or now < self._no_claim_until:
             return False
-        is_better_left = not self.roster.me.is_ready and self.roster.has_ready_standby
+        roster = self.roster
+        is_better_left = roster.has_standby_that_hears_more or (
+            not roster.me.is_ready and roster.has_ready_standby
+        )
         is_first_round = not self._revision or self._is_cut_off
         return not is_first_round and not (
             is_better_left and now - self._free_since < DEFER_SECONDS
@@ -214,6 +250,7 @@ class RoleKeeper:
     def _follow(self, view: EtcdView, lease: int) -> None:
         if view.revision < self._revision:  # etcd was rebuilt, or restored from a backup
             self._in_etcd, self._revision = {}, 0
+            self._shared.telegrams.forget()
             return
         self._in_etcd |= view.shared
         self._revision = view.revision
@@ -252,12 +289,14 @@ class RoleKeeper:
 
     def _step_down(self, cause: str | None) -> None:
         fenced = not self._fence.is_open
+        is_late = self._fence.closed_for_seconds > LATE_SECONDS
+        is_taken = is_late or self._holder not in (None, self.lease.id)
         self._fence.close()
         if self._has_air:
             log.warning("this daemon is now a standby", cause=cause)
-            self.role = Role.STANDBY
+            self.role, self._standby_since = Role.STANDBY, self._clock.monotonic()
             self._save_role(active=False)
-            self._air.leave(fenced=fenced)
+            self._air.leave(fenced=fenced, is_taken=is_taken)
 
     def _release(self, cause: str | None) -> None:
         self._step_down(cause)

@@ -1,13 +1,14 @@
-"""What the active member passes on: its saved state, and the bulletins that it holds.
+"""What members pass on: the active one its state and bulletins, and each its telegrams.
 
 A takeover is then the same as a restart after a crash, but on another machine.
 """
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import structlog
 
 from broadcastd.daemon.preparation.feed_inbox import FeedInbox
+from broadcastd.daemon.preparation.telegrams import TelegramInbox
 from broadcastd.daemon.state import SavedState, State
 from broadcastd.errors import BroadcastError
 
@@ -18,8 +19,41 @@ _FIELDS = [name for name in State.model_fields if name not in ("version", "ready
 _LOCAL_PATHS = {"on_air": {"programme"}}
 
 
+MOST_TELEGRAMS, MOST_BYTES = 20, 2**20  # in one exchange, which etcd limits
+
+
+class SharedTelegrams:
+    def __init__(self, inbox: TelegramInbox) -> None:
+        self._inbox = inbox
+        self._in_etcd: set[str] = set()  # digests
+
+    def unshared(self) -> dict[str, bytes]:
+        """The newest first, so that a lifting never follows its warning."""
+        chosen: dict[str, bytes] = {}
+        for document in self._inbox.worth_sharing():
+            if len(chosen) >= MOST_TELEGRAMS or sum(map(len, chosen.values())) >= MOST_BYTES:
+                break
+            if document.digest not in self._in_etcd:
+                chosen[document.digest] = document.raw
+        return chosen
+
+    def outdated(self) -> list[str]:
+        wanted = {document.digest for document in self._inbox.worth_sharing()}
+        return sorted(self._in_etcd - wanted)[:MOST_TELEGRAMS]
+
+    def follow(self, new: Mapping[str, bytes], removed: Collection[str]) -> None:
+        self._in_etcd.difference_update(removed)
+        self._in_etcd.update(new)
+        if new:
+            self._inbox.adopt(new)
+
+    def forget(self) -> None:
+        self._in_etcd.clear()
+
+
 class SharedState:
-    def __init__(self, saved: SavedState, feed: FeedInbox | None) -> None:
+    def __init__(self, saved: SavedState, feed: FeedInbox | None, telegrams: TelegramInbox) -> None:
+        self.telegrams = SharedTelegrams(telegrams)
         self._saved, self._feed = saved, feed
         self._encoded: dict[str, tuple[object, bytes]] = {}  # each value, with its JSON
 

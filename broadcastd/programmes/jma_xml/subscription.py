@@ -37,6 +37,8 @@ from broadcastd.sources import Want
 UNREAD = ("river floods", "volcanoes", "tornadoes", "earthquake early warnings")
 EVENTS_OFFERED_FOR = timedelta(hours=24)  # no policy airs an older one, but for a correction
 
+SHARED_FOR = timedelta(hours=1)
+
 _UNFORESEEN = quote("この文は、録音されていません。")  # a trial with this loads the speech model
 _FILE_NAME = re.compile(r"_(?P<type>[A-Z]{4}\d\d)_(?P<office>\d{6})\.xml$")
 _IS_REAL = re.compile(r"Status>\s*通常\s*<".encode())
@@ -93,6 +95,19 @@ class TelegramSubscription:
         grouped = by_product(document.content for document in held)
         needed = {each for product, own in grouped for each in product.still_needed(own, now)}
         return tuple(document for document in held if document.content in needed)
+
+    def worth_sharing(self, held: Telegrams, now: datetime) -> Telegrams:
+        """The recent ones, and before those the last of each series."""
+        chosen: dict[Hashable, Document[Telegram[Any]]] = {}
+        for document in sorted(held, key=lambda each: each.content.order, reverse=True):
+            telegram = document.content
+            if not telegram.type.breaks_in or telegram.drill or is_premature(telegram, now):
+                continue
+            if now - telegram.sent_at < SHARED_FOR:
+                chosen[document.digest] = document
+            elif telegram.type.restates:
+                chosen.setdefault((telegram.type, telegram.office, telegram.events), document)
+        return list(chosen.values())
 
     def is_premature(self, document: Document[Telegram[Any]], now: datetime) -> bool:
         return is_premature(document.content, now)
