@@ -8,7 +8,8 @@ import time
 from pathlib import Path
 
 from benchmarks import report
-from tests.support.daemon import sleep_until
+from tests.support.daemon import eventually, sleep_until
+from tests.support.jma.made_up import tsunami
 from tests.support.pair import running_pair
 from tests.support.servers.etcd import etcd_cluster
 
@@ -60,7 +61,39 @@ def trial(pair, cluster, fault, offset):
     return [fault, offset, "yes" if moved else "no", silence, both, 1000 * (last - end)]
 
 
-def main(takeovers=20, etcd_faults=2, when_cut_off="keep", seed=15):
+def trial_in_a_warning(pair, cluster, fault, offset, metres):
+    """Only the active member receives the latest height."""
+    active, standby = pair.settled()
+    now = time.time()
+    (active.telegrams / f"{now}.xml").write_bytes(tsunami(now, "大津波警報", metres=metres))
+    time.sleep(3 + offset)
+    undo, struck_at = strike(fault, active, cluster), time.time()
+    time.sleep(6)
+    eventually(lambda: any(f"{metres}メートル" in text for text in standby.said(since=struck_at)))
+    older = [t for t in standby.said(since=struck_at) if "メートル" in t and f"{metres}メ" not in t]
+    chime_at = next(start for start, _ in standby.sounds() if start > struck_at)
+    undo()
+    return [fault, offset, chime_at - struck_at, len(older)]
+
+
+def during_warnings(takeovers, seed):
+    chance, rows = random.Random(seed), []
+    settings = 'jma = {feed = "telegrams", areas = ["八丈町"]}\nstandby.when_cut_off = "yield"'
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        etcd_cluster(Path(folder), 3) as cluster,
+        running_pair(Path(folder), cluster, report.voice(), settings) as pair,
+    ):
+        for n in range(takeovers):
+            fault, offset = FAULTS[n % len(FAULTS)], chance.uniform(0, 8)
+            rows.append(trial_in_a_warning(pair, cluster, fault, offset, metres=5 + 5 * (n % 2)))
+    columns = ["Fault", "At, s", "Chime after, s", "Older sentences"]
+    report.table("Takeovers during a 大津波警報", columns, rows)
+
+
+def main(takeovers=20, etcd_faults=2, when_cut_off="keep", seed=15, warning=False):
+    if warning:
+        return during_warnings(takeovers, seed)
     chance, rows = random.Random(seed), []
     faults = [FAULTS[n % len(FAULTS)] for n in range(takeovers)] + [*ETCD_FAULTS[:etcd_faults]]
     voice, settings = report.voice(), f'standby.when_cut_off = "{when_cut_off}"'
@@ -80,6 +113,7 @@ def main(takeovers=20, etcd_faults=2, when_cut_off="keep", seed=15):
         "End error, ms",
     ]
     report.table(f"Takeovers in slots of {SLOT_SECONDS} s, with {when_cut_off}", columns, rows)
+    return None
 
 
 if __name__ == "__main__":
@@ -87,5 +121,6 @@ if __name__ == "__main__":
     parser.add_argument("--takeovers", type=int, default=20)
     parser.add_argument("--etcd-faults", type=int, choices=range(3), default=2)
     parser.add_argument("--when-cut-off", choices=("keep", "yield"), default="keep")
+    parser.add_argument("--warning", action="store_true", help="during a tsunami warning")
     parser.add_argument("--seed", type=int, default=15)
     main(**vars(parser.parse_args()))

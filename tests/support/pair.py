@@ -8,23 +8,25 @@ from datetime import datetime
 
 import psutil
 
+from broadcastd.daemon.records.as_run import read_log
 from broadcastd.errors import BroadcastError
 from broadcastd.programmes.weather_report.bulletin.model import JST
 from tests.support.agency import bulletin, hours_ago
-from tests.support.daemon import Daemon, eventually
+from tests.support.daemon import Daemon, epoch, eventually
 from tests.support.pulse import null_sink
 from tests.support.servers.etcd import Link
 
 
 class Machine:
     def __init__(self, stack, folder, cluster, settings):
-        folder.mkdir()
+        self.telegrams = folder / "telegrams"
+        self.telegrams.mkdir(parents=True)
         self.name, self._stack = folder.name, stack
         self.sink, self.link = stack.enter_context(null_sink()), Link(cluster.ports)
         stack.callback(self.link.close)
         self._recordings = [stack.enter_context(self.sink.listen())]
         self.settings = f"""{settings}
-            audio.device = "pulse"
+            {"" if "audio.device" in settings else 'audio.device = "pulse"'}
             standby.etcd = {self.link.urls}
             standby.name = "{self.name}"
         """
@@ -35,6 +37,13 @@ class Machine:
     @property
     def status(self):
         return self.daemon.do("status")
+
+    def said(self, since=0):
+        events = (
+            e for log in (self.daemon.state / "as-run").glob("*.jsonl") for e in read_log(log)
+        )
+        said = sorted((epoch(e["at"]), e["text"]) for e in events if e["event"] == "sentence")
+        return [text for at, text in said if at >= since]
 
     def sounds(self):
         return [sound for each in self._recordings for sound in each.sounds(min_gap=0.05)]
@@ -101,8 +110,14 @@ class Pair:
 
 
 @contextmanager
-def running_pair(folder, cluster, voice, settings=""):
+def running_pair(folder, cluster, voice, settings="", own=("", "")):
+    """`own` has each machine's further settings."""
     (folder / "feed.txt").write_bytes(bulletin(hours_ago(1)))
     settings = f'feed.url = "{folder}/feed.txt"\nvoice.path = "{voice}"\n{settings}'
     with ExitStack() as stack:
-        yield Pair([Machine(stack, folder / name, cluster, settings) for name in ("a", "b")])
+        yield Pair(
+            [
+                Machine(stack, folder / name, cluster, f"{settings}\n{more}")
+                for name, more in zip("ab", own, strict=True)
+            ]
+        )

@@ -36,6 +36,9 @@ def test_one_member_wins_only_it_writes_and_a_dead_address_is_passed_over(tmp_pa
         await answered(etcd.exchange, EtcdUpdate(a, shared={"x": b"from a"}))
         view = await answered(etcd.exchange, EtcdUpdate(b, b"b", True, {"x": b"from b"}, True))
         assert (view.active, view.members, view.shared) == (a, {a: b"a", b: b"b"}, {"x": b"from a"})
+        await answered(etcd.exchange, EtcdUpdate(b, telegrams={"1": b"one", "2": b"two"}))
+        view = await answered(etcd.exchange, EtcdUpdate(a, outdated=["1"]))
+        assert (view.telegrams, len(view.members)) == ({"2": b"two"}, 2)
         await answered(etcd.revoke, a)
         view = await answered(
             etcd.exchange, EtcdUpdate(b, claim=True, since_revision=view.revision)

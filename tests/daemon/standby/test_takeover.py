@@ -3,26 +3,14 @@
 from datetime import datetime
 
 import pytest
-import structlog
 
 from broadcastd.playout import events
 from tests.support.agency import bulletin
 from tests.support.jma.made_up import JMA, rain
-from tests.support.simulated_pair import SimulatedPair
 
 FOUR = '[[slots]]\nstart = "16:00:00"\nduration = 150\n'
 YIELD = 'standby.when_cut_off = "yield"\n'
 NOON = datetime.fromisoformat("2031-03-10T12:00:00+09:00")
-
-
-@pytest.fixture
-def pair(tmp_path):
-    pair = SimulatedPair(tmp_path, "2031-03-10T15:59:45+09:00")
-    pair.publish(bulletin(NOON))
-    with structlog.testing.capture_logs() as log:
-        yield pair
-        pair.close()
-    assert not [entry for entry in log if entry.get("exc_info")]
 
 
 def spoken(machine):
