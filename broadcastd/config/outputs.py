@@ -83,7 +83,7 @@ class OutputSettings(Section):
             raise ValueError(f"its format should be {' or '.join(_FORMATS[self.type])}")
         if self.type == "folder" and self.path is None:
             raise ValueError("a folder needs a path")
-        if self.type == "icecast" and urlsplit(self.url or "").path in ("", "/"):
+        if self.type == "icecast" and not urlsplit(self.url or "").path:
             raise ValueError(
                 'a stream needs a url with a mount, like "http://host:8000/weather.mp3"'
             )

@@ -117,7 +117,14 @@ class RadioStation:
             practice=practice,
         )
         self.playback = playback = Playback(
-            current, clock, saved, timetable, self._open_player, self._new_recorder, changed
+            current,
+            clock,
+            saved,
+            timetable,
+            self._open_player,
+            self._new_recorder,
+            self._drop_folders.delivery,
+            changed,
         )
         self.scheduler = Scheduler(
             current, clock, saved, alarms, timetable, selector, playback, self._new_recorder
@@ -226,7 +233,7 @@ class RadioStation:
         self.telegrams.configure()
         self._output_faults.refresh()
         self._streams.reload()
-        self._drop_folders.reload()
+        self._drop_folders.configure()
         self._change_voice(keep_voice)
         self._poll_soon()
 

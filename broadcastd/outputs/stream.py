@@ -31,6 +31,7 @@ from broadcastd.outputs.fence import Fence
 
 _TICK_SECONDS = 0.2
 _TIMEOUT_SECONDS = 3.0
+_VERDICT_SECONDS = 0.25  # for a reply that follows "100 Continue"
 _RETRY_SECONDS = 1.0
 _STEADY_SECONDS = 3.0  # connected for this long, it has no fault: the alarm does not flicker
 _MOUNT_RETRY_SECONDS = 0.2  # the daemon that had the air is about to let go of the mount
@@ -66,6 +67,7 @@ def connect(target: StreamTarget) -> socket.socket:
     """A connection on which the server takes the stream."""
     headers = {
         "Content-Type": _CONTENT_TYPES[target.format],
+        "Expect": "100-continue",  # without it, Icecast 2.5 takes the stream and does not reply
         "Ice-Name": " ".join(target.name.split()),
         "Ice-Public": "0",
         "Ice-Audio-Info": f"samplerate={SAMPLE_RATE};bitrate={target.kbps};channels=1",
@@ -78,7 +80,7 @@ def connect(target: StreamTarget) -> socket.socket:
         raise BroadcastError(
             f"{target.url} refused the password. Check the user and {target.password_file}."
         )
-    if status == 403 and (b"in use" in reply or b"already taken" in reply):
+    if status == 409 or (status == 403 and (b"in use" in reply or b"already taken" in reply)):
         raise MountInUseError(f"Another source holds {target.url}. Stop it, or use another mount.")
     raise BroadcastError(
         f"{target.url} refused the stream with status {status}. Check the URL and the server's log."
@@ -95,7 +97,7 @@ def _request(
     """The open connection, the status, and the reply so far."""
     password = read_text(target.password_file).strip("\n")
     secret = base64.b64encode(f"{target.user}:{password}".encode()).decode()
-    url, reply = urlsplit(target.url), b""
+    url = urlsplit(target.url)
     headers = {"Host": url.netloc, "Authorization": f"Basic {secret}", **headers}
     head = f"{line} HTTP/1.0\r\nUser-Agent: broadcastd\r\n"
     head += "".join(f"{name}: {value}\r\n" for name, value in headers.items())
@@ -111,9 +113,13 @@ def _request(
                 )
                 on_failure.callback(server.close)
             server.sendall(f"{head}\r\n".encode())
-            while b"\r\n\r\n" not in reply and len(reply) < 8192 and (more := server.recv(4096)):
-                reply += more
-            status = int(reply.split()[1])
+            status, reply = _read_reply(server)
+            if status == 100:
+                # Icecast 2.5 says no more. Others go on to accept or refuse the stream.
+                server.settimeout(_VERDICT_SECONDS)
+                with contextlib.suppress(TimeoutError):
+                    status, reply = _read_reply(server, reply.partition(b"\r\n\r\n")[2])
+                server.settimeout(_TIMEOUT_SECONDS)
             if status == 403:  # Icecast gives the reason in the body
                 with contextlib.suppress(OSError):
                     reply += server.recv(4096)
@@ -126,6 +132,12 @@ def _request(
             f"{target.url} does not answer as Icecast does. Check the URL."
         ) from error
     return server, status, reply
+
+
+def _read_reply(server: socket.socket, reply: bytes = b"") -> tuple[int, bytes]:
+    while b"\r\n\r\n" not in reply and len(reply) < 8192 and (more := server.recv(4096)):
+        reply += more
+    return int(reply.split()[1]), reply
 
 
 class _Encoder:
@@ -258,6 +270,8 @@ class _Source:
             query = {"mode": "updinfo", "mount": _mount(self._target)}
             query["song"] = self._titles.get()
             for _ in range(3):  # just after connecting, the server may not know the mount yet
+                if not self._titles.empty():
+                    break  # Liquidsoap may switch by the title, so a newer one must not wait.
                 with contextlib.suppress(BroadcastError):
                     path = f"/admin/metadata?{urlencode(query, quote_via=quote)}"
                     server, status, _ = _request(self._target, f"GET {path}", {})

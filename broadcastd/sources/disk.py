@@ -57,7 +57,7 @@ def printable(path: Path | str) -> str:
     return os.fsencode(path).decode(errors="backslashreplace")
 
 
-class _DaemonThreads(Executor):
+class DaemonThreads(Executor):
     """Unlike a pool's threads, these are not shared, nor waited for when the process exits."""
 
     def submit(self, work: Callable[P, T], /, *args: P.args, **named: P.kwargs) -> Future[T]:
@@ -187,7 +187,7 @@ class DiskCalls:
 
 async def _follow(batch: _Batch) -> int:
     """Wait for as long as its calls keep returning. The result is how many have returned."""
-    future = asyncio.get_running_loop().run_in_executor(_DaemonThreads(), batch.run)
+    future = asyncio.get_running_loop().run_in_executor(DaemonThreads(), batch.run)
     try:
         count = -1
         while not future.done() and count < len(batch.results):

@@ -18,6 +18,8 @@ from typing import Literal
 from broadcastd.config.outputs import OutputSettings
 from broadcastd.config.settings import Settings
 from broadcastd.daemon.control.client import replies
+from broadcastd.daemon.outputs import shared_folder
+from broadcastd.daemon.outputs.drop_folder import NO_BREAK_INS, has_only_folders
 from broadcastd.daemon.outputs.streams import stream_target
 from broadcastd.daemon.preparation.feed_inbox import dated
 from broadcastd.daemon.preparation.telegram_feeds import survey
@@ -42,6 +44,7 @@ from broadcastd.programmes import (
     subscribe,
 )
 from broadcastd.programmes.kind import Occasion
+from broadcastd.sources.disk import DaemonThreads
 from broadcastd.synthesis.announcer import Announcer
 from broadcastd.synthesis.production import produce
 from broadcastd.voice.default import default_voice_path
@@ -67,7 +70,8 @@ def findings(settings: Settings, now: datetime) -> Iterator[Finding]:
         **(
             {"feed": _feed} if settings.feed.url or DEFAULT_PROGRAMME in settings.programmes else {}
         ),
-        **({"jma": _telegrams, "break-in": _break_in} if settings.jma else {}),
+        **({"jma": _telegrams} if settings.jma else {}),
+        **({"break-in": _break_in} if settings.jma or has_only_folders(settings) else {}),
         "voice": _voice,
         "fill": _fill,
         "device": _device,
@@ -157,6 +161,8 @@ def _break_in(settings: Settings, _: datetime) -> str:
     if path := settings.break_in.chime:
         with tempfile.TemporaryDirectory() as scratch:
             prepare_chime(path, Path(scratch, "trial"), loudness_lufs=-23, true_peak_dbtp=-1)
+    if has_only_folders(settings):
+        raise CheckWarning(NO_BREAK_INS)
     subscription = subscribe(settings.areas, (), settings.only_named)
     heard, unheard, unread = subscription.hazards()
     found = (
@@ -254,6 +260,14 @@ def _stream(output: OutputSettings, _settings: Settings, _: datetime) -> str:
 
 
 def _drop_folder(output: OutputSettings, _settings: Settings, _: datetime) -> str:
+    trial = DaemonThreads().submit(_try_folder, output)
+    try:
+        return trial.result(shared_folder.DEADLINE_SECONDS)
+    except TimeoutError as error:
+        raise BroadcastError(f"{output.path} does not answer. Check the share.") from error
+
+
+def _try_folder(output: OutputSettings) -> str:
     assert output.path
     folder = next(path for path in (output.path, *output.path.parents) if path.exists())
     if not folder.is_dir() or not os.access(folder, os.W_OK):

@@ -1,5 +1,6 @@
 """Renders one file for a drop folder, in a process of its own that can be ended at any moment."""
 
+import asyncio
 import os
 import sys
 from contextlib import suppress
@@ -13,6 +14,8 @@ from broadcastd.errors import BroadcastError
 from broadcastd.playout.settings import PacingSettings
 
 _BAD_INPUT = 2  # the exit status with which the process gives a message
+SPARE_SECONDS = 120  # The deadline is the slot's length and this.
+_KILL_SECONDS = 2
 
 
 class RenderJob(BaseModel, frozen=True):
@@ -28,10 +31,14 @@ class RenderJob(BaseModel, frozen=True):
 async def render_in_process(job: RenderJob) -> None:
     process = await processes.start(__name__)
     try:
-        message, _ = await process.communicate(job.model_dump_json().encode())
+        async with asyncio.timeout(job.duration + SPARE_SECONDS):
+            message, _ = await process.communicate(job.model_dump_json().encode())
+    except TimeoutError as error:
+        raise BroadcastError("The process that writes the file hung. Check the folder.") from error
     finally:
         if process.returncode is None:
-            await kill_group(process)
+            with suppress(TimeoutError):  # A process that waits for a share may be slow to die.
+                await asyncio.wait_for(kill_group(process), _KILL_SECONDS)
     if process.returncode == _BAD_INPUT:
         raise BroadcastError(message.decode().strip())
     if process.returncode:

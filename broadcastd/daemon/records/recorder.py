@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable
-from enum import StrEnum, auto
+from enum import IntEnum, StrEnum, auto
 
 import structlog
 
@@ -31,6 +31,15 @@ class Outcome(StrEnum):
     INTERRUPTED = auto()  # the daemon or the only output went down, and part of it was lost
     HANDED_OVER = auto()  # another daemon went on with it
     REPLACED = auto()  # by another programme, or by a change of plan before it began
+
+
+class Delivery(IntEnum):
+    """What a drop folder held for a slot, from the worst to the best."""
+
+    NOTHING = auto()  # or a file that must not air
+    FALLBACK = auto()
+    LATE = auto()  # the programme, but it was not known to be there when the slot began
+    PROGRAMME = auto()
 
 
 class Recorder:

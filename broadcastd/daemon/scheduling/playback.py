@@ -11,10 +11,11 @@ import structlog
 from broadcastd.clock import Clock
 from broadcastd.config.settings import CurrentSettings
 from broadcastd.daemon.preparation.edition import Edition
-from broadcastd.daemon.records.recorder import Outcome, Recorder
+from broadcastd.daemon.records.recorder import Delivery, Outcome, Recorder
 from broadcastd.daemon.scheduling.timetable import Timetable
 from broadcastd.daemon.slots import Slot
 from broadcastd.daemon.state import OnAir, SavedState
+from broadcastd.outputs.leader import NO_CARD
 from broadcastd.playout import events
 from broadcastd.playout.player import Player
 
@@ -56,11 +57,12 @@ class Playback:
         timetable: Timetable,
         open_player: OpenPlayer,
         new_recorder: Callable[[Slot], Recorder],
+        delivery: Callable[[Slot], Delivery],
         changed: Callable[[], None],
     ) -> None:
         self._settings, self._clock, self._saved = settings, clock, saved
         self._timetable, self._new_recorder, self._changed = timetable, new_recorder, changed
-        self._open_player = open_player
+        self._open_player, self._delivery = open_player, delivery
         self._player = open_player(self._receive)
         # The player's events belong to the first of these, until it reports Finished.
         self._queue: deque[Transmission] = deque()
@@ -237,17 +239,25 @@ class Playback:
         recorder.flush()
         if not transmission.begun or transmission.taken_off is Outcome.REPLACED:
             return
-        # A drop folder's file may have aired, whatever became of the streams.
-        is_incomplete = recorder.unsent_sentences and not self._settings().outputs_of("folder")
-        is_unheard = is_incomplete and not recorder.has_sent
-        if transmission.taken_off or last_sound_at is None or is_unheard:
+        outcome = self._outcome_of_outputs(transmission)
+        if transmission.taken_off or last_sound_at is None or outcome is Outcome.MISSED:
             silent = Outcome.INTERRUPTED if transmission.airing.rejoin else Outcome.MISSED
             recorder.close(slot, transmission.taken_off or silent)
             return
         self.end_error = round(last_sound_at - slot.ends_at, 4)
-        outcome = Outcome.INTERRUPTED if is_incomplete else Outcome.AIRED
         outcome = Outcome.APOLOGY if transmission.edition.is_fallback else outcome
         recorder.close(slot, outcome, self.end_error)
+
+    def _outcome_of_outputs(self, transmission: Transmission) -> Outcome:
+        """The best that the card, the streams or a drop folder made of what was played."""
+        recorder, delivery = transmission.recorder, self._delivery(transmission.slot)
+        has_card = transmission.airing.output.device != NO_CARD
+        is_live = has_card or bool(self._settings().outputs_of("icecast"))
+        if delivery is Delivery.PROGRAMME or (is_live and not recorder.unsent_sentences):
+            return Outcome.AIRED
+        if delivery is Delivery.LATE or (is_live and recorder.has_sent):
+            return Outcome.INTERRUPTED
+        return Outcome.APOLOGY if delivery is Delivery.FALLBACK else Outcome.MISSED
 
     def _stop_those_taken_off(self) -> None:
         """The player takes commands for one airing at a time, so a later one waits its turn."""

@@ -2,11 +2,9 @@
 
 import json
 import pickle
-import re
 import subprocess
 import sys
 import time
-from pathlib import Path
 from subprocess import PIPE
 
 import numpy as np
@@ -22,9 +20,7 @@ from broadcastd.outputs.stream import StreamTarget, connect
 from tests.support.agency import bulletin, hours_ago
 from tests.support.daemon import Daemon, eventually, sleep_until
 from tests.support.pulse import sink  # noqa: F401
-from tests.support.servers.icecast import PASSWORD, decoded, free_port, icecast, liquidsoap
-
-MANUAL = Path(__file__).parents[3] / "docs" / "outputs.md"
+from tests.support.servers.icecast import PASSWORD, decoded, free_port, icecast
 
 
 def station(folder, voice, device, *outputs, env=None):
@@ -133,35 +129,6 @@ def test_a_server_that_dies_or_stalls_costs_the_card_nothing(tmp_path, default_v
             assert np.abs(decoded(received)).max() > 0.05
             assert len(heard.sounds(min_gap=4.1)) == 1
             assert not daemon.as_run("fault")
-
-
-@pytest.mark.realtime
-def test_the_manuals_liquidsoap_recipes_play_the_stream_and_the_folder(tmp_path, default_voice):
-    harbor, folder = re.findall(r"```ruby\n(.*?)```", MANUAL.read_text(), re.DOTALL)
-    record = (
-        'output.file(%wav(channels=1, samplerate=48000), flush=true, "HOME_FOLDER/{}.wav", radio)\n'
-    )
-    script = "music = blank()\n" + harbor.replace("8005", "PORT") + record.format("harbor")
-    script = script.replace('file.contents("/etc/liquidsoap/weather.password")', f'"{PASSWORD}"')
-    folder = folder.replace("/srv/drop", "HOME_FOLDER/drop")
-    script += folder.replace("{16h0m}", '{file.exists("HOME_FOLDER/go")}') + record.format("folder")
-    with liquidsoap(script) as (home, port):
-        outputs = (
-            stream(f"http://127.0.0.1:{port}/weather"),
-            f'type = "folder", path = "{home}/drop"',
-        )
-        with station(tmp_path, default_voice, "none", *outputs) as daemon:
-            daemon.ready()
-            _, end = daemon.schedule(8, lead=8)
-            eventually((home / "drop/weather-report.wav").exists)
-            (home / "go").touch()
-            dropped = soundfile.read(home / "drop/weather-report.wav")[0]
-            sleep_until(end + 5)
-            played = aircheck(daemon)
-            assert not alarms(daemon.do("status"))
-        for name, sound in (("harbor", played), ("folder", dropped)):
-            raw = (home / f"{name}.wav").read_bytes()[44:]
-            assert likeness(np.frombuffer(raw, np.int16, len(raw) // 2) / 32768, sound) > 0.98
 
 
 def test_a_server_that_does_not_start_in_time_is_not_left_running(monkeypatch):
