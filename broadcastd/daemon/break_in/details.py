@@ -75,7 +75,8 @@ class DetailsTeller:
             else:
                 telling.busy_at = monotonic
             if entry and self._still_holds(entry, telling, untold):
-                entry.together = together
+                if entry.state is State.WAITING:  # on air it keeps the id that operators see
+                    entry.together = together
             elif untold and together[0].alert.subject not in held_back:
                 self._add(group, together, telling, untold, monotonic)
         for entry in entries.values():
