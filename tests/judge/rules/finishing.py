@@ -71,7 +71,8 @@ def _is_overtaken(case, passage, start, end):
 
 
 def _call(case, call):
-    if call.is_whole or was_stopped(case, call):
+    is_finished = call.is_whole and (not call.is_urgent or call.texts[-1] == wording.FLEE)
+    if is_finished or was_stopped(case, call):
         return
     following = case.heard.after(call)
     is_next = following and following.at < call.end + case.reaction(call.end)

@@ -110,7 +110,7 @@ def test_the_oddest_kana_are_spoken(announcer, engine, text):
 
 def shares_of_the_style(announcer, takes, engine):
     """How much of each style's shift in pitch and in pace the engine makes. 1 is all of it."""
-    spoken = {style: manner(announcer, FREE[:6], engine, style) for style in takes}
+    spoken = {style: manner(announcer, FREE[:20], engine, style) for style in takes}
     return np.array(
         [
             np.divide(*(each[style].beside(each["neutral"]) for each in (spoken, takes)))

@@ -111,7 +111,10 @@ class EndingWords(Words):
     def details(cls, together: Sequence[Self], now: float) -> Details:
         first = together[0].standing
         handfuls = in_handfuls(_places([each.standing for each in together]))
-        paragraphs = ((ended(places, first),) for places in handfuls)
+        called = cls.call(together, now, None).passage.statements
+        paragraphs = (
+            (said,) for places in handfuls if (said := ended(places, first)) not in called
+        )
         return details_of(together[0].section, first.previous, paragraphs, first.telegram)
 
 
