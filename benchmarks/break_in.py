@@ -16,6 +16,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from benchmarks import report
+from broadcastd.daemon.records.as_run import read_log
 from tests.support.agency import bulletin, hours_ago
 from tests.support.daemon import Daemon, epoch, sleep_until
 from tests.support.jma.made_up import AREAS, forecast, rain, redated, tsunami
@@ -82,9 +83,14 @@ class Trials:
         time.sleep(4)
         daemon.do("dismiss")
         daemon.wait_for(lambda status: not status["break_in"])
-        chime = epoch(daemon.as_run("break_in")[-1]["at"])
-        fled = (epoch(e["end"]) for e in daemon.as_run("sentence") if e["text"] == FLEE)
-        return arrived, chime, next((at for at in fled if at > chime), None)
+        # Other coasts may have rounds of their own afterwards.
+        logs = (daemon.state / "as-run").glob("*.jsonl")
+        events = [each for log in logs for each in read_log(log) if epoch(each["at"]) > arrived]
+        chime = min(epoch(each["at"]) for each in events if each["event"] == "break_in")
+        fled = min(
+            (epoch(each["end"]) for each in events if each.get("text") == FLEE), default=None
+        )
+        return arrived, chime, fled if warning in (major_tsunami, tsunami) else None
 
 
 def _delays(heard, arrived: float, logged: float, fled: float | None) -> dict[str, float]:
