@@ -87,9 +87,8 @@ class Trials:
         logs = (daemon.state / "as-run").glob("*.jsonl")
         events = [each for log in logs for each in read_log(log) if epoch(each["at"]) > arrived]
         chime = min(epoch(each["at"]) for each in events if each["event"] == "break_in")
-        fled = min(
-            (epoch(each["end"]) for each in events if each.get("text") == FLEE), default=None
-        )
+        said = (each for each in events if each["event"] == "sentence")
+        fled = min((epoch(each["end"]) for each in said if each["text"] == FLEE), default=None)
         return arrived, chime, fled if warning in (major_tsunami, tsunami) else None
 
 
