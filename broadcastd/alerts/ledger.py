@@ -108,6 +108,15 @@ class Ledger(_Stored):
     def dismissing(self, alerts: Iterable[Alert], now: float, id: str | None) -> Self:
         return self._changing(alerts, now, dismissed=True, dismissed_as=id)
 
+    def following(self, alerts: Iterable[Alert], now: float) -> Self:
+        """A dismissal holds for later telegrams too, when the one that it was for is forgotten."""
+        ledger = self
+        for alert in alerts:
+            said = self.entry_of(alert)
+            if said and said.dismissed and said.issued_at < alert.issued_at:
+                ledger = ledger._changing([alert], now, issued_at=alert.issued_at)
+        return ledger
+
     def undismissing(self, alerts: Iterable[Alert], now: float) -> Self:
         """A warning is due again at once, and so is anything that the dismissal cut short."""
         ledger = self

@@ -145,7 +145,8 @@ class AtomFeed:
         if not known.doubt_until:
             # A doubt comes with a new entry. The long feed waits, so as not to slow that entry.
             self._doubt_checked_at = clock.time
-        if known.note_short(listing, clock):
+        lists_known = files is None or not self._fetcher.fetched.keys().isdisjoint(files)
+        if known.note_short(listing, clock, lists_known=lists_known):
             self._long_read_at = None
         if files is not None:
             self._fetcher.add(files, Queue.NEW, clock.feed_time)

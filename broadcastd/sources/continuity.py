@@ -70,9 +70,14 @@ class Continuity:
             self.complete_until = progress.read_until
             self.unbroken_since = progress.read_until - LONG_FEED_SECONDS
 
-    def note_short(self, short: Listing, clock: ServerClock) -> bool:
-        """Whether it opens a gap."""
-        listed_from = min(short.oldest_at, short.updated_at - SHORT_FEED_SECONDS)
+    def note_short(self, short: Listing, clock: ServerClock, *, lists_known: bool) -> bool:
+        """Whether it opens a gap. `lists_known` says that it still has an entry that we had seen.
+
+        Otherwise its oldest entry proves nothing, since that may have been listed late.
+        """
+        listed_from = short.updated_at - SHORT_FEED_SECONDS
+        if lists_known:
+            listed_from = min(listed_from, short.oldest_at)
         seen_until = self.built_at
         if clock.is_dated:
             seen_until = max(seen_until, self.looked_at - LISTING_DELAY_SECONDS)

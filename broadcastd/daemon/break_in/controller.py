@@ -95,6 +95,7 @@ class BreakInController:
         self._edges.follow()
         self._queue.drop_what_must_stop(alerts, self.ledger)
         if may_begin:
+            self.ledger = self.ledger.following(alerts, moment.now)
             held_back = self._held_back(alerts)
             self._queue.add_calls(
                 alerts, self.ledger, moment, monotonic, held_back | self._resting(alerts)
