@@ -1,4 +1,4 @@
-"""`make bench`: the benchmarks of speed and memory, one after another, in about half an hour.
+"""`make bench`: the benchmarks of speed and memory, one after another, in about 45 minutes.
 
     python -m benchmarks [NAME]...
 

@@ -3,7 +3,7 @@
 from tests.judge import limits, wording
 from tests.judge.record import Trouble
 from tests.judge.spans import touches
-from tests.judge.standing import rank_of
+from tests.judge.standing import ENDING_RANK, rank_of
 from tests.judge.telegrams import EARTHQUAKE, FEEDS, TSUNAMI, type_of
 
 
@@ -76,7 +76,8 @@ def _call(case, call):
         return
     following = case.heard.after(call)
     is_next = following and following.at < call.end + case.reaction(call.end)
-    if not (is_next and following.part == "call" and (following.rank or 0) > (call.rank or 0)):
+    rank = ENDING_RANK if any(claim.ended for claim in call.claims) else call.rank or 0
+    if not (is_next and following.part == "call" and (following.rank or 0) > rank):
         case.find(6, call.end, f"The call {call.texts[0]} was stopped, and for nothing graver.")
 
 
