@@ -71,11 +71,12 @@ def _is_overtaken(case, passage, start, end):
 
 
 def _call(case, call):
-    is_finished = call.is_whole and (not call.is_urgent or call.texts[-1] == wording.FLEE)
-    if is_finished or was_stopped(case, call):
-        return
     following = case.heard.after(call)
     is_next = following and following.at < call.end + case.reaction(call.end)
+    # A tsunami call that lacks only its last sentence was stopped if another begins at once.
+    lacks_end = call.is_urgent and call.texts[-1] != wording.FLEE and is_next
+    if (call.is_whole and not lacks_end) or was_stopped(case, call):
+        return
     rank = ENDING_RANK if any(claim.ended for claim in call.claims) else call.rank or 0
     if not (is_next and following.part == "call" and (following.rank or 0) > rank):
         case.find(6, call.end, f"The call {call.texts[0]} was stopped, and for nothing graver.")
