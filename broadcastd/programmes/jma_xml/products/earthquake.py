@@ -206,6 +206,7 @@ def _is_same_earthquake(earlier: Sequence[Report], later: Sequence[Report]) -> b
     """The agency then locates only the later id, whose first report adds to the earlier's."""
     if any(each.type is not VXSE51 or each.withdraws for each in earlier):
         return False
+    later = [each for each in later if each.body.shaking] or later  # its first may be missing
     first, apart = earlier[0], _detected_at(later[0]) - _detected_at(earlier[0])
     # A very late first report, sent after the later shaking, has that under a small tremor's id.
     delay = first.sent_at - _detected_at(first)
