@@ -37,6 +37,7 @@ class Entry:
     passage: Passage
     due_at: float  # by the monotonic clock
     opening: Passage | None = None  # its first words, which are ready before the rest
+    as_of: float | None = None  # the time as of which its call speaks, if it says so
     paragraphs: Sequence[Paragraph] = ()  # of details: that of each statement; () in the heading
     key: str = field(default_factory=lambda: next(_keys))
     state: State = State.WAITING

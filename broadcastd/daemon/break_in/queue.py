@@ -19,7 +19,6 @@ class BreakInQueue:
         self._wording = wording
         self.entries: list[Entry] = []  # with those that are leaving
         self._queued: set[str] = set()  # subjects whose call has not yet been heard to its end
-        self._as_of: dict[str, float | None] = {}  # by the key of each call
 
     @property
     def on_air(self) -> Entry | None:
@@ -62,7 +61,6 @@ class BreakInQueue:
 
     def remove(self, entry: Entry, *, is_heard: bool = False) -> None:
         self.entries.remove(entry)
-        self._as_of.pop(entry.key, None)
         if is_heard and entry.part != "details":
             self._queued -= {alert.subject for alert in entry.alerts}
 
@@ -145,7 +143,7 @@ class BreakInQueue:
         monotonic: float,
     ) -> None:
         as_of = policy.as_of(together, moment)
-        if entry and self._as_of[entry.key] == as_of and are_the_same(entry.together, together):
+        if entry and entry.as_of == as_of and are_the_same(entry.together, together):
             return
         call = self._wording.call(together, moment.now, as_of)
         if entry and call and (entry.passage == call.passage or _has_no_words_yet(entry)):
@@ -163,7 +161,7 @@ class BreakInQueue:
             if earlier:
                 entry.due_at, entry.was_cut = earlier.due_at, earlier.was_cut
             self.entries.append(entry)
-        self._as_of[entry.key] = as_of
+        entry.as_of = as_of
         self._queued |= {each.alert.subject for each in together}
 
 
