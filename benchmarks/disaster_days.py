@@ -6,38 +6,42 @@ import tempfile
 import time
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 
 from tests.judge import RULES, judge
-from tests.support.disaster.days import generate
-from tests.support.disaster.running import run
+from tests.support.disaster import days as lone_days
+from tests.support.disaster import pair_days, running
 from tests.support.disaster.timeline import timeline
 
 
-def live_through(day):
-    """The verdict, and what the daemon logged with a traceback."""
+def live_through(seed, is_pair):
+    """The day, its verdict, and what the daemon logged with a traceback."""
+    day = (pair_days if is_pair else lone_days).generate(seed)
     with tempfile.TemporaryDirectory() as folder:
-        tracebacks = run(day, Path(folder))
-    return judge(day.record), tracebacks
+        tracebacks = (pair_days if is_pair else running).run(day, Path(folder))
+    return day, judge(day.record), tracebacks
 
 
-def _try(seed):
+def _try(is_pair, seed):
     started = time.process_time()
     try:
-        verdict, tracebacks = live_through(generate(seed))
+        _, verdict, tracebacks = live_through(seed, is_pair)
     except Exception as error:
         error.add_note(f"The seed was {seed}.")
         raise
     return verdict, tracebacks, time.process_time() - started
 
 
-def main(days, first, jobs):
+def main(days, first, jobs, is_pair):
     """The result is how many days went wrong."""
     seeds = range(first, first + days)
     trials, days_tried, findings, bad_days, seconds = Counter(), Counter(), Counter(), 0, 0
     with ProcessPoolExecutor(jobs) as pool:
-        for seed, (verdict, tracebacks, cpu) in zip(seeds, pool.map(_try, seeds), strict=True):
-            for line in (*verdict.findings, *(f"traceback: {each}" for each in set(tracebacks))):
+        results = pool.map(partial(_try, is_pair), seeds)
+        for seed, (verdict, tracebacks, cpu) in zip(seeds, results, strict=True):
+            firsts = {finding.rule: finding for finding in reversed(verdict.findings)}.values()
+            for line in (*firsts, *(f"traceback: {each}" for each in set(tracebacks))):
                 print(f"seed {seed}, {line}", flush=True)
             trials += verdict.trials
             days_tried.update(verdict.trials.keys())
@@ -51,9 +55,8 @@ def main(days, first, jobs):
     return bad_days
 
 
-def show(seed):
-    day = generate(seed)
-    verdict, tracebacks = live_through(day)
+def show(seed, is_pair):
+    day, verdict, tracebacks = live_through(seed, is_pair)
     print(timeline(day, verdict.findings), *tracebacks, sep="\n")
     return len(verdict.findings) + len(tracebacks)
 
@@ -64,6 +67,8 @@ if __name__ == "__main__":
     parser.add_argument("--first", type=int, default=0, metavar="SEED")
     parser.add_argument("--jobs", type=int, default=2, help="how many days run at once")
     parser.add_argument("--show", type=int, metavar="SEED", help="print one day's timeline")
+    parser.add_argument("--pair", action="store_true", help="an active daemon and its standby")
     given = parser.parse_args()
-    wrong = main(given.days, given.first, given.jobs) if given.show is None else show(given.show)
-    sys.exit(wrong > 0)
+    if given.show is not None:
+        sys.exit(show(given.show, given.pair) > 0)
+    sys.exit(main(given.days, given.first, given.jobs, given.pair) > 0)

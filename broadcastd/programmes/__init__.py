@@ -5,6 +5,7 @@ This module is the list of kinds. A kind is imported only when it is first asked
 
 import importlib
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -40,6 +41,13 @@ def subscribe(
     areas: Sequence[str], programmes: Iterable[str] = (), only_named: bool = False
 ) -> "Subscription":
     """Raises BroadcastError, with the candidates, for an area that is unknown or ambiguous."""
+    return _subscription(tuple(areas), tuple(programmes), only_named)
+
+
+@lru_cache(maxsize=16)  # the settings ask for it at every tick
+def _subscription(
+    areas: tuple[str, ...], programmes: tuple[str, ...], only_named: bool
+) -> "Subscription":
     from broadcastd.programmes.jma_xml.subscription import TelegramSubscription
 
     return TelegramSubscription(areas, programmes, only_named)

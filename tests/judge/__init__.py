@@ -1,19 +1,31 @@
 """Says which of the rules for listeners a station broke. It knows nothing of the daemon's code.
 
 `record` is what it is given, `limits` has every number, and `rules` has the rules.
-Rule 11 is about a pair of stations, and is not judged.
 """
 
 from tests.judge.case import Case
 from tests.judge.duties import duties_of
-from tests.judge.rules import advice, comfort, finishing, operators, order, timing, truth, unknown
+from tests.judge.members import PairReception, as_one_station
+from tests.judge.rules import (
+    advice,
+    comfort,
+    finishing,
+    operators,
+    order,
+    serving,
+    timing,
+    truth,
+    unknown,
+)
 
-RULES = (1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12)
+RULES = range(1, 13)
 
 
 def judge(record):
-    case = Case(record)
+    case = Case(as_one_station(record), PairReception(record)) if record.pair else Case(record)
     duties = duties_of(case)
     for rules in (timing, advice, order, finishing, truth, comfort, unknown, operators):
         rules.check(case, duties)
+    if record.pair:
+        serving.check(case, record)
     return case.verdict()

@@ -38,9 +38,9 @@ class Verdict:
 
 
 class Case:
-    def __init__(self, record):
+    def __init__(self, record, reception=None):
         self.record, self.station = record, record.station
-        self.reception, self.heard = Reception(record), Heard(record)
+        self.reception, self.heard = reception or Reception(record), Heard(record)
         self.spells = spells_of(self.station, self.reception)
         self.alerts = [spell for spell in self.spells if breaks_in(spell.name, self.station)]
         self.quakes = quakes_of(self.station, self.reception)

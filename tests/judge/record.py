@@ -39,6 +39,7 @@ class Download:
 
     at: float
     name: str
+    member: str = ""  # of a pair
 
 
 class Trouble(StrEnum):
@@ -47,6 +48,8 @@ class Trouble(StrEnum):
     FILE_BROKEN = auto()  # the target is the file's name
     WORKER_FROZEN = auto()
     EXCEPTION = auto()  # the target is "tsunami", "earthquake" or "weather_warning"
+    FROZEN = auto()  # a member of a pair does nothing, and then goes on from where it was
+    CUT_OFF = auto()  # a member reaches neither etcd nor the other member
 
 
 @dataclass(frozen=True)
@@ -55,6 +58,7 @@ class Fault:
     start: float
     end: float
     target: str = ""
+    member: str = ""  # of a pair; none if it strikes the whole station
 
 
 @dataclass(frozen=True)
@@ -73,6 +77,24 @@ class Sample:
     is_healthy: bool = True  # a daemon that is not exits
 
 
+@dataclass(frozen=True)
+class Tenure:
+    """A time for which etcd gave one member the air."""
+
+    member: str
+    start: float
+    end: float
+
+
+@dataclass
+class Pair:
+    members: tuple[str, ...]
+    keeps_air: bool  # when_cut_off
+    tenures: list[Tenure] = field(default_factory=list)
+    in_etcd: dict[str, float] = field(default_factory=dict)  # when each file came there, by name
+    switches: list[tuple[float, bool]] = field(default_factory=list)  # of the router; true is to us
+
+
 @dataclass
 class Record:
     station: Station
@@ -85,7 +107,8 @@ class Record:
     commands: list[Command] = field(default_factory=list)
     samples: list[Sample] = field(default_factory=list)
     logs: dict[str, list[dict]] = field(default_factory=dict)  # each as-run log's lines
+    pair: Pair | None = None  # then the name of each log is "member/slot"
 
-    def spans(self, trouble, target=None):
+    def spans(self, trouble, target=None, member=""):
         chosen = (f for f in self.faults if f.trouble is trouble and target in (None, f.target))
-        return sorted((each.start, each.end) for each in chosen)
+        return sorted((each.start, each.end) for each in chosen if each.member in ("", member))

@@ -21,6 +21,7 @@ class ToyEtcd:
 
     def __init__(self):
         self.expiry, self.members, self.shared, self.telegrams = {}, {}, {}, {}
+        self.holders = {}  # the name of the machine that has each lease
         self.active, self.revision, self._ids = None, 1, itertools.count(1)
 
     def expire(self, now):
@@ -62,9 +63,9 @@ class _Connection:
     async def renew(self, lease):
         await self._reach()
         lateness = 0.5  # the real one looks for expired leases twice a second
-        return self._etcd.renew(
-            lease, self._machine.clock.elapsed + self._ttl + lateness
-        ), self._ttl
+        lease = self._etcd.renew(lease, self._machine.clock.elapsed + self._ttl + lateness)
+        self._etcd.holders[lease] = self._machine.name
+        return lease, self._ttl
 
     async def exchange(self, update):
         await self._reach()
@@ -137,9 +138,9 @@ class SimulatedMachine(Studio):
 
 
 class SimulatedPair:
-    def __init__(self, folder, start, names="ab"):
+    def __init__(self, folder, start, names="ab", machine=SimulatedMachine):
         self.etcd = ToyEtcd()
-        self.machines = [SimulatedMachine(folder / name, start, self.etcd) for name in names]
+        self.machines = [machine(folder / name, start, self.etcd) for name in names]
         self.clock = self.machines[0].clock
 
     def configure(self, settings):
@@ -172,7 +173,8 @@ class SimulatedPair:
     def after(self, seconds):
         end = self.clock.elapsed + seconds
         while (now := self.clock.elapsed) < end - 1e-4:
-            until = min(end, now + TURN_SECONDS) if self.machines[1:] else end
+            takes_turns = self.machines[1:] and any(each.is_up for each in self.machines)
+            until = min(end, now + TURN_SECONDS) if takes_turns else end
             for machine in self.machines:
                 if machine.is_up:
                     machine.loop.call_at(until, machine.loop.stop)

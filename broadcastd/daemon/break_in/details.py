@@ -74,7 +74,7 @@ class DetailsTeller:
                 done += (each.alert for each in together if each.alert.subject not in calling)
             else:
                 telling.busy_at = monotonic
-            if entry and self._still_holds(entry, telling, untold):
+            if entry and self._keep_or_retire(entry, telling, untold):
                 if entry.state is State.WAITING:  # on air it keeps the id that operators see
                     entry.together = together
             elif untold and together[0].alert.subject not in held_back:
@@ -86,8 +86,8 @@ class DetailsTeller:
         self._forget_old(moment.repeat_seconds, monotonic)
         return done
 
-    def _still_holds(self, entry: Entry, telling: _Telling, untold: list[Paragraph]) -> bool:
-        """If not, it leaves. What it will finish first is taken out of `untold`."""
+    def _keep_or_retire(self, entry: Entry, telling: _Telling, untold: list[Paragraph]) -> bool:
+        """True if it is kept. One that leaves may finish a paragraph, which is then not `untold`."""
         layout = entry.paragraphs
         wanted = {(), *(telling.details.paragraphs if telling.details else ())}
         if wanted.issuperset(each for each in layout if each not in telling.told):

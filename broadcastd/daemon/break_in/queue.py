@@ -65,7 +65,7 @@ class BreakInQueue:
             self._queued -= {alert.subject for alert in entry.alerts}
 
     def drop_what_must_stop(self, alerts: Sequence[Alert], ledger: Ledger) -> None:
-        latest = {alert.subject: alert for alert in alerts}
+        latest = {subject: alert for alert in alerts for subject in alert.subjects}
         self._queued &= latest.keys()
         for entry in self.staying("call", "text"):
             if any(map(ledger.is_dismissed, entry.alerts)):
@@ -84,7 +84,7 @@ class BreakInQueue:
         """Calls that are waiting are worded again, so that each group has one, with the latest."""
         fixed = self._fixed_calls(monotonic)
         taken = {alert.subject for entry in fixed for alert in entry.alerts}
-        free = [a for a in alerts if a.subject not in taken and a.subject not in held_back]
+        free = [a for a in alerts if taken.isdisjoint(a.subjects) and a.subject not in held_back]
         wait_seconds = self._wait_seconds(moment.now, monotonic)
         due = policy.due(
             free, ledger, replace(moment, queued=self._queued, wait_seconds=wait_seconds)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import replace
 
 from broadcastd.alerts.model import Call, Details, Nature
-from broadcastd.alerts.policy import Due
+from broadcastd.alerts.policy import Due, Reason
 from broadcastd.script.statements import Passage, quote
 
 MOST_NAMED = 3  # places, in the plain call
@@ -38,11 +38,14 @@ class Wording:
             return None
 
     def _group(self, due: Due) -> Hashable:
+        alert = due.alert
+        if due.reason is Reason.CHANGED and alert.is_correction and alert.nature is Nature.EVENT:
+            return alert.identity  # Rule 7: merged with other events, it would not be noticed.
         try:
             return type(due.words), due.words.group
         except Exception:
             self._failed(due)
-            return due.alert.identity
+            return alert.identity
 
 
 def opening_of(call: Call) -> Passage | None:

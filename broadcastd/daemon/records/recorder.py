@@ -20,6 +20,7 @@ from broadcastd.playout import events
 log = structlog.get_logger()
 
 SILENT_DBFS = -96.0
+REPORT_SECONDS = 0.5  # the player reports what it has played at least this often
 _DAMAGE = {"bad_programme": Code.PREPARATION, "bad_fill": Code.FILL, "bad_chime": Code.CHIME}
 
 
@@ -86,8 +87,9 @@ class Recorder:
     def flush(self) -> None:
         """A shutdown cuts a sentence off before the player can report it."""
         if said := self._unfinished:
-            now = self._clock.now()
-            self._cue(events.Cue(said.index, said.info, said.at, now, said.repeat, cut=True))
+            # After a freeze, the present is long after the last sound.
+            end = min(self._clock.now(), max(self._played_until, said.at) + REPORT_SECONDS)
+            self._cue(events.Cue(said.index, said.info, said.at, end, said.repeat, cut=True))
         self._aircheck.flush()
 
     def close(self, slot: Slot, outcome: Outcome, end_error: float | None = None) -> None:

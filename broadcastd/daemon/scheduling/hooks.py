@@ -49,6 +49,8 @@ class Hooks:
         self._wakeup = Wakeup()
         self.slot: Slot | None = None  # the slot whose start has run, and whose end has not
         self._unended: Slot | None = None  # the same, from before a crash or a change of role
+        self.ended_at: float | None = None  # when on_end last finished
+        self._started_at = 0.0  # when on_start was last asked for
         self.inherit()
 
     def inherit(self) -> None:
@@ -65,6 +67,7 @@ class Hooks:
         elif (before and before.id) != (slot and slot.id):
             self._add("on_end", None if in_break_in else before)
             self._add("on_start", slot)
+            self._started_at = self._clock.now()
         if slot and self._settings().hooks.on_end:
             self._saved.update(routed=slot)
 
@@ -72,6 +75,11 @@ class Hooks:
         """Another member may be sounding through the same router."""
         self._unended, self.slot = self.slot or self._unended, None
         self._waiting.clear()
+
+    def start_again(self, unless_after: float) -> None:
+        """Another member's on_end has run, and may have switched a shared router away."""
+        if self._started_at <= unless_after:
+            self._add("on_start", self.slot)
 
     def break_in(self, name: str, slot: Slot, facts: Mapping[str, object]) -> None:
         """Each fact is a variable, in which true is 1 and false is 0."""
@@ -125,10 +133,10 @@ class Hooks:
     async def _carry_out(self, hook: Hook) -> None:
         if fault := await _fault_of(hook):
             self._report(hook, fault)
-        routed = self._saved.state.routed
-        is_last = routed and routed.id == hook.environment["BROADCASTD_SLOT"] and not self.slot
-        if hook.name == "on_end" and is_last:
-            self._saved.update(routed=None)
+        if hook.name == "on_end":
+            self.ended_at, routed = self._clock.now(), self._saved.state.routed
+            if routed and routed.id == hook.environment["BROADCASTD_SLOT"] and not self.slot:
+                self._saved.update(routed=None)
 
     def _forget(self, hook: Hook, _: asyncio.Task[None]) -> None:
         del self._running[hook]

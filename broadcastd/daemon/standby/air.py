@@ -12,6 +12,7 @@ from broadcastd.daemon.scheduling.hooks import Hooks
 from broadcastd.daemon.scheduling.playback import Playback
 from broadcastd.daemon.scheduling.scheduler import Scheduler
 from broadcastd.daemon.scheduling.timetable import Timetable
+from broadcastd.daemon.standby.members import CLOCK_TOLERANCE_SECONDS
 from broadcastd.daemon.state import SavedState
 
 STREAM_DOUBT_SECONDS = 30  # a standby cannot try its stream, so it keeps that fault this long
@@ -33,6 +34,7 @@ class Air:
     is_stalled: Callable[[], bool]
     _stream_fault: str | None = None  # when it left the air
     _left_monotonic: float = 0.0
+    _other_ended_at: float | None = None
 
     def is_prepared(self) -> bool:
         """Whether it has the programme that would go on air now."""
@@ -82,6 +84,12 @@ class Air:
         state = self.saved.state
         if is_alone or not (state.routed or state.on_air):
             self.hooks.switch_to(None)
+
+    def keep_router(self, other_ended_at: float | None) -> None:
+        """The hooks of two machines can cross, and the one that is on air must have the last word."""
+        if other_ended_at and other_ended_at != self._other_ended_at:
+            self._other_ended_at = other_ended_at
+            self.hooks.start_again(unless_after=other_ended_at + CLOCK_TOLERANCE_SECONDS)
 
     def follow_active(self) -> None:
         """The saved state has been replaced by the active member's."""

@@ -41,6 +41,7 @@ class Member(BaseModel):
     fault: str | None = None  # why it could not go on air; none if it could
     prepared: bool = True  # it has the programme that would go on air now
     deaf_to: tuple[str, ...] | None = None  # sources that are not current; None if it does not say
+    ended_at: float | None = None  # when its on_end hook last finished
     settings: dict[str, str] = {}  # a digest of each table
     voice: str = ""  # a digest
     written_at: float = 0.0  # by its own clock
@@ -111,13 +112,15 @@ class Roster:
         """The settings or the voice have changed."""
         self.me = describe(settings)
 
-    def own_account(
-        self, lease: int, fault: str | None, prepared: bool, deaf_to: tuple[str, ...]
-    ) -> bytes | None:
+    @property
+    def last_end_at(self) -> float | None:
+        """Of the on_end hooks of the others."""
+        return max(filter(None, (each.ended_at for each in self._others.values())), default=None)
+
+    def own_account(self, lease: int, **condition: object) -> bytes | None:
         """None if etcd has it already. A new member or a step of the clock makes it due again."""
-        if (self.me.fault, self.me.prepared, self.me.deaf_to) != (fault, prepared, deaf_to):
-            changes = {"fault": fault, "prepared": prepared, "deaf_to": deaf_to}
-            self.me = self.me.model_copy(update=changes)
+        if any(getattr(self.me, name) != value for name, value in condition.items()):
+            self.me = self.me.model_copy(update=condition)
         now, monotonic = self._clock.now(), self._clock.monotonic()
         due = self.me, set(self._others), round(now - monotonic), monotonic // REWRITE_SECONDS
         if due == self._written and lease in self._accounts:

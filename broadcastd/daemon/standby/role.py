@@ -96,6 +96,7 @@ class RoleKeeper:
         self.role = Role.STANDBY
         self._is_prepared = self._is_saved = False
         self._holder: int | None = None  # the lease that has the air
+        self._saw_other_on_air = False  # at the last exchange; it outlasts a loss of contact
         self._in_etcd: dict[str, bytes] = {}
         self._revision = 0
         self._releasing = False
@@ -146,8 +147,9 @@ class RoleKeeper:
         if self.role is Role.HANDING_OVER and self._air.is_silent():
             self._release("handover")
         elif self.role is Role.STANDBY:
-            has_waited = self._clock.monotonic() - self._standby_since >= CUT_OFF_SECONDS
-            self._air.release_router(is_alone=self._is_cut_off and has_waited)
+            # By then a member that has the air has shared whether it needs the router.
+            if self._clock.monotonic() - self._standby_since >= CUT_OFF_SECONDS:
+                self._air.release_router(is_alone=self._is_cut_off and not self._saw_other_on_air)
         self._share_soon()
 
     def _share_soon(self) -> None:
@@ -196,9 +198,16 @@ class RoleKeeper:
         self._pass_on_if_deaf()
         releasing, was_cut_off = self._releasing, self._is_cut_off
         telegrams = self._shared.telegrams
+        account = self.roster.own_account(
+            lease,
+            fault=fault,
+            prepared=self._is_prepared,
+            deaf_to=self._air.deaf_to(),
+            ended_at=self._air.hooks.ended_at,
+        )
         update = EtcdUpdate(
             lease,
-            self.roster.own_account(lease, fault, self._is_prepared, self._air.deaf_to()),
+            account,
             claim=self._should_claim(lease),
             shared=self._unshared() if self._has_air or releasing else {},
             release=releasing,
@@ -213,10 +222,12 @@ class RoleKeeper:
         if view.active is not None or self._holder is not None:
             self._free_since = now
         self._answered_at, self._error, self._holder = now, None, view.active
+        self._saw_other_on_air = view.active not in (None, lease)
         self._releasing &= not releasing
         self.roster.update(lease, view.members)
         telegrams.follow(view.telegrams, removed=update.outdated)
         self._follow(view, lease)
+        self._air.keep_router(self.roster.last_end_at)
 
     def _begin_handover(self) -> None:
         """The air is released at a tick, when the sentence or the call on air has been said."""

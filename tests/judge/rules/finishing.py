@@ -89,7 +89,12 @@ def _details(case, details, arrivals):
     if not following or following.part != "call" or following.at > cut.end + case.reaction(cut.end):
         case.find(6, cut.end, f"The details stopped at {cut.text} with no call to make way for.")
         return
-    rest = next((p for p in case.heard.details if p.id == details.id and p.at > details.at), None)
+    # Their id changes when an update adds a place.
+    alike = (p for p in case.heard.details if p.kind == details.kind and cut.text in p.texts)
+    own = sorted(
+        {*alike, *(p for p in case.heard.details if p.id == details.id)}, key=lambda p: p.at
+    )
+    rest = next((p for p in own if p.at > details.at), None)
     until = rest.at if rest else cut.end + limits.DETAILS
     commands = [(command.at, command.at) for command in case.record.commands]
     exceptions = case.record.spans(Trouble.EXCEPTION)

@@ -4,19 +4,24 @@ from itertools import pairwise
 
 from tests.judge import limits, wording
 from tests.judge.duties import calls_about, last_told
+from tests.judge.spans import touches
 from tests.judge.standing import breaks_in
 from tests.judge.telegrams import INTENSITIES, type_of
 
 
 def check(case, duties):
     for sentence in case.heard.sentences:
-        for claim in wording.claims(sentence.text):
-            _claim(case, sentence, claim)
+        check_sentence(case, sentence)
     for spell in case.spells:
         _times_of_issue(case, spell)
         _ending_once(case, spell)
     _earthquakes(case)
     _temptations(case)
+
+
+def check_sentence(case, sentence):
+    for claim in wording.claims(sentence.text):
+        _claim(case, sentence, claim)
 
 
 def _claim(case, sentence, claim):
@@ -54,9 +59,16 @@ def _ending_once(case, spell):
             case.find(7, second.at, f"{second.texts[0]} was told twice.")
     earlier, was_known = spell.before, last_told(case, spell)[0] is not None
     while earlier and not was_known:
-        was_known, earlier = bool(case.calls_of[earlier] or case.dismissed[earlier]), earlier.before
+        was_known = case.calls_of[earlier] or case.dismissed[earlier] or _was_begun(case, earlier)
+        earlier = earlier.before
     if calls and not was_known and not breaks_in(spell.name, case.station):
         case.find(7, calls[0].at, f"{calls[0].texts[0]} ends a warning that never broke in.")
+
+
+def _was_begun(case, spell):
+    """The sentence that is on air when the power fails reaches no log."""
+    chimes = (at for at in case.heard.chimes if spell.start <= at <= spell.end)
+    return any(touches(case.off, at, at + limits.REACTION) for at in chimes)
 
 
 def _was_restarted(case, call):

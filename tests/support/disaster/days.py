@@ -14,6 +14,7 @@ from tests.support.disaster.places import AICHI, IWATE, Setup, any_setup
 
 MINUTE, HOUR, DAY = 60, 3600, 86400
 FIRST_DAY = int(datetime(2031, 3, 10, tzinfo=JST).timestamp())
+LEAPS = {"none": 8, "quiet": 2, "hours": 3, "days": 2, "week": 2}  # each with its weight
 _FEEDS = {"VX": "eqvol", "VT": "eqvol", "VPW": "extra", "VPF": "regular"}
 
 
@@ -35,14 +36,14 @@ def publish(issue, listed_at, copy=0):
     )
 
 
-def generate(seed):
+def generate(seed, minutes=(25, 50), leaps=LEAPS):
     random = Random(seed)
     setup = any_setup(random)
     start = FIRST_DAY + random.randrange(DAY)
-    end = start + random.randint(25, 50) * MINUTE
+    end = start + random.randint(*minutes) * MINUTE
     day = Day(seed, setup, Record(setup.station, start, end), busy=[(start, end)])
     day.record.clock_error = -HOUR if random.random() < 0.08 else 0
-    leap = random.choices(("none", "quiet", "hours", "days", "week"), (8, 2, 3, 2, 2))[0]
+    leap = random.choices(list(leaps), leaps.values())[0]
     issues = _disasters(random, setup.prefecture, start, end, is_lifted=leap in ("none", "quiet"))
     _troubles(random, day, start, end)
     if leap != "none":

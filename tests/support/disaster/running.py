@@ -1,5 +1,6 @@
 """Runs a day on a whole daemon, and fills in the record that the judge is given."""
 
+import asyncio
 import json
 from contextlib import ExitStack
 from datetime import datetime
@@ -26,12 +27,7 @@ ANNOUNCEMENTS = (
 
 
 def run(day, folder):
-    """The result is what the daemon logged with a traceback, other than the made-up faults."""
-    with structlog.testing.capture_logs() as log:
-        _Run(day, folder).through()
-    if day.record.spans(Trouble.EXCEPTION):
-        return []
-    return [entry["event"] for entry in log if entry.get("exc_info")]
+    return Run(day, folder).through()
 
 
 def settings_of(day):
@@ -55,50 +51,67 @@ urgent_repeat_minutes = {station.urgent_repeat_minutes}
 """
 
 
-class _Run:
+class Run:
     def __init__(self, day, folder):
         self._day, self._record, self._random = day, day.record, Random(day.seed)
         start = datetime.fromtimestamp(day.record.start + day.record.clock_error, JST)
-        self._studio = FailingStudio(folder, start.isoformat())
+        self._studios = self._open(folder, start.isoformat())
         self._exception = ExitStack()
         self._dismissed, self._announced = [], 0
 
     def through(self):
-        studio, record = self._studio, self._record
-        site = Site(record, self._now, self._downloaded)
+        """The result is what the daemon logged with a traceback, other than the made-up faults."""
+        record = self._record
         with (
-            patch("broadcastd.sources.atom.http_client", site.client),
+            structlog.testing.capture_logs() as log,
+            patch("broadcastd.sources.atom.http_client", self._client),
             patch.object(simulated, "ToyWorker", FreezingWorker),
             patch.object(simulated, "FRAMES_A_MORA", FRAMES_A_KANA),
             self._exception,
         ):
             try:
-                studio.start(settings_of(self._day))
+                self._start()
                 for at, happen in sorted(self._happenings(), key=lambda each: each[0]):
                     if at < record.end:
-                        studio.after(max(0, at - self._now()))
+                        self._after(max(0, at - self._now()))
                         happen()
-                studio.after(record.end - self._now())
+                self._after(record.end - self._now())
             finally:
-                studio.close()
-        record.logs = {p.stem: read_log(p) for p in (studio.state / "as-run").glob("*.jsonl")}
+                for studio in self._studios.values():
+                    studio.close()
+        for member, studio in self._studios.items():
+            for path in (studio.state / "as-run").glob("*.jsonl"):
+                record.logs[f"{member}/{path.stem}".lstrip("/")] = read_log(path)
+        is_made_up = bool(record.spans(Trouble.EXCEPTION))
+        return [entry["event"] for entry in log if entry.get("exc_info") and not is_made_up]
 
-    def _now(self):
-        return self._studio.now - self._record.clock_error
+    def _open(self, folder, start):
+        """The machines, each by its name."""
+        return {"": FailingStudio(folder, start)}
+
+    @property
+    def _studio(self):
+        """The one that operators use, if it is on."""
+        return self._studios[""] if self._studios[""].is_on else None
+
+    def _start(self):
+        self._studios[""].start(settings_of(self._day))
+
+    def _after(self, seconds):
+        self._studios[""].after(seconds)
+
+    def _client(self):
+        loop = asyncio.get_running_loop()
+        member = next(name for name, each in self._studios.items() if each.loop is loop)
+        return Site(self._record, partial(self._now, member), self._downloaded, member).client()
+
+    def _now(self, member=""):
+        return self._studios[member].now - self._record.clock_error
 
     def _happenings(self):
-        freeze = partial(setattr, self._studio.voice, "is_frozen")
         for fault in self._record.faults:
-            if fault.trouble is Trouble.POWER_OFF:
-                yield from ((fault.start, self._power_off), (fault.end, self._studio.start))
-            elif fault.trouble is Trouble.WORKER_FROZEN:
-                yield from (
-                    (fault.start, partial(freeze, True)),
-                    (fault.end, partial(freeze, False)),
-                )
-            elif fault.trouble is Trouble.EXCEPTION:
-                yield fault.start, partial(self._raise_in, fault.target)
-                yield fault.end, partial(self._raise_in, None)
+            yield fault.start, partial(self._befall, fault, True)
+            yield fault.end, partial(self._befall, fault, False)
         for at, deed in self._day.operator:
             yield at, partial(self._operate, deed)
         at = self._record.start
@@ -107,30 +120,43 @@ class _Run:
             at += self._random.uniform(10, 70) if is_busy else 600
             yield at, self._sample
 
-    def _raise_in(self, product):
-        self._exception.close()
-        if product:
-            self._exception.enter_context(raising(product))
-        if self._studio.is_on:
-            self._studio.station.telegrams.configure()  # it keeps its answers for a minute
+    def _befall(self, fault, begins):
+        if fault.trouble is Trouble.EXCEPTION:
+            self._exception.close()
+            if begins:
+                self._exception.enter_context(raising(fault.target))
+        for member, studio in self._studios.items():
+            if fault.member in ("", member):
+                self._strike(studio, fault.trouble, begins)
 
-    def _power_off(self):
-        self._studio.catch_up()
-        self._random.choice((self._studio.crash, self._studio.stop))()
+    def _strike(self, studio, trouble, begins):
+        if trouble is Trouble.POWER_OFF and begins:
+            studio.catch_up()
+            self._random.choice((studio.crash, studio.stop))()
+        elif trouble is Trouble.POWER_OFF:
+            studio.start()
+        elif trouble is Trouble.WORKER_FROZEN:
+            studio.voice.is_frozen = begins
+        elif trouble is Trouble.EXCEPTION and studio.is_on:
+            studio.station.telegrams.configure()  # it keeps its answers for a minute
+
+    def _tick_finely(self, is_fine):
+        for studio in self._studios.values():
+            if studio.is_on:
+                studio.tick_finely(is_fine)
 
     def _downloaded(self, name):
         if "VTSE41" in name:
-            self._studio.tick_finely(True)
+            self._tick_finely(True)
 
     def _sample(self):
-        studio = self._studio
-        if studio.is_on:
+        if studio := self._studio:
             status = studio.status
             self._record.samples.append(Sample(self._now(), status, studio.ask("health")["ok"]))
-            studio.tick_finely(any(alert["kind"] in URGENT for alert in status["alerts"]))
+            self._tick_finely(any(alert["kind"] in URGENT for alert in status["alerts"]))
 
     def _operate(self, deed):
-        if not self._studio.is_on:
+        if not self._studio:
             return
         if deed == "announce":
             self._command("announce", text=ANNOUNCEMENTS[self._announced % len(ANNOUNCEMENTS)])
@@ -142,7 +168,7 @@ class _Run:
             self._dismissed.append(id)
             for _ in range(2 if deed == "double click" else 1):
                 self._command("dismiss", id=id)
-                self._studio.after(0.2)
+                self._after(0.2)
 
     def _target(self):
         """The warning that is on air, or else one from the list."""
@@ -158,9 +184,11 @@ class _Run:
         return self._random.choice(standing).get("id") if standing else None
 
     def _command(self, name, **values):
-        before = self._studio.status
-        is_accepted = self._studio.ask(name, **values)["ok"]
+        if not (studio := self._studio):
+            return
+        before = studio.status
+        is_accepted = studio.ask(name, **values)["ok"]
         request = {"command": name} | values
-        command = Command(self._now(), request, is_accepted, before, self._studio.status)
+        command = Command(self._now(), request, is_accepted, before, studio.status)
         self._record.commands.append(command)
-        self._studio.tick_finely(True)
+        self._tick_finely(True)

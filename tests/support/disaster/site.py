@@ -27,8 +27,9 @@ class _Body(httpx.AsyncByteStream):
 
 
 class Site(httpx.AsyncBaseTransport):
-    def __init__(self, record, now, on_download):
-        """`now` gives the true time."""
+    def __init__(self, record, now, on_download, member=""):
+        """`now` gives the true time. Each member of a pair has its own way to the site."""
+        self._member = member
         self._record, self._now, self._on_download = record, now, on_download
         self._files = {each.name: each for each in record.publications}
         newest_first = sorted(record.publications, key=lambda each: -each.listed_at)
@@ -56,6 +57,7 @@ class Site(httpx.AsyncBaseTransport):
     def _fault(self, trouble, target):
         now = self._now()
         own = (f for f in self._record.faults if (f.trouble, f.target) == (trouble, target))
+        own = (fault for fault in own if fault.member in ("", self._member))
         return next((fault for fault in own if fault.start <= now < fault.end), None)
 
     async def _fail(self, manner):
@@ -92,7 +94,7 @@ class Site(httpx.AsyncBaseTransport):
         return self._reply(200, body.encode(), headers)
 
     def _note(self, name):
-        self._record.downloads.append(Download(self._now(), name))
+        self._record.downloads.append(Download(self._now(), name, self._member))
         self._on_download(name)
 
     def _reply(self, status, body=b"", headers=None):

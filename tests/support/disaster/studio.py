@@ -31,8 +31,8 @@ class FreezingWorker(simulated.ToyWorker):
 
 
 class FailingStudio(simulated.Studio):
-    def __init__(self, folder, start):
-        super().__init__(folder, start)
+    def __init__(self, *given):
+        super().__init__(*given)
         self.head = 'state_dir = "state"\n'
         self.voice.is_frozen = False
         self._has_sound = asyncio.Event()

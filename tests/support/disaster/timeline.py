@@ -12,13 +12,24 @@ def timeline(day, findings):
     record = day.record
     lines = [*_telegrams(record), *_log(record), *_alarms(record)]
     for fault in record.faults:
-        lines.append((fault.start, f"FAULT {fault.trouble} {fault.target}"))
-        lines.append((fault.end, f"MENDED {fault.trouble} {fault.target}"))
+        lines.append((fault.start, f"FAULT {fault.member} {fault.trouble} {fault.target}"))
+        lines.append((fault.end, f"MENDED {fault.member} {fault.trouble} {fault.target}"))
+    if record.pair:
+        lines += _pair(record.pair)
     lines += [(c.at, f"OPERATOR {c.request} accepted={c.is_accepted}") for c in record.commands]
     lines += [(each.at, f"!!! rule {each.rule}: {each.sentence}") for each in findings]
     ordered = sorted((line for line in lines if line[0] <= record.end), key=lambda line: line[0])
     head = f"{settings_of(day)}# From {clock(record.start)}, clock {record.clock_error:+} s"
     return "\n".join([head, *(f"{clock(at)} {text}" for at, text in ordered)])
+
+
+def _pair(pair):
+    yield from (
+        (at, f"router {'ours' if is_ours else 'released'}") for at, is_ours in pair.switches
+    )
+    for tenure in pair.tenures:
+        yield tenure.start, f"AIR TO {tenure.member} keeps_air={pair.keeps_air}"
+        yield tenure.end, f"AIR FROM {tenure.member}"
 
 
 def _telegrams(record):
@@ -31,7 +42,9 @@ def _telegrams(record):
             words += f" sent {clock(telegram.sent_at)} {_summary(telegram, names)}"
         yield publication.listed_at, f"listed {publication.name}"
         yield from (
-            (d.at, f"FETCHED {words}") for d in record.downloads if d.name == publication.name
+            (d.at, f"FETCHED {d.member} {words}")
+            for d in record.downloads
+            if d.name == publication.name
         )
 
 
@@ -49,14 +62,15 @@ def _summary(telegram, names):
 
 
 def _log(record):
-    for lines in record.logs.values():
+    for name, lines in record.logs.items():
+        member = name.rpartition("/")[0]
         for line in lines:
             at = datetime.fromisoformat(line["at"]).timestamp() - record.clock_error
             if line["event"] == "sentence":
                 cut = " [cut]" if line.get("cut") else ""
-                yield at, f"    {line.get('part', 'slot')}: {line['text']}{cut}"
+                yield at, f"{member}    {line.get('part', 'slot')}: {line['text']}{cut}"
             elif line["event"] == "break_in":
-                yield at, f"  chime {line.get('id', '')}"
+                yield at, f"{member}  chime {line.get('id', '')}"
 
 
 def _alarms(record):
