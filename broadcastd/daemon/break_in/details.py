@@ -87,7 +87,7 @@ class DetailsTeller:
         return done
 
     def _keep_or_retire(self, entry: Entry, telling: _Telling, untold: list[Paragraph]) -> bool:
-        """True if it is kept. One that leaves may finish a paragraph, which is then not `untold`."""
+        """True if it is kept. A paragraph that it finishes as it leaves is taken from `untold`."""
         layout = entry.paragraphs
         wanted = {(), *(telling.details.paragraphs if telling.details else ())}
         if wanted.issuperset(each for each in layout if each not in telling.told):

@@ -86,7 +86,7 @@ class Air:
             self.hooks.switch_to(None)
 
     def keep_router(self, other_ended_at: float | None) -> None:
-        """The hooks of two machines can cross, and the one that is on air must have the last word."""
+        """Two machines' hooks can cross, so the one on air runs on_start after the other's end."""
         if other_ended_at and other_ended_at != self._other_ended_at:
             self._other_ended_at = other_ended_at
             self.hooks.start_again(unless_after=other_ended_at + CLOCK_TOLERANCE_SECONDS)

@@ -146,10 +146,10 @@ class RoleKeeper:
         self._is_prepared = self._air.is_prepared()
         if self.role is Role.HANDING_OVER and self._air.is_silent():
             self._release("handover")
-        elif self.role is Role.STANDBY:
-            # By then a member that has the air has shared whether it needs the router.
-            if self._clock.monotonic() - self._standby_since >= CUT_OFF_SECONDS:
-                self._air.release_router(is_alone=self._is_cut_off and not self._saw_other_on_air)
+        # After this wait, a member that has the air has shared whether it needs the router.
+        has_waited = self._clock.monotonic() - self._standby_since >= CUT_OFF_SECONDS
+        if self.role is Role.STANDBY and has_waited:
+            self._air.release_router(is_alone=self._is_cut_off and not self._saw_other_on_air)
         self._share_soon()
 
     def _share_soon(self) -> None:

@@ -6,6 +6,9 @@ from unittest.mock import patch
 from broadcastd.alerts import policy
 from broadcastd.alerts.model import NEWS_SECONDS
 from broadcastd.daemon.break_in.commands import BreakInCommands
+from broadcastd.daemon.scheduling.hooks import Hooks
+from broadcastd.daemon.standby.role import RoleKeeper
+from broadcastd.daemon.standby.sharing import SharedTelegrams
 from broadcastd.playout.player.break_in import BreakInTrack
 from broadcastd.programmes.jma_xml import subscription
 from broadcastd.programmes.jma_xml.envelope import Telegram
@@ -44,5 +47,14 @@ _REMOVALS = {
 }
 
 
-def without(rule):
-    return patch.object(*_REMOVALS[rule])
+_REMOVALS_IN_A_PAIR = {
+    "sharing": (SharedTelegrams, "unshared", lambda _: {}),
+    "passing on": (RoleKeeper, "_pass_on_if_deaf", lambda _: None),
+    "taking the router": (Hooks, "switch_to", lambda *_, **__: None),
+    "releasing the router": (Hooks, "inherit", lambda _: None),
+}
+
+
+def without(part):
+    """A rule's number, or the name of something that a pair does."""
+    return patch.object(*(_REMOVALS | _REMOVALS_IN_A_PAIR)[part])
