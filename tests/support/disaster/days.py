@@ -36,10 +36,12 @@ def publish(issue, listed_at, copy=0):
     )
 
 
-def generate(seed, minutes=(25, 50), leaps=LEAPS):
+def generate(seed, minutes=(25, 50), leaps=LEAPS, on_the_hour=False):
     random = Random(seed)
     setup = any_setup(random)
     start = FIRST_DAY + random.randrange(DAY)
+    if on_the_hour:  # the long feeds are then fresh, so the station is soon sure to be current
+        start = start // HOUR * HOUR + MINUTE
     end = start + random.randint(*minutes) * MINUTE
     day = Day(seed, setup, Record(setup.station, start, end), busy=[(start, end)])
     day.record.clock_error = -HOUR if random.random() < 0.08 else 0

@@ -25,7 +25,8 @@ _LENGTHS = {
 
 
 def generate(seed):
-    day = days.generate(seed, minutes=(21, 28), leaps=LEAPS | {"quiet": 0, "none": 20})
+    leaps = LEAPS | {"quiet": 0, "none": 20}  # a pair takes long to simulate, even when it is idle
+    day = days.generate(seed, minutes=(21, 28), leaps=leaps, on_the_hour=seed % 3 == 1)
     random, record = Random(f"pair {seed}"), day.record
     record.pair = Pair(MEMBERS, keeps_air=random.random() < 0.5)
     # Most troubles on the way from the agency strike one member only.

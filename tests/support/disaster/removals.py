@@ -15,7 +15,7 @@ from broadcastd.programmes.jma_xml.envelope import Telegram
 from broadcastd.programmes.jma_xml.products import tsunami
 
 _due, _reason, _opening = policy.due, policy.reason_to_air, tsunami.opening
-_alerts_in = subscription.alerts_in
+_alerts_in, _add_hook = subscription.alerts_in, Hooks._add
 
 
 def _only_fresh_warnings(alert, said, moment):
@@ -30,6 +30,11 @@ def _no_urgent_repeats(alerts, ledger, moment):
 def _all_or_nothing(*given):
     found = _alerts_in(*given)
     return found._replace(alerts=()) if found.errors else found
+
+
+def _no_ends(hooks, name, slot, **more):
+    if name != "on_end":
+        _add_hook(hooks, name, slot, **more)
 
 
 _REMOVALS = {
@@ -51,7 +56,7 @@ _REMOVALS_IN_A_PAIR = {
     "sharing": (SharedTelegrams, "unshared", lambda _: {}),
     "passing on": (RoleKeeper, "_pass_on_if_deaf", lambda _: None),
     "taking the router": (Hooks, "switch_to", lambda *_, **__: None),
-    "releasing the router": (Hooks, "inherit", lambda _: None),
+    "releasing the router": (Hooks, "_add", _no_ends),
 }
 
 
