@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run demo-pair setup test test-fast lint bench
+.PHONY: run demo-pair setup test test-fast lint catalogue bench
 
 run: setup
 	$(BIN)/broadcastd run --practice --now --console
@@ -28,6 +28,13 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Adds an empty entry to ja.po for each new message, and drops those that are gone.
+catalogue: .venv/.dev
+	$(BIN)/pybabel -q extract --no-default-keywords -k msg --add-location=file --sort-by-file \
+		--project=broadcastd -o .venv/messages.pot broadcastd
+	$(BIN)/pybabel -q update -l ja --no-fuzzy-matching --ignore-obsolete --no-wrap \
+		--ignore-pot-creation-date -i .venv/messages.pot -o broadcastd/translation/ja.po
 
 bench: .venv/.dev
 	$(BIN)/python -m benchmarks

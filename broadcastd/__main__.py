@@ -6,6 +6,7 @@ import sys
 
 from broadcastd.daemon.control.client import run_plain_command
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import msg
 from broadcastd.processes import tune_this_process
 from broadcastd.translation import locale_is_japanese, localised
 
@@ -18,7 +19,7 @@ def main() -> None:
         if run_plain_command(sys.argv[1:]):
             return
     except BroadcastError as error:
-        sys.exit(localised(f"Error: {error}"))
+        sys.exit(localised(msg("Error: {error}", error=error)))
     except (BrokenPipeError, KeyboardInterrupt):  # the usual ways to end `ctl watch`
         os._exit(1)
     from broadcastd import cli

@@ -3,6 +3,8 @@
 import sys
 from pathlib import Path
 
+from broadcastd.messages import msg
+
 
 class BroadcastError(Exception):
     """Bad input or a refused command. The message names the cause and what to do about it."""
@@ -23,4 +25,4 @@ def install_advice(extra: str) -> str:
     except metadata.PackageNotFoundError:  # it runs straight from a checkout
         packages = [f"{Path(__file__).parents[1]}[{extra}]"]
     command = shlex.join([sys.executable, "-m", "pip", "install", *packages])
-    return f"To install what is missing, run `{command}`."
+    return msg("To install what is missing, run `{command}`.", command=command)

@@ -3,6 +3,7 @@
 import codecs
 import errno
 import os
+import re
 import shutil
 import uuid
 from collections.abc import Iterator
@@ -10,6 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import msg, term
 
 MAX_TEXT_BYTES = 4 * 2**20
 
@@ -20,9 +22,21 @@ def read_text(path: Path) -> str:
         with path.open("rb") as file:
             raw = file.read(MAX_TEXT_BYTES + 1)
     except OSError as error:
-        raise BroadcastError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
+        raise BroadcastError(
+            msg(
+                "Cannot read {path}: {cause}. Check the path.",
+                path=path,
+                cause=term(error.strerror),
+            )
+        ) from error
     if len(raw) > MAX_TEXT_BYTES:
-        raise BroadcastError(f"{path} is over {MAX_TEXT_BYTES >> 20} MiB. Is it the right file?")
+        raise BroadcastError(
+            msg(
+                "{path} is over {max_text_bytes} MiB. Is it the right file?",
+                path=path,
+                max_text_bytes=MAX_TEXT_BYTES >> 20,
+            )
+        )
     marked_utf16 = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     for encoding in ("utf-16",) if marked_utf16 else ("utf-8-sig", "cp932"):
         try:
@@ -31,15 +45,19 @@ def read_text(path: Path) -> str:
             continue
         if "\0" not in text:
             return text.replace("\r\n", "\n").replace("\r", "\n")
-    raise BroadcastError(f"{path} is not text in a known encoding. Save it as UTF-8.")
+    raise BroadcastError(
+        msg("{path} is not text in a known encoding. Save it as UTF-8.", path=path)
+    )
 
 
 def check_destination(path: Path) -> None:
     """Raise before the work, and under the name that the user gave, what writing would raise."""
     if not path.absolute().parent.is_dir():
-        raise FileNotFoundError(errno.ENOENT, "Its folder does not exist", str(path))
+        raise FileNotFoundError(errno.ENOENT, msg("Its folder does not exist"), str(path))
     if path.exists() and not (path.is_file() or path.is_dir()):  # renaming would destroy it
-        raise OSError(errno.EINVAL, "It is a device or a pipe, and a file is needed", str(path))
+        raise OSError(
+            errno.EINVAL, msg("It is a device or a pipe, and a file is needed"), str(path)
+        )
 
 
 @contextmanager
@@ -98,3 +116,19 @@ def _remove(path: Path) -> None:
         shutil.rmtree(path, ignore_errors=True)
     elif path.exists():
         path.unlink()
+
+
+def toml_fault(error: Exception) -> str:
+    """A TOMLDecodeError as a message. tomllib gives its cause and place only as one text."""
+    cause, _, place = str(error).rpartition(" (at ")
+    if character := cause.partition("Illegal character ")[2]:
+        cause = msg("Illegal character {character}", character=character)
+    elif table := re.fullmatch("Cannot declare (.*) twice", cause):
+        cause = msg("Cannot declare {table} twice", table=table[1])
+    if at := re.fullmatch(r"line (\d+), column (\d+)\)", place):
+        return msg(
+            "{cause} (at line {line}, column {column})", cause=term(cause), line=at[1], column=at[2]
+        )
+    if place == "end of document)":
+        return msg("{cause} (at end of document)", cause=term(cause))
+    return str(error)

@@ -17,6 +17,7 @@ import soundfile
 
 from broadcastd.errors import BroadcastError
 from broadcastd.files import replacing
+from broadcastd.messages import msg, term
 
 _ID3_FRAMES = {"title": b"TIT2", "artist": b"TPE1", "date": b"TDRC", "comment": b"COMM"}
 
@@ -29,13 +30,22 @@ def reading(path: Path) -> Iterator[soundfile.SoundFile]:
             yield file
     except soundfile.LibsndfileError as error:
         raise BroadcastError(
-            f"Cannot read {path} as audio: {error.error_string.rstrip('.')}. "
-            "Give a WAV, FLAC, Ogg or MP3 file."
+            msg(
+                "Cannot read {path} as audio: {cause}. Give a WAV, FLAC, Ogg or MP3 file.",
+                path=path,
+                cause=term(error.error_string.rstrip(".")),
+            )
         ) from error
     except OSError as error:
         if error.filename != str(path):
             raise
-        raise BroadcastError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
+        raise BroadcastError(
+            msg(
+                "Cannot read {path}: {cause}. Check the path.",
+                path=path,
+                cause=term(error.strerror),
+            )
+        ) from error
 
 
 @contextmanager
@@ -49,7 +59,9 @@ def creating(
     """The suffix chooses the format. The file appears whole, on leaving the block."""
     kind = path.suffix[1:].upper()
     if kind not in soundfile.available_formats() or kind == "RAW":
-        raise BroadcastError(f"Cannot tell a format from {path}. End it in .wav, .flac or .ogg.")
+        raise BroadcastError(
+            msg("Cannot tell a format from {path}. End it in .wav, .flac or .ogg.", path=path)
+        )
     kept = subtype if soundfile.check_format(kind, subtype) else None
     try:
         with replacing(path) as draft:
@@ -64,7 +76,11 @@ def creating(
     except (OSError, soundfile.LibsndfileError) as error:
         cause = error.strerror if isinstance(error, OSError) else error.error_string.rstrip(".")
         raise BroadcastError(
-            f"Cannot write {path}: {cause}. Check the folder and its free space."
+            msg(
+                "Cannot write {path}: {cause}. Check the folder and its free space.",
+                path=path,
+                cause=term(cause),
+            )
         ) from error
 
 
@@ -110,6 +126,6 @@ def append_wav(
             file.seek(at_frame if at_frame > file.frames + slack_frames else file.frames)
             file.buffer_write(pcm, "int16")
     except (soundfile.LibsndfileError, AssertionError) as error:  # the latter is a short write
-        raise OSError(errno.EIO, "The disk took only part of the sound", str(path)) from error
+        raise OSError(errno.EIO, msg("The disk took only part of the sound"), str(path)) from error
     finally:
         os.close(descriptor)

@@ -7,6 +7,7 @@ import click
 
 from broadcastd.cli.options import config_option
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import msg, term
 
 
 class LazyGroup(click.Group):
@@ -35,8 +36,10 @@ class LazyGroup(click.Group):
         except BrokenPipeError:
             raise  # click ends quietly when a pager or `head` has seen enough
         except OSError as error:
-            where = f"{error.filename}: " if error.filename else ""
-            raise click.ClickException(f"{where}{error.strerror or error}.") from error
+            where = msg("{filename}: ", filename=error.filename) if error.filename else ""
+            raise click.ClickException(
+                msg("{where}{cause}.", where=where, cause=term(error.strerror or error))
+            ) from error
 
 
 @click.group(
@@ -47,8 +50,9 @@ class LazyGroup(click.Group):
         *("read", "render", "say", "chart", "stretch", "devices", "voice"),
     ),
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    help=msg("Put a radio weather report on air with nobody in the booth."),
 )
 @click.version_option(package_name="broadcastd")
 @config_option
 def main() -> None:
-    """Put a radio weather report on air with nobody in the booth."""
+    pass

@@ -6,6 +6,7 @@ import click
 
 from broadcastd.cli.options import config_option, json_option
 from broadcastd.cli.output import print_json, tell
+from broadcastd.messages import msg
 from broadcastd.programmes.jma_xml.areas import (
     AreaType,
     Place,
@@ -16,12 +17,13 @@ from broadcastd.programmes.jma_xml.areas import (
 )
 
 
-@click.command("areas")
+@click.command(
+    "areas", help=msg("Show what the name or code of an area means, and what it brings.")
+)
 @click.argument("name")
 @json_option
 @config_option
 def command(name: str, as_json: bool) -> None:
-    """Show what the name or code of an area means, and what it brings."""
     meanings = resolve([name])
     land = [area for area in meanings if area.type in (AreaType.TOWN, AreaType.REGION)]
     heard = [each for area in meanings for each in (*seas_in(area), *brought_by(area))]
@@ -47,17 +49,22 @@ def command(name: str, as_json: bool) -> None:
     for area in meanings:
         tell(str(area))
     if regions:
-        tell(f"Forecast region: {_joined(regions)}")
+        tell(msg("Forecast region: {names}", names=_joined(regions)))
     if quake_regions:
-        tell(f"Earthquake region: {_joined(quake_regions)}")
+        tell(msg("Earthquake region: {names}", names=_joined(quake_regions)))
     if coasts:
-        tell(f"Coasts: {_joined(coasts)}")
+        tell(msg("Coasts: {names}", names=_joined(coasts)))
     elif land:
-        tell("It brings no coast. For tsunami warnings, add a coast to jma.areas.")
+        tell(msg("It brings no coast. For tsunami warnings, add a coast to jma.areas."))
     if seas:
-        tell(f"Seas: {_joined(seas)}")
+        tell(msg("Seas: {names}", names=_joined(seas)))
     elif land:
-        tell("It brings no sea. For marine warnings, add a sea to jma.areas, such as 関東海域北部.")
+        tell(
+            msg(
+                "It brings no sea. "
+                "For marine warnings, add a sea to jma.areas, such as 関東海域北部."
+            )
+        )
 
 
 def _names(places: Iterable[Place]) -> list[str]:

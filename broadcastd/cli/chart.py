@@ -5,20 +5,22 @@ import click
 
 from broadcastd.cli.options import config_option, current_settings, output_option
 from broadcastd.cli.output import warn
+from broadcastd.messages import msg
 
 FORMATS = ("svg", "png", "pdf", "geojson")
 
 
-@click.command()
+@click.command(
+    help=msg(
+        "Draw the weather chart that a bulletin describes.\n\nSOURCE is a bulletin file, a "
+        "folder, a URL, - or the word practice. "
+        "The output's name chooses the format: .svg, .png, .pdf or .geojson."
+    )
+)
 @click.argument("source")
 @output_option
 @config_option
 def command(source: str, output: Path) -> None:
-    """Draw the weather chart that a bulletin describes.
-
-    SOURCE is a bulletin file, a folder, a URL, - or the word practice.
-    The output's name chooses the format: .svg, .png, .pdf or .geojson.
-    """
     from broadcastd.files import write_atomically
     from broadcastd.programmes.weather_report.bulletin.source import load_bulletin
     from broadcastd.programmes.weather_report.chart import require_matplotlib
@@ -29,7 +31,7 @@ def command(source: str, output: Path) -> None:
     form = output.suffix.lower().removeprefix(".")
     if form not in FORMATS:
         raise click.BadParameter(
-            "its name must end in .svg, .png, .pdf or .geojson.", param_hint="-o"
+            msg("its name must end in .svg, .png, .pdf or .geojson."), param_hint="-o"
         )
     if form != "geojson":
         require_matplotlib()
@@ -45,4 +47,4 @@ def command(source: str, output: Path) -> None:
     for problem in bulletin.problems:
         warn(str(problem))
     for sentence in chart.unplotted:
-        warn(f"Not drawn: {sentence}")
+        warn(msg("Not drawn: {sentence}", sentence=sentence))

@@ -9,14 +9,17 @@ from broadcastd.cli.options import config_option, config_path, current_settings,
 from broadcastd.cli.output import print_json, warn
 from broadcastd.daemon.control.replies import printable
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import joined, msg, term
 from broadcastd.translation import column, localised
 
 
-@click.command("check")
+@click.command(
+    "check",
+    help=msg("Check that settings, feed, voice, device, disk and clock are fit to go on air."),
+)
 @json_option
 @config_option
 def command(as_json: bool) -> None:
-    """Check that settings, feed, voice, device, disk and clock are fit to go on air."""
     from broadcastd.config import overlay
     from broadcastd.config.editor import SettingsEditor
     from broadcastd.daemon.health.checks import findings
@@ -24,7 +27,13 @@ def command(as_json: bool) -> None:
     settings, found = current_settings(), []
     for name in SettingsEditor(config_path(), settings.state_dir).overlaid():
         file = settings.state_dir / overlay.FILE
-        warn(f"[[{name}]] was edited in the console, and is now read from {file}.")
+        warn(
+            msg(
+                "[[{name}]] was edited in the console, and is now read from {file}.",
+                name=name,
+                file=file,
+            )
+        )
     for finding in findings(settings, datetime.now(settings.zone)):
         found.append(finding)
         if not as_json:
@@ -34,4 +43,9 @@ def command(as_json: bool) -> None:
     if as_json:
         print_json({"ok": not failed, "checks": [asdict(finding) for finding in found]})
     if failed:
-        raise BroadcastError(f"Not fit to go on air: put right the {' and the '.join(failed)}.")
+        raise BroadcastError(
+            msg(
+                "Not fit to go on air: put right the {failed}.",
+                failed=joined(msg(" and the "), map(term, failed)),
+            )
+        )

@@ -7,10 +7,11 @@ import click
 
 from broadcastd.cli.options import config_option, config_path
 from broadcastd.daemon.control import client
+from broadcastd.messages import msg
 
 _MAX_LOAD_BYTES = 2**20 + 1  # one more than the daemon reads, so that it can say so
 _DURATION = click.Option(
-    ["--duration"], type=float, metavar="SECONDS", help="How long to stay on air."
+    ["--duration"], type=float, metavar="SECONDS", help=msg("How long to stay on air.")
 )
 
 
@@ -23,9 +24,11 @@ def _with_options(command: click.Command) -> click.Command:
     """They may stand before the subcommand or after it."""
     kept: dict[str, Any] = {"expose_value": False, "callback": _remember}
     command.params += [
-        click.Option([client.SOCKET_OPTION], metavar="PATH", help="The daemon's socket.", **kept),
         click.Option(
-            [client.JSON_OPTION], is_flag=True, help="Print the reply as it came.", **kept
+            [client.SOCKET_OPTION], metavar="PATH", help=msg("The daemon's socket."), **kept
+        ),
+        click.Option(
+            [client.JSON_OPTION], is_flag=True, help=msg("Print the reply as it came."), **kept
         ),
     ]
     return config_option(command)
@@ -54,5 +57,5 @@ def _subcommand(name: str) -> click.Command:
 
 
 command = _with_options(
-    click.Group("ctl", list(map(_subcommand, client.COMMANDS)), help="Talk to the daemon.")
+    click.Group("ctl", list(map(_subcommand, client.COMMANDS)), help=msg("Talk to the daemon."))
 )

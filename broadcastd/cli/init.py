@@ -19,6 +19,7 @@ from broadcastd.cli.output import tell
 from broadcastd.config.settings import settings_from
 from broadcastd.errors import BroadcastError
 from broadcastd.files import check_destination, write_atomically
+from broadcastd.messages import msg
 from broadcastd.programmes import DEFAULT_PROGRAMME
 from broadcastd.translation import localised
 
@@ -68,7 +69,10 @@ class Answers:
     def _slot(self, written: str) -> dict[str, Any]:
         if not (found := _SLOT.fullmatch(unicodedata.normalize("NFKC", written).strip())):
             raise BroadcastError(
-                f"{written[:40]!r} is not a slot. Write 06:55, 06:55+150 or 06:55+150=forecast."
+                msg(
+                    "{written!r} is not a slot. Write 06:55, 06:55+150 or 06:55+150=forecast.",
+                    written=written[:40],
+                )
             )
         programme = found["programme"] or (TOWN_PROGRAMME if self.towns else DEFAULT_PROGRAMME)
         usual = REPORT_SLOT_SECONDS if programme == DEFAULT_PROGRAMME else TOWN_SLOT_SECONDS
@@ -76,41 +80,61 @@ class Answers:
         return {"start": found["start"], "duration": seconds, "programme": programme}
 
 
-@click.command("init")
-@click.option("--town", "--area", "towns", multiple=True, metavar="NAME", help="Can be repeated.")
-@click.option("--device", "--output", metavar="NAME", help="A name from `devices`, or file:PATH.")
+@click.command(
+    "init",
+    help=msg(
+        "Write a station's first settings, and check them.\n\nIt asks for the town, the output "
+        "and the slots, unless flags give them. "
+        "The file is station.toml, or the one that --config names."
+    ),
+)
+@click.option(
+    "--town", "--area", "towns", multiple=True, metavar="NAME", help=msg("Can be repeated.")
+)
+@click.option(
+    "--device", "--output", metavar="NAME", help=msg("A name from `devices`, or file:PATH.")
+)
 @click.option(
     "--slot",
     "slots",
     multiple=True,
     metavar="TIME[+SECONDS][=PROGRAMME]",
-    help="A daily slot, such as 06:55+150=forecast. Can be repeated.",
+    help=msg("A daily slot, such as 06:55+150=forecast. Can be repeated."),
 )
-@click.option("--feed", metavar="SOURCE", help="A URL or a folder. Default: the agency's site.")
-@click.option("--jma-feed", metavar="SOURCE", help="The telegrams' own, if you need both feeds.")
-@click.option("--state-dir", metavar="DIR", help="For records. Default: this user's state folder.")
-@click.option("-y", "--yes", is_flag=True, help="Ask nothing: take the defaults.")
-@click.option("--force", is_flag=True, help="Replace the file if there is one.")
-@click.option("--no-check", is_flag=True, help="Do not run `check`, which reads the feed.")
+@click.option(
+    "--feed", metavar="SOURCE", help=msg("A URL or a folder. Default: the agency's site.")
+)
+@click.option(
+    "--jma-feed", metavar="SOURCE", help=msg("The telegrams' own, if you need both feeds.")
+)
+@click.option(
+    "--state-dir", metavar="DIR", help=msg("For records. Default: this user's state folder.")
+)
+@click.option("-y", "--yes", is_flag=True, help=msg("Ask nothing: take the defaults."))
+@click.option("--force", is_flag=True, help=msg("Replace the file if there is one."))
+@click.option("--no-check", is_flag=True, help=msg("Do not run `check`, which reads the feed."))
 @config_option
 @click.pass_context
 def command(ctx: click.Context, /, yes: bool, force: bool, no_check: bool, **flags: Any) -> None:
-    """Write a station's first settings, and check them.
-
-    It asks for the town, the output and the slots, unless flags give them.
-    The file is station.toml, or the one that --config names.
-    """
     path = config_path() or DEFAULT_FILE
     check_destination(path)
     if path.exists() and not force:
-        raise BroadcastError(f"{path} exists already. Name another with --config, or give --force.")
+        raise BroadcastError(
+            msg("{path} exists already. Name another with --config, or give --force.", path=path)
+        )
     answers = Answers(**flags)
     settings_from(answers.as_settings(), None)
     is_scripted = not sys.stdin.isatty() and (answers.towns or answers.device or answers.slots)
     if not (yes or is_scripted):
         answers = _ask_for_the_rest(answers)
     write_atomically(path, _HEADING + tomlkit.dumps(answers.as_settings()))
-    tell(f"Wrote {path}. To go on air: broadcastd run --config {shlex.quote(str(path))}")
+    tell(
+        msg(
+            "Wrote {path}. To go on air: broadcastd run --config {quoted_path}",
+            path=path,
+            quoted_path=shlex.quote(str(path)),
+        )
+    )
     if not no_check:
         use_config(path)
         ctx.invoke(check.command, as_json=False)
@@ -119,19 +143,25 @@ def command(ctx: click.Context, /, yes: bool, force: bool, no_check: bool, **fla
 def _ask_for_the_rest(answers: Answers) -> Answers:
     if not answers.towns:
         answers = _ask(
-            "Your town, such as 八丈町 (or nothing, for the national weather report)",
+            msg("Your town, such as 八丈町 (or nothing, for the national weather report)"),
             lambda typed: replace(answers, towns=_words(typed)),
         )
     if not answers.device:
         names = _list_devices()
         answers = _ask(
-            "The output: its number or name, or file:PATH (or nothing, for the system's default)",
+            msg(
+                "The output: its number or name, or file:PATH (or nothing, for the system's "
+                "default)"
+            ),
             lambda typed: replace(answers, device=names.get(_plain(typed), typed)),
         )
     if not answers.slots:
         answers = _ask(
-            f"Slot times, such as 06:55 12:00+60 with seconds after + (or nothing, for "
-            f"{answers.usual_slot})",
+            msg(
+                "Slot times, such as 06:55 12:00+60 with seconds after + (or nothing, for "
+                "{usual_slot})",
+                usual_slot=answers.usual_slot,
+            ),
             lambda typed: replace(answers, slots=_words(typed)),
         )
     return answers

@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING
 
 import click
 
+from broadcastd.messages import msg
+
 if TYPE_CHECKING:
     from broadcastd.config.settings import Settings
 
@@ -22,24 +24,24 @@ config_option = click.option(
     metavar="FILE",
     expose_value=False,
     callback=_remember_config,
-    help="The station's settings (TOML).",
+    help=msg("The station's settings (TOML)."),
 )
-json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+json_option = click.option("--json", "as_json", is_flag=True, help=msg("Print JSON."))
 on_option = click.option(
     "--on",
     type=click.DateTime(["%Y-%m-%d"]),
     metavar="DATE",
-    help="The day of broadcast, as YYYY-MM-DD. Default: today in the station's time zone.",
+    help=msg("The day of broadcast, as YYYY-MM-DD. Default: today in the station's time zone."),
 )
 voice_option = click.option(
     "--voice",
     "voice_path",
     type=click.Path(path_type=Path),
     metavar="DIR",
-    help="The voice to speak with. Default: the one in the settings.",
+    help=msg("The voice to speak with. Default: the one in the settings."),
 )
 output_option = click.option(
-    "-o", "--output", type=click.Path(path_type=Path), required=True, help="Where to write."
+    "-o", "--output", type=click.Path(path_type=Path), required=True, help=msg("Where to write.")
 )
 
 

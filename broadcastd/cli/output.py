@@ -6,6 +6,7 @@ from contextlib import contextmanager
 
 import click
 
+from broadcastd.messages import msg
 from broadcastd.translation import localised
 
 
@@ -19,7 +20,7 @@ def tell(message: str, *, err: bool = False, colour: str | None = None) -> None:
 
 
 def warn(message: str) -> None:
-    tell(f"Warning: {message}", err=True)
+    tell(msg("Warning: {message}", message=message), err=True)
 
 
 @contextmanager

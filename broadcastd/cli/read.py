@@ -16,13 +16,20 @@ from broadcastd.cli.speaking import (
     open_reading,
     programme_option,
 )
+from broadcastd.messages import msg
 from broadcastd.script.model import Script
 from broadcastd.synthesis.announcer import voice_change
 from broadcastd.synthesis.notes import preview
 from broadcastd.translation import localised
 
 
-@click.command("read")
+@click.command(
+    "read",
+    help=msg(
+        "Show what a bulletin, telegram or text says and how it will be spoken.\n\n"
+        "SOURCE is a file, a folder, a URL, - for standard input, or the word practice."
+    ),
+)
 @click.argument("source")
 @options.json_option
 @kind_option
@@ -42,10 +49,6 @@ def command(
     on: datetime | None,
     voice_path: Path | None,
 ) -> None:
-    """Show what a bulletin, telegram or text says and how it will be spoken.
-
-    SOURCE is a file, a folder, a URL, - for standard input, or the word practice.
-    """
     settings = options.current_settings()
     occasion = occasion_of(settings, on, programme, areas)
     reading = open_reading(source, kind_name, occasion, break_in=break_in)
@@ -74,20 +77,26 @@ def command(
         _show(sentence)
     engines = Counter(sentence["engine"] for sentence in sentences)
     tell(
-        f"\n{described.summary} "
-        f"Engines: {', '.join(f'{name} {count}' for name, count in engines.most_common())}."
+        msg(
+            "\n{summary} Engines: {engines}.",
+            summary=described.summary,
+            engines=", ".join(f"{name} {count}" for name, count in engines.most_common()),
+        )
     )
     if guesses := dict.fromkeys(guess for each in sentences for guess in _guesses(each)):
-        tell(f"Check these guessed readings: {'、'.join(guesses)}", colour="yellow")
+        tell(
+            msg("Check these guessed readings: {guesses}", guesses="、".join(guesses)),
+            colour="yellow",
+        )
 
 
 def _show(sentence: dict[str, Any]) -> None:
     text = "".join(c if c.isprintable() else "\ufffd" for c in sentence["text"])
     click.echo(f"{sentence['engine']:<12}{text}")
     click.secho(f"{'':<12}{sentence['kana']}", dim=True)
-    notes = [f"Guessed: {guess}" for guess in _guesses(sentence)]
+    notes = [msg("Guessed: {guess}", guess=guess) for guess in _guesses(sentence)]
     if "withheld" in sentence:
-        notes.append(f"Not spoken. {sentence['withheld']}")
+        notes.append(msg("Not spoken. {withheld}", withheld=sentence["withheld"]))
     if "mismatch" in sentence:
         notes.append(sentence["mismatch"])
     for note in notes:

@@ -19,32 +19,45 @@ from broadcastd.cli.speaking import (
 from broadcastd.config.settings import DEFAULT_DURATION, LONGEST_SLOT, Settings
 from broadcastd.errors import BroadcastError
 from broadcastd.files import check_destination
+from broadcastd.messages import listed, msg
 from broadcastd.playout.events import BreakIn, Cue
 from broadcastd.playout.fill import prepare_chime
 from broadcastd.playout.programme import Programme
 from broadcastd.playout.render import render, render_break_ins, write_cues
 from broadcastd.script.model import Script
 from broadcastd.synthesis.production import produce
+from broadcastd.translation import localised
 
 _ON_TIME = 0.05  # seconds
 
 
-@click.command("render")
+@click.command(
+    "render",
+    help=msg(
+        "Write the programme as an audio file of exactly the slot's length.\n\n"
+        "SOURCE is a file, a folder, a URL, - for standard input, or the word practice."
+    ),
+)
 @click.argument("source")
 @options.output_option
 @click.option(
     "--duration",
     type=float,
     metavar="SECONDS",
-    help=f"The length of the slot. Default: {DEFAULT_DURATION:.0f}. "
-    "A break-in has its own length, and is only padded with silence to this one.",
+    help=localised(
+        msg(
+            "The length of the slot. Default: {seconds:.0f}. "
+            "A break-in has its own length, and is only padded with silence to this one.",
+            seconds=DEFAULT_DURATION,
+        )
+    ),
 )
 @click.option(
     "--cues",
     "cues_path",
     type=click.Path(path_type=Path),
     metavar="FILE",
-    help="Also write when each sentence starts and ends, as JSON.",
+    help=msg("Also write when each sentence starts and ends, as JSON."),
 )
 @kind_option
 @area_option
@@ -65,12 +78,14 @@ def command(
     on: datetime | None,
     voice_path: Path | None,
 ) -> None:
-    """Write the programme as an audio file of exactly the slot's length.
-
-    SOURCE is a file, a folder, a URL, - for standard input, or the word practice.
-    """
     if duration is not None and not 1 <= duration <= LONGEST_SLOT:
-        raise BroadcastError(f"A slot cannot last {duration:g} s. Give 1 to {LONGEST_SLOT}.")
+        raise BroadcastError(
+            msg(
+                "A slot cannot last {duration:g} s. Give 1 to {longest_slot}.",
+                duration=duration,
+                longest_slot=LONGEST_SLOT,
+            )
+        )
     for path in filter(None, (output, cues_path)):
         check_destination(path)
     settings = options.current_settings()
@@ -113,7 +128,12 @@ def command(
             ]
             cues, seconds = render_break_ins(break_ins, output, duration or 0)
             if duration and seconds > duration + _ON_TIME:
-                warn(f"The break-in lasts {seconds:.1f} s, and is never cut to fit --duration.")
+                warn(
+                    msg(
+                        "The break-in lasts {seconds:.1f} s, and is never cut to fit --duration.",
+                        seconds=seconds,
+                    )
+                )
         else:
             produced, seconds = (
                 spoken(reading.script(announcer), "programme"),
@@ -122,7 +142,9 @@ def command(
             cues = render(produced, output, seconds, settings.pacing)
     if cues_path:
         write_cues(cues_path, cues)
-    tell(f"Wrote {output}: {_summary(cues, seconds)}.", err=True)
+    tell(
+        msg("Wrote {output}: {summary}.", output=output, summary=_summary(cues, seconds)), err=True
+    )
 
 
 def _own_chime(settings: Settings, folder: Path) -> Path | None:
@@ -134,15 +156,17 @@ def _own_chime(settings: Settings, folder: Path) -> Path | None:
 
 
 def _summary(cues: list[Cue], duration: float) -> str:
-    counts = {
-        "sentences": sum(not cue.dropped and not cue.repeat for cue in cues),
-        "dropped": sum(cue.dropped for cue in cues),
-        "cut short": sum(cue.cut for cue in cues),
-        "repeated": sum(cue.repeat for cue in cues),
-    }
-    facts = [
-        f"{round(duration, 2):g} s",
-        *(f"{count} {what}" for what, count in counts.items() if count),
-    ]
+    said = sum(not cue.dropped and not cue.repeat for cue in cues)
+    facts = [msg("{seconds:g} s", seconds=round(duration, 2))]
+    if said:
+        facts.append(msg("{count} sentences", count=said))
+    if dropped := sum(cue.dropped for cue in cues):
+        facts.append(msg("{count} dropped", count=dropped))
+    if cut := sum(cue.cut for cue in cues):
+        facts.append(msg("{count} cut short", count=cut))
+    if repeated := sum(cue.repeat for cue in cues):
+        facts.append(msg("{count} repeated", count=repeated))
     spare = duration - max((cue.end or 0 for cue in cues), default=0)
-    return ", ".join(facts) + (f"; the last {spare:.1f} s are silent" if spare > _ON_TIME else "")
+    if spare > _ON_TIME:
+        return listed(facts) + msg("; the last {spare:.1f} s are silent", spare=spare)
+    return listed(facts)

@@ -7,23 +7,25 @@ from broadcastd.cli.output import print_json, warn
 from broadcastd.cli.speaking import open_announcer
 from broadcastd.dsp.audio import REFERENCE_LUFS, amplitude
 from broadcastd.dsp.loudness import limited
+from broadcastd.messages import msg
 from broadcastd.synthesis.announcer import Announcer
 from broadcastd.synthesis.engines import ENGINES
 from broadcastd.voice.takes.sound import save_sound
 
 
-@click.command("say")
+@click.command("say", help=msg("Speak one sentence into an audio file."))
 @click.argument("text")
 @options.output_option
-@click.option("--engine", type=click.Choice(ENGINES), help="Default: the best that can say it.")
-@click.option("--style", default="neutral", metavar="NAME", help="One of the voice's styles.")
+@click.option(
+    "--engine", type=click.Choice(ENGINES), help=msg("Default: the best that can say it.")
+)
+@click.option("--style", default="neutral", metavar="NAME", help=msg("One of the voice's styles."))
 @options.voice_option
 @options.json_option
 @options.config_option
 def command(
     text: str, output: Path, engine: str | None, style: str, voice_path: Path | None, as_json: bool
 ) -> None:
-    """Speak one sentence into an audio file."""
     settings = options.current_settings()
     if engine == "standin" and not (voice_path or settings.voice.path):
         announcer = Announcer.open(None, settings.voice.repertoire)  # no voice to wait for

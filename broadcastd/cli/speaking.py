@@ -14,6 +14,7 @@ import click
 from broadcastd.cli.output import progress_bars, warn
 from broadcastd.config.settings import Settings
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import msg, term
 from broadcastd.programmes import (
     DEFAULT_KIND,
     KINDS,
@@ -36,24 +37,26 @@ kind_option = click.option(
     "--kind",
     "kind_name",
     type=click.Choice(list(KINDS)),
-    help="What SOURCE is. Default: a bulletin or a telegram is recognised.",
+    help=msg("What SOURCE is. Default: a bulletin or a telegram is recognised."),
 )
 area_option = click.option(
     "--area",
     "areas",
     multiple=True,
     metavar="NAME",
-    help="For telegrams: a name or code; it can be repeated. Default: jma.areas, or else all.",
+    help=msg("For telegrams: a name or code; it can be repeated. Default: jma.areas, or else all."),
 )
 programme_option = click.option(
     "--programme",
     type=click.Choice(list(PROGRAMMES)),
-    help="Say only what a slot of this programme would air. Default: all that SOURCE holds.",
+    help=msg("Say only what a slot of this programme would air. Default: all that SOURCE holds."),
 )
 break_in_option = click.option(
     "--break-in",
     is_flag=True,
-    help="The words with which the telegrams would break in, whatever their age or the thresholds.",
+    help=msg(
+        "The words with which the telegrams would break in, whatever their age or the thresholds."
+    ),
 )
 
 
@@ -85,9 +88,15 @@ def open_reading(
 ) -> Reading:
     """SOURCE is a file, a folder, a URL, - for standard input, or the word practice."""
     if break_in and occasion.programme:
-        raise click.UsageError("Give --break-in or --programme, and not both.")
+        raise click.UsageError(msg("Give --break-in or --programme, and not both."))
     if occasion.programme and kind_name not in (None, PROGRAMMES[occasion.programme]):
-        raise click.UsageError(f"The kind {kind_name} does not make {occasion.programme}.")
+        raise click.UsageError(
+            msg(
+                "The kind {kind_name} does not make {programme}.",
+                kind_name=kind_name,
+                programme=occasion.programme,
+            )
+        )
     kind_name = PROGRAMMES.get(occasion.programme or "", kind_name)
     if source == "practice":
         kind = kind_named(kind_name or (TELEGRAM_KIND if break_in else DEFAULT_KIND))
@@ -102,16 +111,22 @@ def open_reading(
         try:
             held = (kind.parse(raw, by_hand=True),)
         except BroadcastError as error:
-            name = "Standard input" if source == "-" else source
-            raise BroadcastError(f"{name}: {error}") from error
+            name = msg("Standard input") if source == "-" else source
+            raise BroadcastError(msg("{name}: {error}", name=name, error=error)) from error
     if break_in and kind.name != TELEGRAM_KIND:
-        raise BroadcastError(f"The kind {kind.name} never breaks in. Leave out --break-in.")
+        raise BroadcastError(
+            msg("The kind {name} never breaks in. Leave out --break-in.", name=kind.name)
+        )
     parts = preview_break_in(held, occasion) if break_in else ()
     documents = held if break_in else kind.select(held, occasion)
     if not documents:
         raise BroadcastError(
-            f"{source} has nothing that a slot of {occasion.programme} could air at that time. "
-            "Give the day with --on, or leave out --programme."
+            msg(
+                "{source} has nothing that a slot of {programme} could air at that time. "
+                "Give the day with --on, or leave out --programme.",
+                source=source,
+                programme=occasion.programme,
+            )
         )
     for problem in (problem for document in documents for problem in document.problems):
         warn(problem)
@@ -142,8 +157,12 @@ def _read(source: str) -> bytes:
             return file.read(_MOST_BYTES)
     except OSError as error:
         raise BroadcastError(
-            f"Cannot read {source}: {error.strerror}. "
-            "Give a bulletin's file, folder or URL, or the word practice."
+            msg(
+                "Cannot read {source}: {cause}. "
+                "Give a bulletin's file, folder or URL, or the word practice.",
+                source=source,
+                cause=term(error.strerror),
+            )
         ) from error
 
 

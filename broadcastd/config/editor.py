@@ -11,17 +11,26 @@ from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import tomlkit
-from pydantic import BaseModel, ConfigDict, Field, StrictFloat, StrictInt, StrictStr
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    StrictFloat,
+    StrictInt,
+    StrictStr,
+    ValidationError,
+)
 from tomlkit.exceptions import TOMLKitError
 from tomlkit.items import Array
 
 from broadcastd.config import overlay
 from broadcastd.config.overlay import EditableList
 from broadcastd.config.paths import read_toml
-from broadcastd.config.settings import Settings, load_settings, settings_from
-from broadcastd.config.values import Section
+from broadcastd.config.settings import Settings, load_settings
+from broadcastd.config.values import Section, explain
 from broadcastd.errors import BroadcastError
 from broadcastd.files import read_text, replacing
+from broadcastd.messages import msg
 
 HISTORY_FILE = "edit-history.json"
 MAX_UNDO = 50
@@ -41,7 +50,9 @@ class Edit(Section):
         if self.index is None and self.entry is not None:
             return [*entries, self.entry]
         if self.index is None or self.index >= len(entries):
-            raise BroadcastError(f"[[{self.name}]] has no such entry. Load the page again.")
+            raise BroadcastError(
+                msg("[[{name}]] has no such entry. Load the page again.", name=self.name)
+            )
         changed = [] if self.entry is None else [entries[self.index] | self.entry]
         return [*entries[: self.index], *changed, *entries[self.index + 1 :]]
 
@@ -87,9 +98,9 @@ class SettingsEditor:
     def check(self, edit: Edit) -> None:
         document = self._document() | {edit.name: self.entries_after(edit)}
         try:
-            settings_from(document, self.path)
-        except BroadcastError as error:
-            raise BroadcastError(str(error).removeprefix(f"{self.path}: ")) from error
+            Settings.model_validate(document, context=self.path and self.path.absolute().parent)
+        except ValidationError as error:
+            raise BroadcastError(explain(error, Settings)) from error
 
     def save(self, edit: Edit) -> SavedEdit:
         """Into the settings file if that can be written, and else into the state folder."""
@@ -110,7 +121,9 @@ class SettingsEditor:
 
     def undo(self) -> SavedEdit:
         if (last := self.last_edit()) is None:
-            raise BroadcastError("There is no edit to undo, or the file has been changed since.")
+            raise BroadcastError(
+                msg("There is no edit to undo, or the file has been changed since.")
+            )
         if last.content_before is None:
             last.file.unlink()
         else:
@@ -181,7 +194,10 @@ def _edited(text: str, edit: Edit) -> str:
         if {edit.name: []} | tomllib.loads(edited) == expected:
             return edited
     raise BroadcastError(
-        f"[[{edit.name}]] is written in a way that cannot be edited safely. Edit the file by hand."
+        msg(
+            "[[{name}]] is written in a way that cannot be edited safely. Edit the file by hand.",
+            name=edit.name,
+        )
     )
 
 

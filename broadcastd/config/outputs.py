@@ -8,6 +8,7 @@ from urllib.parse import urlsplit
 from pydantic import Field, field_validator, model_validator
 
 from broadcastd.config.values import LocalPath, Section, Url, did_you_mean
+from broadcastd.messages import msg
 from broadcastd.programmes import PROGRAMMES
 
 BREAK_IN = "break-in"  # in `titles`, beside the names of programmes
@@ -49,7 +50,7 @@ class OutputSettings(Section):
             return table
         if "password" in table or "@" in str(table.get("url")):
             raise ValueError(
-                "a password should be in password_file, not in the settings or the URL"
+                msg("a password should be in password_file, not in the settings or the URL")
             )
         formats = _FORMATS.get(str(table.get("type")), ("wav",))
         return {"format": formats[0], **table}
@@ -59,9 +60,15 @@ class OutputSettings(Section):
     def _by_programme(cls, titles: Any) -> Any:
         known = [*PROGRAMMES, BREAK_IN]
         if not isinstance(titles, dict):
-            raise ValueError('it should be a table, like { forecast = "天気予報" }')
+            raise ValueError(msg('it should be a table, like {{ forecast = "天気予報" }}'))
         if unknown := next((name for name in titles if name not in known), None):
-            raise ValueError(f"there is no programme {unknown}{did_you_mean(unknown, known, 0)}")
+            raise ValueError(
+                msg(
+                    "there is no programme {unknown}{hint}",
+                    unknown=unknown,
+                    hint=did_you_mean(unknown, known, 0),
+                )
+            )
         return tuple(titles.items())
 
     @field_validator("pattern")
@@ -69,8 +76,10 @@ class OutputSettings(Section):
     def _plain_name(cls, pattern: str) -> str:
         if not re.fullmatch(r"(?!\.)(%[YymdHMSajuw]|\{programme\}|[^/%{}\0])+", pattern):
             raise ValueError(
-                "it should be a file's name with no folder, in which {programme} and "
-                "%Y %y %m %d %H %M %S %a %j %u %w are filled in"
+                msg(
+                    "it should be a file's name with no folder, in which {{programme}} and %Y %y "
+                    "%m %d %H %M %S %a %j %u %w are filled in"
+                )
             )
         return pattern
 
@@ -78,15 +87,19 @@ class OutputSettings(Section):
     def _complete(self) -> Self:
         for other, keys in _OWN_KEYS.items():
             if other != self.type and (stray := self.model_fields_set.intersection(keys)):
-                raise ValueError(f'{min(stray)} is a key of type = "{other}"')
+                raise ValueError(
+                    msg('{stray} is a key of type = "{other}"', stray=min(stray), other=other)
+                )
         if self.format not in _FORMATS[self.type]:
-            raise ValueError(f"its format should be {' or '.join(_FORMATS[self.type])}")
+            raise ValueError(
+                msg("its format should be {formats}", formats=" or ".join(_FORMATS[self.type]))
+            )
         if self.type == "folder" and self.path is None:
-            raise ValueError("a folder needs a path")
+            raise ValueError(msg("a folder needs a path"))
         if self.type == "icecast" and not urlsplit(self.url or "").path:
             raise ValueError(
-                'a stream needs a url with a mount, like "http://host:8000/weather.mp3"'
+                msg('a stream needs a url with a mount, like "http://host:8000/weather.mp3"')
             )
         if self.type == "icecast" and bool(self.password_file) == bool(self.password_credential):
-            raise ValueError("a stream needs either password_file or password_credential")
+            raise ValueError(msg("a stream needs either password_file or password_credential"))
         return self

@@ -12,6 +12,7 @@ from typing import Any, Literal, get_args
 
 from broadcastd.config.paths import read_toml
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import msg
 
 FILE = "edited.toml"
 VERSION = 1
@@ -46,14 +47,25 @@ def lists_in_force(state_dir: Path, document: dict[str, Any]) -> dict[str, Any]:
         return {}
     overlay = read_toml(path)
     if overlay.get("version") != VERSION:
-        raise BroadcastError(f"{path} is of version {overlay.get('version')}, not {VERSION}.")
+        raise BroadcastError(
+            msg(
+                "{path} is of version {found}, not {version}.",
+                path=path,
+                found=overlay.get("version"),
+                version=VERSION,
+            )
+        )
     lists = {}
     for name in get_args(EditableList):
         if (based_on := overlay.get(f"{name}_based_on")) == fingerprint(document, name):
             lists[name] = overlay.get(name, [])
         elif based_on:
             warn(
-                f"[[{name}]] has been changed in the settings file, so the console's earlier "
-                f"edits to it are not used. They are still in {path}."
+                msg(
+                    "[[{name}]] has been changed in the settings file, so the console's earlier "
+                    "edits to it are not used. They are still in {path}.",
+                    name=name,
+                    path=path,
+                )
             )
     return lists

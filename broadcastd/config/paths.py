@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import msg
 
 SERVICE_SOCKET = Path("/run/broadcastd/control.sock")
 MAX_SOCKET_BYTES = 107  # sun_path on Linux
@@ -49,16 +50,23 @@ def beside(folder: Path, written: str | Path) -> Path:
 def read_toml(path: Path) -> dict[str, Any]:
     import tomllib
 
-    from broadcastd.files import read_text
+    from broadcastd.files import read_text, toml_fault
 
     try:
         return tomllib.loads(read_text(path))
     except tomllib.TOMLDecodeError as error:
         raise BroadcastError(
-            f"{path} is not valid TOML: {error}. Put text in plain double quotes, "
-            "write paths with /, and keep full-width characters inside quotes."
+            msg(
+                "{path} is not valid TOML: {error}. Put text in plain double quotes, write paths "
+                "with /, and keep full-width characters inside quotes.",
+                path=path,
+                error=toml_fault(error),
+            )
         ) from error
     except (RecursionError, ValueError) as error:
         raise BroadcastError(
-            f"{path} is nested too deeply or holds an enormous number. Is it the right file?"
+            msg(
+                "{path} is nested too deeply or holds an enormous number. Is it the right file?",
+                path=path,
+            )
         ) from error

@@ -30,6 +30,7 @@ from broadcastd.config.values import (
 from broadcastd.data import VOICES
 from broadcastd.errors import BroadcastError
 from broadcastd.japanese.corrections import Correction
+from broadcastd.messages import clause, msg
 from broadcastd.outputs.leader import NO_CARD
 from broadcastd.playout.settings import Output, PacingSettings
 from broadcastd.programmes import DEFAULT_PROGRAMME, KINDS, PROGRAMMES, TELEGRAM_KIND, subscribe
@@ -65,7 +66,7 @@ class JmaSettings(Section):
         try:
             subscribe(areas)
         except BroadcastError as error:
-            raise ValueError(str(error).removesuffix(".")) from error
+            raise ValueError(clause(str(error))) from error
         return areas
 
     def faults(self, programmes: Sequence[str]) -> list[str]:
@@ -132,8 +133,10 @@ class ConsoleSettings(Section):
     def _guarded(self) -> Self:
         if self.token is None and not self.listen.is_loopback:
             raise ValueError(
-                "whoever reaches it controls the transmitter, so any address but loopback "
-                "needs console.token"
+                msg(
+                    "whoever reaches it controls the transmitter, so any address but loopback "
+                    "needs console.token"
+                )
             )
         return self
 
@@ -182,11 +185,11 @@ class StandbySettings(Section):
     @model_validator(mode="after")
     def _complete(self) -> Self:
         if bool(self.user) != bool(self.password_file):
-            raise ValueError("user and password_file go together; give both or neither")
+            raise ValueError(msg("user and password_file go together; give both or neither"))
         if bool(self.cert_file) != bool(self.key_file):
-            raise ValueError("cert_file and key_file go together; give both or neither")
+            raise ValueError(msg("cert_file and key_file go together; give both or neither"))
         if any("@" in url for url in self.etcd):
-            raise ValueError("a password does not belong in the address; use password_file")
+            raise ValueError(msg("a password does not belong in the address; use password_file"))
         return self
 
 
@@ -200,7 +203,9 @@ class SlotSettings(Section):
     @classmethod
     def _known(cls, programme: str) -> str:
         if programme not in PROGRAMMES:
-            raise ValueError(f"it should be one of {', '.join(PROGRAMMES)}")
+            raise ValueError(
+                msg("it should be one of {programmes}", programmes=", ".join(PROGRAMMES))
+            )
         return programme
 
 
@@ -255,13 +260,17 @@ class Settings(Section):
         """Only a station that goes on air needs them, so they are not checked on loading."""
         if self.feed.url is None and DEFAULT_PROGRAMME in self.programmes:
             raise BroadcastError(
-                "feed.url is not set. Set it in a file named by --config, "
-                "or rehearse with --practice."
+                msg(
+                    "feed.url is not set. "
+                    "Set it in a file named by --config, or rehearse with --practice."
+                )
             )
         if self.jma and self.jma.feed is None:
             raise BroadcastError(
-                "jma.feed is not set. Set it to the agency's feed or to a folder of telegrams, "
-                "or rehearse with --practice."
+                msg(
+                    "jma.feed is not set. Set it to the agency's feed or to a folder of "
+                    "telegrams, or rehearse with --practice."
+                )
             )
 
     @property
@@ -277,9 +286,11 @@ class Settings(Section):
         cls, outputs: tuple[OutputSettings, ...], info: ValidationInfo
     ) -> tuple[OutputSettings, ...]:
         if not outputs and "audio" in info.data and info.data["audio"].device == NO_CARD:
-            raise ValueError('audio.device is "none", so add a stream or a folder as [[outputs]]')
+            raise ValueError(
+                msg('audio.device is "none", so add a stream or a folder as [[outputs]]')
+            )
         if len({each.url or (each.path, each.format) for each in outputs}) < len(outputs):
-            raise ValueError("two of them have the same url, or the same path and format")
+            raise ValueError(msg("two of them have the same url, or the same path and format"))
         return outputs
 
     @field_validator("slots")
@@ -290,9 +301,11 @@ class Settings(Section):
         local = [slot.programme for slot in slots if slot.programme in KINDS[TELEGRAM_KIND]]
         if local and "jma" in info.data:  # it is left out when it was refused
             if info.data["jma"] is None:
-                raise ValueError(f"the programme {local[0]} needs a [jma] table with its areas")
+                raise ValueError(
+                    msg("the programme {local} needs a [jma] table with its areas", local=local[0])
+                )
             if faults := info.data["jma"].faults(local):
-                raise ValueError(faults[0].removesuffix("."))
+                raise ValueError(clause(faults[0]))
         return slots
 
     @field_validator("slots")
@@ -300,8 +313,13 @@ class Settings(Section):
     def _apart(cls, slots: tuple[SlotSettings, ...]) -> tuple[SlotSettings, ...]:
         if clash := next(clashes(slots), None):
             raise ValueError(
-                f"the slot at {slots[clash.first].start} on {clash.day} overlaps the one at "
-                f"{slots[clash.second].start}; move or shorten one of them"
+                msg(
+                    "the slot at {start} on {day} overlaps the one at {other_start}; move or "
+                    "shorten one of them",
+                    start=slots[clash.first].start,
+                    day=clash.day,
+                    other_start=slots[clash.second].start,
+                )
             )
         return slots
 
@@ -345,7 +363,9 @@ def load_settings(path: Path | None) -> Settings:
         return settings_from(document | edited, path) if edited else settings
     except BroadcastError as error:  # no reason to keep the station off the air
         file = settings.state_dir / overlay.FILE
-        overlay.warn(f"The console's edits in {file} are not used. {error}")
+        overlay.warn(
+            msg("The console's edits in {file} are not used. {error}", file=file, error=error)
+        )
         return settings
 
 
@@ -355,4 +375,6 @@ def settings_from(document: dict[str, Any], path: Path | None) -> Settings:
         return Settings.model_validate(document, context=path and path.absolute().parent)
     except ValidationError as error:
         cause = explain(error, Settings)
-        raise BroadcastError(f"{path}: {cause}" if path else cause) from error
+        raise BroadcastError(
+            msg("{path}: {cause}", path=path, cause=cause) if path else cause
+        ) from error

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import fields, is_dataclass
 from datetime import time
 from pathlib import Path
-from typing import Annotated, Any, NamedTuple, get_args
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, get_args
 from urllib.parse import urlsplit
 
 from pydantic import (
@@ -24,6 +24,10 @@ from pydantic import (
 )
 
 from broadcastd.config.paths import beside
+from broadcastd.messages import Message, msg, term
+
+if TYPE_CHECKING:
+    from pydantic_core import ErrorDetails
 
 
 class Section(BaseModel):
@@ -47,12 +51,12 @@ class HostAndPort(NamedTuple):
 
 def did_you_mean(word: str, known: Iterable[str], cutoff: float = 0.6) -> str:
     nearest = difflib.get_close_matches(word, list(known), n=1, cutoff=cutoff)
-    return f"; did you mean {nearest[0]}?" if nearest else ""
+    return msg("; did you mean {nearest}?", nearest=nearest[0]) if nearest else ""
 
 
 def _text(value: object) -> str:
     if not isinstance(value, str | Path) or not str(value).strip() or "\0" in str(value):
-        raise ValueError("it should be text in quotes, and not empty")
+        raise ValueError(msg("it should be text in quotes, and not empty"))
     return str(value).strip()
 
 
@@ -63,14 +67,16 @@ def _path(value: object, info: ValidationInfo) -> Path:
 def _url(value: object) -> str:
     parts = urlsplit(url := _text(value))
     if parts.scheme not in ("http", "https") or not parts.hostname or parts.port == 0:
-        raise ValueError("it should be a URL that starts with http:// or https://")
+        raise ValueError(msg("it should be a URL that starts with http:// or https://"))
     return url
 
 
 def _source(value: object, info: ValidationInfo) -> str:
     text = _text(value).removeprefix("file://")
     if text in ("practice", "-"):
-        raise ValueError("it should be a URL, a file or a folder; to rehearse, use run --practice")
+        raise ValueError(
+            msg("it should be a URL, a file or a folder; to rehearse, use run --practice")
+        )
     return _url(text) if "://" in text else str(_path(text, info))
 
 
@@ -83,8 +89,10 @@ def _zone(name: str) -> str:
     try:
         zoneinfo.ZoneInfo(name)
     except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
-        hint = did_you_mean(name, zoneinfo.available_timezones()) or "; name one like Asia/Tokyo"
-        raise ValueError(f"there is no such time zone{hint}") from None
+        hint = did_you_mean(name, zoneinfo.available_timezones()) or msg(
+            "; name one like Asia/Tokyo"
+        )
+        raise ValueError(msg("there is no such time zone{hint}", hint=hint)) from None
     return name
 
 
@@ -97,7 +105,7 @@ def _intensity(value: object) -> str:
     written = unicodedata.normalize("NFKC", str(value)).strip().removeprefix("震度")
     if re.fullmatch(r"[1-47]|[56][-+]", plain := written.replace("弱", "-").replace("強", "+")):
         return plain
-    raise ValueError('it should be one of "1" to "4", "5-", "5+", "6-", "6+" and "7"')
+    raise ValueError(msg('it should be one of "1" to "4", "5-", "5+", "6-", "6+" and "7"'))
 
 
 def time_of_day(value: object) -> time:
@@ -105,7 +113,7 @@ def time_of_day(value: object) -> time:
     if found := re.fullmatch(r"([01]?[0-9]|2[0-3]):([0-5][0-9])(?::([0-5][0-9]))?", text):
         hour, minute, second = map(int, found.groups("0"))
         return time(hour, minute, second)
-    raise ValueError('it should be a time of day in the station\'s zone, like "16:00:00"')
+    raise ValueError(msg('it should be a time of day in the station\'s zone, like "16:00:00"'))
 
 
 def _address(value: object) -> HostAndPort:
@@ -113,7 +121,7 @@ def _address(value: object) -> HostAndPort:
         return value
     found = re.fullmatch(r"(?:\[([0-9a-fA-F:.]+)\]|([\w.-]+)):([0-9]{1,5})", str(value), re.ASCII)
     if not found or int(found[3]) > 65535:
-        raise ValueError('it should be an address and a port, like "127.0.0.1:8642"')
+        raise ValueError(msg('it should be an address and a port, like "127.0.0.1:8642"'))
     return HostAndPort(found[1] or found[2], int(found[3]))
 
 
@@ -131,13 +139,6 @@ Address = Annotated[HostAndPort, PlainValidator(_address)]
 
 _UNKNOWN_KEY = ("extra_forbidden", "unexpected_keyword_argument")
 _SECRET = ("token", "webhook")
-_SHAPES = {
-    "model_type": "it should be a table, under a line like [{key}]",
-    "dataclass_type": "it should be a table, under a line like [{key}]",
-    "tuple_type": "it should be a list, like [1, 2] or a run of [[slots]] tables",
-    "float_type": "it should be a number, without quotes",
-    "too_short": "it should not be empty",
-}
 
 
 def explain(error: ValidationError, model: type[BaseModel]) -> str:
@@ -146,15 +147,55 @@ def explain(error: ValidationError, model: type[BaseModel]) -> str:
     path = ".".join(part for part in fault["loc"] if isinstance(part, str))
     key = "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in fault["loc"])[1:]
     if fault["type"] in _UNKNOWN_KEY:
-        return f"there is no key {key[:80]}{_nearest_key(path[:80], list(known_keys(model)))}"
+        return msg(
+            "there is no key {key}{hint}",
+            key=key[:80],
+            hint=_nearest_key(path[:80], list(known_keys(model))),
+        )
     if fault["type"] == "missing":
-        return f"{key} is missing; add it."
-    reason = _SHAPES.get(fault["type"], "").format(key=key) or re.sub(
-        "^(Input|String|Tuple) ", "it ", fault["msg"].removeprefix("Value error, ")
-    )
+        return msg("{key} is missing; add it.", key=key)
+    reason = _reason(fault, key)
     shown = not isinstance(fault["input"], dict | list | tuple) and not key.endswith(_SECRET)
     value = f" = {str(fault['input'])[:80]!r}" if shown else ""
-    return f"{key}{value} is refused: {reason}{'' if reason.endswith('?') else '.'}"
+    refusal = msg("{setting} is refused: {reason}", setting=key + value, reason=reason)
+    return refusal if reason.endswith("?") else msg("{sentence}.", sentence=refusal)
+
+
+def _reason(fault: "ErrorDetails", key: str) -> str:
+    table = msg("it should be a table, under a line like [{key}]", key=key)
+    shapes = {
+        "model_type": table,
+        "dataclass_type": table,
+        "tuple_type": msg("it should be a list, like [1, 2] or a run of [[slots]] tables"),
+        "float_type": msg("it should be a number, without quotes"),
+        "too_short": msg("it should not be empty"),
+    }
+    if fault["type"] in shapes:
+        return shapes[fault["type"]]
+    if isinstance(ours := str(fault.get("ctx", {}).get("error")), Message):
+        return ours
+    english = re.sub("^(Input|String|Tuple) ", "it ", fault["msg"].removeprefix("Value error, "))
+    with_limit = _with_limit(fault)
+    return with_limit if with_limit == english else term(english)
+
+
+def _with_limit(fault: "ErrorDetails") -> str:
+    """pydantic's own wording of a broken limit, as a message."""
+    limit = next(iter(fault.get("ctx", {}).values()), None)
+    if isinstance(limit, float) and limit.is_integer():
+        limit = int(limit)
+    choices = msg("it should be {choices}", choices=limit)
+    return {
+        "greater_than": msg("it should be greater than {limit}", limit=limit),
+        "greater_than_equal": msg("it should be greater than or equal to {limit}", limit=limit),
+        "less_than": msg("it should be less than {limit}", limit=limit),
+        "less_than_equal": msg("it should be less than or equal to {limit}", limit=limit),
+        "string_too_short": msg("it should have at least {limit} characters", limit=limit),
+        "string_too_long": msg("it should have at most {limit} characters", limit=limit),
+        "string_pattern_mismatch": msg("it should match pattern '{pattern}'", pattern=limit),
+        "literal_error": choices,
+        "enum": choices,
+    }.get(fault["type"], "")
 
 
 def _nearest_key(path: str, known: list[str]) -> str:

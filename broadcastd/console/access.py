@@ -10,8 +10,9 @@ from aiohttp import web
 from aiohttp.typedefs import Handler
 
 from broadcastd.config.settings import ConsoleSettings
-from broadcastd.console.api import read_object
+from broadcastd.console.api import JsonReply, read_object
 from broadcastd.daemon.protocol import Refusal
+from broadcastd.messages import msg
 
 SIGN_IN = "/api/session"
 _COOKIE = "broadcastd"
@@ -50,7 +51,7 @@ class AccessControl:
         """Trade the token for a cookie, which audio elements and WebSockets can send."""
         given = _cookie_for(str((await read_object(request)).get("token")))
         self._check_cookie(given)
-        response = web.json_response({"ok": True})
+        response = JsonReply({"ok": True})
         secure = request.headers.get("Origin", "").startswith("https:")
         response.set_cookie(_COOKIE, given, httponly=True, samesite="Strict", secure=secure)
         return response
@@ -60,8 +61,11 @@ class AccessControl:
         if not self._is_ours(host):
             raise Refusal(
                 "foreign_host",
-                f"The console does not answer to the name {host[:100]}. "
-                "If it should, set console.token and add that name to console.hosts.",
+                msg(
+                    "The console does not answer to the name {host}. "
+                    "If it should, set console.token and add that name to console.hosts.",
+                    host=host[:100],
+                ),
             )
         if origin in (None, f"http://{host}", f"https://{host}"):
             return
@@ -69,14 +73,17 @@ class AccessControl:
         if page not in self._proxies or not self._is_ours(page):
             raise Refusal(
                 "foreign_origin",
-                f"A page at {page[:100]} may not use the console. If that is your reverse proxy, "
-                "have it pass on the Host header with its port, or add that address to "
-                "console.hosts.",
+                msg(
+                    "A page at {page} may not use the console. If that is your reverse proxy, "
+                    "have it pass on the Host header with its port, or add that address to "
+                    "console.hosts.",
+                    page=page[:100],
+                ),
             )
 
     def _check_cookie(self, given: str) -> None:
         if self._cookie and not (given.isascii() and hmac.compare_digest(given, self._cookie)):
-            raise Refusal("token_needed", "Give the token that is set as console.token.")
+            raise Refusal("token_needed", msg("Give the token that is set as console.token."))
 
     def _is_ours(self, host: str) -> bool:
         """Names must be known, since anyone can point one at this machine (DNS rebinding)."""

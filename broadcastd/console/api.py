@@ -1,7 +1,6 @@
 """Requests and refusals over HTTP, in the same JSON as on the control socket."""
 
 import json
-from collections.abc import Iterator
 from typing import Any
 
 from aiohttp import web
@@ -9,9 +8,9 @@ from aiohttp.typedefs import Handler
 
 from broadcastd.daemon.control.server import CommandHandler
 from broadcastd.daemon.protocol import Json, Refusal
+from broadcastd.messages import messages_in, msg
 from broadcastd.translation import in_japanese
 
-_MESSAGE_KEYS = ("message", "warnings", "mismatch", "withheld", "fault", "progress")
 _STATUSES = {
     "token_needed": 401,
     "foreign_host": 403,
@@ -27,48 +26,46 @@ _STATUSES = {
 }
 
 
+class JsonReply(web.Response):
+    """It keeps the reply as it was made, because JSON text has lost the ids of its messages."""
+
+    def __init__(self, reply: Json, status: int = 200) -> None:
+        super().__init__(text=json.dumps(reply), status=status, content_type="application/json")
+        self.reply = reply
+
+
 @web.middleware
 async def refusals_as_json(request: web.Request, handler: Handler) -> web.StreamResponse:
     try:
         return await handler(request)
     except Refusal as refusal:
-        return web.json_response(refusal.reply(), status=_STATUSES.get(refusal.code, 400))
+        return JsonReply(refusal.reply(), status=_STATUSES.get(refusal.code, 400))
 
 
 @web.middleware
 async def offer_japanese(request: web.Request, handler: Handler) -> web.StreamResponse:
     """Only for the page, which asks by a header. Any other client gets what the socket gives."""
     response = await handler(request)
-    is_asked = "X-Translations" in request.headers and response.content_type == "application/json"
-    if is_asked and isinstance(response, web.Response):
-        response.text = json.dumps(with_japanese(json.loads(response.text or "{}")))
+    if "X-Translations" in request.headers and isinstance(response, JsonReply):
+        response.text = json.dumps(with_japanese(response.reply))
     return response
 
 
 def with_japanese(reply: Json) -> Json:
     """Adds `japanese`: each message in the reply, with its translation."""
-    return reply | {"japanese": {text: in_japanese(text) for text in _messages(reply)}}
-
-
-def _messages(value: object, key: str = "") -> Iterator[str]:
-    if isinstance(value, str) and key in _MESSAGE_KEYS:
-        yield value
-    elif isinstance(value, dict):
-        yield from (text for name, each in value.items() for text in _messages(each, name))
-    elif isinstance(value, list):
-        yield from (text for each in value for text in _messages(each, key))
+    return reply | {"japanese": {text: in_japanese(text) for _, text in messages_in(reply)}}
 
 
 async def read_object(request: web.Request) -> Json:
     # No form can send this type, and no foreign script can without a CORS preflight.
     if request.content_type != "application/json":
-        raise Refusal("bad_request", "Send the request as application/json.")
+        raise Refusal("bad_request", msg("Send the request as application/json."))
     try:
         body = json.loads(await request.read())
     except (ValueError, RecursionError):
         body = None
     if not isinstance(body, dict):
-        raise Refusal("bad_request", "Send one JSON object.")
+        raise Refusal("bad_request", msg("Send one JSON object."))
     return body
 
 
@@ -84,5 +81,5 @@ async def script_asked_for(commands: CommandHandler, request: web.Request) -> Js
     """The coming script, if it is still the one that the page shows."""
     script: Json | None = await look_up(commands, "script")
     if not script or script["programme"] != request.query.get("programme"):
-        raise Refusal("not_found", "That script has been replaced.")
+        raise Refusal("not_found", msg("That script has been replaced."))
     return script

@@ -14,10 +14,11 @@ from broadcastd.config import overlay
 from broadcastd.config.editor import Edit, SavedEdit, SettingsEditor
 from broadcastd.config.settings import SlotSettings, clashes
 from broadcastd.config.values import explain
-from broadcastd.console.api import read_object
+from broadcastd.console.api import JsonReply, read_object
 from broadcastd.daemon.control.server import CommandHandler
 from broadcastd.daemon.protocol import Json, Refusal
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import msg, term
 from broadcastd.programmes import PROGRAMMES
 
 log = structlog.get_logger()
@@ -35,16 +36,16 @@ class EditRoutes:
 
     async def view(self, _: web.Request) -> web.Response:
         async with self._lock:
-            return web.json_response(await in_thread(self._view))
+            return JsonReply(await in_thread(self._view))
 
     async def check(self, request: web.Request) -> web.Response:
         """Whether an edit would be saved, and with which slots it would clash."""
         edit = _edit_in(await read_object(request))
         if found := await in_thread(lambda: self._clashes(edit)):
-            refusal = Refusal("overlap", "It would overlap another slot. Move or shorten one.")
-            return web.json_response(refusal.reply() | {"clashes": found})
+            refusal = Refusal("overlap", msg("It would overlap another slot. Move or shorten one."))
+            return JsonReply(refusal.reply() | {"clashes": found})
         await in_thread(lambda: self._editor.check(edit))
-        return web.json_response({"ok": True})
+        return JsonReply({"ok": True})
 
     async def save(self, request: web.Request) -> web.Response:
         body = await read_object(request)
@@ -56,22 +57,24 @@ class EditRoutes:
             if not reply["ok"]:  # something else in the file is at fault
                 await in_thread(self._editor.undo)
                 raise Refusal(**reply["error"])
-            _log("settings edited", saved, request)
-            return web.json_response(await in_thread(self._view))
+            _log(msg("settings edited"), saved, request)
+            return JsonReply(await in_thread(self._view))
 
     async def undo(self, request: web.Request) -> web.Response:
         body = await read_object(request)
         async with self._lock:
             await self._refuse_stale(body)
-            _log("edit undone", await in_thread(self._editor.undo), request)
+            _log(msg("edit undone"), await in_thread(self._editor.undo), request)
             reply = await self._commands.handle(_RELOAD)
             if not reply["ok"]:
                 raise Refusal(**reply["error"])
-            return web.json_response(await in_thread(self._view))
+            return JsonReply(await in_thread(self._view))
 
     async def _refuse_stale(self, body: Json) -> None:
         if body.get("revision") != await in_thread(self._editor.revision):
-            raise Refusal("stale", "Somebody else has changed the settings. Look, and try again.")
+            raise Refusal(
+                "stale", msg("Somebody else has changed the settings. Look, and try again.")
+            )
 
     def _view(self) -> Json:
         settings, last = self._editor.load(), self._editor.last_edit()
@@ -104,7 +107,11 @@ async def in_thread(work: Callable[[], T]) -> T:
     except BroadcastError as error:
         raise Refusal("bad_settings", str(error)) from error
     except OSError as error:
-        message = f"The edit could not be written to {error.filename}: {error.strerror}."
+        message = msg(
+            "The edit could not be written to {filename}: {cause}.",
+            filename=error.filename,
+            cause=term(error.strerror),
+        )
         raise Refusal("not_saved", message) from error
 
 
@@ -113,9 +120,11 @@ def _edit_in(body: Json) -> Edit:
         edit = Edit.model_validate(body.get("edit"))
         edit.model_dump_json()  # fails on half a surrogate pair, which no file could hold
     except ValidationError as error:
-        raise Refusal("bad_request", f"In this request, {explain(error, Edit)}") from error
+        raise Refusal(
+            "bad_request", msg("In this request, {cause}", cause=explain(error, Edit))
+        ) from error
     except ValueError as error:
-        raise Refusal("bad_request", "The request holds text that is not Unicode.") from error
+        raise Refusal("bad_request", msg("The request holds text that is not Unicode.")) from error
     return edit
 
 

@@ -15,6 +15,7 @@ import structlog
 from broadcastd import processes
 from broadcastd.daemon.protocol import Json, Refusal
 from broadcastd.errors import BroadcastError, MissingPackage
+from broadcastd.messages import msg, restored, with_ids
 
 log = structlog.get_logger()
 
@@ -30,7 +31,7 @@ def draw_chart(document: str, folder: str) -> Json:
         kind = recognise(raw := Path(document).read_bytes())
         chart = kind.chart(kind.parse(raw), Repertoire.load(Path(folder)))
     except FileNotFoundError as error:  # a newer programme has replaced it, and the page asks again
-        raise Refusal("no_bulletin", "There is no bulletin to draw.") from error
+        raise Refusal("no_bulletin", msg("There is no bulletin to draw.")) from error
     except MissingPackage as error:
         raise Refusal("no_matplotlib", str(error)) from error
     return {"chart": chart}
@@ -67,10 +68,12 @@ async def run_job(name: str, **arguments: object) -> Json:
         process = await processes.start(__name__, name)
         async with asyncio.timeout(JOB_SECONDS):
             output, _ = await process.communicate(json.dumps(arguments).encode())
-        reply: Json = json.loads(output)
+        reply: Json = restored(json.loads(output))
     except (OSError, ValueError) as error:
         log.warning("a job of the console failed", job=name, cause=repr(error))
-        raise Refusal(f"{name}_failed", "That could not be made. See the daemon's log.") from error
+        raise Refusal(
+            f"{name}_failed", msg("That could not be made. See the daemon's log.")
+        ) from error
     finally:
         if process and process.returncode is None:
             process.kill()
@@ -90,7 +93,7 @@ def main(name: str) -> None:
         reply = Refusal(getattr(error, "code", f"{name}_failed"), str(error)).reply()
     # If the daemon has died, nobody wants the reply.
     with suppress(BrokenPipeError), open(sys.stdout.fileno(), "w", closefd=False) as pipe:
-        json.dump(reply, pipe)
+        json.dump(with_ids(reply), pipe)
 
 
 if __name__ == "__main__":

@@ -5,12 +5,13 @@ from pathlib import Path
 
 from aiohttp import web
 
-from broadcastd.console.api import look_up, script_asked_for
+from broadcastd.console.api import JsonReply, look_up, script_asked_for
 from broadcastd.console.jobs import run_job
 from broadcastd.daemon.control.server import CommandHandler
 from broadcastd.daemon.protocol import Json, Refusal
 from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import msg
 from broadcastd.playout.programme import Programme
 from broadcastd.soundfiles import wav_bytes
 
@@ -35,7 +36,7 @@ class ChartRoutes:
 
     async def layout(self, _: web.Request) -> web.Response:
         """The picture's size, and where each item is on it."""
-        return web.json_response({"ok": True, "chart": (await self._chart())["layout"]})
+        return JsonReply({"ok": True, "chart": (await self._chart())["layout"]})
 
     async def close(self, _: web.Application) -> None:
         if self._drawing:
@@ -46,7 +47,7 @@ class ChartRoutes:
         async with self._lock:
             script = await look_up(self._commands, "script")
             if not script or not script["bulletin_file"]:
-                raise Refusal("no_bulletin", "There is no bulletin to draw.")
+                raise Refusal("no_bulletin", msg("There is no bulletin to draw."))
             if not self._drawing or script["programme"] != self._programme:
                 self._programme = script["programme"]
                 self._drawing = asyncio.create_task(
@@ -58,7 +59,7 @@ class ChartRoutes:
                 self._drawing = None  # so installing matplotlib needs no restart
                 raise
         if not chart:
-            raise Refusal("no_bulletin", "This programme has no chart.")
+            raise Refusal("no_bulletin", msg("This programme has no chart."))
         return chart
 
 
@@ -72,7 +73,9 @@ class SoundRoutes:
         try:
             sound = await asyncio.to_thread(_sentence_wav, Path(script["folder"]), index)
         except (BroadcastError, IndexError, OSError) as error:
-            raise Refusal("not_found", f"Sentence {index} has no sound.") from error
+            raise Refusal(
+                "not_found", msg("Sentence {index} has no sound.", index=index)
+            ) from error
         return web.Response(body=sound, content_type="audio/wav")
 
     async def aircheck(self, request: web.Request) -> web.FileResponse:
@@ -80,7 +83,7 @@ class SoundRoutes:
         for slot in await look_up(self._commands, "slots"):
             if slot["id"] == request.match_info["slot"] and slot["aircheck"]:
                 return web.FileResponse(slot["aircheck"])
-        raise Refusal("not_found", "That slot has no aircheck.")
+        raise Refusal("not_found", msg("That slot has no aircheck."))
 
 
 def _sentence_wav(folder: Path, index: int) -> bytes:

@@ -8,7 +8,7 @@ from pathlib import Path
 from aiohttp import web
 
 from broadcastd.config.editor import SettingsEditor
-from broadcastd.console.api import script_asked_for
+from broadcastd.console.api import JsonReply, script_asked_for
 from broadcastd.console.editing import in_thread
 from broadcastd.console.jobs import run_job
 from broadcastd.daemon.control.server import CommandHandler
@@ -16,6 +16,7 @@ from broadcastd.daemon.protocol import Json, Refusal
 from broadcastd.errors import BroadcastError
 from broadcastd.japanese.corrections import Correction, correct, corrected_words, is_correctable
 from broadcastd.japanese.words import Phrase
+from broadcastd.messages import msg
 from broadcastd.playout.programme import Programme
 
 
@@ -28,7 +29,7 @@ class ReadingRoutes:
         """The words of each phrase of a sentence."""
         phrases, settings = await self._phrases(request), await in_thread(self._editor.load)
         listed = [_words_of(phrase, settings.readings) for phrase in phrases]
-        return web.json_response({"ok": True, "phrases": listed})
+        return JsonReply({"ok": True, "phrases": listed})
 
     async def preview(self, request: web.Request) -> web.Response:
         """One phrase in the station's voice, as it would air if the query's reading were saved."""
@@ -37,7 +38,9 @@ class ReadingRoutes:
             phrase = phrases[int(request.match_info["phrase"])]
             trial = Correction(*(request.query[key] for key in ("word", "reading", "replaces")))
         except (LookupError, ValueError) as error:
-            raise Refusal("bad_request", f"That cannot be spoken: {error}.") from error
+            raise Refusal(
+                "bad_request", msg("That cannot be spoken: {error}.", error=error)
+            ) from error
         async with self._one_job:
             reply = await run_job(
                 "preview",
@@ -56,7 +59,9 @@ class ReadingRoutes:
             programme = await asyncio.to_thread(Programme.open, Path(script["folder"]))
             return [Phrase.from_json(each) for each in programme.info["phrases"][index]]
         except (BroadcastError, LookupError, OSError) as error:
-            raise Refusal("not_found", f"Sentence {index} has no words to correct.") from error
+            raise Refusal(
+                "not_found", msg("Sentence {index} has no words to correct.", index=index)
+            ) from error
 
 
 def _words_of(phrase: Phrase, readings: Sequence[Correction]) -> list[Json]:

@@ -10,7 +10,7 @@ from aiohttp import web
 from broadcastd.config.editor import SettingsEditor
 from broadcastd.config.settings import ConsoleSettings
 from broadcastd.console.access import SIGN_IN, AccessControl, add_headers
-from broadcastd.console.api import offer_japanese, read_object, refusals_as_json
+from broadcastd.console.api import JsonReply, offer_japanese, read_object, refusals_as_json
 from broadcastd.console.editing import EditRoutes
 from broadcastd.console.media import ChartRoutes, SoundRoutes
 from broadcastd.console.readings import ReadingRoutes
@@ -18,6 +18,7 @@ from broadcastd.console.status_stream import StatusStream
 from broadcastd.daemon.control.server import CommandHandler
 from broadcastd.daemon.protocol import Refusal
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import msg, term
 from broadcastd.network.server import serve_http
 
 PAGE = Path(__file__).with_name("page")
@@ -45,7 +46,11 @@ async def serve_console(
         except OSError as error:
             cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
             raise BroadcastError(
-                f"The console cannot listen on {settings.listen}: {cause}. Change console.listen."
+                msg(
+                    "The console cannot listen on {listen}: {cause}. Change console.listen.",
+                    listen=settings.listen,
+                    cause=term(cause),
+                )
             ) from error
         yield f"http://{settings.listen._replace(port=port)}/"
 
@@ -56,8 +61,11 @@ def _application(
     async def command(request: web.Request) -> web.Response:
         body = await read_object(request)
         if body.get("command") not in COMMANDS:
-            raise Refusal("unknown_command", f"The console takes {', '.join(COMMANDS)}.")
-        return web.json_response(await commands.handle(body))
+            raise Refusal(
+                "unknown_command",
+                msg("The console takes {commands}.", commands=", ".join(COMMANDS)),
+            )
+        return JsonReply(await commands.handle(body))
 
     access, stream = AccessControl(settings), StatusStream(commands)
     charts, sounds = ChartRoutes(commands), SoundRoutes(commands)

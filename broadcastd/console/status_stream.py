@@ -10,6 +10,7 @@ from aiohttp import WSCloseCode, web
 from broadcastd.console.api import with_japanese
 from broadcastd.daemon.control.server import CommandHandler
 from broadcastd.daemon.protocol import Json, Refusal
+from broadcastd.messages import msg
 
 UPDATE_SECONDS = 0.2  # moves the level meter; a page that misses several knows the daemon is lost
 MAX_PAGES = 100
@@ -37,7 +38,10 @@ class StatusStream:
 
     async def connect(self, request: web.Request) -> web.WebSocketResponse:
         if len(self._pages) >= MAX_PAGES:
-            raise Refusal("too_many_pages", f"{MAX_PAGES} consoles are open. Close one.")
+            raise Refusal(
+                "too_many_pages",
+                msg("{max_pages} consoles are open. Close one.", max_pages=MAX_PAGES),
+            )
         page = web.WebSocketResponse(timeout=0.5, heartbeat=20, compress=False, max_msg_size=1024)
         await page.prepare(request)
         self._pages[page] = asyncio.Event()

@@ -10,6 +10,7 @@ import structlog
 
 from broadcastd.clock import Clock
 from broadcastd.config.settings import CurrentSettings
+from broadcastd.messages import msg
 from broadcastd.network.client import NetworkSetupError, http_client
 
 log = structlog.get_logger()
@@ -137,7 +138,7 @@ async def _posted(url: str, notice: dict[str, str]) -> bool:
         ):
             if reply.is_success:
                 return True
-            cause = f"status {reply.status_code}"
+            cause = msg("status {status_code}", status_code=reply.status_code)
     except NetworkSetupError as error:
         cause = str(error)
     except (httpx.HTTPError, httpx.InvalidURL, OSError) as error:

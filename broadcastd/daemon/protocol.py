@@ -11,6 +11,7 @@ from pydantic import Base64Bytes, Field, ValidationError
 from broadcastd.config.settings import Duration
 from broadcastd.config.values import Number, Section, explain, time_of_day
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import msg
 
 Json = dict[str, Any]
 
@@ -67,7 +68,9 @@ def parse_request(request: Json, shape: type[R]) -> R:
     try:
         return shape.model_validate(request)
     except ValidationError as error:
-        raise Refusal("bad_request", f"In this request, {explain(error, shape)}") from error
+        raise Refusal(
+            "bad_request", msg("In this request, {cause}", cause=explain(error, shape))
+        ) from error
 
 
 def parse_time(written: str | float, base: float, zone: ZoneInfo) -> float:
@@ -89,5 +92,8 @@ def parse_time(written: str | float, base: float, zone: ZoneInfo) -> float:
         pass
     raise Refusal(
         "bad_time",
-        f"{text[:64]!r} is not a time. Write 16:20:00, 2026-09-21T16:20:00+09:00, +30 or -30.",
+        msg(
+            "{text!r} is not a time. Write 16:20:00, 2026-09-21T16:20:00+09:00, +30 or -30.",
+            text=text[:64],
+        ),
     )

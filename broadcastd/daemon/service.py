@@ -22,6 +22,7 @@ from broadcastd.daemon.protocol import Refusal, Reload
 from broadcastd.daemon.standby.role import StandbyEquipment
 from broadcastd.daemon.station import Equipment, RadioStation
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import msg, term
 from broadcastd.outputs import fence
 
 log = structlog.get_logger()
@@ -91,8 +92,10 @@ class Daemon:
                 self.station.scheduler.stop()  # Ctrl-C is not a restart
         if number == signal.SIGABRT:
             raise BroadcastError(
-                "The daemon has stalled, or no frames go out, and it cannot recover. "
-                "It has stopped so that it can be started again. See the log for the cause."
+                msg(
+                    "The daemon has stalled, or no frames go out, and it cannot recover. "
+                    "It has stopped so that it can be started again. See the log for the cause."
+                )
             )
 
     async def reload(self, keep_voice: bool = False) -> None:
@@ -101,9 +104,9 @@ class Daemon:
             settings = await asyncio.to_thread(self._read_settings)
             for attribute, key in _SET_AT_START.items():
                 if getattr(settings, attribute) != getattr(station.settings, attribute):
-                    raise BroadcastError(f"A change of {key} needs a restart.")
+                    raise BroadcastError(msg("A change of {key} needs a restart.", key=key))
         except BroadcastError as error:
-            message = f"{error} The old settings stay in force."
+            message = msg("{error} The old settings stay in force.", error=error)
             station.alarms.sound(Code.SETTINGS, message)
             raise Refusal("bad_settings", message) from error
         station.alarms.clear(Code.SETTINGS)
@@ -172,13 +175,20 @@ def sole_instance(state_dir: Path) -> Iterator[None]:
             fcntl.flock(folder, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
             raise BroadcastError(
-                f"Another broadcastd is already running with {state_dir}. "
-                "Stop it, or give this one its own state_dir."
+                msg(
+                    "Another broadcastd is already running with {state_dir}. "
+                    "Stop it, or give this one its own state_dir.",
+                    state_dir=state_dir,
+                )
             ) from None
         except OSError as error:
             raise BroadcastError(
-                f"Cannot use {state_dir}: {error.strerror}. "
-                "Set state_dir to a folder that this user may write."
+                msg(
+                    "Cannot use {state_dir}: {cause}. "
+                    "Set state_dir to a folder that this user may write.",
+                    state_dir=state_dir,
+                    cause=term(error.strerror),
+                )
             ) from error
         yield
 

@@ -9,6 +9,7 @@ from broadcastd.alerts.ledger import Ledger
 from broadcastd.daemon.alarms import Alarms, Code
 from broadcastd.daemon.slots import Slot
 from broadcastd.daemon.writer import RecordWriter, save
+from broadcastd.messages import msg
 from broadcastd.playout.events import Bookmark
 
 
@@ -51,8 +52,11 @@ class SavedState:
         except (OSError, ValidationError):
             alarms.sound(
                 Code.STATE,
-                f"{path} is damaged or from a later version, so the station starts afresh. "
-                "Cancel or move the next slot again if you had.",
+                msg(
+                    "{path} is damaged or from a later version, so the station starts afresh. "
+                    "Cancel or move the next slot again if you had.",
+                    path=path,
+                ),
             )
 
     def update(self, **changes: Any) -> None:

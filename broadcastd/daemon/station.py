@@ -44,6 +44,7 @@ from broadcastd.daemon.standby.sharing import SharedState
 from broadcastd.daemon.state import SavedState
 from broadcastd.daemon.tasks import Supervisor, Task, Wakeup
 from broadcastd.daemon.writer import RecordWriter
+from broadcastd.messages import msg
 from broadcastd.playout.events import Event
 from broadcastd.playout.player import PREROLL_SECONDS, Player
 from broadcastd.playout.player.process import ProcessPlayer, probe
@@ -176,13 +177,13 @@ class RadioStation:
 
         self.tasks: dict[str, Task] = {
             "schedule": self._keep_time,
-            **{f"{kind} source": inbox.run for kind, inbox in self.inboxes.items()},
+            **{msg("{kind} source", kind=kind): inbox.run for kind, inbox in self.inboxes.items()},
             "preparation": self.cache.run,
             "voice": lambda: self._voice.run(built=self._change_voice),
             "break-in": self._alert_speech.run,
-            "output check": self._monitor.run,
+            msg("output check"): self._monitor.run,
             "streams": self._streams.run,
-            "drop folders": self._drop_folders.run,
+            msg("drop folders"): self._drop_folders.run,
             "pruning": self._keep_pruning,
             "webhook": alarms.deliver,
             "records": self.writer.retry,
@@ -326,7 +327,7 @@ class RadioStation:
     async def _hand_over(self) -> None:
         if self.standby is None:
             raise Refusal(
-                "no_standby", "This station has no standby. Add [standby] to its settings."
+                "no_standby", msg("This station has no standby. Add [standby] to its settings.")
             )
         await self.standby.hand_over()
 
@@ -373,7 +374,9 @@ class RadioStation:
 
     def _refuse_if_unhealthy(self) -> None:
         if self.is_stalled:
-            raise Refusal("unhealthy", "The daemon has stalled, or no frames go out. See `status`.")
+            raise Refusal(
+                "unhealthy", msg("The daemon has stalled, or no frames go out. See `status`.")
+            )
         if failing := self.alarms.active.get(Code.TASK):
             raise Refusal("unhealthy", failing.message)
 
@@ -403,8 +406,11 @@ class RadioStation:
     def _follow_clock(self, now: float, step_seconds: float) -> None:
         self.alarms.sound(
             Code.CLOCK,
-            f"The clock was stepped by {step_seconds:+.1f} s. "
-            "Slots follow the new time; check that it is right.",
+            msg(
+                "The clock was stepped by {step_seconds:+.1f} s. "
+                "Slots follow the new time; check that it is right.",
+                step_seconds=step_seconds,
+            ),
         )
         self.timetable.follow_clock(now)
         self.playback.follow_clock(step_seconds)

@@ -10,6 +10,7 @@ from typing import TypeVar
 import structlog
 
 from broadcastd.daemon.alarms import Alarms, Code
+from broadcastd.messages import joined, msg, term
 
 log = structlog.get_logger()
 
@@ -69,9 +70,10 @@ class Supervisor:
                 log.exception("a task failed, and is started again", task=name)
                 failures += 1
                 if failures >= FAILURES_BEFORE_ALARM:
-                    self._failing[name] = (
-                        f"The task '{name}' keeps failing with {type(error).__name__}. "
-                        "See the log, and report it."
+                    self._failing[name] = msg(
+                        "The task '{name}' keeps failing with {kind}. See the log, and report it.",
+                        name=term(name),
+                        kind=type(error).__name__,
                     )
                     self._report()
             finally:
@@ -79,7 +81,7 @@ class Supervisor:
             await asyncio.sleep(RESTART_SECONDS)
 
     def _report(self) -> None:
-        self._alarms.set(Code.TASK, " ".join(self._failing.values()))
+        self._alarms.set(Code.TASK, joined(" ", self._failing.values()))
 
 
 async def run_for_each(

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from broadcastd.daemon.alarms import Alarms, Code
 from broadcastd.files import write_atomically
+from broadcastd.messages import msg, term
 
 MAX_BACKLOG = 1000  # some minutes of aircheck; with more than that waiting, the disk has hung
 RETRY_SECONDS = 10
@@ -25,7 +26,7 @@ class RecordWriter:
     def write(self, work: Write) -> None:
         """Try once. If that fails, the record is lost."""
         if len(self._backlog) >= MAX_BACKLOG:
-            self._fail("the disk does not answer")
+            self._fail(msg("the disk does not answer"))
             return
         job = asyncio.get_running_loop().run_in_executor(self._thread, work)
         self._backlog.add(job)
@@ -53,7 +54,7 @@ class RecordWriter:
     def _finished(self, work: Write, job: asyncio.Future[object]) -> None:
         self._backlog.discard(job)
         if error := job.exception():
-            self._fail(getattr(error, "strerror", None) or str(error))
+            self._fail(term(cause) if (cause := getattr(error, "strerror", None)) else str(error))
         elif self._to_retry:
             self._to_retry = {name: w for name, w in self._to_retry.items() if w is not work}
 
@@ -61,8 +62,11 @@ class RecordWriter:
         self._has_failed = True
         self._alarms.sound(
             Code.DISK,
-            f"Cannot write in state_dir: {cause}. "
-            "Make room there; the programme stays on air, but its records are lost.",
+            msg(
+                "Cannot write in state_dir: {cause}. "
+                "Make room there; the programme stays on air, but its records are lost.",
+                cause=cause,
+            ),
         )
 
 

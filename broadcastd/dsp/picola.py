@@ -18,6 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from broadcastd.dsp.audio import SAMPLE_RATE, Audio
+from broadcastd.messages import msg
 
 Samples = NDArray[Any]  # floats or integers, which come out as they went in: most are only copied
 
@@ -52,7 +53,14 @@ class Picola:
     def process(self, block: Samples, rate: float) -> Samples:
         """A rate above 1 is faster. About 30 ms are held back, until `flush`."""
         if not SLOWEST <= rate <= FASTEST:
-            raise ValueError(f"the rate should be from {SLOWEST} to {FASTEST}, not {rate}")
+            raise ValueError(
+                msg(
+                    "the rate should be from {slowest} to {fastest}, not {rate}",
+                    slowest=SLOWEST,
+                    fastest=FASTEST,
+                    rate=rate,
+                )
+            )
         audio = block if self._held is None else np.concatenate([self._held, block])
         self._owed += len(block) / rate
         stop = max(0, len(audio) - self._reach)

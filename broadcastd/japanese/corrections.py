@@ -12,6 +12,7 @@ from broadcastd.errors import BroadcastError
 from broadcastd.japanese.kana import katakana, moras
 from broadcastd.japanese.notation import parse_word
 from broadcastd.japanese.words import Phrase, Word
+from broadcastd.messages import clause, msg
 
 MAX_CHARACTERS = 40
 
@@ -25,16 +26,21 @@ class Correction:
     def __post_init__(self) -> None:
         """Raises ValueError, so that the settings name the entry."""
         if max(map(len, (self.word, self.reading, self.replaces))) > MAX_CHARACTERS:
-            raise ValueError(f"a word or a reading may have {MAX_CHARACTERS} characters at most")
+            raise ValueError(
+                msg(
+                    "a word or a reading may have {max_characters} characters at most",
+                    max_characters=MAX_CHARACTERS,
+                )
+            )
         if self.word and not is_correctable(self.word):
-            raise ValueError("a number is read by rule, and cannot be corrected")
+            raise ValueError(msg("a number is read by rule, and cannot be corrected"))
         try:
             kana = self.spoken.kana
             moras(_kana(self.replaces))
         except BroadcastError as error:
-            raise ValueError(str(error).rstrip(".")) from error
+            raise ValueError(clause(str(error))) from error
         if kana.startswith("ッ"):
-            raise ValueError("a reading cannot begin with ッ")
+            raise ValueError(msg("a reading cannot begin with ッ"))
 
     @property
     def spoken(self) -> Word:

@@ -12,6 +12,7 @@ from broadcastd.japanese.kana import LONG, katakana, moras, phonemes
 from broadcastd.japanese.lexicon import Lexicon, read_entries
 from broadcastd.japanese.open_jtalk import open_jtalk
 from broadcastd.japanese.words import Word
+from broadcastd.messages import msg
 
 _KANA = re.compile(r"[ぁ-ゖァ-ヶー]+")
 _LONG_VOWELS = {"a": "ア", "i": "イ", "u": "ウ", "e": "エ", "o": "オ", "N": "ン", "cl": "ッ"}
@@ -82,5 +83,8 @@ def _pronunciation(written: str, pron: str, before: list[Word]) -> str:
 
 def _unspeakable(text: str) -> BroadcastError:
     return BroadcastError(
-        f"No reading is known for {text!r}. Write it in kana, or add it to the lexicon."
+        msg(
+            "No reading is known for {text!r}. Write it in kana, or add it to the lexicon.",
+            text=text,
+        )
     )

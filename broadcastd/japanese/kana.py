@@ -4,6 +4,7 @@ import re
 from functools import lru_cache
 
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import msg
 
 VOWELS = ("a", "i", "u", "e", "o")
 LONG = "ー"
@@ -55,6 +56,17 @@ _SAME_SOUND = str.maketrans("ヲヰヱヂヅヵヶ", "オイエジズカケ")
 _FULL_SIZE = str.maketrans("ァィゥェォャュョヮ", "アイウエオヤユヨワ")
 
 
+class NotKana(BroadcastError):
+    def __init__(self, kana: str) -> None:
+        super().__init__(
+            msg("{kana!r} is not a reading. Write it in katakana, as in トーキョー.", kana=kana)
+        )
+        self.kana = kana
+
+    def __reduce__(self) -> tuple[type["NotKana"], tuple[str]]:
+        return NotKana, (self.kana,)
+
+
 def katakana(kana: str) -> str:
     """Either syllabary, spelled with the moras that we know: ヅ is ズ, and クァ is クア."""
     spelled = kana.translate(_TO_KATAKANA).translate(_SAME_SOUND)
@@ -66,7 +78,7 @@ def katakana(kana: str) -> str:
 def moras(kana: str) -> tuple[str, ...]:
     found = tuple(_MORA.findall(kana))
     if "".join(found) != kana or kana.startswith(LONG):
-        raise BroadcastError(f"{kana!r} is not a reading. Write it in katakana, as in トーキョー.")
+        raise NotKana(kana)
     return found
 
 

@@ -12,6 +12,7 @@ from broadcastd.files import read_text
 from broadcastd.japanese.notation import parse_words
 from broadcastd.japanese.numbers import NUMERAL, numeral_words
 from broadcastd.japanese.words import Word
+from broadcastd.messages import msg
 
 _FOLDERS = ("lexicon", "lists")
 _INLINE_READING = re.compile(r"\{([^{}]*)\}")
@@ -22,8 +23,10 @@ Words = tuple[Word, ...]
 class UnknownWord(BroadcastError):
     def __init__(self, text: str, offset: int) -> None:
         super().__init__(
-            f"No reading is known for {text[offset : offset + 12]!r}."
-            " Add the word to a file in the lexicon folder."
+            msg(
+                "No reading is known for {text!r}. Add the word to a file in the lexicon folder.",
+                text=text[offset : offset + 12],
+            )
         )
         self.offset = offset
 
@@ -44,11 +47,19 @@ def read_entries(path: Path) -> list[Entry]:
             continue
         try:
             if len(fields) != 2:
-                raise BroadcastError("Give a word and its reading, as in: 那覇 ナ'ハ")
+                raise BroadcastError(msg("Give a word and its reading, as in: 那覇 ナ'ハ"))
             words = parse_words(fields[0][0], fields[1][0])
         except BroadcastError as error:
             column = fields[:3][-1].start() + 1
-            raise BroadcastError(f"{path}:{number}:{column}: {error}") from error
+            raise BroadcastError(
+                msg(
+                    "{path}:{number}:{column}: {error}",
+                    path=path,
+                    number=number,
+                    column=column,
+                    error=error,
+                )
+            ) from error
         entries.append(Entry("".join(word.text for word in words), words, number))
     return entries
 

@@ -8,26 +8,41 @@
 from broadcastd.errors import BroadcastError
 from broadcastd.japanese.kana import katakana, moras
 from broadcastd.japanese.words import Word
+from broadcastd.messages import msg
 
 
 def parse_word(text: str, reading: str) -> Word:
     before, fall, after = reading.removeprefix("+").replace("’", "'").partition("'")
     before, kana = katakana(before), katakana(before + after)
     if not text or not kana:
-        raise BroadcastError(f"{text or reading!r} needs both a written form and a reading.")
+        raise BroadcastError(
+            msg("{text!r} needs both a written form and a reading.", text=text or reading)
+        )
     if "'" in after or (fall and not before):
-        raise BroadcastError(f"{reading!r} may have one ', after its accented mora, as in ナ'ハ.")
+        raise BroadcastError(
+            msg(
+                "{reading!r} may have one ', after its accented mora, as in ナ'ハ.", reading=reading
+            )
+        )
     syllables = moras(kana)
     accent = len(moras(before)) if fall else 0
     if fall and "".join(syllables[:accent]) != before:
-        raise BroadcastError(f"{reading!r} has its ' inside a mora. Write キョ'ー, not キ'ョー.")
+        raise BroadcastError(
+            msg("{reading!r} has its ' inside a mora. Write キョ'ー, not キ'ョー.", reading=reading)
+        )
     return Word(text, kana, accent, joins=reading.startswith("+"))
 
 
 def parse_words(text: str, reading: str) -> tuple[Word, ...]:
     texts, readings = text.split("/"), reading.split("/")
     if len(texts) != len(readings):
-        raise BroadcastError(f"{text!r} and {reading!r} must be divided by / in the same places.")
+        raise BroadcastError(
+            msg(
+                "{text!r} and {reading!r} must be divided by / in the same places.",
+                text=text,
+                reading=reading,
+            )
+        )
     return tuple(map(parse_word, texts, readings))
 
 

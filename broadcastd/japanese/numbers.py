@@ -13,6 +13,7 @@ from broadcastd.japanese.kana import DEPENDENT_MORAS, moras
 from broadcastd.japanese.notation import parse_word
 from broadcastd.japanese.spelling import DASHES
 from broadcastd.japanese.words import Word
+from broadcastd.messages import msg
 
 _PLACES = tuple(
     row.split()
@@ -45,7 +46,13 @@ NUMERAL = re.compile(
 def number_words(number: int, counter: str = "") -> tuple[Word, ...]:
     """The words for a number and its counter. Their texts spell `f"{number}{counter}"`."""
     if not 0 <= number <= LARGEST:
-        raise BroadcastError(f"{number} is outside the numbers that can be read, 0 to {LARGEST}.")
+        raise BroadcastError(
+            msg(
+                "{number} is outside the numbers that can be read, 0 to {largest}.",
+                number=number,
+                largest=LARGEST,
+            )
+        )
     if not counter:
         return _cardinal(number)
     rules = _counter(counter)
@@ -75,7 +82,13 @@ def decimal_words(whole: int, fraction: str, counter: str = "") -> tuple[Word, .
 
 def _counter(written: str) -> Counter:
     if written not in COUNTERS:
-        raise BroadcastError(f"{written} is not a known counter. Use one of {' '.join(COUNTERS)}.")
+        raise BroadcastError(
+            msg(
+                "{written} is not a known counter. Use one of {counters}.",
+                written=written,
+                counters=" ".join(COUNTERS),
+            )
+        )
     return COUNTERS[written]
 
 

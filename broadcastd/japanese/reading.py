@@ -14,6 +14,7 @@ from broadcastd.japanese.notation import parse_word
 from broadcastd.japanese.numbers import NUMERAL, digit_words, numeral_words
 from broadcastd.japanese.spelling import DASHES, TELEPHONE, spell_out
 from broadcastd.japanese.words import Break, Phrase
+from broadcastd.messages import msg
 
 MAX_CHARACTERS = 2000
 BREATH_MORAS = 40  # a longer run gets a boundary mark, as a reader would breathe
@@ -45,7 +46,7 @@ def read_text(text: str, lexicon: Lexicon) -> tuple[Phrase, ...]:
         for phrase in _split_for_breath(words, end)
     ]
     if not phrases:
-        raise BroadcastError("There is nothing to say: the text has no words.")
+        raise BroadcastError(msg("There is nothing to say: the text has no words."))
     return tuple(phrases)
 
 
@@ -57,7 +58,11 @@ def read_words(text: str, lexicon: Lexicon) -> Words:
 def refuse_long_text(text: str) -> None:
     if len(text) > MAX_CHARACTERS:
         raise BroadcastError(
-            f"The text has {len(text)} characters and the limit is {MAX_CHARACTERS}. Divide it."
+            msg(
+                "The text has {count} characters and the limit is {max_characters}. Divide it.",
+                count=len(text),
+                max_characters=MAX_CHARACTERS,
+            )
         )
 
 
@@ -129,7 +134,11 @@ def _refuse_symbols(text: str) -> None:
         if not unicodedata.category(character).startswith("L"):
             name = unicodedata.name(character, f"U+{ord(character):04X}").lower()
             raise BroadcastError(
-                f"{character!r} ({name}) cannot be spoken. Take it out, or write it as a word."
+                msg(
+                    "{character!r} ({name}) cannot be spoken. Take it out, or write it as a word.",
+                    character=character,
+                    name=name,
+                )
             )
 
 
@@ -144,7 +153,9 @@ def _split_for_breath(words: Words, end: Break) -> Iterator[Phrase]:
         length += sum(len(moras(word.kana)) for word in group)
         if length > MAX_MORAS:
             start = "".join(word.text for word in breath)[:12]
-            raise BroadcastError(f"{start}… is too long to say in one breath. Put commas in it.")
+            raise BroadcastError(
+                msg("{start}… is too long to say in one breath. Put commas in it.", start=start)
+            )
     yield Phrase(breath, end)
 
 

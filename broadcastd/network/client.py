@@ -16,6 +16,7 @@ import httpx
 from socksio import SOCKSError
 
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import clause, message_of, msg, term
 
 
 class NetworkSetupError(BroadcastError):
@@ -52,6 +53,14 @@ def proxy_variable(url: httpx.URL) -> str | None:
     return _first_set(f"{url.scheme}_proxy") or _first_set("all_proxy")
 
 
+def cause_of(error: BaseException) -> str:
+    """A failure of the network, to stand inside a sentence. httpx repeats the system's words."""
+    origin = error
+    while (earlier := origin.__cause__ or origin.__context__) and str(earlier) == str(error):
+        origin = earlier
+    return clause(term(message_of(origin))) or type(error).__name__
+
+
 def _first_set(name: str) -> str | None:
     """Lower case wins, as in curl."""
     return next((each for each in (name, name.upper()) if os.environ.get(each, "").strip()), None)
@@ -77,15 +86,23 @@ def _load_certificates(file: str | None, folder: str | None) -> ssl.SSLContext:
             return ssl.create_default_context(cafile=file)
         except ssl.SSLError as error:
             raise NetworkSetupError(
-                f"SSL_CERT_FILE names {file}, which holds no certificate in PEM form."
+                msg(
+                    "SSL_CERT_FILE names {file}, which holds no certificate in PEM form.", file=file
+                )
             ) from error
         except OSError as error:
             raise NetworkSetupError(
-                f"SSL_CERT_FILE names {file}, which cannot be read: {error.strerror}."
+                msg(
+                    "SSL_CERT_FILE names {file}, which cannot be read: {cause}.",
+                    file=file,
+                    cause=term(error.strerror),
+                )
             ) from error
     if folder:
         if not any(Path(each).is_dir() for each in folder.split(os.pathsep)):
-            raise NetworkSetupError(f"SSL_CERT_DIR names {folder}, which is not a folder.")
+            raise NetworkSetupError(
+                msg("SSL_CERT_DIR names {folder}, which is not a folder.", folder=folder)
+            )
         return ssl.create_default_context(capath=folder)
     return httpx.create_ssl_context(trust_env=False)
 
@@ -105,16 +122,25 @@ class _ProxyRouter(httpx.AsyncBaseTransport):
         try:
             return await self._transports[variable].handle_async_request(request)
         except (httpx.TransportError, SOCKSError) as error:
-            cause = str(error).rstrip(".") or type(error).__name__
+            cause = cause_of(error)
             if "CERTIFICATE_VERIFY_FAILED" in cause:
                 raise NetworkSetupError(
-                    f"The certificate of {request.url.host} is not trusted: {cause}. "
-                    "If a private CA signed it, name that CA's file in SSL_CERT_FILE."
+                    msg(
+                        "The certificate of {host} is not trusted: {cause}. "
+                        "If a private CA signed it, name that CA's file in SSL_CERT_FILE.",
+                        host=request.url.host,
+                        cause=cause,
+                    )
                 ) from error
             if variable:
                 raise NetworkSetupError(
-                    f"Cannot reach {request.url.host} through the proxy in {variable}: {cause}. "
-                    "Check that variable, or add the host to NO_PROXY."
+                    msg(
+                        "Cannot reach {host} through the proxy in {variable}: {cause}. "
+                        "Check that variable, or add the host to NO_PROXY.",
+                        host=request.url.host,
+                        variable=variable,
+                        cause=cause,
+                    )
                 ) from error
             raise
 
@@ -129,6 +155,9 @@ class _ProxyRouter(httpx.AsyncBaseTransport):
             if url.host and (url.port or 0) < 2**16:
                 return httpx.Proxy(url, ssl_context=self._trust if url.scheme == "https" else None)
         raise NetworkSetupError(
-            f"{variable} does not name a proxy that can be used. "
-            "Write http://HOST:PORT, https://HOST:PORT or socks5://HOST:PORT."
+            msg(
+                "{variable} does not name a proxy that can be used. "
+                "Write http://HOST:PORT, https://HOST:PORT or socks5://HOST:PORT.",
+                variable=variable,
+            )
         )

@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 
 from broadcastd.dsp.audio import SAMPLE_RATE, Pcm, to_audio, to_pcm
+from broadcastd.messages import msg
 from broadcastd.outputs.devices import Device, find_device, portaudio
 from broadcastd.outputs.fence import Fence
 from broadcastd.outputs.leader import AHEAD_FRAMES, STALL_SECONDS, OutputError, hung_error
@@ -113,8 +114,11 @@ class SoundCard:
         except portaudio().PortAudioError as error:
             raise OutputError(
                 "no_device",
-                f"Cannot open the output {device.name}: {error.args[0]}. "
-                "Check that nothing else holds it.",
+                msg(
+                    "Cannot open the output {name}: {args}. Check that nothing else holds it.",
+                    name=device.name,
+                    args=error.args[0],
+                ),
             ) from error
         self._called = time.monotonic()
         # Its delay is known only once it is playing.

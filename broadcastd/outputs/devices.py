@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 from typing import Any
 
+from broadcastd.messages import msg
 from broadcastd.outputs.leader import OutputError
 
-NO_OUTPUT = (
-    "There is no sound output. Connect a card, and check that this user may open it "
-    "(on Debian, the group audio)."
+NO_OUTPUT = msg(
+    "There is no sound output. "
+    "Connect a card, and check that this user may open it (on Debian, the group audio)."
 )
 
 
@@ -27,11 +28,12 @@ def portaudio() -> Any:
         import sounddevice
     except OSError as error:
         raise OutputError(
-            "no_portaudio", "PortAudio is not installed. On Debian: apt install libportaudio2."
+            "no_portaudio", msg("PortAudio is not installed. On Debian: apt install libportaudio2.")
         ) from error
     except Exception as error:  # its own error class cannot be named, as the import failed
         raise OutputError(
-            "no_device", f"PortAudio could not start ({error}). Check the sound system."
+            "no_device",
+            msg("PortAudio could not start ({error}). Check the sound system.", error=error),
         ) from error
     return sounddevice
 
@@ -67,13 +69,22 @@ def find_device(name: str | None, channels: tuple[int, ...] = ()) -> Device:
         names = ", ".join(repr(device.name) for device in found or devices)
         raise OutputError(
             "no_device",
-            f"{'More than one' if found else 'No free'} sound output has {name!r} in its name. "
-            f"Choose among {names}.",
+            msg(
+                "{how_many} sound output has {name!r} in its name. Choose among {names}.",
+                how_many=msg("More than one") if found else msg("No free"),
+                name=name,
+                names=names,
+            ),
         )
     if max(channels, default=1) > found[0].channels:
         raise OutputError(
             "no_device",
-            f"The output {found[0].name} has {found[0].channels} channels, so it has no channel "
-            f"{max(channels)}. Change audio.channels.",
+            msg(
+                "The output {name} has {channels} channels, so it has no channel "
+                "{channel}. Change audio.channels.",
+                name=found[0].name,
+                channels=found[0].channels,
+                channel=max(channels),
+            ),
         )
     return found[0]

@@ -11,6 +11,7 @@ import time
 from pathlib import Path
 from typing import Self
 
+from broadcastd.messages import msg
 from broadcastd.outputs.leader import OutputError
 
 VARIABLE = "BROADCASTD_FENCE"  # tells the daemon's child processes where it is
@@ -55,4 +56,6 @@ class Fence:
 
     def check(self) -> None:
         if not self.is_open:
-            raise OutputError("fenced", "This daemon did not renew its lease, so it left the air.")
+            raise OutputError(
+                "fenced", msg("This daemon did not renew its lease, so it left the air.")
+            )

@@ -4,6 +4,7 @@ from itertools import count
 from pathlib import Path
 
 from broadcastd.dsp.audio import SAMPLE_RATE
+from broadcastd.messages import msg, term
 from broadcastd.outputs.leader import OutputError
 
 ROLL_OVER_BYTES = 2**31 - 2**20  # many programs cannot read a WAV of 2 GiB
@@ -31,5 +32,9 @@ class WavFile:
                 path.rename(next(name for name in names if not name.exists()))
             append_wav(path, pcm, SAMPLE_RATE)
         except OSError as error:
-            message = f"Cannot write {path}: {error.strerror}. Check the folder and its free space."
+            message = msg(
+                "Cannot write {path}: {cause}. Check the folder and its free space.",
+                path=path,
+                cause=term(error.strerror),
+            )
             raise OutputError("no_device", message) from error

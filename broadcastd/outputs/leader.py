@@ -5,6 +5,7 @@ from typing import Protocol
 from broadcastd.clock import Clock
 from broadcastd.dsp.audio import SAMPLE_RATE, Pcm
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import msg
 
 AHEAD_FRAMES = 2 * SAMPLE_RATE  # written ahead: the player may be held up for this long
 NO_CARD = "none"  # as a device: the system's clock leads, for a station with only other outputs
@@ -19,7 +20,8 @@ class OutputError(BroadcastError):
 
 def hung_error(name: str) -> OutputError:
     return OutputError(
-        "device_hung", f"The output {name} stopped taking sound. Check its cable and its driver."
+        "device_hung",
+        msg("The output {name} stopped taking sound. Check its cable and its driver.", name=name),
     )
 
 

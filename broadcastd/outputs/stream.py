@@ -27,6 +27,7 @@ from urllib.parse import quote, unquote, urlencode, urlsplit
 from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.errors import BroadcastError, install_advice
 from broadcastd.files import read_text
+from broadcastd.messages import msg, packed, term
 from broadcastd.outputs.fence import Fence
 
 _TICK_SECONDS = 0.2
@@ -59,7 +60,9 @@ def pyav() -> Any:
     try:
         import av
     except ImportError as error:
-        raise BroadcastError(f"A stream needs PyAV. {install_advice('stream')}") from error
+        raise BroadcastError(
+            msg("A stream needs PyAV. {advice}", advice=install_advice("stream"))
+        ) from error
     return av
 
 
@@ -78,12 +81,22 @@ def connect(target: StreamTarget) -> socket.socket:
     server.close()
     if status == 401:
         raise BroadcastError(
-            f"{target.url} refused the password. Check the user and {target.password_file}."
+            msg(
+                "{url} refused the password. Check the user and {password_file}.",
+                url=target.url,
+                password_file=target.password_file,
+            )
         )
     if status == 409 or (status == 403 and (b"in use" in reply or b"already taken" in reply)):
-        raise MountInUseError(f"Another source holds {target.url}. Stop it, or use another mount.")
+        raise MountInUseError(
+            msg("Another source holds {url}. Stop it, or use another mount.", url=target.url)
+        )
     raise BroadcastError(
-        f"{target.url} refused the stream with status {status}. Check the URL and the server's log."
+        msg(
+            "{url} refused the stream with status {status}. Check the URL and the server's log.",
+            url=target.url,
+            status=status,
+        )
     )
 
 
@@ -125,11 +138,13 @@ def _request(
                     reply += server.recv(4096)
             on_failure.pop_all()
     except OSError as error:
-        cause = error.strerror or "no answer in time"
-        raise BroadcastError(f"Cannot reach {target.url}: {cause}. Check the server.") from error
+        cause = term(error.strerror or msg("no answer in time"))
+        raise BroadcastError(
+            msg("Cannot reach {url}: {cause}. Check the server.", url=target.url, cause=cause)
+        ) from error
     except (ValueError, IndexError) as error:
         raise BroadcastError(
-            f"{target.url} does not answer as Icecast does. Check the URL."
+            msg("{url} does not answer as Icecast does. Check the URL.", url=target.url)
         ) from error
     return server, status, reply
 
@@ -216,9 +231,13 @@ class _Source:
                 self._report(str(error))
                 wait = _RETRY_SECONDS
             except OSError as error:
-                cause = error.strerror or "it takes no more sound"
+                cause = term(error.strerror or msg("it takes no more sound"))
                 self._report(
-                    f"The stream to {self._target.url} was lost: {cause}. Check the server."
+                    msg(
+                        "The stream to {url} was lost: {cause}. Check the server.",
+                        url=self._target.url,
+                        cause=cause,
+                    )
                 )
                 had_mount_at = time.monotonic()
             else:
@@ -289,7 +308,7 @@ class _Source:
     def _report(self, fault: str | None) -> None:
         if fault != self._reported:
             self._reported = fault
-            print(json.dumps(fault), flush=True)
+            print(json.dumps(fault and packed(fault)), flush=True)
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ import soxr
 from broadcastd.dsp.audio import SAMPLE_RATE, Audio, amplitude
 from broadcastd.dsp.loudness import limited, loudness
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import msg
 from broadcastd.playout.programme import Clause, Programme, SpokenItem, SpokenSentence, writing
 from broadcastd.soundfiles import reading
 
@@ -22,7 +23,7 @@ def prepare_fill(
     source: Path, folder: Path, *, loudness_lufs: float, true_peak_dbtp: float
 ) -> Programme:
     """What covers the rest of a slot after an early end, and an overlong pause."""
-    silent = f"The fill file {source} is silent. Choose another."
+    silent = msg("The fill file {source} is silent. Choose another.", source=source)
     return _prepare(source, folder, loudness_lufs, true_peak_dbtp, silent)
 
 
@@ -33,10 +34,17 @@ def prepare_chime(
         seconds = file.frames / file.samplerate
     if seconds > _LONGEST_CHIME_SECONDS:
         raise BroadcastError(
-            f"The chime {source} lasts {seconds:.1f} s, and delays every warning. "
-            f"Shorten it to {_LONGEST_CHIME_SECONDS} s."
+            msg(
+                "The chime {source} lasts {seconds:.1f} s, and delays every warning. "
+                "Shorten it to {longest_chime_seconds} s.",
+                source=source,
+                seconds=seconds,
+                longest_chime_seconds=_LONGEST_CHIME_SECONDS,
+            )
         )
-    silent = f"The chime {source} is silent, or too short to measure. Choose another."
+    silent = msg(
+        "The chime {source} is silent, or too short to measure. Choose another.", source=source
+    )
     return _prepare(source, folder, loudness_lufs, true_peak_dbtp, silent)
 
 

@@ -16,6 +16,7 @@ import numpy as np
 from broadcastd.dsp.audio import SAMPLE_RATE, Audio, Pcm, amplitude, to_pcm
 from broadcastd.errors import BroadcastError
 from broadcastd.files import replacing
+from broadcastd.messages import msg, restored, with_ids
 
 VERSION = 1
 INDEX_FILE = "programme.json"
@@ -86,14 +87,19 @@ class Programme:
     @classmethod
     def open(cls, folder: Path) -> "Programme":
         try:
-            index = json.loads((folder / INDEX_FILE).read_bytes())
+            index = restored(json.loads((folder / INDEX_FILE).read_bytes()))
             if index["version"] > VERSION:
                 raise BroadcastError(
-                    f"The programme in {folder} has format {index['version']}, and this "
-                    f"broadcastd reads format {VERSION}. Prepare it again."
+                    msg(
+                        "The programme in {folder} has format {version}, and this broadcastd "
+                        "reads format {known}. Prepare it again.",
+                        folder=folder,
+                        version=index["version"],
+                        known=VERSION,
+                    )
                 )
             if (folder / AUDIO_FILE).stat().st_size != 2 * index["frames"]:
-                raise ValueError("its audio is cut short")
+                raise ValueError(msg("its audio is cut short"))
             closing, notice = index["abridged_closing"], index["repeat_notice"]
             return cls(
                 folder,
@@ -105,7 +111,11 @@ class Programme:
             )
         except (OSError, ValueError, LookupError, TypeError) as error:
             raise BroadcastError(
-                f"The programme in {folder} is missing or damaged ({error}). Prepare it again."
+                msg(
+                    "The programme in {folder} is missing or damaged ({error}). Prepare it again.",
+                    folder=folder,
+                    error=error,
+                )
             ) from error
 
 
@@ -165,7 +175,7 @@ class ProgrammeWriter:
         )
         index = {"version": VERSION, "frames": self.frames, **vars(programme)}
         del index["folder"]
-        text = json.dumps(index, ensure_ascii=False, default=_stored)
+        text = json.dumps(with_ids(index), ensure_ascii=False, default=_stored)
         (self._draft / INDEX_FILE).write_text(text, encoding="utf-8")
         return programme
 

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
+from broadcastd.messages import msg
+
 
 @dataclass(frozen=True)
 class PacingSettings:
@@ -18,17 +20,19 @@ class PacingSettings:
 
     def __post_init__(self) -> None:
         if not 0.5 <= self.min_rate <= 1 <= self.max_rate <= 2:
-            raise ValueError("min_rate should be from 0.5 to 1, and max_rate from 1 to 2")
+            raise ValueError(msg("min_rate should be from 0.5 to 1, and max_rate from 1 to 2"))
         if not 0.001 <= self.glide_per_second <= 10:
-            raise ValueError("glide_per_second should be from 0.001 to 10")
+            raise ValueError(msg("glide_per_second should be from 0.001 to 10"))
         pauses = self.min_value_pause_seconds, self.max_value_pause_seconds
         if not 0.05 <= pauses[0] <= pauses[1] <= self.max_silence_seconds <= 60:
             raise ValueError(
-                "min_value_pause_seconds, max_value_pause_seconds and max_silence_seconds "
-                "should rise in that order, from 0.05 to 60"
+                msg(
+                    "min_value_pause_seconds, max_value_pause_seconds and max_silence_seconds "
+                    "should rise in that order, from 0.05 to 60"
+                )
             )
         if self.rename_after_seconds < 0:
-            raise ValueError("rename_after_seconds should not be negative")
+            raise ValueError(msg("rename_after_seconds should not be negative"))
 
 
 @dataclass(frozen=True)

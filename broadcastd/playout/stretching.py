@@ -9,6 +9,7 @@ import soundfile
 
 from broadcastd.dsp.picola import FASTEST, Picola, Samples
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import msg
 from broadcastd.soundfiles import creating, reading
 
 _BLOCK_FRAMES = 1 << 16  # frames; it stays in the processor's cache
@@ -47,4 +48,6 @@ def _one_pass(blocks: Iterable[Samples], rate: float, sample_rate: int) -> Itera
 
 def _require_sound(file: soundfile.SoundFile, source: Path) -> None:
     if not file.frames:
-        raise BroadcastError(f"{source} holds no audio. Give a recording of speech.")
+        raise BroadcastError(
+            msg("{source} holds no audio. Give a recording of speech.", source=source)
+        )

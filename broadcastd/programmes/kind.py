@@ -11,6 +11,7 @@ from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 from broadcastd.alerts.model import Coverage
 from broadcastd.errors import BroadcastError
 from broadcastd.japanese.words import Phrase
+from broadcastd.messages import msg
 from broadcastd.script.model import Item, Script, Sentence
 from broadcastd.script.repertoire import Repertoire
 from broadcastd.templates.graph import Form, Template
@@ -112,7 +113,9 @@ class ProgrammeKind(ABC, Generic[Content]):
 
     def practice(self, now: datetime, areas: Sequence[str] = ()) -> tuple[Document[Content], ...]:
         """Made-up documents, for trying a station out."""
-        raise BroadcastError(f"The kind {self.name} has no practice material. Give a file.")
+        raise BroadcastError(
+            msg("The kind {name} has no practice material. Give a file.", name=self.name)
+        )
 
     def material(
         self, repertoire: Repertoire, programmes: Sequence[str], areas: Sequence[str]
@@ -133,4 +136,6 @@ class ProgrammeKind(ABC, Generic[Content]):
 
     def load(self, address: str) -> tuple[Document[Content], ...]:
         """The documents in a folder or at a URL."""
-        raise BroadcastError(f"The kind {self.name} reads one file, and no folder or URL.")
+        raise BroadcastError(
+            msg("The kind {name} reads one file, and no folder or URL.", name=self.name)
+        )

@@ -10,6 +10,7 @@ from broadcastd.japanese.notation import parse_word
 from broadcastd.japanese.numbers import number_words
 from broadcastd.japanese.reading import read_words
 from broadcastd.japanese.words import Phrase
+from broadcastd.messages import msg
 from broadcastd.templates.graph import END, START, Form, Template
 from broadcastd.templates.variables import Element, Fixed, Numbers, Variable
 
@@ -42,7 +43,13 @@ def fill(
 
     if (forms := way(START, 0)) is None:
         listed = " ".join(f"[{name}]" for name in names)
-        raise BroadcastError(f"The template {template.name} must take {listed}, in this order.")
+        raise BroadcastError(
+            msg(
+                "The template {name} must take {listed}, in this order.",
+                name=template.name,
+                listed=listed,
+            )
+        )
     values = (value for _, value in fillings)
     text, phrases = "", []
     for form in forms:

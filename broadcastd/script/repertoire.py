@@ -9,6 +9,7 @@ from broadcastd.data import VOICES
 from broadcastd.errors import BroadcastError
 from broadcastd.japanese.lexicon import Lexicon
 from broadcastd.japanese.words import Phrase
+from broadcastd.messages import msg
 from broadcastd.script import wording
 from broadcastd.templates.grammar import Grammar
 
@@ -26,7 +27,11 @@ class Repertoire:
     def load(cls, folder: Path) -> Self:
         if not (folder / "templates").is_dir():
             raise BroadcastError(
-                f"{folder} has no templates folder. Start from a copy of the shipped voices folder."
+                msg(
+                    "{folder} has no templates folder. "
+                    "Start from a copy of the shipped voices folder.",
+                    folder=folder,
+                )
             )
         lexicon = Lexicon.load(folder)
         return cls(folder, lexicon, Grammar.load(folder, lexicon))

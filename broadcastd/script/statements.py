@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from broadcastd.errors import BroadcastError
 from broadcastd.japanese.words import Break, Phrase
+from broadcastd.messages import msg
 from broadcastd.script.filling import Filling, fill
 from broadcastd.script.model import ANNOUNCEMENT, Item, Script, Sentence
 from broadcastd.script.repertoire import Repertoire
@@ -67,7 +68,7 @@ def read_out(text: str, section: str, repertoire: Repertoire) -> Sentence:
     try:
         return Sentence.of_prose(section, text, _with_stop(repertoire.read(text)))
     except BroadcastError as error:
-        raise BroadcastError(f"In 「{text[:30]}」: {error}") from error
+        raise BroadcastError(msg("In 「{text}」: {error}", text=text[:30], error=error)) from error
 
 
 def sentences_of(

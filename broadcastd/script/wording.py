@@ -10,10 +10,11 @@ from typing import Any, Self
 
 from broadcastd.data import VOICES
 from broadcastd.errors import BroadcastError
-from broadcastd.files import read_text
+from broadcastd.files import read_text, toml_fault
 from broadcastd.japanese import reading
 from broadcastd.japanese.lexicon import Lexicon, UnknownWord, Words
 from broadcastd.japanese.words import Break, Phrase
+from broadcastd.messages import msg
 
 FILE = "wording.toml"
 
@@ -40,7 +41,9 @@ class Wording:
                 if isinstance(entry, str) and entry != shipped[key] and "recorded." not in key:
                     wording.say(key, **dict.fromkeys(_PLACEHOLDER.findall(entry), 1))
             except BroadcastError as error:
-                raise BroadcastError(f"{path}: {key}: {error}") from error
+                raise BroadcastError(
+                    msg("{path}: {key}: {error}", path=path, key=key, error=error)
+                ) from error
         return wording
 
     def text(self, key: str, **values: object) -> str:
@@ -69,7 +72,9 @@ class Wording:
             try:
                 words = self._lexicon.words(written) if "{" in written else None
             except UnknownWord as error:
-                raise BroadcastError(f"{error} Or give its reading in braces.") from error
+                raise BroadcastError(
+                    msg("{error} Or give its reading in braces.", error=error)
+                ) from error
             self._words[written] = words or reading.read_words(written, self._lexicon)
         return self._words[written]
 
@@ -78,7 +83,9 @@ def _entries(path: Path) -> dict[str, Any]:
     try:
         tables = tomllib.loads(read_text(path))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise BroadcastError(f"{path} is not valid TOML: {error}.") from error
+        raise BroadcastError(
+            msg("{path} is not valid TOML: {error}.", path=path, error=toml_fault(error))
+        ) from error
     return {
         f"{name}.{key}".rstrip("."): entry
         for name, table in tables.items()
@@ -89,19 +96,25 @@ def _entries(path: Path) -> dict[str, Any]:
 def _check(key: str, entry: object, shipped: Mapping[str, Any]) -> None:
     if key not in shipped:
         nearest = difflib.get_close_matches(key, shipped, n=1, cutoff=0)[0]
-        raise BroadcastError(f"There is no such key. Did you mean {nearest}?")
+        raise BroadcastError(msg("There is no such key. Did you mean {nearest}?", nearest=nearest))
     model = shipped[key]
     if isinstance(model, list):
         numbers = isinstance(entry, list) and [type(number) for number in entry] == [int, int]
         if not (isinstance(entry, list) and numbers and 0 <= entry[1] - entry[0] <= 1000):
-            raise BroadcastError(f"Give the lowest and the highest value, as in {model}.")
+            raise BroadcastError(
+                msg("Give the lowest and the highest value, as in {model}.", model=model)
+            )
     elif type(entry) is not type(model):
-        raise BroadcastError("Give true or false." if isinstance(model, bool) else "Give a text.")
+        raise BroadcastError(
+            msg("Give true or false.") if isinstance(model, bool) else msg("Give a text.")
+        )
     elif isinstance(entry, str):
         # A placeholder that went missing would take a value off the air.
         wanted = sorted(_PLACEHOLDER.findall(str(model)))
         if sorted(_PLACEHOLDER.findall(entry)) != wanted:
-            names = " and ".join(f"[{name}]" for name in wanted) or "no placeholder"
-            raise BroadcastError(f"It must hold {names}, as in {model}")
+            names = " and ".join(f"[{name}]" for name in wanted) or msg("no placeholder")
+            raise BroadcastError(
+                msg("It must hold {names}, as in {model}", names=names, model=model)
+            )
         if not key.endswith((".label", ".ship_areas")) and not re.search(r"\w", entry):
-            raise BroadcastError(f"It must say something, as in {model}")
+            raise BroadcastError(msg("It must say something, as in {model}", model=model))

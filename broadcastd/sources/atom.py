@@ -15,6 +15,7 @@ import httpx
 import structlog
 
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import msg
 from broadcastd.network.client import http_client, without_password
 from broadcastd.sources import (
     MAX_TELEGRAM_BYTES,
@@ -223,7 +224,13 @@ class AtomFeed:
         name, page = without_password(file.url), self._pages.get(self._url)
         site, url = page.download.url if page else httpx.URL(self._url), httpx.URL(file.url)
         if not same_site(site, url):
-            return Failure(f"{self._name} links to another site, {url.host}, which is not read.")
+            return Failure(
+                msg(
+                    "{name} links to another site, {host}, which is not read.",
+                    name=self._name,
+                    host=url.host,
+                )
+            )
         address = str(url.copy_with(userinfo=site.userinfo))
         try:
             got = await download(
@@ -250,11 +257,16 @@ class AtomFeed:
         )
         lacking = None
         if job := next(missing, None):
-            lacking = f"{without_password(job.file.url)} is listed, but has not been received."
+            lacking = msg(
+                "{url} is listed, but has not been received.",
+                url=without_password(job.file.url),
+            )
         elif has_backlog:
-            lacking = f"The earlier files of {self._name} are still being read."
+            lacking = msg("The earlier files of {name} are still being read.", name=self._name)
         elif known.gap_until:
-            lacking = f"Files of {self._name} may be missing until its long feed has caught up."
+            lacking = msg(
+                "Files of {name} may be missing until its long feed has caught up.", name=self._name
+            )
         until = min([known.complete_until, *(job.file.updated_at for job in needed)])
         if not self._clock.is_dated and (needed or known.gap_until):
             # Our clock may be far behind the feed's dates, so they must not move this on.

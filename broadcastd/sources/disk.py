@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
+from broadcastd.messages import msg, term
 from broadcastd.sources import MAX_FILE_BYTES, SourceFile
 
 LATE_SECONDS = 0.15  # the other calls go on without one that has taken this long
@@ -40,7 +41,7 @@ def read_file(path: Path, max_bytes: int = MAX_FILE_BYTES) -> SourceFile:
     try:
         status = path.stat()
         if not stat.S_ISREG(status.st_mode):  # opening a pipe would wait for ever
-            return SourceFile(name, fault=f"{name} is not a file. Check the path.")
+            return SourceFile(name, fault=msg("{name} is not a file. Check the path.", name=name))
         with path.open("rb") as file:
             return SourceFile(name, file.read(max_bytes + 1), status.st_mtime)
     except OSError as error:
@@ -49,7 +50,12 @@ def read_file(path: Path, max_bytes: int = MAX_FILE_BYTES) -> SourceFile:
 
 def unreadable(path: Path, error: OSError) -> SourceFile:
     name = printable(path)
-    return SourceFile(name, fault=f"Cannot read {name}: {error.strerror}. Check the path.")
+    return SourceFile(
+        name,
+        fault=msg(
+            "Cannot read {name}: {cause}. Check the path.", name=name, cause=term(error.strerror)
+        ),
+    )
 
 
 def printable(path: Path | str) -> str:

@@ -12,6 +12,7 @@ import httpx
 import structlog
 
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import msg
 from broadcastd.network.client import without_password
 from broadcastd.sources import FeedProgress, WantedFile
 
@@ -148,7 +149,7 @@ class Fetcher:
         except Exception:  # a job that ended without an outcome would never be tried again
             name = without_password(job.file.url)
             log.exception("a file could not be fetched", name=name)
-            fault = f"{name} could not be fetched. See the log, and report it."
+            fault = msg("{name} could not be fetched. See the log, and report it.", name=name)
         self._note_outcome(job, Failure(fault))
         self._set_timer()
 

@@ -8,6 +8,7 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
+from broadcastd.messages import msg
 from broadcastd.sources import (
     MAX_TELEGRAM_BYTES,
     PROGRESS_SECONDS,
@@ -92,7 +93,9 @@ class WatchedFolder:
             path = min(late, key=late.__getitem__)
             if loop.time() - late[path] >= HUNG_SECONDS:
                 name = printable(path)
-                fault = fault or f"{name} does not answer. Check the disk or the network share."
+                fault = fault or msg(
+                    "{name} does not answer. Check the disk or the network share.", name=name
+                )
             if fault or loop.time() > deadline:
                 break
             await asyncio.sleep(ASK_AGAIN_SECONDS)
@@ -212,9 +215,9 @@ class WatchedFolder:
     def _lacking(self, now: float) -> str | None:
         for path, refusal in islice(reversed(self._refused.items()), BATCH_FILES):
             if WRITING_SECONDS <= abs(now - refusal.since) < LACKING_SECONDS:
-                return f"{printable(path)} is in the folder, but cannot be used."
+                return msg("{text} is in the folder, but cannot be used.", text=printable(path))
         if self._backlog:
-            return f"The earlier files of {self._path} are still being read."
+            return msg("The earlier files of {path} are still being read.", path=self._path)
         return None
 
 

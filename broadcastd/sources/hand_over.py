@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import structlog
 
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import msg
 from broadcastd.sources import Receiver, SourceFile
 
 log = structlog.get_logger()
@@ -20,7 +21,7 @@ async def hand_over(receive: Receiver, files: Sequence[SourceFile]) -> dict[str,
             if isinstance(error, BroadcastError):
                 return {name: str(error)}
             log.exception("a file could not be received", name=name)
-            return {name: f"{name} could not be parsed. See the log, and report it."}
+            return {name: msg("{name} could not be parsed. See the log, and report it.", name=name)}
     faults: dict[str, str] = {}
     for file in files:
         faults |= await hand_over(receive, [file])

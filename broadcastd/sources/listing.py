@@ -9,6 +9,7 @@ import httpx
 from lxml import etree
 
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import msg
 from broadcastd.network.client import without_password
 from broadcastd.sources.web import Download
 
@@ -38,11 +39,15 @@ def parse_feed(page: Download) -> Listing:
         feed = etree.fromstring(page.body.lstrip(), parser)
     except etree.XMLSyntaxError as error:
         raise BroadcastError(
-            f"{name} is not well-formed XML ({error.msg}). Check the address."
+            msg(
+                "{name} is not well-formed XML ({cause}). Check the address.",
+                name=name,
+                cause=error.msg,
+            )
         ) from error
     updated_at = _time_of(feed) or page.modified
     if feed.tag != f"{_ATOM}feed" or not updated_at:
-        raise BroadcastError(f"{name} is not an Atom feed. Check the address.")
+        raise BroadcastError(msg("{name} is not an Atom feed. Check the address.", name=name))
     entries = list(_entries(feed, page.url, updated_at))
     oldest_at = min((entry.updated_at for entry in entries), default=updated_at)
     return Listing(updated_at, oldest_at, entries)

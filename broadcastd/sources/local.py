@@ -5,6 +5,7 @@ from itertools import islice
 from pathlib import Path
 
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import msg
 from broadcastd.sources import SETTLE_SECONDS, Preview, SourceFile, settle
 from broadcastd.sources.disk import read_file, unreadable
 
@@ -33,9 +34,17 @@ class LocalSource:
         except OSError as error:
             return [unreadable(self._path, error)]
         if len(paths) > MAX_FILES:
-            raise BroadcastError(f"{self._path} has over {MAX_FILES:,} files. Clear out old ones.")
+            raise BroadcastError(
+                msg(
+                    "{path} has over {max_files:,} files. Clear out old ones.",
+                    path=self._path,
+                    max_files=MAX_FILES,
+                )
+            )
         return [read_file(path) for path in paths if path.is_file() and path.name[0] != "."]
 
 
 def _unfinished(name: str) -> SourceFile:
-    return SourceFile(name, fault=f"{name} is still being written. Try again shortly.")
+    return SourceFile(
+        name, fault=msg("{name} is still being written. Try again shortly.", name=name)
+    )

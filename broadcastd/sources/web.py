@@ -12,7 +12,8 @@ import httpx
 from lxml import etree
 
 from broadcastd.errors import BroadcastError
-from broadcastd.network.client import http_client, without_password
+from broadcastd.messages import msg
+from broadcastd.network.client import cause_of, http_client, without_password
 from broadcastd.sources import MAX_FILE_BYTES, SETTLE_SECONDS, Preview, SourceFile, settle
 
 DOWNLOAD_SECONDS = 15.0  # from the request to the last byte
@@ -50,11 +51,15 @@ async def download(
         async with asyncio.timeout(seconds):
             return await _get(client, httpx.URL(url), known, max_bytes, gzip, on_date)
     except TimeoutError:
-        cause = f"it did not arrive within {seconds:g} s"
+        cause = msg("it did not arrive within {seconds:g} s", seconds=seconds)
     except (httpx.HTTPError, httpx.InvalidURL, OSError, UnicodeError, zlib.error) as error:
-        cause = str(error).rstrip(".") or type(error).__name__
+        cause = cause_of(error)
     raise BroadcastError(
-        f"Cannot fetch {without_password(url)}: {cause}. Check the address and the network."
+        msg(
+            "Cannot fetch {url}: {cause}. Check the address and the network.",
+            url=without_password(url),
+            cause=cause,
+        )
     )
 
 
@@ -102,7 +107,7 @@ class WebSource:
                 await settle(self._settle_seconds, [new], preview)
                 if (await fetch(url, None)).body != first.body:
                     raise BroadcastError(
-                        f"{name} changed between two downloads. Try again shortly."
+                        msg("{name} changed between two downloads. Try again shortly.", name=name)
                     )
         except BroadcastError as error:
             return SourceFile(name, fault=str(error))
@@ -130,12 +135,16 @@ async def _get(
             if reply.status_code == httpx.codes.OK:
                 return await _receive(reply, max_bytes, gzip)
             if reply.next_request is None:
-                raise httpx.HTTPError(f"the server answers {reply.status_code}")
+                raise httpx.HTTPError(
+                    msg("the server answers {status_code}", status_code=reply.status_code)
+                )
             if not same_site(url, moved := reply.next_request.url):
                 other_site = without_password(str(moved))
-                raise httpx.HTTPError(f"it redirects to another site, {other_site}")
+                raise httpx.HTTPError(
+                    msg("it redirects to another site, {other_site}", other_site=other_site)
+                )
             url = moved.copy_with(userinfo=url.userinfo)
-    raise httpx.HTTPError("it redirects without end")
+    raise httpx.HTTPError(msg("it redirects without end"))
 
 
 def _server_time(reply: httpx.Response) -> float | None:
@@ -160,18 +169,18 @@ async def _inflated(reply: httpx.Response, max_bytes: int) -> AsyncIterator[byte
         if inflater.unused_data or not room:
             return
     if not inflater.eof:
-        raise httpx.HTTPError("it is cut short")
+        raise httpx.HTTPError(msg("it is cut short"))
 
 
 async def _receive(reply: httpx.Response, max_bytes: int, gzip: bool) -> Download:
     body = bytearray()
     encoding = reply.headers.get("Content-Encoding", "").strip().lower() if gzip else ""
     if encoding not in ("", "identity", "gzip"):
-        raise httpx.HTTPError("it is compressed in a way that was not asked for")
+        raise httpx.HTTPError(msg("it is compressed in a way that was not asked for"))
     async for chunk in _inflated(reply, max_bytes) if encoding == "gzip" else reply.aiter_bytes():
         body += chunk
         if len(body) > max_bytes:
-            raise httpx.HTTPError(f"it is over {max_bytes >> 20} MiB")
+            raise httpx.HTTPError(msg("it is over {max_bytes} MiB", max_bytes=max_bytes >> 20))
     tag, date = reply.headers.get("ETag", ""), reply.headers.get("Last-Modified", "")
     modified = 0.0
     with suppress(ValueError, OverflowError):
@@ -198,5 +207,11 @@ def _links(page: Download) -> list[str]:
                 links.add(str(link))
     if len(links) > MAX_LINKS:
         name = without_password(str(page.url))
-        raise BroadcastError(f"{name} links to over {MAX_LINKS} .txt files. Check the address.")
+        raise BroadcastError(
+            msg(
+                "{name} links to over {max_links} .txt files. Check the address.",
+                name=name,
+                max_links=MAX_LINKS,
+            )
+        )
     return sorted(links)

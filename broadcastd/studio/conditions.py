@@ -10,6 +10,7 @@ import numpy as np
 
 from broadcastd.dsp.audio import REFERENCE_LUFS
 from broadcastd.dsp.features import BAND_HZ, FRAME_RATE, band_shape
+from broadcastd.messages import msg
 from broadcastd.voice.checks.folder import Examination
 from broadcastd.voice.takes.analysis import Analysis
 from broadcastd.voice.takes.cleaning import QUIET_SNR
@@ -49,16 +50,24 @@ class Conditions:
 
     def changes_from(self, before: Self) -> Iterator[str]:
         if abs(louder := self.loudness - before.loudness) >= _LEVEL_DB:
-            yield f"The level is {louder:+.0f} dB from the last day's. Check the gain."
+            yield msg(
+                "The level is {louder:+.0f} dB from the last day's. Check the gain.", louder=louder
+            )
         if (noisier := before.snr - self.snr) >= _NOISE_DB:
-            yield f"The noise is {noisier:.0f} dB above the last day's. Quieten the room."
+            yield msg(
+                "The noise is {noisier:.0f} dB above the last day's. Quieten the room.",
+                noisier=noisier,
+            )
         if abs(brighter := self.brightness - before.brightness) >= _BRIGHTNESS_DB:
             yield (
-                f"The treble is {brighter:+.0f} dB from the last day's."
-                " Check the microphone, its distance and its angle."
+                msg(
+                    "The treble is {brighter:+.0f} dB from the last day's. "
+                    "Check the microphone, its distance and its angle.",
+                    brighter=brighter,
+                )
             )
         if self.mains and not before.mains:
-            yield f"There is a new hum at {self.mains} Hz. Check the cables."
+            yield msg("There is a new hum at {mains} Hz. Check the cables.", mains=self.mains)
 
 
 def last_day(examination: Examination) -> Conditions | None:

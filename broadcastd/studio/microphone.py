@@ -9,6 +9,7 @@ import numpy as np
 
 from broadcastd.dsp.audio import SAMPLE_RATE, Audio
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import msg
 from broadcastd.outputs.devices import find_device, portaudio
 from broadcastd.voice.takes.sound import at_our_rate, mono
 
@@ -62,8 +63,11 @@ class Microphone:
         """The recent peak, in dB of full scale."""
         if self._stalled:
             raise MicrophoneLost(
-                f"The microphone {self.name} has stopped. The takes so far are saved:"
-                " connect it and run the command again."
+                msg(
+                    "The microphone {name} has stopped. "
+                    "The takes so far are saved: connect it and run the command again.",
+                    name=self.name,
+                )
             )
         peak = max((float(np.abs(block).max()) for block in self._recent.copy()), default=0)
         return 20 * math.log10(max(peak, 1e-6))
@@ -86,7 +90,10 @@ class Microphone:
             self._sounddevice.play(audio, SAMPLE_RATE, device=self._headphones, latency="high")
         except self._sounddevice.PortAudioError as error:
             raise BroadcastError(
-                f"Cannot play the take ({error.args[0]}). Name an output with --headphones."
+                msg(
+                    "Cannot play the take ({args}). Name an output with --headphones.",
+                    args=error.args[0],
+                )
             ) from error
 
     @property
@@ -105,6 +112,16 @@ class Microphone:
             repr(d["name"]) for d in self._sounddevice.query_devices() if d["max_input_channels"]
         ]
         if not inputs:
-            return BroadcastError("There is no sound input. Connect a microphone.")
-        which = "the default input" if name is None else f"one input with {name!r} in its name"
-        return BroadcastError(f"Cannot open {which}. Give --microphone one of {', '.join(inputs)}.")
+            return BroadcastError(msg("There is no sound input. Connect a microphone."))
+        which = (
+            msg("the default input")
+            if name is None
+            else msg("one input with {name!r} in its name", name=name)
+        )
+        return BroadcastError(
+            msg(
+                "Cannot open {which}. Give --microphone one of {inputs}.",
+                which=which,
+                inputs=", ".join(inputs),
+            )
+        )

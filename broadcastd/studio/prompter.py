@@ -16,6 +16,7 @@ from rich.live import Live
 from rich.panel import Panel
 from rich.text import Text
 
+from broadcastd.messages import msg, term
 from broadcastd.studio.live_check import FIRST_TRAINING
 from broadcastd.studio.session import RecordingSession
 from broadcastd.studio.sheet import reading, wording
@@ -33,7 +34,7 @@ _KEYS: dict[str, Callable[[RecordingSession], None]] = {
 }
 _ALIASES = {"\r": "\n", "\x1b[d": "b", "\x1b[c": "s", "\x04": "q"}  # the arrows and Ctrl-D
 _KEY = re.compile(r"\x1b\[[0-9;]*.|\x1bo.|.", re.DOTALL)
-_HELP = "Space record/stop  Enter accept  R retake  L listen  B back  S skip  Q quit"
+_HELP = msg("Space record/stop  Enter accept  R retake  L listen  B back  S skip  Q quit")
 _FRAME_SECONDS = 0.08
 _METER_CELLS, _METER_DB = 40, 60
 _HOT_DB, _CLIPPING_DB = -9, -2
@@ -81,12 +82,17 @@ def _screen(session: RecordingSession) -> Group:
     for each in (text, kana):
         each.highlight_words(["|"], "bold magenta")
     done = len(session.lines) - len(session.wanted)
-    title = f"Line {session.position + 1} of {len(session.lines)}  {session.take.id}"
+    title = msg(
+        "Line {position} of {count}  {id}",
+        position=session.position + 1,
+        count=len(session.lines),
+        id=session.take.id,
+    )
     return Group(
         Panel(
             Group(text, Text(), kana),
             title=_words(title),
-            subtitle=_words(f"{done} recorded"),
+            subtitle=_words(msg("{done} recorded", done=done)),
             padding=1,
         ),
         _meter(session.microphone.level()),
@@ -94,7 +100,7 @@ def _screen(session: RecordingSession) -> Group:
         _verdict(session),
         *(_words(advice, "yellow") for advice in (*session.changes, session.notice)),
         _words(_HELP, "dim"),
-        _words("| a short break   ' the pitch falls   … the sentence began earlier", "dim"),
+        _words(msg("| a short break   ' the pitch falls   … the sentence began earlier"), "dim"),
     )
 
 
@@ -105,20 +111,29 @@ def _words(message: str, style: str = "") -> Text:
 def _meter(level: float) -> Text:
     lit = min(max(round(_METER_CELLS * (1 + level / _METER_DB)), 0), _METER_CELLS)
     colour = "red" if level > _CLIPPING_DB else "yellow" if level > _HOT_DB else "green"
-    peak = f" {level:.0f} dBFS" if lit else f" {localised('no signal')}"
+    peak = f" {level:.0f} dBFS" if lit else " " + localised(msg("no signal"))
     return Text.assemble(
-        f"{localised('Level')} ", ("█" * lit, colour), ("░" * (_METER_CELLS - lit), "dim"), peak
+        localised(msg("Level")) + " ",
+        ("█" * lit, colour),
+        ("░" * (_METER_CELLS - lit), "dim"),
+        peak,
     )
 
 
 def _verdict(session: RecordingSession) -> Text:
     if session.began is not None:
-        return _words(f"● Recording {time.monotonic() - session.began:.0f} s", "bold red")
+        return _words(
+            msg("● Recording {seconds:.0f} s", seconds=time.monotonic() - session.began),
+            "bold red",
+        )
     if fault := session.fault:
-        keep = localised("(K keeps it anyway.)")
-        return Text(f"✗ {localised(fault.kind)}: {localised(fault.message)} {keep}", "red")
+        keep = localised(msg("(K keeps it anyway.)"))
+        return Text(
+            f"✗ {localised(term(fault.kind))}: {localised(fault.message)} {keep}",
+            "red",
+        )
     if session.take in session.wanted:
-        return _words("Press Space, read the line, and press Space again.")
-    unchecked = localised(f"(Words are checked from take {FIRST_TRAINING} on.)")
-    saved = localised("✓ Saved.")
+        return _words(msg("Press Space, read the line, and press Space again."))
+    unchecked = localised(msg("(Words are checked from take {number} on.)", number=FIRST_TRAINING))
+    saved = localised(msg("✓ Saved."))
     return Text(saved if session.check.hears_words else f"{saved} {unchecked}", "green")

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from broadcastd.dsp.audio import Audio
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import msg
 from broadcastd.studio.live_check import LiveCheck
 from broadcastd.studio.microphone import Microphone
 from broadcastd.voice.checks.faults import TOO_SHORT, FaultKind, TakeFault
@@ -16,7 +17,7 @@ REPLACED = "replaced"  # a folder within the takes, for the recording before eac
 LONGEST_SECONDS = 60
 
 _DROPOUT = TakeFault(
-    FaultKind.NOISY, "The card lost some of it. Close other programs and record it again."
+    FaultKind.NOISY, msg("The card lost some of it. Close other programs and record it again.")
 )
 
 
@@ -68,7 +69,7 @@ class RecordingSession:
         if self.began is not None:
             self.record_or_stop()
         if self._held or self.take in self.wanted:
-            self.notice = "" if self.fault else "Record the line first, or skip it."
+            self.notice = "" if self.fault else msg("Record the line first, or skip it.")
             return
         order = [*range(self.position, len(self.lines)), *range(self.position)]
         following = next((at for at in order if self.lines[at] in self.wanted), None)
@@ -79,7 +80,7 @@ class RecordingSession:
         if self.began is not None or not (fault := self.fault):
             return
         if fault == TOO_SHORT or fault.kind in (FaultKind.SILENT, FaultKind.UNREADABLE):
-            self.notice = "There is nothing in it that a voice could use."
+            self.notice = msg("There is nothing in it that a voice could use.")
             return
         if self._held:
             self._save(self._held[0])
@@ -95,7 +96,7 @@ class RecordingSession:
             elif path := self._takes.find(self.take):
                 self.microphone.play(load_sound(path))
             else:
-                self.notice = "This line has no take yet."
+                self.notice = msg("This line has no take yet.")
         except BroadcastError as error:
             self.notice = str(error)
 

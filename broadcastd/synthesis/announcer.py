@@ -11,6 +11,7 @@ from broadcastd.data import NEUTRAL, VOICES
 from broadcastd.dsp.audio import SAMPLE_RATE, Audio
 from broadcastd.japanese.corrections import Correction, correct
 from broadcastd.japanese.words import Break, Phrase, kana_of
+from broadcastd.messages import msg
 from broadcastd.programmes import DEFAULT_KIND, kind_named
 from broadcastd.script.repertoire import Repertoire
 from broadcastd.synthesis.router import Router, weakest
@@ -77,7 +78,10 @@ class Announcer:
 def voice_change(voice: Voice | None, engine: str, text: str) -> str | None:
     """A warning, if listeners would hear the stand-in break in on another speaker."""
     if voice and engine == "standin" and voice.speaker != "standin":
-        return f"The synthetic stand-in speaks in 「{text[:30]}」: the voice cannot say all of it."
+        return msg(
+            "The synthetic stand-in speaks in 「{text}」: the voice cannot say all of it.",
+            text=text[:30],
+        )
     return None
 
 

@@ -11,6 +11,7 @@ from broadcastd.errors import BroadcastError
 from broadcastd.japanese.kana import moras
 from broadcastd.japanese.notation import format_reading, parse_word
 from broadcastd.japanese.words import Phrase, Word
+from broadcastd.messages import msg
 from broadcastd.script.repertoire import Repertoire
 from broadcastd.synthesis.router import VoiceEngines
 from broadcastd.templates.variables import Element
@@ -35,8 +36,11 @@ class NewWord:
         self._phrases = self._in_every_phrase()
         if not all(map(self._engine.can_speak, self._phrases)):
             raise BroadcastError(
-                f"The takes lack a passage of sound that {self._word.kana} needs."
-                " Record the rest of the script, which ends with the phonetic supplement."
+                msg(
+                    "The takes lack a passage of sound that {kana} needs. "
+                    "Record the rest of the script, which ends with the phonetic supplement.",
+                    kana=self._word.kana,
+                )
             )
 
     def write_sample(self, path: Path | None = None) -> Path:
@@ -62,8 +66,11 @@ class NewWord:
         lists = {name: words for name, words in grammar.lists.items() if words in used}
         if self.entry.variable not in lists:
             raise BroadcastError(
-                f"The voice's templates use no list {self.entry.variable!r}."
-                f" They use {', '.join(lists) or 'none'}."
+                msg(
+                    "The voice's templates use no list {variable!r}. They use {lists}.",
+                    variable=self.entry.variable,
+                    lists=", ".join(lists) or msg("none"),
+                )
             )
         listed, new = lists[self.entry.variable], Element(self._word.text, (self._word,))
         phrases = (
@@ -77,8 +84,15 @@ class NewWord:
 def _word(text: str, reading: str) -> Word:
     text, reading = (unicodedata.normalize("NFKC", each).strip() for each in (text, reading))
     if not text.replace("・", "").isalpha():
-        raise BroadcastError(f"{text!r} is not one word. Write it in letters only, with no spaces.")
+        raise BroadcastError(
+            msg("{text!r} is not one word. Write it in letters only, with no spaces.", text=text)
+        )
     word = parse_word(text, reading)
     if max(len(text), len(moras(word.kana))) > LONGEST:
-        raise BroadcastError(f"A word may have {LONGEST} characters and as many moras. Shorten it.")
+        raise BroadcastError(
+            msg(
+                "A word may have {longest} characters and as many moras. Shorten it.",
+                longest=LONGEST,
+            )
+        )
     return word

@@ -12,6 +12,7 @@ from broadcastd.dsp.audio import REFERENCE_LUFS, amplitude
 from broadcastd.dsp.loudness import limited
 from broadcastd.japanese.corrections import Correction
 from broadcastd.japanese.words import Phrase
+from broadcastd.messages import msg
 from broadcastd.playout import programme
 from broadcastd.playout.programme import ProgrammeWriter, writing
 from broadcastd.script.model import ANNOUNCEMENT, Item, Script, Sentence
@@ -82,7 +83,7 @@ class _Session:
         true_peak_dbtp: float,
     ) -> None:
         self.warnings = [
-            f"The voice has no style {style!r}, so it speaks in its neutral one."
+            msg("The voice has no style {style!r}, so it speaks in its neutral one.", style=style)
             for style in styles.values()
             if style not in (*router.styles, NEUTRAL)
         ]
@@ -116,7 +117,13 @@ class _Session:
         if change := voice_change(self._router.voice, engine, sentence.text):
             self.warnings.append(change)
         if sentence.withheld:
-            self.warnings.append(f"「{sentence.text[:30]}」 is not spoken. {sentence.withheld}")
+            self.warnings.append(
+                msg(
+                    "「{text}」 is not spoken. {withheld}",
+                    text=sentence.text[:30],
+                    withheld=sentence.withheld,
+                )
+            )
         return programme.SpokenSentence(clauses, describe(sentence, engine), sentence.needs)
 
     def _clause(self, phrase: Phrase, style: str, places: Places) -> tuple[programme.Clause, str]:

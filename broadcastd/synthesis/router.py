@@ -11,6 +11,7 @@ from broadcastd.dsp.picola import FASTEST, SLOWEST, stretch
 from broadcastd.dsp.repitch import transposed
 from broadcastd.errors import BroadcastError
 from broadcastd.japanese.words import Phrase
+from broadcastd.messages import msg
 from broadcastd.synthesis.corpus import Corpus
 from broadcastd.synthesis.engines import ENGINES, Engine, Rendition
 from broadcastd.synthesis.engines.halfphone import HalfphoneEngine
@@ -72,7 +73,11 @@ class Router:
         for style in styles:
             if style not in self.styles:
                 raise BroadcastError(
-                    f"The voice has no style {style!r}. It has {', '.join(self.styles)}."
+                    msg(
+                        "The voice has no style {style!r}. It has {styles}.",
+                        style=style,
+                        styles=", ".join(self.styles),
+                    )
                 )
 
     def only(self, name: str) -> "Router":
@@ -106,7 +111,13 @@ class Router:
                     return Spoken(rendition.audio, name, tuple(warnings))
                 return Spoken(audio, name, (*warnings, _imitation_warning(style)))
             except Exception as error:  # whatever broke one engine, the next may keep us on air
-                warnings.append(f"The {name} engine failed: {error or type(error).__name__}")
+                warnings.append(
+                    msg(
+                        "The {name} engine failed: {error}",
+                        name=name,
+                        error=error or type(error).__name__,
+                    )
+                )
         raise BroadcastError(warnings[0]) if warnings else self._refusal(phrase)
 
     def _imitating(self, style: str, rendition: Rendition) -> Audio | None:
@@ -141,8 +152,12 @@ class Router:
 
     def _refusal(self, phrase: Phrase) -> BroadcastError:
         return BroadcastError(
-            f"The {' and '.join(self._names)} engine cannot say 「{phrase.text}」 with this voice. "
-            "Leave the choice of engine open."
+            msg(
+                "The {names} engine cannot say 「{text}」 with this voice. "
+                "Leave the choice of engine open.",
+                names=" and ".join(self._names),
+                text=phrase.text,
+            )
         )
 
 
@@ -152,7 +167,8 @@ def weakest(engines: Iterable[str]) -> str:
 
 
 def _imitation_warning(style: str) -> str:
-    return (
-        f"Some phrases have no takes in the style {style}, so other takes are given its pitch and"
-        f" pace. To record them, use `voice record TAKES --style {style} --whole`."
+    return msg(
+        "Some phrases have no takes in the style {style}, so other takes are given its pitch and "
+        "pace. To record them, use `voice record TAKES --style {style} --whole`.",
+        style=style,
     )

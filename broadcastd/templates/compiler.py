@@ -11,6 +11,7 @@ from broadcastd.errors import BroadcastError
 from broadcastd.japanese.counters import COUNTERS
 from broadcastd.japanese.lexicon import Lexicon, UnknownWord
 from broadcastd.japanese.words import Break
+from broadcastd.messages import msg
 from broadcastd.templates.graph import END, START, Arc, Form, Placeholder, Template
 from broadcastd.templates.parser import (
     Definition,
@@ -45,7 +46,8 @@ class Scope:
             name, body = definition.name, definition.body
             if name in self._names:
                 raise TemplateError(
-                    definition.place, f"[{name}] is already a definition or a list. Rename one."
+                    definition.place,
+                    msg("[{name}] is already a definition or a list. Rename one.", name=name),
                 )
             self._names[name] = (
                 Numbers(name, body.ranges, body.counter) if isinstance(body, Ranges) else body
@@ -55,16 +57,29 @@ class Scope:
         name, place = reference.name, reference.place
         if name not in self._names:
             near = get_close_matches(name, self._names, n=1)
-            remedy = f"Did you mean [{near[0]}]?" if near else f"Define it or add lists/{name}.txt."
-            raise TemplateError(place, f"[{name}] is not defined. {remedy}")
+            remedy = (
+                msg("Did you mean [{near}]?", near=near[0])
+                if near
+                else msg("Define it or add lists/{name}.txt.", name=name)
+            )
+            raise TemplateError(
+                place, msg("[{name}] is not defined. {remedy}", name=name, remedy=remedy)
+            )
         meaning = self._names[name]
         if isinstance(meaning, WordList) and not meaning.elements:
-            raise TemplateError(place, f"lists/{name}.txt is empty. Add a word to it.")
+            raise TemplateError(
+                place, msg("lists/{name}.txt is empty. Add a word to it.", name=name)
+            )
         if not reference.unwritten:
             return meaning
         if not isinstance(meaning, Numbers) or meaning.counter != reference.unwritten:
             raise TemplateError(
-                place, f"[{name}] is not counted in {reference.unwritten}. Write [{name}]."
+                place,
+                msg(
+                    "[{name}] is not counted in {unwritten}. Write [{name}].",
+                    name=name,
+                    unwritten=reference.unwritten,
+                ),
             )
         return replace(meaning, unwritten_counter=True)
 
@@ -140,13 +155,14 @@ class _Automaton:
             return self._symbol(Placeholder(meaning, label or pattern.name))
         if pattern.name in inside:
             raise TemplateError(
-                pattern.place, f"[{pattern.name}] is defined by itself. To repeat a part, use +."
+                pattern.place,
+                msg("[{name}] is defined by itself. To repeat a part, use +.", name=pattern.name),
             )
         return self._group(meaning, label, (*inside, pattern.name))
 
     def _group(self, group: Group, label: str | None, inside: tuple[str, ...]) -> _Span:
         if len(inside) > MAX_DEPTH:
-            raise self._error(f"nests over {MAX_DEPTH} deep. Simplify it")
+            raise self._error(msg("nests over {max_depth} deep. Simplify it", max_depth=MAX_DEPTH))
         first: set[int] = set()
         last: set[int] = set()
         optional = group.optional
@@ -162,7 +178,9 @@ class _Automaton:
     def _repeat(self, repeat: Repeat, label: str | None, inside: tuple[str, ...]) -> _Span:
         once = self._span(repeat.pattern, label, inside)
         if not all(isinstance(self._symbols[position], Break) for position in once.last):
-            raise TemplateError(repeat.place, "A repeated part must end in a break. Add | or 、.")
+            raise TemplateError(
+                repeat.place, msg("A repeated part must end in a break. Add | or 、.")
+            )
         if self._rounds is None:
             self._link(once, once)
             return once
@@ -206,7 +224,9 @@ class _Automaton:
                 paths += [(to, (*slots, symbol)) for to in sorted(self._follow[at], reverse=True)]
                 continue
             if all(isinstance(slot.variable, Fixed) and not slot.variable.words for slot in slots):
-                raise self._error("can reach a break with nothing said. Put wording before each")
+                raise self._error(
+                    msg("can reach a break with nothing said. Put wording before each")
+                )
             for end, beyond in self._breaks(at, symbol):
                 yield Form(slots, end), beyond
 
@@ -230,10 +250,13 @@ class _Automaton:
     def _count_steps(self, steps: int) -> None:
         self._steps += steps
         if self._steps > MAX_STEPS:
-            raise self._error("has too many combinations. Add marks between its choices")
+            raise self._error(msg("has too many combinations. Add marks between its choices"))
 
     def _error(self, complaint: str) -> TemplateError:
-        return TemplateError(self._rule.place, f"The template {self._rule.name} {complaint}.")
+        return TemplateError(
+            self._rule.place,
+            msg("The template {name} {complaint}.", name=self._rule.name, complaint=complaint),
+        )
 
 
 def check_numbers(template: Template, place: FileLocation) -> None:
@@ -242,7 +265,12 @@ def check_numbers(template: Template, place: FileLocation) -> None:
         for first, second in pairwise(variables):
             if _ends_in_digit(first) and _begins_with_digit(second):
                 raise TemplateError(
-                    place, f"{first} and {second} are numbers side by side. Make them one range."
+                    place,
+                    msg(
+                        "{first} and {second} are numbers side by side. Make them one range.",
+                        first=first,
+                        second=second,
+                    ),
                 )
         if form.end is not Break.MARK or not _ends_in_digit(variables[-1]):
             continue
@@ -250,8 +278,12 @@ def check_numbers(template: Template, place: FileLocation) -> None:
             if _begins_with_digit(second) or str(second).startswith(tuple(COUNTERS)):
                 raise TemplateError(
                     place,
-                    f"The mark in {variables[-1]}|{second} stands inside a number or before its"
-                    " counter. Take it out.",
+                    msg(
+                        "The mark in {variables}|{second} stands inside a number or before its "
+                        "counter. Take it out.",
+                        variables=variables[-1],
+                        second=second,
+                    ),
                 )
 
 

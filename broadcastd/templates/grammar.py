@@ -12,6 +12,7 @@ from broadcastd.japanese import reading
 from broadcastd.japanese.lexicon import Entry, Lexicon, read_entries
 from broadcastd.japanese.spelling import spell_out
 from broadcastd.japanese.words import Phrase
+from broadcastd.messages import msg
 from broadcastd.templates.compiler import Scope, check_numbers, compile_rule
 from broadcastd.templates.graph import Template
 from broadcastd.templates.matching import Fit, Match, Matcher, NoMatch, PartialReader
@@ -35,7 +36,9 @@ class Grammar:
         self._templates: list[Template] = []
         for rule in self._rules:
             if any(template.name == rule.name for template in self._templates):
-                raise TemplateError(rule.place, f"{rule.name} is already a template. Rename one.")
+                raise TemplateError(
+                    rule.place, msg("{name} is already a template. Rename one.", name=rule.name)
+                )
             self._templates.append(compile_rule(rule, self._scope))
             check_numbers(self._templates[-1], rule.place)
 
@@ -62,7 +65,9 @@ class Grammar:
         for template in self._templates:
             if template.name == name:
                 return template
-        raise BroadcastError(f"The template {name} is missing. Copy it from the shipped ones.")
+        raise BroadcastError(
+            msg("The template {name} is missing. Copy it from the shipped ones.", name=name)
+        )
 
     def with_words(self, name: str, entries: Iterable[Entry]) -> "Grammar":
         """The same templates, with more words in one list."""

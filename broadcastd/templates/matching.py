@@ -14,6 +14,7 @@ from broadcastd.errors import BroadcastError
 from broadcastd.japanese.lexicon import Lexicon
 from broadcastd.japanese.reading import read_text
 from broadcastd.japanese.words import Break, Phrase
+from broadcastd.messages import joined, msg
 from broadcastd.templates.graph import END, START, Form, Placeholder, Template
 from broadcastd.templates.variables import Element, Numbers, Variable
 
@@ -49,11 +50,15 @@ class Match:
 
 class NoMatch(BroadcastError):
     def __init__(self, text: str, offset: int, expected: Sequence[str]) -> None:
-        found = f"「{text[offset : offset + 12]}」" if offset < len(text) else "the end"
+        found = f"「{text[offset : offset + 12]}」" if offset < len(text) else msg("the end")
         shown = [*expected[:_EXPECTATIONS_SHOWN], *["…"] * (len(expected) > _EXPECTATIONS_SHOWN)]
         super().__init__(
-            f"No template fits at character {offset + 1}: found {found},"
-            f" expected {' or '.join(shown) or 'the end'}."
+            msg(
+                "No template fits at character {offset}: found {found}, expected {shown}.",
+                offset=offset + 1,
+                found=found,
+                shown=joined(msg(" or "), shown) or msg("the end"),
+            )
         )
         self.offset = offset
 
@@ -124,7 +129,7 @@ class Matcher:
             if junction == END:
                 if at == len(self._text):
                     return templates[index], list(fits)
-                self._miss(at, "the end")
+                self._miss(at, msg("the end"))
                 continue
             for arc in templates[index].leaving[junction]:
                 for fit in self.fits(arc.form, at):

@@ -14,6 +14,7 @@ from typing import NamedTuple
 from broadcastd.errors import BroadcastError
 from broadcastd.japanese.counters import COUNTERS
 from broadcastd.japanese.words import Break
+from broadcastd.messages import msg
 
 MAX_NESTING = 32
 MAX_NUMBERS = 10_000  # in one variable
@@ -32,9 +33,9 @@ _TOKEN = re.compile(
 )
 _CLOSERS = {"(": ")", "<": ">"}
 _HINTS = {
-    "[": "Write a variable as [name].",
-    "{": "Close the reading with }.",
-    '"': 'Write silent text between two ", with no space in it.',
+    "[": msg("Write a variable as [name]."),
+    "{": msg("Close the reading with }}."),
+    '"': msg('Write silent text between two ", with no space in it.'),
 }
 
 
@@ -50,7 +51,7 @@ class FileLocation:
 
 class TemplateError(BroadcastError):
     def __init__(self, place: FileLocation, message: str) -> None:
-        super().__init__(f"{place}: {message}")
+        super().__init__(msg("{place}: {message}", place=place, message=message))
 
 
 @dataclass(frozen=True)
@@ -145,8 +146,10 @@ def _statement(tokens: list[_Token]) -> Definition | Rule:
     if head.kind != "reference" or head.found["unwritten"] or not rest or rest[0].text != "=":
         raise TemplateError(
             head.place,
-            "Begin a template with `name:` and a definition with `[name] =`,"
-            " or indent the line to continue the one above.",
+            msg(
+                "Begin a template with `name:` and a definition with `[name] =`, or indent the "
+                "line to continue the one above."
+            ),
         )
     equals, *body = rest
     if body and body[0].kind == "range":
@@ -157,7 +160,10 @@ def _statement(tokens: list[_Token]) -> Definition | Rule:
 def _group(opener: _Token, tokens: Iterator[_Token], depth: int) -> Group:
     """Up to the bracket that closes `opener`, or to the end of the statement if it is none."""
     if depth > MAX_NESTING:
-        raise TemplateError(opener.place, f"Brackets nest over {MAX_NESTING} deep. Simplify this.")
+        raise TemplateError(
+            opener.place,
+            msg("Brackets nest over {max_nesting} deep. Simplify this.", max_nesting=MAX_NESTING),
+        )
     closer, label = _CLOSERS.get(opener.text), None
     branches: list[list[Pattern]] = [[]]
     token = opener
@@ -175,9 +181,14 @@ def _group(opener: _Token, tokens: Iterator[_Token], depth: int) -> Group:
             branch.append(_pattern(token, tokens, depth))
     else:
         if closer:
-            raise TemplateError(opener.place, f"This {opener.text} is never closed. Add {closer}.")
+            raise TemplateError(
+                opener.place,
+                msg("This {text} is never closed. Add {closer}.", text=opener.text, closer=closer),
+            )
     if not branches[-1]:
-        raise TemplateError(token.place, "Wording is missing here. For an optional part use < >.")
+        raise TemplateError(
+            token.place, msg("Wording is missing here. For an optional part use < >.")
+        )
     return Group(tuple(map(tuple, branches)), optional=closer == ">", label=label)
 
 
@@ -193,8 +204,10 @@ def _pattern(token: _Token, tokens: Iterator[_Token], depth: int) -> Pattern:
             return Break(token.text)
     if token.text in _CLOSERS:
         return _group(token, tokens, depth + 1)
-    hint = _HINTS.get(token.text, "Take it out, or look for what is missing before it.")
-    raise TemplateError(token.place, f"{token.text!r} cannot stand here. {hint}")
+    hint = _HINTS.get(token.text, msg("Take it out, or look for what is missing before it."))
+    raise TemplateError(
+        token.place, msg("{text!r} cannot stand here. {hint}", text=token.text, hint=hint)
+    )
 
 
 def _ranges(tokens: list[_Token]) -> Ranges:
@@ -205,21 +218,32 @@ def _ranges(tokens: list[_Token]) -> Ranges:
         counter = last.text
         if counter not in COUNTERS:
             known = " ".join(COUNTERS)
-            raise TemplateError(last.place, f"{counter} is not a counter. Use one of {known}.")
+            raise TemplateError(
+                last.place,
+                msg(
+                    "{counter} is not a counter. Use one of {known}.", counter=counter, known=known
+                ),
+            )
     ranges: list[range] = []
     count = 0
     for token in tokens:
         if token.text == ",":
             continue
         if token.kind != "range":
-            raise TemplateError(token.place, "Give ranges and then a counter: 0..100 by 5 キロ")
+            raise TemplateError(
+                token.place, msg("Give ranges and then a counter: 0..100 by 5 キロ")
+            )
         low, high, step = (int(token.found[part] or 1) for part in ("low", "high", "step"))
         if high < low or not step:
-            raise TemplateError(token.place, "This range is empty. Write it from low to high.")
+            raise TemplateError(token.place, msg("This range is empty. Write it from low to high."))
         ranges.append(range(low, high + 1, step))
         count += len(ranges[-1])
         if count > MAX_NUMBERS:
             raise TemplateError(
-                token.place, f"A variable holds at most {MAX_NUMBERS} numbers. Add a step: by 10"
+                token.place,
+                msg(
+                    "A variable holds at most {max_numbers} numbers. Add a step: by 10",
+                    max_numbers=MAX_NUMBERS,
+                ),
             )
     return Ranges(tuple(ranges), counter)

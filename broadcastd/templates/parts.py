@@ -5,6 +5,7 @@ from itertools import accumulate
 
 from broadcastd.errors import BroadcastError
 from broadcastd.japanese.words import Break, Phrase
+from broadcastd.messages import msg
 from broadcastd.templates.duration import seconds_of
 
 LONGEST_SECONDS = 17.0  # so that a slow reader stays within 20
@@ -28,8 +29,10 @@ def parts(sentence: Sequence[Phrase], needed: Container[int]) -> list[range]:
                 ways.append((cost + seconds, [*before, part]))
         if not ways:
             raise BroadcastError(
-                f"「{sentence[stop - 1].text[:20]}…」 is too long for one take."
-                " Put a mark in its template."
+                msg(
+                    "「{text}…」 is too long for one take. Put a mark in its template.",
+                    text=sentence[stop - 1].text[:20],
+                )
             )
         best.append(min(ways, key=lambda way: way[0]))
     return best[-1][1]

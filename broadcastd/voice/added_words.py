@@ -11,11 +11,12 @@ from broadcastd.errors import BroadcastError
 from broadcastd.files import read_text, write_atomically
 from broadcastd.japanese.lexicon import Entry, read_entries
 from broadcastd.japanese.notation import format_reading
+from broadcastd.messages import msg
 from broadcastd.voice.documents import read_document, refusing_damage, write_document
 from broadcastd.voice.store import MANIFEST, REPERTOIRE, Voice
 
 FILE = "added_words.json"
-FORMAT = "broadcastd added words"
+FORMAT = msg("broadcastd added words")
 VERSION = 1
 SOUNDS = "spliced"  # the folder of the words' stored sounds, and of the samples for listening
 
@@ -42,7 +43,9 @@ def added_words(voice: Path) -> list[AddedWord]:
     path = voice / FILE
     if not path.exists():
         return list(_from_first_release(voice))
-    with refusing_damage(path, "Restore it from a backup, or delete it and add the words again."):
+    with refusing_damage(
+        path, msg("Restore it from a backup, or delete it and add the words again.")
+    ):
         return [
             AddedWord(
                 text=str(each["text"]),
@@ -69,7 +72,13 @@ def remove(voice: Path, text: str, variable: str | None = None) -> list[AddedWor
     words, text = added_words(voice), unicodedata.normalize("NFKC", text).strip()
     unwanted = [each for each in words if each.text == text and variable in (None, each.variable)]
     if not unwanted:
-        raise BroadcastError(f"{text} is not an added word of {voice}. See `voice words {voice}`.")
+        raise BroadcastError(
+            msg(
+                "{text} is not an added word of {voice}. See `voice words {voice}`.",
+                text=text,
+                voice=voice,
+            )
+        )
     others = [each for each in words if each not in unwanted]
     for word in unwanted:
         _set_lines(voice, word, word.replaced)

@@ -16,6 +16,7 @@ from broadcastd.dsp.audio import to_pcm
 from broadcastd.dsp.features import FRAME_RATE, HOP, Floats, band_shape
 from broadcastd.dsp.loudness import levelled, limited
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import msg
 from broadcastd.voice.checks.earlier import fingerprint
 from broadcastd.voice.checks.folder import AlignedTake
 from broadcastd.voice.documents import read_document, refusing_damage, write_document
@@ -28,7 +29,7 @@ from broadcastd.voice.takes.sound import load_sound
 from broadcastd.voice.workers import Workers
 
 INDEX = "audio.json"  # it only saves time, so a voice may lack it
-_FORMAT = "broadcastd audio index"
+_FORMAT = msg("broadcastd audio index")
 _VERSION = 1
 _ROOM_TONE = FRAME_RATE // 10  # frames kept before and after a take's speech
 
@@ -93,7 +94,7 @@ def write_audio(
     ]
     checksums = _copy_known(jobs, earlier)
     new = [job for job in jobs if job.position not in checksums]
-    made = list(workers.map(_make, new, "Storing the voice"))
+    made = list(workers.map(_make, new, msg("Storing the voice")))
     checksums |= zip((job.position for job in new), made, strict=True)
     index = {job.key: (job.position, checksums[job.position]) for job in jobs}
     content = {"release": version("broadcastd"), "takes": index}
@@ -121,7 +122,9 @@ def _make(job: _Job) -> int:
     first, stop, _ = (frames * HOP for frames in job.place)
     audio = without(job.hum, centred(load_sound(job.source))) * np.float32(job.gain)
     if fingerprint(job.take, job.source) != job.fingerprint:  # its words would be cut wrongly
-        raise BroadcastError(f"{job.source} changed during the build. Run the command again.")
+        raise BroadcastError(
+            msg("{source} changed during the build. Run the command again.", source=job.source)
+        )
     if job.snr < QUIET_SNR or job.tone_offset.any():
         audio = levelled(cleaned(audio, job.snr, -band_shape(job.tone_offset)))
     audio = limited(audio[first:stop], 0)

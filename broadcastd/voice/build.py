@@ -14,6 +14,7 @@ from broadcastd.dsp.pitch import semitones
 from broadcastd.errors import BroadcastError
 from broadcastd.files import replacing
 from broadcastd.japanese.words import Break
+from broadcastd.messages import msg
 from broadcastd.voice.added_words import added_words, carry_over
 from broadcastd.voice.audio import Placed, placed, write_audio
 from broadcastd.voice.checks.folder import AlignedTake, FaultyTake, check, examine
@@ -59,7 +60,10 @@ def build_voice(
     good = [take for take in examination.aligned if take.take.id not in flagged]
     if not good:
         raise BroadcastError(
-            f"{takes.folder} has no take that passes the check. See why with `voice check`."
+            msg(
+                "{folder} has no take that passes the check. See why with `voice check`.",
+                folder=takes.folder,
+            )
         )
     output.parent.mkdir(parents=True, exist_ok=True)
     with replacing(output.resolve()) as draft:
@@ -70,21 +74,25 @@ def build_voice(
             take.analysis.frames["mfcc"][:, : len(offset)] -= offset
         _write_tables(draft, takes, good)
         _copy_repertoire(repertoire, draft / REPERTOIRE)
-        workers.progress("Learning the intonation", 0, 1)
+        workers.progress(msg("Learning the intonation"), 0, 1)
         voice = Voice.open(draft)
         add_prosody(voice)
         PlaceMap.of(voice).save(voice)
         carry_over(words, draft)
-        workers.progress("Learning the intonation", 1, 1)
+        workers.progress(msg("Learning the intonation"), 1, 1)
     return problems
 
 
 def check_output(output: Path, takes: Path) -> None:
     if takes.resolve().is_relative_to(output.resolve()):
-        raise BroadcastError(f"{output} holds the takes. Give the voice a folder of its own.")
+        raise BroadcastError(
+            msg("{output} holds the takes. Give the voice a folder of its own.", output=output)
+        )
     empty = output.is_dir() and not any(output.iterdir())
     if output.exists() and not empty and not (output / MANIFEST).exists():
-        raise BroadcastError(f"{output} exists and is not a voice. Name a new folder.")
+        raise BroadcastError(
+            msg("{output} exists and is not a voice. Name a new folder.", output=output)
+        )
 
 
 def _write_tables(folder: Path, takes: Takes, good: Sequence[AlignedTake]) -> None:

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import platformdirs
 
+from broadcastd.messages import msg
 from broadcastd.programmes import DEFAULT_PROGRAMME, PROGRAMMES
 from broadcastd.voice.store import MANIFEST, VERSION, repertoire_files
 from broadcastd.voice.workers import Progress, unreported
@@ -54,13 +55,13 @@ def _build(folder: Path, path: Path, progress: Progress, lean: bool) -> None:
     from broadcastd.voice.workers import Workers
 
     earlier = _remove_old_voices()
-    progress("Writing the script", 0, 1)
+    progress(msg("Writing the script"), 0, 1)
     repertoire = Repertoire.load(folder)
     takes = Takes.begin(_cache() / "takes", StandIn.name, synthetic=True)
     others = [name for name, kind in PROGRAMMES.items() if (folder / kind).is_dir() and not lean]
     for style in STYLES:
         takes = planned(takes, repertoire, style, programmes=[DEFAULT_PROGRAMME, *others])
-    progress("Writing the script", 1, 1)
+    progress(msg("Writing the script"), 1, 1)
     with Workers(progress) as workers:
         read_missing(takes, workers)
         # The stand-in is given each phone and cannot misread, so a doubt could only leave a gap.
@@ -80,9 +81,9 @@ def _only_builder(progress: Progress) -> Iterator[None]:
         try:
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
-            progress("Waiting for another build of the voice", 0, 1)
+            progress(msg("Waiting for another build of the voice"), 0, 1)
             fcntl.flock(lock, fcntl.LOCK_EX)
-            progress("Waiting for another build of the voice", 1, 1)
+            progress(msg("Waiting for another build of the voice"), 1, 1)
         yield
 
 

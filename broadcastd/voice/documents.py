@@ -11,8 +11,10 @@ from typing import Any
 
 from broadcastd.errors import BroadcastError
 from broadcastd.files import write_atomically
+from broadcastd.japanese.kana import NotKana
 from broadcastd.japanese.notation import format_reading, parse_word
 from broadcastd.japanese.words import Break, Phrase, Word
+from broadcastd.messages import msg, term
 
 Json = dict[str, Any]
 
@@ -26,11 +28,16 @@ def read_document(path: Path, kind: str, version: int) -> Json:
     """Call it under `refusing_damage`."""
     document: Json = json.loads(path.read_bytes())
     if document["format"] != kind:
-        raise ValueError(f"it does not describe {kind}")
+        raise ValueError(msg("it does not describe {kind}", kind=kind))
     if document["version"] > version:
         raise BroadcastError(
-            f"{path} is in format version {document['version']}, and this broadcastd reads up to"
-            f" version {version}. Upgrade broadcastd."
+            msg(
+                "{path} is in format version {version}, and this broadcastd reads up to version "
+                "{known}. Upgrade broadcastd.",
+                path=path,
+                version=document["version"],
+                known=version,
+            )
         )
     return document
 
@@ -41,9 +48,18 @@ def refusing_damage(path: Path, remedy: str) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise BroadcastError(f"Cannot read {path}: {error.strerror or error}. {remedy}") from error
+        raise BroadcastError(
+            msg(
+                "Cannot read {path}: {cause}. {remedy}",
+                path=path,
+                cause=term(error.strerror or error),
+                remedy=remedy,
+            )
+        ) from error
     except (ValueError, LookupError, TypeError, AttributeError, EOFError, RecursionError) as error:
-        raise BroadcastError(f"{path} is damaged ({error}). {remedy}") from error
+        raise BroadcastError(
+            msg("{path} is damaged ({error}). {remedy}", path=path, error=error, remedy=remedy)
+        ) from error
 
 
 def phrase_to_json(phrase: Phrase) -> Json:
@@ -58,7 +74,7 @@ def phrase_to_json(phrase: Phrase) -> Json:
 def phrase_from_json(stored: Json) -> Phrase:
     spelled = zip(stored["words"], stored["readings"].split(), strict=True)
     if not (words := tuple(starmap(_word, spelled))):
-        raise ValueError("a phrase has no words")
+        raise ValueError(msg("a phrase has no words"))
     return Phrase(words, Break(stored["end"]), stored["node"])
 
 
@@ -67,5 +83,7 @@ def _word(text: str, reading: str) -> Word:
     try:
         # A word may be said and not written, so its text may be empty.
         return replace(parse_word(text or reading, reading), text=text)
+    except NotKana as error:  # its advice is for someone who types a reading
+        raise ValueError(msg("{kana!r} is not a reading", kana=error.kana)) from error
     except BroadcastError as error:
-        raise ValueError(str(error).partition(". ")[0]) from error
+        raise ValueError(str(error)) from error

@@ -19,6 +19,7 @@ from numpy.typing import NDArray
 
 from broadcastd.errors import BroadcastError
 from broadcastd.japanese.words import Break, Phrase
+from broadcastd.messages import msg
 from broadcastd.script.repertoire import Repertoire
 from broadcastd.templates.graph import START, Template
 from broadcastd.templates.unification import unified
@@ -26,7 +27,7 @@ from broadcastd.voice.documents import read_document, refusing_damage, write_doc
 from broadcastd.voice.store import Voice
 
 FILE = "places.json"
-FORMAT = "broadcastd places"
+FORMAT = msg("broadcastd places")
 VERSION = 1
 
 # The places that a phrase may stand in, each as the numbers of its template and of itself. There
@@ -82,7 +83,7 @@ class PlaceMap:
         with suppress(BroadcastError), refusing_damage(path, ""):
             stored = read_document(path, FORMAT, VERSION)
             if len(stored["phrases"]) != len(voice.phrases):
-                raise ValueError("it was made for another voice")
+                raise ValueError(msg("it was made for another voice"))
             return cls(
                 {node: list(map(_Step._make, steps)) for node, steps in stored["steps"].items()},
                 [frozenset(map(tuple, places)) for places in stored["recorded"]],

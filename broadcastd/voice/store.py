@@ -12,19 +12,20 @@ from broadcastd.dsp.audio import Audio, Pcm, to_audio
 from broadcastd.dsp.features import HOP
 from broadcastd.errors import BroadcastError
 from broadcastd.japanese.words import Phrase
+from broadcastd.messages import msg
 from broadcastd.programmes import KINDS
 from broadcastd.voice.documents import Json, phrase_from_json, read_document, refusing_damage
 from broadcastd.voice.keys import Index, Rows
 from broadcastd.voice.tables import TABLES, Table
 
 MANIFEST = "voice.json"
-FORMAT = "broadcastd voice"
+FORMAT = msg("broadcastd voice")
 VERSION = 1
 AUDIO = "audio.npy"
 REPERTOIRE = "repertoire"
 SAMPLE = np.dtype("<i2")
 
-_REMEDY = "Build the voice again with `voice build`, or restore it from a backup."
+_REMEDY = msg("Build the voice again with `voice build`, or restore it from a backup.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +46,11 @@ class Voice:
     def open(cls, path: Path) -> Self:
         if not (path / MANIFEST).exists():
             raise BroadcastError(
-                f"{path} is not a voice: it has no {MANIFEST}. Make one with `voice build`."
+                msg(
+                    "{path} is not a voice: it has no {manifest}. Make one with `voice build`.",
+                    path=path,
+                    manifest=MANIFEST,
+                )
             )
         with refusing_damage(path / MANIFEST, _REMEDY):
             stored = read_document(path / MANIFEST, FORMAT, VERSION)
@@ -96,7 +101,7 @@ class Voice:
     def _check(self) -> None:
         """That the files belong together: tables from another build would say wrong words."""
         if len(self.frames) * HOP != len(self.audio) or self.phones["end"][-1] > len(self.audio):
-            raise ValueError("its audio and its tables differ in length")
+            raise ValueError(msg("its audio and its tables differ in length"))
         if (
             [len(said["words"]) for said in self._said] != self.phrases["words"].tolist()
             or self.phrases["words"].sum() != len(self.words)
@@ -104,9 +109,9 @@ class Voice:
             or (self.words["start"] != self.phones["start"][self.words["first_phone"]]).any()
             or (self.phrases["start"] != self.words["start"][self.phrases["first_word"]]).any()
         ):
-            raise ValueError("its tables do not agree")
+            raise ValueError(msg("its tables do not agree"))
         if not self.repertoire.is_dir():
-            raise ValueError(f"its {REPERTOIRE} folder is missing")
+            raise ValueError(msg("its {repertoire} folder is missing", repertoire=REPERTOIRE))
 
 
 def repertoire_files(folder: Path) -> list[Path]:
@@ -122,5 +127,5 @@ def _mapped(path: Path, row: np.dtype[Any]) -> NDArray[Any]:
     with refusing_damage(path, _REMEDY):
         array = np.load(path, mmap_mode="r", allow_pickle=False)
         if array.dtype != row or array.ndim != 1:
-            raise ValueError("it is not the table that its name says")
+            raise ValueError(msg("it is not the table that its name says"))
     return np.asarray(array)  # still mapped, without the subclass's slow indexing

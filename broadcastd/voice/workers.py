@@ -12,6 +12,7 @@ from typing import Self, TypeVar
 from threadpoolctl import threadpool_limits
 
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import msg
 from broadcastd.processes import ONE_THREAD, tune_this_process
 
 Progress = Callable[[str, int, int], None]  # the step, how much is done, and of how much
@@ -55,7 +56,7 @@ class Workers:
                 yield result
         except BrokenProcessPool as error:
             raise BroadcastError(
-                "A worker process died, perhaps for want of memory. Run the command again."
+                msg("A worker process died, perhaps for want of memory. Run the command again.")
             ) from error
 
     def _started(self) -> ProcessPoolExecutor:

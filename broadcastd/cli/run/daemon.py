@@ -18,6 +18,7 @@ from broadcastd.daemon.alarms import Code
 from broadcastd.daemon.service import Daemon, Launch, sole_instance
 from broadcastd.daemon.station import Equipment
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import msg
 from broadcastd.playout.player.process import probe
 
 log = structlog.get_logger()
@@ -51,7 +52,13 @@ def _with_some_output(read: Callable[[], Settings], settings: Settings) -> Calla
     if fault is None:
         return read
     recording = settings.state_dir / "practice.wav"
-    warn(f"{fault.message} Meanwhile the practice plays into {recording}.")
+    warn(
+        msg(
+            "{message} Meanwhile the practice plays into {recording}.",
+            message=fault.message,
+            recording=recording,
+        )
+    )
 
     def read_with_file() -> Settings:
         settings = read()

@@ -14,6 +14,7 @@ from broadcastd.cli.voice.options import (
 from broadcastd.data import NEUTRAL
 from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import msg
 from broadcastd.script.repertoire import Repertoire
 from broadcastd.synthesis.new_word import NewWord
 from broadcastd.voice.added_words import added_words
@@ -26,7 +27,10 @@ from broadcastd.voice.workers import Workers
 _LINES_SHOWN = 5
 
 
-@click.command("build")
+@click.command(
+    "build",
+    help=msg("Turn the folder TAKES into a voice. Takes that fail `voice check` are left out."),
+)
 @takes_argument
 @output_option
 @accept_option
@@ -34,11 +38,10 @@ _LINES_SHOWN = 5
     "--words-from",
     type=click.Path(path_type=Path),
     metavar="DIR",
-    help="Keep the words added to this voice. Default: those of the voice that is replaced.",
+    help=msg("Keep the words added to this voice. Default: those of the voice that is replaced."),
 )
 @config_option
 def command(folder: Path, output: Path, accept: tuple[str, ...], words_from: Path | None) -> None:
-    """Turn the folder TAKES into a voice. Takes that fail `voice check` are left out."""
     settings = current_settings()
     repertoire = Repertoire.load(settings.voice.repertoire)
     takes = Takes.open(folder)
@@ -54,8 +57,14 @@ def command(folder: Path, output: Path, accept: tuple[str, ...], words_from: Pat
     _splice_added_words(voice)
     _tell_gaps(voice, takes, repertoire, scope_of(settings))
     tell(
-        f"Built {output} from {len(voice.take_ids)} of {len(takes.takes)} takes:"
-        f" {len(voice.audio) / SAMPLE_RATE / 60:.0f} minutes, in {', '.join(voice.styles)}."
+        msg(
+            "Built {output} from {count} of {total} takes: {minutes:.0f} minutes, in {styles}.",
+            output=output,
+            count=len(voice.take_ids),
+            total=len(takes.takes),
+            minutes=len(voice.audio) / SAMPLE_RATE / 60,
+            styles=", ".join(voice.styles),
+        )
     )
 
 
@@ -64,10 +73,23 @@ def _splice_added_words(voice: Voice) -> None:
         try:
             new = NewWord(voice, word.text, word.reading, word.variable)
         except BroadcastError as error:
-            warn(f"The added word {word.text} cannot be spliced from these takes. {error}")
+            warn(
+                msg(
+                    "The added word {text} cannot be spliced from these takes. {error}",
+                    text=word.text,
+                    error=error,
+                )
+            )
             continue
         new.keep()
-        tell(f"Kept the added word {word.text}. Listen to {new.write_sample()}.", err=True)
+        tell(
+            msg(
+                "Kept the added word {text}. Listen to {sample}.",
+                text=word.text,
+                sample=new.write_sample(),
+            ),
+            err=True,
+        )
 
 
 def _tell_gaps(voice: Voice, takes: Takes, repertoire: Repertoire, scope: ScriptScope) -> None:
@@ -77,8 +99,12 @@ def _tell_gaps(voice: Voice, takes: Takes, repertoire: Repertoire, scope: Script
     if not lacking.lines:
         return
     warn(
-        f"The voice lacks the words of {len(lacking.lines)} lines ({lacking.minutes:.1f} minutes)."
-        " The fallback engines will say them until `voice record` fills the gaps. For example:"
+        msg(
+            "The voice lacks the words of {count} lines ({minutes:.1f} minutes). "
+            "The fallback engines will say them until `voice record` fills the gaps. For example:",
+            count=len(lacking.lines),
+            minutes=lacking.minutes,
+        )
     )
     for line in lacking.lines[:_LINES_SHOWN]:
         click.echo(f"  {line.text}", err=True)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, TypedDict
 import click
 
 from broadcastd.data import NEUTRAL
+from broadcastd.messages import msg, term
 from broadcastd.programmes import PROGRAMMES
 from broadcastd.voice.checks.faults import FaultKind
 
@@ -21,14 +22,14 @@ accept_option = click.option(
     "--accept",
     multiple=True,
     metavar="ID",
-    help="Overrule the check for a take that you have listened to. It is remembered.",
+    help=msg("Overrule the check for a take that you have listened to. It is remembered."),
 )
 programmes_option = click.option(
     "--programme",
     "programmes",
     type=click.Choice(list(PROGRAMMES)),
     multiple=True,
-    help="The lines for this programme; it can be repeated. Default: those of the settings.",
+    help=msg("The lines for this programme; it can be repeated. Default: those of the settings."),
 )
 
 
@@ -45,10 +46,10 @@ def scope_of(settings: "Settings", programmes: Sequence[str] = ()) -> ScriptScop
 
 def style_options(command: Callable[..., None]) -> Callable[..., None]:
     style = click.option(
-        "--style", default=NEUTRAL, metavar="NAME", help="A speaking style, such as bad-news."
+        "--style", default=NEUTRAL, metavar="NAME", help=msg("A speaking style, such as bad-news.")
     )
     whole = click.option(
-        "--whole", is_flag=True, help="With --style: the whole script, not just a few minutes."
+        "--whole", is_flag=True, help=msg("With --style: the whole script, not just a few minutes.")
     )
     return style(whole(command))
 
@@ -57,7 +58,13 @@ def problem_lines(problems: "Sequence[FaultyTake]") -> list[str]:
     """Half a script that is still to be read would bury the takes that are wrong."""
     missing = [problem for problem in problems if problem.kind is FaultKind.MISSING]
     hidden = set(missing[_MISSING_SHOWN:])
-    lines = [f"{p.id}  {p.kind}: {p.message}" for p in problems if p not in hidden]
+    lines = [
+        msg("{id}  {kind}: {message}", id=p.id, kind=term(p.kind), message=p.message)
+        for p in problems
+        if p not in hidden
+    ]
     if hidden:
-        lines.append(f"{len(hidden)} more are missing: `voice check --json` names them all.")
+        lines.append(
+            msg("{count} more are missing: `voice check --json` names them all.", count=len(hidden))
+        )
     return lines

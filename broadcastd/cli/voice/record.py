@@ -8,6 +8,7 @@ from broadcastd.cli.options import config_option, current_settings
 from broadcastd.cli.output import progress_bars, tell
 from broadcastd.cli.voice.options import programmes_option, scope_of, style_options, takes_argument
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import msg
 from broadcastd.script.repertoire import Repertoire
 from broadcastd.studio.live_check import LiveCheck
 from broadcastd.studio.microphone import Microphone, MicrophoneLost
@@ -20,14 +21,22 @@ from broadcastd.voice.takes import Takes
 from broadcastd.voice.workers import Workers
 
 
-@click.command("record")
+@click.command(
+    "record",
+    help=msg(
+        "Prompt an announcer through the script, into the folder TAKES.\n\n"
+        "It asks for the lines that the folder lacks, and for those whose takes fail the check."
+    ),
+)
 @takes_argument
 @programmes_option
 @style_options
 @click.option(
-    "--microphone", metavar="NAME", help="Part of an input's name. Default: the system's."
+    "--microphone", metavar="NAME", help=msg("Part of an input's name. Default: the system's.")
 )
-@click.option("--headphones", metavar="NAME", help="The same, for the output that plays a take.")
+@click.option(
+    "--headphones", metavar="NAME", help=msg("The same, for the output that plays a take.")
+)
 @config_option
 def command(
     folder: Path,
@@ -37,23 +46,22 @@ def command(
     microphone: str | None,
     headphones: str | None,
 ) -> None:
-    """Prompt an announcer through the script, into the folder TAKES.
-
-    It asks for the lines that the folder lacks, and for those whose takes fail the check.
-    """
     if not (sys.stdin.isatty() and sys.stdout.isatty()):
         raise BroadcastError(
-            "The prompter needs a terminal. For another recorder, use `voice script --into TAKES`."
+            msg(
+                "The prompter needs a terminal. "
+                "For another recorder, use `voice script --into TAKES`."
+            )
         )
     settings = current_settings()
     repertoire = Repertoire.load(settings.voice.repertoire)
     device = Microphone(microphone, headphones)
     with progress_bars() as progress, Workers(progress) as workers:
-        progress("Writing the script", 0, 1)
+        progress(msg("Writing the script"), 0, 1)
         takes = planned(
             Takes.begin(folder), repertoire, style, whole=whole, **scope_of(settings, programmes)
         )
-        progress("Writing the script", 1, 1)
+        progress(msg("Writing the script"), 1, 1)
         examination = examine(takes, workers)
         findings = check(examination, workers)
     problems = {problem.id: problem for problem in findings.faulty}
@@ -73,8 +81,17 @@ def command(
             with device:
                 prompt(session)
         except MicrophoneLost as error:
-            tell(f"Error: {error}", err=True)
+            tell(msg("Error: {error}", error=error), err=True)
             os._exit(1)
         wanted = session.wanted
-    following = "Run this command again to go on." if wanted else "Next, run `voice build`."
-    tell(f"{len(lines) - len(wanted)} of {len(lines)} lines are recorded. {following}")
+    following = (
+        msg("Run this command again to go on.") if wanted else msg("Next, run `voice build`.")
+    )
+    tell(
+        msg(
+            "{count} of {total} lines are recorded. {following}",
+            count=len(lines) - len(wanted),
+            total=len(lines),
+            following=following,
+        )
+    )

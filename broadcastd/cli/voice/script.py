@@ -7,6 +7,7 @@ from broadcastd.cli.output import print_json, tell
 from broadcastd.cli.voice.options import programmes_option, scope_of, style_options
 from broadcastd.data import NEUTRAL
 from broadcastd.files import write_atomically
+from broadcastd.messages import msg
 from broadcastd.script.repertoire import Repertoire
 from broadcastd.studio.sheet import page, spreadsheet, wording
 from broadcastd.voice.planning import planned
@@ -14,29 +15,33 @@ from broadcastd.voice.script.recording import recording_script
 from broadcastd.voice.takes import Takes
 
 
-@click.command("script")
+@click.command("script", help=msg("Print the lines that an announcer reads to make a voice."))
 @click.option(
     "--have",
     type=click.Path(path_type=Path),
     metavar="TAKES",
-    help="Give only what this folder of takes still lacks.",
+    help=msg("Give only what this folder of takes still lacks."),
 )
 @click.option(
     "--into",
     type=click.Path(path_type=Path),
     metavar="TAKES",
-    help="Prepare this folder for a studio's own recorder, with what it lacks as a page and CSV.",
+    help=msg(
+        "Prepare this folder for a studio's own recorder, with what it lacks as a page and CSV."
+    ),
 )
 @programmes_option
 @style_options
 @click.option(
-    "--no-unify", is_flag=True, help="A baseline: no unification, and no sharing between templates."
+    "--no-unify",
+    is_flag=True,
+    help=msg("A baseline: no unification, and no sharing between templates."),
 )
 @click.option(
     "--random",
     type=click.IntRange(1, 100_000),
     metavar="N",
-    help="A baseline: N sentences drawn by chance.",
+    help=msg("A baseline: N sentences drawn by chance."),
 )
 @json_option
 @config_option
@@ -50,15 +55,14 @@ def command(
     random: int | None,
     as_json: bool,
 ) -> None:
-    """Print the lines that an announcer reads to make a voice."""
     if no_unify and random:
-        raise click.UsageError("--no-unify and --random are two baselines. Choose one.")
+        raise click.UsageError(msg("--no-unify and --random are two baselines. Choose one."))
     if into and (have or no_unify or random or as_json):
         raise click.UsageError(
-            "--into writes what its folder lacks. Give it only --style and --programme."
+            msg("--into writes what its folder lacks. Give it only --style and --programme.")
         )
     if not into and (style != NEUTRAL or whole):
-        raise click.UsageError("--style and --whole go with --into.")
+        raise click.UsageError(msg("--style and --whole go with --into."))
     settings = current_settings()
     repertoire = Repertoire.load(settings.voice.repertoire)
     if into:
@@ -97,9 +101,14 @@ def command(
     for line in script.lines:
         click.echo(f"{line.id}  {wording(line)}")
     tell(
-        f"Lines to record: {len(script.lines)}. Minutes of speech: {script.minutes:.1f}."
-        f" Sentences and clauses from the templates: {script.sentences}."
-        f" Their units covered: {script.coverage:.1%}.",
+        msg(
+            "Lines to record: {count}. Minutes of speech: {minutes:.1f}. Sentences and clauses "
+            "from the templates: {sentences}. Their units covered: {coverage:.1%}.",
+            count=len(script.lines),
+            minutes=script.minutes,
+            sentences=script.sentences,
+            coverage=script.coverage,
+        ),
         err=True,
     )
 
@@ -110,6 +119,11 @@ def _write_sheets(takes: Takes, style: str) -> None:
     write_atomically(sheet.with_suffix(".html"), page(missing))
     write_atomically(sheet.with_suffix(".csv"), spreadsheet(missing))
     tell(
-        f"{len(missing)} lines to record. Print {sheet}.html or open {sheet}.csv,"
-        f" and save each take in {takes.folder} under the name given there."
+        msg(
+            "{count} lines to record. Print {sheet}.html or open {sheet}.csv, and save each take "
+            "in {folder} under the name given there.",
+            count=len(missing),
+            sheet=sheet,
+            folder=takes.folder,
+        )
     )

@@ -4,16 +4,18 @@ import click
 
 from broadcastd.cli.options import config_option, json_option
 from broadcastd.cli.output import print_json, tell
+from broadcastd.messages import msg
 from broadcastd.voice.added_words import added_words, sample_path
 from broadcastd.voice.store import Voice
 
 
-@click.command("words")
+@click.command(
+    "words", help=msg("List the words that were added to a voice, and where to listen to each.")
+)
 @click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
 @json_option
 @config_option
 def command(folder: Path, as_json: bool) -> None:
-    """List the words that were added to a voice, and where to listen to each."""
     Voice.open(folder)
     rows = []
     for word in added_words(folder):
@@ -28,4 +30,4 @@ def command(folder: Path, as_json: bool) -> None:
     for row in rows:
         click.echo(f"{row['word']}  {row['kana']}  [{row['as']}]  {row['sample'] or ''}".rstrip())
     if not rows:
-        tell(f"No words were added to {folder}.", err=True)
+        tell(msg("No words were added to {folder}.", folder=folder), err=True)

@@ -9,6 +9,7 @@ from broadcastd.daemon.break_in.controller import BreakInController
 from broadcastd.daemon.break_in.entry import State
 from broadcastd.daemon.break_in.sources import alert_of, new_announcement
 from broadcastd.daemon.protocol import Json, Refusal
+from broadcastd.messages import msg
 
 REPLY_SECONDS = 30  # for which `announce` waits to learn whether its text can be spoken
 
@@ -59,7 +60,9 @@ class BreakInCommands:
                 break
             await asyncio.sleep(0.05)
         if entry and entry.failure:
-            raise Refusal("bad_text", f"That was not announced. {entry.failure}")
+            raise Refusal(
+                "bad_text", msg("That was not announced. {failure}", failure=entry.failure)
+            )
 
     def dismiss(self, id: str | None) -> None:
         """With no id: the one on air or next to air, or else every warning that is repeating."""
@@ -83,7 +86,9 @@ class BreakInCommands:
             if id in (alert.id, said and said.dismissed_as) or alert.identity in identities
         ]
         if not alerts:
-            raise Refusal("no_break_in", f"No break-in has the id {id[:40]!r} now. See `status`.")
+            raise Refusal(
+                "no_break_in", msg("No break-in has the id {id!r} now. See `status`.", id=id[:40])
+            )
         return alerts
 
     def _next_to_dismiss(self) -> list[Alert]:
@@ -95,7 +100,9 @@ class BreakInCommands:
             a for a in self._standing() if ledger.entry_of(a) and not ledger.is_dismissed(a)
         ]
         if not repeating:
-            raise Refusal("no_break_in", "Nothing has broken in, and nothing is being repeated.")
+            raise Refusal(
+                "no_break_in", msg("Nothing has broken in, and nothing is being repeated.")
+            )
         return repeating
 
     def _standing(self) -> list[Alert]:

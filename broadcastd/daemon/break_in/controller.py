@@ -24,6 +24,7 @@ from broadcastd.daemon.break_in.speech import AlertSpeech
 from broadcastd.daemon.break_in.wording import Wording
 from broadcastd.daemon.scheduling.playback import Playback
 from broadcastd.daemon.state import SavedState
+from broadcastd.messages import msg
 from broadcastd.playout import events
 from broadcastd.script.statements import Passage
 
@@ -138,7 +139,7 @@ class BreakInController:
         except Exception:  # rule 10: the calls go on
             log.exception("the details of a break-in failed")
             self._alarms.sound(
-                Code.BREAK_IN, "Some details were left out. See the log, and report it."
+                Code.BREAK_IN, msg("Some details were left out. See the log, and report it.")
             )
             told = list(alerts)
             for entry in self._queue.staying("details"):
@@ -166,7 +167,9 @@ class BreakInController:
             a for a in ledger.announcements if now >= a.news_until and a.subject not in in_hand
         ]
         if not all(ledger.is_dismissed(alert_of(each)) for each in stale):
-            advice = "An announcement could not air in time, and was dropped. Announce it again."
+            advice = msg(
+                "An announcement could not air in time, and was dropped. Announce it again."
+            )
             self._alarms.sound(Code.BREAK_IN, advice)
         if stale:
             self.ledger = ledger.with_announcements(
@@ -176,8 +179,12 @@ class BreakInController:
     def _report_unconfirmed(self, alerts: Sequence[Alert], moment: Moment) -> None:
         unknown = (a for a in alerts if not policy.is_confirmed(a, moment.coverage, moment.now))
         advice = (
-            f"{alert.kind} for {alert.area} is over seven days old, and its lifting may have been "
-            "missed, so it does not break in. See whether the agency still has it in force."
+            msg(
+                "{kind} for {area} is over seven days old, and its lifting may have been missed, "
+                "so it does not break in. See whether the agency still has it in force.",
+                kind=alert.kind,
+                area=alert.area,
+            )
             for alert in unknown
         )
         self._alarms.set(Code.UNCONFIRMED, next(advice, None))
@@ -186,7 +193,10 @@ class BreakInController:
         if (alert := due.alert).identity not in self._unworded:
             self._unworded.add(alert.identity)
             log.exception("a break-in could not be worded", kind=alert.kind)
-            advice = f"The break-in ({alert.kind}) lacks some words. See the log, and report it."
+            advice = msg(
+                "The break-in ({kind}) lacks some words. See the log, and report it.",
+                kind=alert.kind,
+            )
             self._alarms.sound(Code.BREAK_IN, advice)
 
     # To the speech and the player
@@ -199,7 +209,7 @@ class BreakInController:
                 continue
             if failure := self._speech.failure(entry.passage):
                 entry.failure = failure
-                self._fail(entry, f"A break-in could not be spoken. {failure}")
+                self._fail(entry, msg("A break-in could not be spoken. {failure}", failure=failure))
                 entry.leave(Ending.CUT)
                 continue
             if entry.opening:
@@ -329,7 +339,10 @@ class BreakInController:
         ):
             kind = entry.lead.kind
             self._fail(
-                entry, f"The break-in ({kind}) was not heard to its end. See its as-run log."
+                entry,
+                msg(
+                    "The break-in ({kind}) was not heard to its end. See its as-run log.", kind=kind
+                ),
             )
 
     def _fail(self, entry: Entry, message: str) -> None:

@@ -15,6 +15,7 @@ from broadcastd.daemon.scheduling.playback import Playback
 from broadcastd.daemon.scheduling.timetable import Timetable
 from broadcastd.daemon.state import SavedState
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import msg
 from broadcastd.programmes import TEXT_KIND, kind_named, subscribe
 from broadcastd.script.statements import Passage, quote
 
@@ -67,11 +68,16 @@ class Announcements:
 def new_announcement(text: str, now: datetime) -> Announcement:
     try:
         if len(text) > MAX_CHARACTERS:
-            raise BroadcastError(f"It is longer than {MAX_CHARACTERS} characters. Divide it.")
+            raise BroadcastError(
+                msg(
+                    "It is longer than {max_characters} characters. Divide it.",
+                    max_characters=MAX_CHARACTERS,
+                )
+            )
         _sentences_in(text)
     except BroadcastError as error:
-        raise Refusal("bad_text", f"That was not announced. {error}") from error
-    subject = f"announcement {now.isoformat()}"
+        raise Refusal("bad_text", msg("That was not announced. {error}", error=error)) from error
+    subject = msg("announcement {now}", now=now.isoformat())
     return Announcement(
         subject=subject,
         identity=subject,
@@ -119,7 +125,9 @@ def _sentences_in(text: str) -> list[str]:
     try:
         raw = text.encode()
     except UnicodeEncodeError as error:
-        raise BroadcastError("It is not text in UTF-8. Check the terminal's encoding.") from error
+        raise BroadcastError(
+            msg("It is not text in UTF-8. Check the terminal's encoding.")
+        ) from error
     return [each for paragraph in kind_named(TEXT_KIND).parse(raw).content for each in paragraph]
 
 

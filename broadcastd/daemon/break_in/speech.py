@@ -17,6 +17,7 @@ from broadcastd.daemon.preparation.jobs import Job, JobReport, VoiceManager, Wor
 from broadcastd.daemon.tasks import Wakeup
 from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import msg
 from broadcastd.playout.programme import Programme
 from broadcastd.programmes import subscribe
 from broadcastd.script.statements import Passage
@@ -177,7 +178,11 @@ class AlertSpeech:
                 report = await (worker.run(job) if standin else self._voice.speak(job, worker))
         except TimeoutError:
             await worker.stop()
-            report = JobReport(error=f"The worker hung for {JOB_SECONDS} s. See the log.")
+            report = JobReport(
+                error=msg(
+                    "The worker hung for {job_seconds} s. See the log.", job_seconds=JOB_SECONDS
+                )
+            )
         if report.folder is None:
             raise BroadcastError(report.error)
         programme = Programme.open(report.folder)
@@ -241,7 +246,9 @@ class AlertSpeech:
             recipe = Recipe(ProgrammeName("chime"), self._clock.local(), sound_file=path)
             report = await worker.run(self._job(Work.CHIME, recipe))
         self.chime = report.folder
-        advice = f"The built-in chime is used in place of break_in.chime. {report.error}"
+        advice = msg(
+            "The built-in chime is used in place of break_in.chime. {error}", error=report.error
+        )
         self._alarms.set(Code.CHIME, advice if report.error else None)
 
     async def _tidy(self) -> None:

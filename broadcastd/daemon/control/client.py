@@ -8,32 +8,36 @@ from pathlib import Path
 from broadcastd.config.paths import find_socket
 from broadcastd.daemon.control.replies import described
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import msg, restored, term
+from broadcastd.translation import locale_is_japanese
 
 # The one definition of `ctl`: each command, with its help. `cli/ctl.py` is built from it.
 COMMANDS = {
-    "status": "Show what is on air, what comes next, and any alarms.",
-    "health": "Like status, but fail if the daemon has stalled or no frames go out.",
-    "watch": "Print a status line at every change.",
-    "play": "Go on air now, or resume after a pause.",
-    "pause": "Fall silent. The slot's clock runs on.",
-    "skip": "Go to the next sentence that makes sense without this one.",
-    "stop": "Leave the air.",
-    "end-at": "Move the end of the slot: ISO 8601, HH:MM:SS, or +30 and -30 in seconds.",
-    "announce": "Break in with these words, after the chime.",
-    "dismiss": "End a break-in and its repeats. `status` shows its ID. Default: the one on air.",
-    "undismiss": "Take back a dismissal. A warning that stands breaks in again at once.",
-    "cancel-next": "Leave out the next slot, this once.",
-    "move-next": "Move the start of the next slot, this once. TIME is written as for end-at.",
-    "restore-next": "Undo cancel-next and move-next.",
-    "fetch": "Look at the feed now.",
-    "load": "Air a bulletin corrected by hand, until the feed has a later one.",
-    "unload": "Go back from a bulletin loaded by hand to the feed's.",
-    "script": "List the sentences that are on air, or would go on air now.",
-    "slots": "List past slots, newest first.",
-    "as-run": "Print what was heard in a slot that `slots` lists.",
-    "reload": "Read the settings again, without leaving the air.",
-    "handover": "Pass the air to a standby, at the end of the sentence.",
-    "acknowledge": "Clear the alarms that tell of something past.",
+    "status": msg("Show what is on air, what comes next, and any alarms."),
+    "health": msg("Like status, but fail if the daemon has stalled or no frames go out."),
+    "watch": msg("Print a status line at every change."),
+    "play": msg("Go on air now, or resume after a pause."),
+    "pause": msg("Fall silent. The slot's clock runs on."),
+    "skip": msg("Go to the next sentence that makes sense without this one."),
+    "stop": msg("Leave the air."),
+    "end-at": msg("Move the end of the slot: ISO 8601, HH:MM:SS, or +30 and -30 in seconds."),
+    "announce": msg("Break in with these words, after the chime."),
+    "dismiss": msg(
+        "End a break-in and its repeats. `status` shows its ID. Default: the one on air."
+    ),
+    "undismiss": msg("Take back a dismissal. A warning that stands breaks in again at once."),
+    "cancel-next": msg("Leave out the next slot, this once."),
+    "move-next": msg("Move the start of the next slot, this once. TIME is written as for end-at."),
+    "restore-next": msg("Undo cancel-next and move-next."),
+    "fetch": msg("Look at the feed now."),
+    "load": msg("Air a bulletin corrected by hand, until the feed has a later one."),
+    "unload": msg("Go back from a bulletin loaded by hand to the feed's."),
+    "script": msg("List the sentences that are on air, or would go on air now."),
+    "slots": msg("List past slots, newest first."),
+    "as-run": msg("Print what was heard in a slot that `slots` lists."),
+    "reload": msg("Read the settings again, without leaving the air."),
+    "handover": msg("Pass the air to a standby, at the end of the sentence."),
+    "acknowledge": msg("Clear the alarms that tell of something past."),
 }
 ARGUMENTS = {
     "end-at": "time",
@@ -46,6 +50,10 @@ ARGUMENTS = {
 OPTIONAL_ARGUMENTS = {"dismiss": "id"}
 SOCKET_OPTION, CONFIG_OPTION, JSON_OPTION = "--socket", "--config", "--json"
 
+# After this line, a connection's replies have `message_ids`. A daemon of an earlier release
+# refuses the line as an unknown command, and then answers as usual.
+ASK_FOR_IDS = {"command": "message-ids"}
+
 TIMEOUT_SECONDS = 10
 _SLOW = {"play": 20, "announce": 40, "handover": 180, "fetch": 180, "load": 60, "watch": None}
 
@@ -54,8 +62,12 @@ def run_command(
     request: Mapping[str, object], socket_path: str | None, config: Path | None, as_json: bool
 ) -> None:
     """Send the request and print its reply. A refusal is raised."""
-    for line in replies(Path(socket_path) if socket_path else find_socket(config), request):
+    path = Path(socket_path) if socket_path else find_socket(config)
+    for line in replies(path, request, with_ids=locale_is_japanese()):
         reply = json.loads(line)
+        if "message_ids" in reply:
+            reply = restored(reply)
+            line = json.dumps(reply, ensure_ascii=False)
         if as_json or reply["ok"]:
             briefly = request["command"] == "watch"
             print(line if as_json else described(reply, briefly=briefly), flush=True)
@@ -86,36 +98,47 @@ def run_plain_command(arguments: list[str]) -> bool:
     return True
 
 
-def replies(path: Path, request: Mapping[str, object]) -> Iterator[str]:
+def replies(path: Path, request: Mapping[str, object], *, with_ids: bool = False) -> Iterator[str]:
     """The reply as it came; for `watch`, one after another until the daemon goes."""
     command = str(request["command"])
     try:
         with socket.socket(socket.AF_UNIX) as connection:
             connection.settimeout(TIMEOUT_SECONDS)
             connection.connect(str(path))
-            connection.sendall(json.dumps(request).encode() + b"\n")
+            requests = [ASK_FOR_IDS, request] if with_ids else [request]
+            connection.sendall("".join(json.dumps(each) + "\n" for each in requests).encode())
             connection.settimeout(_SLOW.get(command, TIMEOUT_SECONDS))
-            for line in connection.makefile(encoding="utf-8", errors="replace"):
+            lines = connection.makefile(encoding="utf-8", errors="replace")
+            for number, line in enumerate(lines, 1):
                 if not line.startswith('{"ok"') or not line.endswith("\n"):
                     raise BroadcastError(
-                        f"What answers at {path} is not broadcastd. Check the path."
+                        msg("What answers at {path} is not broadcastd. Check the path.", path=path)
                     )
+                if number < len(requests):
+                    continue  # the answer to ASK_FOR_IDS
                 yield line.rstrip("\n")
                 if command != "watch":
                     return
     except OSError as error:
         raise BroadcastError(_advice(error, path)) from error
-    raise BroadcastError("The daemon has hung up. See its log, and start it again if it stopped.")
+    raise BroadcastError(
+        msg("The daemon has hung up. See its log, and start it again if it stopped.")
+    )
 
 
 def _advice(error: OSError, path: Path) -> str:
     if isinstance(error, FileNotFoundError | ConnectionRefusedError):
-        return (
-            f"No daemon is running at {path}. Start one with `broadcastd run`, "
-            "or name its socket with --socket or --config."
+        return msg(
+            "No daemon is running at {path}. "
+            "Start one with `broadcastd run`, or name its socket with --socket or --config.",
+            path=path,
         )
     if isinstance(error, PermissionError):
-        return f"You may not use {path}. Join the group that owns it, or use sudo."
+        return msg("You may not use {path}. Join the group that owns it, or use sudo.", path=path)
     if isinstance(error, TimeoutError):
-        return f"The daemon at {path} does not answer. See its log, or restart it."
-    return f"Cannot talk to the daemon at {path}: {error.strerror or error}. Check the path."
+        return msg("The daemon at {path} does not answer. See its log, or restart it.", path=path)
+    return msg(
+        "Cannot talk to the daemon at {path}: {cause}. Check the path.",
+        path=path,
+        cause=term(error.strerror or error),
+    )

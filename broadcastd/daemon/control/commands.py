@@ -32,6 +32,7 @@ from broadcastd.daemon.records import as_run
 from broadcastd.daemon.scheduling.playback import Playback
 from broadcastd.daemon.scheduling.scheduler import Scheduler
 from broadcastd.daemon.standby.role import RoleKeeper
+from broadcastd.messages import msg
 
 log = structlog.get_logger()
 
@@ -70,7 +71,7 @@ class Commands:
             return refusal.reply()
         except Exception:  # whatever a command meets, the programme stays on air
             log.exception("command failed")
-            return Refusal("internal", "The daemon met an error. See its log.").reply()
+            return Refusal("internal", msg("The daemon met an error. See its log.")).reply()
 
     async def watch(self) -> AsyncGenerator[Json, None]:
         async with aclosing(self._status.watch()) as changes:
@@ -80,10 +81,13 @@ class Commands:
     async def _carry_out(self, request: Json) -> Json:
         name = request.get("command")
         if not isinstance(name, str):
-            raise Refusal("bad_request", 'Name the command, as in {"command": "status"}.')
+            raise Refusal("bad_request", msg('Name the command, as in {{"command": "status"}}.'))
         if name not in self._entries:
-            hint = did_you_mean(name[:40], [*self._entries, "watch"]) or ". See `ctl --help`."
-            raise Refusal("unknown_command", f"There is no command {name[:40]!r}{hint}")
+            hint = did_you_mean(name[:40], [*self._entries, "watch"]) or msg(". See `ctl --help`.")
+            raise Refusal(
+                "unknown_command",
+                msg("There is no command {name!r}{hint}", name=name[:40], hint=hint),
+            )
         entry = self._entries[name]
         parsed, air_before = parse_request(request, entry.shape), self._playback.air
         if entry.logged and self._standby:
@@ -112,7 +116,7 @@ def add_air_commands(commands: Commands, settings: CurrentSettings, scheduler: S
 
     def script(_: Request) -> Json:
         if (edition := scheduler.edition) is None:
-            raise Refusal("not_ready", "No programme is ready. See `status` for the cause.")
+            raise Refusal("not_ready", msg("No programme is ready. See `status` for the cause."))
         script = {
             "programme": edition.folder.name,
             "folder": str(edition.folder),
@@ -145,8 +149,8 @@ def add_document_commands(
 
     async def load(request: Load) -> None:
         if feed is None:
-            advice = "This is a rehearsal. Run without --practice to air a bulletin."
-            raise Refusal("bad_bulletin", f"That file was not loaded. {advice}")
+            advice = msg("This is a rehearsal. Run without --practice to air a bulletin.")
+            raise Refusal("bad_bulletin", msg("That file was not loaded. {advice}", advice=advice))
         await feed.load(request.base64)
 
     commands.add("fetch", fetch)
@@ -162,9 +166,9 @@ def add_record_commands(commands: Commands, settings: CurrentSettings, playback:
     async def events(request: OfSlot) -> Json:
         path = as_run.log_path(settings().state_dir, request.slot)
         try:
-            return {"events": await asyncio.to_thread(as_run.read_log, path)}
+            return {"events": await asyncio.to_thread(as_run.read_with_ids, path)}
         except OSError as error:
-            raise Refusal("no_slot", "That slot has no as-run log. See `slots`.") from error
+            raise Refusal("no_slot", msg("That slot has no as-run log. See `slots`.")) from error
 
     commands.add("slots", slots, logged=False)
     commands.add("as-run", events, OfSlot, logged=False)

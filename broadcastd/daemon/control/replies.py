@@ -4,15 +4,15 @@ import json
 from datetime import datetime
 from typing import Any
 
+from broadcastd.messages import joined, listed, msg, term
 from broadcastd.translation import column, localised
 
 Json = dict[str, Any]
 
 _WARNINGS_SHOWN = 3  # the log has them all
-_AS_WRITTEN = ("sentence", "output", "console")  # their values are not our words
 _VOICES = {
-    "building": "being built; meanwhile the stand-in reads directly",
-    "standin": "unusable; the stand-in reads directly",
+    "building": msg("being built; meanwhile the stand-in reads directly"),
+    "standin": msg("unusable; the stand-in reads directly"),
 }
 
 
@@ -34,38 +34,40 @@ def described(reply: Json, *, briefly: bool = False) -> str:
 
 
 def facts(status: Json) -> list[tuple[str, str]]:
+    """Each row's English name, which `column` translates, and its value, already localised."""
     voice, sentence = status["voice"], status["sentence"]
     notes = {
-        "practice": status["practice"],
-        "loaded by hand": status["by_hand"],
-        "its forecasts have lapsed": status["freshness"] == "lapsed",
+        msg("practice"): status["practice"],
+        msg("loaded by hand"): status["by_hand"],
+        msg("its forecasts have lapsed"): status["freshness"] == "lapsed",
     }
-    bulletin = ", ".join([status["bulletin"] or "none", *(n for n, true in notes.items() if true)])
-    building = f" ({localised(voice['progress'])})" if voice["progress"] else ""
+    bulletin = [status["bulletin"] or msg("none"), *(n for n, true in notes.items() if true)]
+    building = joined("", (" (", voice["progress"], ")")) if voice["progress"] else ""
     rows = {
-        "state": _state(status),
-        "bulletin": bulletin,
-        "break-in": (break_in := status.get("break_in")) and _alert(break_in),
-        "sentence": sentence and sentence["text"],
-        "rate": status["rate"] and f"{status['rate']:.2f}",
-        "ends": status["ends_at"] and _countdown(status["ends_at"], status["now"]),
-        "dropped": status["dropped"] and f"{len(status['dropped'])} sentences",
-        "next slot": _countdown(status["next_slot"], status["now"])
+        msg("state"): _state(status),
+        msg("bulletin"): listed(bulletin),
+        msg("break-in"): (break_in := status.get("break_in")) and _alert(break_in),
+        msg("sentence"): sentence and sentence["text"],
+        msg("rate"): status["rate"] and f"{status['rate']:.2f}",
+        msg("ends"): status["ends_at"] and _countdown(status["ends_at"], status["now"]),
+        msg("dropped"): status["dropped"]
+        and msg("{count} sentences", count=len(status["dropped"])),
+        msg("next slot"): _countdown(status["next_slot"], status["now"])
         if status["next_slot"]
-        else "none",
-        "output": status["device"],
-        "voice": voice["state"] in _VOICES and localised(_VOICES[voice["state"]]) + building,
-        "role": status["members"] and status["role"],
-        "members": ", ".join(map(_member, status["members"])),
-        "console": status["console"],
+        else msg("none"),
+        msg("output"): status["device"],
+        msg("voice"): voice["state"] in _VOICES and _VOICES[voice["state"]] + building,
+        msg("role"): status["members"] and term(status["role"]),
+        msg("members"): listed(map(_member, status["members"])),
+        msg("console"): status["console"],
     }
-    alarms = [("ALARM", f"{alarm['code']}: {alarm['message']}") for alarm in status["alarms"]]
-    warnings = [("warning", warning) for warning in status["warnings"][:_WARNINGS_SHOWN]]
-    alerts = [("in force", _alert(alert)) for alert in status.get("alerts", ())]
-    alerts += [("queued", _named(each)) for each in status.get("waiting", ())]
-    alerts += [("source", _source(each)) for each in status.get("sources", ())]
+    alarms = [(msg("ALARM"), joined(": ", (a["code"], a["message"]))) for a in status["alarms"]]
+    warnings = [(msg("warning"), warning) for warning in status["warnings"][:_WARNINGS_SHOWN]]
+    alerts = [(msg("in force"), _alert(alert)) for alert in status.get("alerts", ())]
+    alerts += [(msg("queued"), _named(each)) for each in status.get("waiting", ())]
+    alerts += [(msg("source"), _source(each)) for each in status.get("sources", ())]
     shown = [(name, value) for name, value in rows.items() if value] + alerts + warnings + alarms
-    return [(name, text if name in _AS_WRITTEN else localised(text)) for name, text in shown]
+    return [(name, localised(text)) for name, text in shown]
 
 
 def printable(text: str) -> str:
@@ -74,17 +76,20 @@ def printable(text: str) -> str:
 
 
 def _member(member: Json) -> str:
-    notes = member["role"] + ("" if member["ready"] else ", not ready")
-    return f"{member['name']} ({localised(notes)})"
+    notes = [term(member["role"])]
+    if not member["ready"]:
+        notes.append(msg("not ready"))
+    return joined("", (member["name"], " (", listed(notes), ")"))
 
 
 def _state(status: Json) -> str:
-    return str(status["state"]) + (" (fill)" if status["filling"] else "")
+    state = term(status["state"])
+    return msg("{state} (fill)", state=state) if status["filling"] else state
 
 
 def _alert(alert: Json) -> str:
-    notes = "".join(f", {note}" for note in ("lifted", "dismissed") if alert.get(note))
-    return f"{_named(alert)}, issued {alert['issued_at']}{notes}"
+    issued = msg("{alert}, issued {time}", alert=_named(alert), time=alert["issued_at"])
+    return listed([issued, *(term(note) for note in ("lifted", "dismissed") if alert.get(note))])
 
 
 def _named(alert: Json) -> str:
@@ -94,21 +99,21 @@ def _named(alert: Json) -> str:
 
 def _source(source: Json) -> str:
     if source["current"]:
-        return f"{source['name']} is current"
-    return f"{source['name']} is not current"
+        return msg("{name} is current", name=source["name"])
+    return msg("{name} is not current", name=source["name"])
 
 
 def _line(status: Json) -> str:
     parts = [status["now"][11:19], _state(status)]
     if status["role"] != "active":
-        parts.append(status["role"])
+        parts.append(term(status["role"]))
     if status["ends_at"]:
-        parts.append(f"{_until(status['ends_at'], status['now'])} left")
+        parts.append(msg("{time} left", time=_until(status["ends_at"], status["now"])))
     if status["rate"]:
-        parts.append(f"rate {status['rate']:.2f}")
+        parts.append(msg("rate {rate:.2f}", rate=status["rate"]))
     if status.get("break_in"):
-        parts.append(f"BREAK-IN {status['break_in']['kind']}")
-    parts += [f"ALARM {alarm['code']}" for alarm in status["alarms"]]
+        parts.append(msg("BREAK-IN {kind}", kind=status["break_in"]["kind"]))
+    parts += [msg("ALARM {code}", code=alarm["code"]) for alarm in status["alarms"]]
     parts = list(map(localised, parts))
     if status["sentence"]:
         parts.append(status["sentence"]["text"])
@@ -116,7 +121,7 @@ def _line(status: Json) -> str:
 
 
 def _countdown(moment: str, now: str) -> str:
-    return f"{moment} (in {_until(moment, now)})"
+    return msg("{moment} (in {time})", moment=moment, time=_until(moment, now))
 
 
 def _until(moment: str, now: str) -> str:

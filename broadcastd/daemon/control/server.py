@@ -8,8 +8,10 @@ from collections.abc import AsyncGenerator, AsyncIterator
 from pathlib import Path
 from typing import Protocol
 
+from broadcastd.daemon.control.client import ASK_FOR_IDS
 from broadcastd.daemon.protocol import Json, Refusal
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import msg, term, with_ids
 from broadcastd.network.listening import ACCEPTED_AT_ONCE, lengthen_queue
 
 MAX_LINE_BYTES = 2 * 2**20  # holds the largest bulletin that is read, in base64
@@ -49,8 +51,11 @@ def _bound(path: Path) -> socket.socket:
                 with contextlib.suppress(ConnectionRefusedError):
                     probe.connect(str(path))
                     raise BroadcastError(
-                        f"Another broadcastd is already running on {path}. "
-                        "Stop it, or give this one its own control.socket."
+                        msg(
+                            "Another broadcastd is already running on {path}. "
+                            "Stop it, or give this one its own control.socket.",
+                            path=path,
+                        )
                     )
             path.unlink()
         listener.bind(str(path))
@@ -60,8 +65,12 @@ def _bound(path: Path) -> socket.socket:
         if isinstance(error, BroadcastError):
             raise
         raise BroadcastError(
-            f"Cannot make the control socket {path}: {error.strerror or error}. "
-            "Set control.socket to a short, unused path that this user may write."
+            msg(
+                "Cannot make the control socket {path}: {cause}. "
+                "Set control.socket to a short, unused path that this user may write.",
+                path=path,
+                cause=term(error.strerror or error),
+            )
         ) from error
     return listener
 
@@ -96,35 +105,45 @@ class _Clients:
         with contextlib.suppress(OSError):  # hung up, or stalled
             async with asyncio.timeout(FIRST_LINE_SECONDS):
                 line = await _next_line(reader, writer)
+            sends_ids = False
             while line:
                 if task := asyncio.current_task():
                     self._rank[task] = asyncio.get_running_loop().time()
                 if line.strip():
-                    await self._answer(line, writer)
+                    sends_ids = await self._answer(line, writer, sends_ids)
                 await asyncio.sleep(0)  # a flood of lines takes turns with everybody else
                 line = await _next_line(reader, writer)
 
-    async def _answer(self, line: bytes, writer: asyncio.StreamWriter) -> None:
+    async def _answer(self, line: bytes, writer: asyncio.StreamWriter, sends_ids: bool) -> bool:
+        """Returns whether later replies on this connection carry the ids of their messages."""
         try:
             request = json.loads(line)
         except (ValueError, RecursionError):
             request = None
         if not isinstance(request, dict):
-            advice = 'Send one JSON object a line, such as {"command": "status"}.'
+            advice = msg('Send one JSON object a line, such as {{"command": "status"}}.')
             await _send(writer, Refusal("bad_request", advice).reply())
+        elif request == ASK_FOR_IDS:
+            await _send(writer, {"ok": True})
+            return True
         elif request.get("command") == "watch":
             async with contextlib.aclosing(self._handler.watch()) as changes:
                 async for reply in changes:
-                    await _send(writer, reply)
+                    await _send(writer, with_ids(reply) if sends_ids else reply)
         else:
-            await _send(writer, await self._handler.handle(request))
+            reply = await self._handler.handle(request)
+            await _send(writer, with_ids(reply) if sends_ids else reply)
+        return sends_ids
 
 
 async def _next_line(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> bytes:
     try:
         return await reader.readline()
     except ValueError:
-        advice = f"A line may have {MAX_LINE_BYTES >> 20} MiB at most. Send one request a line."
+        advice = msg(
+            "A line may have {max_line_bytes} MiB at most. Send one request a line.",
+            max_line_bytes=MAX_LINE_BYTES >> 20,
+        )
         await _send(writer, Refusal("too_long", advice).reply())
         return b""
 

@@ -29,6 +29,7 @@ from broadcastd.daemon.slots import Schedule, Slot, slot_id
 from broadcastd.daemon.standby.etcd import Etcd, EtcdError, EtcdUpdate
 from broadcastd.daemon.standby.members import NO_STANDBY, Member, describe, differences
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import joined, listed, message_of, msg, restored, term
 from broadcastd.outputs import stream
 from broadcastd.outputs.leader import NO_CARD
 from broadcastd.playout.fill import prepare_chime, prepare_fill
@@ -79,7 +80,9 @@ def findings(settings: Settings, now: datetime) -> Iterator[Finding]:
         "clock": _clock,
     }
     for number, output in enumerate(settings.outputs, 1):
-        checks[f"output {number}"] = partial(_stream if output.url else _drop_folder, output)
+        checks[msg("output {number}", number=number)] = partial(
+            _stream if output.url else _drop_folder, output
+        )
     if settings.standby:
         checks["standby"] = _standby
     for name, check in checks.items():
@@ -87,7 +90,7 @@ def findings(settings: Settings, now: datetime) -> Iterator[Finding]:
             yield Finding(name, "ok", check(settings, now))
         except (BroadcastError, OSError) as error:
             yield Finding(
-                name, "warning" if isinstance(error, CheckWarning) else "failed", str(error)
+                name, "warning" if isinstance(error, CheckWarning) else "failed", message_of(error)
             )
 
 
@@ -98,48 +101,62 @@ def _next_slot(settings: Settings, now: datetime) -> datetime | None:
 
 def _schedule(settings: Settings, now: datetime) -> str:
     if not (start := _next_slot(settings, now)):
-        raise CheckWarning("No slot is scheduled, so only `ctl play` goes on air. Add [[slots]].")
-    found = f"The next slot is at {start.isoformat()}."
+        raise CheckWarning(
+            msg("No slot is scheduled, so only `ctl play` goes on air. Add [[slots]].")
+        )
+    found = msg("The next slot is at {start}.", start=start.isoformat())
     changes = Schedule(settings.slots, settings.zone).changed_by_daylight_saving(now.date())
     if warnings := [_daylight_saving(*change, settings.zone) for change in islice(changes, 4)]:
-        raise CheckWarning(" ".join([found, *warnings]))
+        raise CheckWarning(joined(" ", [found, *warnings]))
     return found
 
 
 def _daylight_saving(written: Slot, airing: Slot | None, zone: tzinfo) -> str:
     day, start = str(date.fromisoformat(written.id[:8])), time.fromisoformat(written.id[9:])
     if airing is None:
-        return f"On {day} the clocks skip {start}, and the day has no room for that slot."
+        return msg(
+            "On {day} the clocks skip {start}, and the day has no room for that slot.",
+            day=day,
+            start=start,
+        )
     local = datetime.fromtimestamp(airing.starts_at, zone)
-    return (
-        f"On {day} the clocks change, so the slot at {start} "
-        f"airs at {local:%H:%M:%S} for {airing.duration:g} s."
+    return msg(
+        "On {day} the clocks change, so the slot at {start} airs at {local:%H:%M:%S} for "
+        "{duration:g} s.",
+        day=day,
+        start=start,
+        local=local,
+        duration=airing.duration,
     )
 
 
 def _feed(settings: Settings, now: datetime) -> str:
     if settings.feed.url is None:
-        raise BroadcastError("feed.url is not set. Set it in a file named by --config.")
+        raise BroadcastError(msg("feed.url is not set. Set it in a file named by --config."))
     bulletin, fault = asyncio.run(bulletin_feed(settings.feed.url).look(now, None, lambda _: None))
     if bulletin is None or bulletin.issued_at is None:
         raise BroadcastError(fault)
-    found = f"The newest bulletin is of {dated(bulletin)}"
+    found = msg("The newest bulletin is of {date}", date=dated(bulletin))
     if bulletin.practice:
-        raise BroadcastError("The feed holds a practice bulletin. Check feed.url.")
+        raise BroadcastError(msg("The feed holds a practice bulletin. Check feed.url."))
     if not settings.feed.allows(now - bulletin.issued_at):
-        raise BroadcastError(f"{found}, older than feed.max_age_hours. Check the feed.")
+        raise BroadcastError(
+            msg("{found}, older than feed.max_age_hours. Check the feed.", found=found)
+        )
     if not settings.feed.allows((_next_slot(settings, now) or now) - bulletin.issued_at):
-        raise CheckWarning(f"{found}, and will be too old by the next slot.")
+        raise CheckWarning(msg("{found}, and will be too old by the next slot.", found=found))
     if flaw := fault or next(iter(bulletin.problems), None):
-        raise CheckWarning(f"{found}. {flaw}")
+        raise CheckWarning(msg("{found}. {flaw}", found=found, flaw=flaw))
     if bulletin.lapses_at and now >= bulletin.lapses_at:
-        raise CheckWarning(f"{found}, so its forecasts have lapsed.")
-    return f"{found}."
+        raise CheckWarning(msg("{found}, so its forecasts have lapsed.", found=found))
+    return msg("{found}.", found=found)
 
 
 def _telegrams(settings: Settings, now: datetime) -> str:
     if settings.jma is None or settings.jma.feed is None:
-        raise BroadcastError("jma.feed is not set. Set it to the agency's feed or to a folder.")
+        raise BroadcastError(
+            msg("jma.feed is not set. Set it to the agency's feed or to a folder.")
+        )
     kind = kind_named(TELEGRAM_KIND)
     held, fault = asyncio.run(survey(kind, settings.jma.feed, settings, now))
     if fault and not held:
@@ -149,12 +166,14 @@ def _telegrams(settings: Settings, now: datetime) -> str:
     lacking = [each for each in own if not kind.select(held, replace(occasion, programme=each))]
     if lacking and settings.slots:
         raise CheckWarning(
-            f"There is no current telegram for {' or '.join(lacking)}, so such a slot would get "
-            "the apology."
+            msg(
+                "There is no current telegram for {lacking}, so such a slot would get the apology.",
+                lacking=" or ".join(lacking),
+            )
         )
     if fault:
         raise CheckWarning(fault)
-    return f"It can be read. Telegrams for these areas: {len(held)}."
+    return msg("It can be read. Telegrams for these areas: {count}.", count=len(held))
 
 
 def _break_in(settings: Settings, _: datetime) -> str:
@@ -165,13 +184,14 @@ def _break_in(settings: Settings, _: datetime) -> str:
         raise CheckWarning(NO_BREAK_INS)
     subscription = subscribe(settings.areas, (), settings.only_named)
     heard, unheard, unread = subscription.hazards()
-    found = (
-        f"The areas are {', '.join(map(str, subscription.places))}. "
-        f"These break in: {', '.join(heard) or 'none'}. "
-        f"These do not: {', '.join([*unheard, *unread])}."
+    found = msg(
+        "The areas are {places}. These break in: {heard}. These do not: {unheard}.",
+        places=listed(map(str, subscription.places)),
+        heard=listed(heard) or msg("none"),
+        unheard=listed([*unheard, *unread]),
     )
     if gaps := subscription.gaps():
-        raise CheckWarning(" ".join([found, *gaps]))
+        raise CheckWarning(joined(" ", [found, *gaps]))
     return found
 
 
@@ -186,32 +206,32 @@ def _voice(settings: Settings, now: datetime) -> str:
         trial = produce(script, announcer.router, Path(scratch, "trial"), styles=styles)
     if unbuilt:
         raise CheckWarning(
-            "The default voice is not built yet. `run` builds it while the stand-in reads."
+            msg("The default voice is not built yet. `run` builds it while the stand-in reads.")
         )
     if trial.info["warnings"]:
         raise CheckWarning(trial.info["warnings"][0])
-    return f"{path} speaks."
+    return msg("{path} speaks.", path=path)
 
 
 def _fill(settings: Settings, _: datetime) -> str:
     if (path := settings.fill.path) is None:
-        return "None is set, so the apology serves as fill."
+        return msg("None is set, so the apology serves as fill.")
     with tempfile.TemporaryDirectory() as scratch:
         fill = prepare_fill(path, Path(scratch, "trial"), loudness_lufs=-23, true_peak_dbtp=-1)
-    return f"{path} lasts {fill.speech_seconds:.0f} s."
+    return msg("{path} lasts {seconds:.0f} s.", path=path, seconds=fill.speech_seconds)
 
 
 def _device(settings: Settings, _: datetime) -> str:
     if device := _daemon_status(settings).get("device"):  # it cannot be opened a second time
-        return f"The daemon is on air on {device}."
+        return msg("The daemon is on air on {device}.", device=device)
     audio = settings.audio
     if audio.device == NO_CARD:
-        return "There is no card, so the system's clock paces the outputs."
+        return msg("There is no card, so the system's clock paces the outputs.")
     if fault := probe(Output(audio.device, None, audio.channels)):
         raise BroadcastError(fault.message)
     if audio.backup_device and (fault := probe(Output(audio.backup_device, None, audio.channels))):
-        raise CheckWarning(f"The backup fails. {fault.message}")
-    return f"{audio.device or 'The default output'} can be opened."
+        raise CheckWarning(msg("The backup fails. {message}", message=fault.message))
+    return msg("{device} can be opened.", device=audio.device or msg("The default output"))
 
 
 def _standby(settings: Settings, _: datetime) -> str:
@@ -225,24 +245,32 @@ def _standby(settings: Settings, _: datetime) -> str:
         except EtcdError as error:
             cause = error
     if view is None:
-        raise BroadcastError(f"etcd cannot be reached ({cause}), so no standby can take over.")
+        raise BroadcastError(
+            msg("etcd cannot be reached ({cause}), so no standby can take over.", cause=cause)
+        )
     members = {lease: Member.model_validate_json(raw) for lease, raw in view.members.items()}
     names = [
-        f"{m.name} ({'active' if n == view.active else 'standby'})" for n, m in members.items()
+        msg("{name} ({role})", name=m.name, role=term("active" if n == view.active else "standby"))
+        for n, m in members.items()
     ]
-    found = f"The members are {', '.join(sorted(names))}." if names else "No member is running."
+    found = (
+        msg("The members are {names}.", names=listed(sorted(names)))
+        if names
+        else msg("No member is running.")
+    )
     others = [(m, None) for m in members.values() if m.name != settings.standby.name]
     warnings = [*differences(describe(settings), others)] if others or names[1:] else [NO_STANDBY]
     if status := _daemon_status(settings):
         warnings = [a["message"] for a in status["alarms"] if a["code"] == "standby"] or warnings
     if warnings:
-        raise CheckWarning(" ".join([found, *warnings]))
+        raise CheckWarning(joined(" ", [found, *warnings]))
     return found
 
 
 def _daemon_status(settings: Settings) -> Json:
     with suppress(BroadcastError):
-        return dict(json.loads(next(replies(settings.socket, {"command": "status"})))["status"])
+        line = next(replies(settings.socket, {"command": "status"}, with_ids=True))
+        return dict(restored(json.loads(line))["status"])
     return {}
 
 
@@ -255,8 +283,8 @@ def _stream(output: OutputSettings, _settings: Settings, _: datetime) -> str:
     try:
         stream.connect(target).close()
     except stream.MountInUseError:
-        return f"{output.url} takes the password, and has a source already."
-    return f"{output.url} takes the stream."
+        return msg("{url} takes the password, and has a source already.", url=output.url)
+    return msg("{url} takes the stream.", url=output.url)
 
 
 def _drop_folder(output: OutputSettings, _settings: Settings, _: datetime) -> str:
@@ -264,39 +292,61 @@ def _drop_folder(output: OutputSettings, _settings: Settings, _: datetime) -> st
     try:
         return trial.result(shared_folder.DEADLINE_SECONDS)
     except TimeoutError as error:
-        raise BroadcastError(f"{output.path} does not answer. Check the share.") from error
+        raise BroadcastError(
+            msg("{path} does not answer. Check the share.", path=output.path)
+        ) from error
 
 
 def _try_folder(output: OutputSettings) -> str:
     assert output.path
     folder = next(path for path in (output.path, *output.path.parents) if path.exists())
     if not folder.is_dir() or not os.access(folder, os.W_OK):
-        raise BroadcastError(f"This user cannot write in {folder}. Check the output's path.")
+        raise BroadcastError(
+            msg("This user cannot write in {folder}. Check the output's path.", folder=folder)
+        )
     if (free := shutil.disk_usage(folder).free) < MIN_FREE_BYTES:
-        raise CheckWarning(f"{output.path} has only {free / 1e9:.1f} GB free. Make room.")
-    return f"{output.path} can be written."
+        raise CheckWarning(
+            msg(
+                "{path} has only {free:.1f} GB free. Make room.",
+                path=output.path,
+                free=free / 1e9,
+            )
+        )
+    return msg("{path} can be written.", path=output.path)
 
 
 def _disk(settings: Settings, _: datetime) -> str:
     folder = next(p for p in (settings.state_dir, *settings.state_dir.parents) if p.exists())
     if not folder.is_dir() or not os.access(folder, os.W_OK):
         raise BroadcastError(
-            f"This user cannot write in {folder}. Check as the service's user, or change state_dir."
+            msg(
+                "This user cannot write in {folder}. "
+                "Check as the service's user, or change state_dir.",
+                folder=folder,
+            )
         )
     free = shutil.disk_usage(folder).free
-    found = f"{folder} has {free / 1e9:.1f} GB free."
+    found = msg("{folder} has {free:.1f} GB free.", folder=folder, free=free / 1e9)
     if free < MIN_FREE_BYTES:
-        raise BroadcastError(f"{found} Make room, or lower records.aircheck_days.")
+        raise BroadcastError(msg("{found} Make room, or lower records.aircheck_days.", found=found))
     return found
 
 
 def _clock(settings: Settings, now: datetime) -> str:
-    found = f"It is {now.isoformat(timespec='seconds')}"
+    found = msg("It is {now}", now=now.isoformat(timespec="seconds"))
     aired = (path.stem for path in (settings.state_dir / as_run.FOLDER).glob("[0-9]*.jsonl"))
     if (latest := max(aired, default="")) > slot_id(now + timedelta(days=1)):
-        raise BroadcastError(f"{found}, yet the slot {latest} has aired. Set the clock.")
+        raise BroadcastError(
+            msg(
+                "{found}, yet the slot {latest} has aired. Set the clock.",
+                found=found,
+                latest=latest,
+            )
+        )
     adjtimex = getattr(ctypes.CDLL(None), "adjtimex", None)
     state = adjtimex(ctypes.create_string_buffer(512)) if adjtimex else -1  # all zeros: only read
     if state in (-1, _TIME_ERROR):
-        raise CheckWarning(f"{found}, but no time server is known to steer the clock. Enable NTP.")
-    return f"{found}, synchronised."
+        raise CheckWarning(
+            msg("{found}, but no time server is known to steer the clock. Enable NTP.", found=found)
+        )
+    return msg("{found}, synchronised.", found=found)

@@ -15,6 +15,7 @@ from broadcastd.daemon.alarms import Code
 from broadcastd.daemon.break_in.entry import Ending
 from broadcastd.daemon.protocol import Json
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import msg, term
 from broadcastd.network.server import serve_http
 
 MAX_CONNECTIONS = 32
@@ -101,7 +102,10 @@ async def serve_metrics(collector: Collector, settings: MetricsSettings) -> Asyn
             await stack.enter_async_context(serve_http(app, *settings.listen, MAX_CONNECTIONS))
         except OSError as error:
             raise BroadcastError(
-                f"The metrics cannot listen on {settings.listen}: {error.strerror}. "
-                "Change metrics.listen."
+                msg(
+                    "The metrics cannot listen on {listen}: {cause}. Change metrics.listen.",
+                    listen=settings.listen,
+                    cause=term(error.strerror),
+                )
             ) from error
         yield

@@ -35,6 +35,7 @@ from broadcastd.daemon.scheduling.timetable import Timetable
 from broadcastd.daemon.slots import Slot
 from broadcastd.daemon.tasks import Wakeup, run_for_each
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import joined, msg, term
 from broadcastd.outputs.fence import Fence
 from broadcastd.outputs.leader import NO_CARD
 
@@ -50,9 +51,9 @@ WEEK_SECONDS = 7 * 24 * 3600
 MAX_SLOTS = 500
 MAX_FAULTS_SHOWN = 3
 DELIVERIES_KEPT = 4  # A slot's outcome may be settled after the next one has begun.
-NO_BREAK_INS = (
-    "A drop folder carries no break-ins, and this station has no other output, "
-    "so no warning will break in. Add a stream or a card."
+NO_BREAK_INS = msg(
+    "A drop folder carries no break-ins, and this station has no other output, so no warning will "
+    "break in. Add a stream or a card."
 )
 
 Render = Callable[[RenderJob], Awaitable[None]]
@@ -86,7 +87,7 @@ class _Folder:
         messages = [failure.message for failure in self.failures.values()]
         if error := self.files.list_error:
             messages.append(_stuck(self.files.list_file, error))
-        return " ".join(list(dict.fromkeys(messages))[:MAX_FAULTS_SHOWN]) or None
+        return joined(" ", list(dict.fromkeys(messages))[:MAX_FAULTS_SHOWN]) or None
 
 
 def has_only_folders(settings: Settings) -> bool:
@@ -158,8 +159,10 @@ class DropFolders:
                     fault = folder.fault()
                 except OSError as error:
                     folder.lost_at = self._clock.now()
-                    fault = (
-                        f"Cannot write in {path}: {error.strerror}. Check the folder and its space."
+                    fault = msg(
+                        "Cannot write in {path}: {cause}. Check the folder and its space.",
+                        path=path,
+                        cause=term(error.strerror),
                     )
             self._faults.report(output, fault)
             await asyncio.sleep(LOOK_SECONDS)
@@ -219,7 +222,9 @@ class DropFolders:
             path = error.filename2 or error.filename or folder.files.path / step.name
             return _stuck(path, error)
         except BroadcastError as error:
-            return f"A file for {folder.files.path} could not be made. {error}"
+            return msg(
+                "A file for {path} could not be made. {error}", path=folder.files.path, error=error
+            )
         return None
 
     def _note_delivery(self, folder: _Folder, wanted: dict[str, Content]) -> None:
@@ -346,4 +351,8 @@ def _is_outdated(written: Content | None, wanted: Content) -> bool:
 
 
 def _stuck(path: Path | str, error: OSError) -> str:
-    return f"Cannot replace or delete {path}: {error.strerror}. See whether a program holds it."
+    return msg(
+        "Cannot replace or delete {path}: {cause}. See whether a program holds it.",
+        path=path,
+        cause=term(error.strerror),
+    )

@@ -4,6 +4,7 @@ from broadcastd.config.outputs import OutputSettings, OutputType
 from broadcastd.config.settings import CurrentSettings
 from broadcastd.daemon.alarms import Alarms, Code
 from broadcastd.daemon.protocol import Json
+from broadcastd.messages import joined
 
 _ALARMS: dict[OutputType, Code] = {"icecast": Code.STREAM, "folder": Code.DROP_FOLDER}
 
@@ -23,7 +24,7 @@ class OutputFaults:
         self._faults = {output: self._faults.get(output) for output in settings.outputs}
         for kind, code in _ALARMS.items():
             faults = (self._faults[output] for output in settings.outputs_of(kind))
-            self._alarms.set(code, " ".join(filter(None, faults)))
+            self._alarms.set(code, joined(" ", filter(None, faults)))
 
     def of(self, output: OutputSettings) -> str | None:
         return self._faults.get(output)

@@ -1,6 +1,7 @@
 """Renders one file for a drop folder, in a process of its own that can be ended at any moment."""
 
 import asyncio
+import json
 import os
 import sys
 from contextlib import suppress
@@ -11,6 +12,7 @@ from pydantic import BaseModel
 from broadcastd import processes
 from broadcastd.daemon.tasks import kill_group
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import message_of, msg, packed, unpacked
 from broadcastd.playout.settings import PacingSettings
 
 _BAD_INPUT = 2  # the exit status with which the process gives a message
@@ -34,15 +36,17 @@ async def render_in_process(job: RenderJob) -> None:
         async with asyncio.timeout(job.duration + SPARE_SECONDS):
             message, _ = await process.communicate(job.model_dump_json().encode())
     except TimeoutError as error:
-        raise BroadcastError("The process that writes the file hung. Check the folder.") from error
+        raise BroadcastError(
+            msg("The process that writes the file hung. Check the folder.")
+        ) from error
     finally:
         if process.returncode is None:
             with suppress(TimeoutError):  # A process that waits for a share may be slow to die.
                 await asyncio.wait_for(kill_group(process), _KILL_SECONDS)
     if process.returncode == _BAD_INPUT:
-        raise BroadcastError(message.decode().strip())
+        raise BroadcastError(unpacked(json.loads(message.splitlines()[-1])))
     if process.returncode:
-        raise BroadcastError("The process that writes the file died. See the log.")
+        raise BroadcastError(msg("The process that writes the file died. See the log."))
 
 
 def carry_out(job: RenderJob) -> None:
@@ -60,5 +64,5 @@ if __name__ == "__main__":
     try:
         carry_out(RenderJob.model_validate_json(sys.stdin.buffer.read()))
     except (BroadcastError, OSError) as error:
-        sys.stdout.buffer.write(str(error).encode())
+        print(json.dumps(packed(message_of(error))))
         sys.exit(_BAD_INPUT)

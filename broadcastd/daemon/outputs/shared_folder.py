@@ -12,6 +12,7 @@ from broadcastd.daemon.outputs.rendering import RenderJob
 from broadcastd.daemon.preparation.edition import Edition
 from broadcastd.daemon.slots import Slot
 from broadcastd.files import write_atomically
+from broadcastd.messages import msg
 from broadcastd.sources.disk import DaemonThreads
 
 VERSION = 1  # of the list of our files, which is kept in the folder
@@ -24,7 +25,7 @@ Stamp = tuple[int, int]  # size and time of change; a share's inode numbers may 
 
 class FolderHangs(OSError):
     def __init__(self) -> None:
-        super().__init__(errno.ETIMEDOUT, "no answer in time")
+        super().__init__(errno.ETIMEDOUT, msg("no answer in time"))
 
 
 class Content(NamedTuple):

@@ -13,6 +13,7 @@ from broadcastd.config.settings import CurrentSettings
 from broadcastd.daemon.outputs.faults import OutputFaults
 from broadcastd.daemon.tasks import Wakeup, kill_group, run_for_each
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import message_of, msg, unpacked
 from broadcastd.outputs.leader import NO_CARD
 from broadcastd.outputs.stream import StreamTarget
 from broadcastd.playout import events
@@ -27,8 +28,11 @@ def stream_target(output: OutputSettings) -> StreamTarget:
     if password_file is None:
         if not (folder := os.environ.get("CREDENTIALS_DIRECTORY")):
             raise BroadcastError(
-                f"systemd has given no credential {output.password_credential}. "
-                "Add LoadCredential= to the unit, or use password_file."
+                msg(
+                    "systemd has given no credential {password_credential}. "
+                    "Add LoadCredential= to the unit, or use password_file.",
+                    password_credential=output.password_credential,
+                )
             )
         password_file = Path(folder, str(output.password_credential))
     form = output.format
@@ -87,9 +91,11 @@ class Streams:
         while True:
             try:
                 await self._run_process(output)
-                self._faults.report(output, f"The process for {output.url} ended, and is replaced.")
+                self._faults.report(
+                    output, msg("The process for {url} ended, and is replaced.", url=output.url)
+                )
             except (BroadcastError, OSError) as error:
-                self._faults.report(output, str(error))
+                self._faults.report(output, message_of(error))
             await asyncio.sleep(RESTART_SECONDS)
 
     async def _run_process(self, output: OutputSettings) -> None:
@@ -106,7 +112,7 @@ class Streams:
                     case False:
                         self._connected.discard(output)
                     case fault:
-                        self._faults.report(output, fault)
+                        self._faults.report(output, fault and unpacked(fault))
         finally:
             self._connected.discard(output)
             self._processes.pop(output, None)

@@ -20,6 +20,7 @@ from broadcastd.daemon.preparation.jobs import Job, JobReport, VoiceManager, Wor
 from broadcastd.daemon.state import SavedState
 from broadcastd.daemon.tasks import Wakeup
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import msg, term
 
 log = structlog.get_logger()
 
@@ -203,7 +204,11 @@ class ProgrammeCache:
         messages: dict[Code, str] = {}
         for name, recipe in self._wanted.items():
             if name in self._failed:
-                message = f"The {_role(recipe)} could not be prepared. {self._failed[name]}"
+                message = msg(
+                    "The {role} could not be prepared. {failed}",
+                    role=term(_role(recipe)),
+                    failed=self._failed[name],
+                )
                 messages.setdefault(Code.FILL if recipe.sound_file else Code.PREPARATION, message)
         for code in (Code.PREPARATION, Code.FILL):
             self._alarms.set(code, messages.get(code))

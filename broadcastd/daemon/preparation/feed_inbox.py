@@ -19,6 +19,7 @@ from broadcastd.daemon.preparation.polling import Poller
 from broadcastd.daemon.protocol import Refusal
 from broadcastd.daemon.writer import RecordWriter, save
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import msg
 from broadcastd.programmes import PROGRAMMES, bulletin_feed, refuse_future
 from broadcastd.programmes.bulletins import BulletinFeed
 from broadcastd.programmes.kind import Document, ProgrammeKind
@@ -80,24 +81,30 @@ class FeedInbox(Inbox):
         if self.kind.name not in map(PROGRAMMES.get, self._settings().programmes):
             pass  # no slot airs it
         elif (bulletin := self.bulletin) is None:
-            lacking = (
+            lacking = msg(
                 "There is no bulletin, so a slot gets the apology. "
                 "Check the feed, or use `ctl load`."
             )
         elif not self._is_fresh(bulletin, self._clock.local(slot_at)):
-            lacking = (
-                f"The bulletin of {dated(bulletin)} is too old to air, so a slot gets the apology. "
-                "Check the feed, or use `ctl load`."
+            lacking = msg(
+                "The bulletin of {date} is too old to air, so a slot gets the apology. "
+                "Check the feed, or use `ctl load`.",
+                date=dated(bulletin),
             )
         else:
             if bulletin.lapses_at and local >= bulletin.lapses_at:
-                lapsed = (
-                    f"The bulletin of {dated(bulletin)} is over 24 hours old, "
-                    "and airs with a notice that its forecasts have lapsed."
+                lapsed = msg(
+                    "The bulletin of {date} is over 24 hours old, and airs with a notice that "
+                    "its forecasts have lapsed.",
+                    date=dated(bulletin),
                 )
             if problems := bulletin.problems:
-                more = f" (and {len(problems) - 1} more)" if problems[1:] else ""
-                flawed = f"In the bulletin, {problems[0]}{more} To correct it, use `ctl load`."
+                more = msg(" (and {count} more)", count=len(problems) - 1) if problems[1:] else ""
+                flawed = msg(
+                    "In the bulletin, {problems}{more} To correct it, use `ctl load`.",
+                    problems=problems[0],
+                    more=more,
+                )
         return {
             Code.NO_BULLETIN: lacking,
             Code.BULLETIN_LAPSED: lapsed,
@@ -120,7 +127,9 @@ class FeedInbox(Inbox):
                 bulletin = await asyncio.to_thread(self.kind.parse, raw, by_hand=True)
                 self._refuse_unfit(bulletin)
             except BroadcastError as error:
-                raise Refusal("bad_bulletin", f"That file was not loaded. {error}") from error
+                raise Refusal(
+                    "bad_bulletin", msg("That file was not loaded. {error}", error=error)
+                ) from error
             self.hold(BY_HAND, bulletin)
 
     async def unload(self) -> None:
@@ -162,7 +171,7 @@ class FeedInbox(Inbox):
         finally:
             self._expected = []
         if new and new.practice:
-            return "The feed holds a practice bulletin, which is not aired. Check feed.url."
+            return msg("The feed holds a practice bulletin, which is not aired. Check feed.url.")
         if new and new.raw != getattr(self.documents[FEED], "raw", None):
             self.hold(FEED, new)
         if (by_hand := self.documents[BY_HAND]) and self._feed_is_later_than(by_hand):
@@ -182,15 +191,21 @@ class FeedInbox(Inbox):
     def _refuse_unfit(self, bulletin: Document[Any]) -> None:
         now = self._clock.local()
         if bulletin.practice:
-            raise BroadcastError("It is a practice bulletin. To rehearse, use run --practice.")
+            raise BroadcastError(msg("It is a practice bulletin. To rehearse, use run --practice."))
         refuse_future(_issued(bulletin), now)
         if not self._is_fresh(bulletin, now):
             raise BroadcastError(
-                f"It is dated {dated(bulletin)}, older than feed.max_age_hours. Load a newer one."
+                msg(
+                    "It is dated {date}, older than feed.max_age_hours. Load a newer one.",
+                    date=dated(bulletin),
+                )
             )
         if self._feed_is_later_than(bulletin):
             raise BroadcastError(
-                f"It is dated {dated(bulletin)}, and the feed has a later one. Correct that one."
+                msg(
+                    "It is dated {date}, and the feed has a later one. Correct that one.",
+                    date=dated(bulletin),
+                )
             )
 
     def _feed_is_later_than(self, bulletin: Document[Any]) -> bool:

@@ -12,6 +12,7 @@ from broadcastd.clock import Clock
 from broadcastd.daemon.preparation.inbox import Inbox
 from broadcastd.daemon.preparation.polling import Poller
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import msg
 from broadcastd.programmes.kind import Document, ProgrammeKind
 
 POLL_SECONDS = 2
@@ -50,10 +51,10 @@ class FileInbox(Inbox):
         try:
             return self._parsed(self._path.read_bytes()) if self._path.exists() else ([], None)
         except OSError as error:
-            return [], f"{self._path}: {error}"
+            return [], msg("{path}: {error}", path=self._path, error=error)
 
     def _parse(self, raw: bytes) -> tuple[list[Document[Any]], str | None]:
         try:
             return [self.kind.parse(raw)], None
         except BroadcastError as error:
-            return [], f"{self._path}: {error}"
+            return [], msg("{path}: {error}", path=self._path, error=error)

@@ -19,6 +19,7 @@ from broadcastd.daemon.preparation.telegram_store import TelegramIndex, Telegram
 from broadcastd.daemon.preparation.telegrams import SlotEnd, TelegramInbox
 from broadcastd.daemon.protocol import Json
 from broadcastd.daemon.tasks import Wakeup, run_for_each
+from broadcastd.messages import msg
 from broadcastd.programmes import PROGRAMMES
 from broadcastd.programmes.kind import Document, ProgrammeKind
 from broadcastd.sources import FeedProgress, SourceFile
@@ -98,9 +99,10 @@ class FollowedTelegrams(TelegramInbox):
         slots = self._settings().slots
         own = dict.fromkeys(s.programme for s in slots if PROGRAMMES[s.programme] == self.kind.name)
         lacking = [programme for programme in own if not self.wanted(programme, slot_at)]
-        advice = (
-            f"There is no current telegram for {' or '.join(lacking)}, so such a slot gets the "
-            "apology. Check jma.feed and jma.areas."
+        advice = msg(
+            "There is no current telegram for {lacking}, so such a slot gets the apology. "
+            "Check jma.feed and jma.areas.",
+            lacking=" or ".join(lacking),
         )
         started = {f: p for f, p in self._pollers.items() if p.has_polled and not f.is_starting}
         troubles = (
@@ -109,7 +111,9 @@ class FollowedTelegrams(TelegramInbox):
             else poller.fault or feed.stream.watch.lacking
             for feed, poller in started.items()
         )
-        tripped = "The telegrams that are held could not be understood. See the log, and report it."
+        tripped = msg(
+            "The telegrams that are held could not be understood. See the log, and report it."
+        )
         return {
             Code.NO_TELEGRAM: advice if lacking and started == self._pollers else None,
             Code.JMA_FEED: tripped if self._has_tripped else next(filter(None, troubles), None),
@@ -192,13 +196,20 @@ class FollowedTelegrams(TelegramInbox):
         summary = self.kind.describe([document]).summary
         is_old = document.issued_at is not None and now - document.issued_at > FLAW_IS_NEWS
         if self._subscription.is_premature(document, now):
-            advice = f"One telegram is dated over a day ahead, and is not used: {summary}"
-            self._alarms.sound(Code.CLOCK, f"{advice} Check the clock.")
+            advice = msg(
+                "One telegram is dated over a day ahead, and is not used: {summary}",
+                summary=summary,
+            )
+            self._alarms.sound(Code.CLOCK, msg("{advice} Check the clock.", advice=advice))
         if document.problems and not is_old:
             self._alarms.sound(
                 Code.TELEGRAM_FLAWED,
-                f"{document.problems[0]} That is in the telegram of {summary} "
-                "See what the agency has issued, and use `ctl announce` if it must air.",
+                msg(
+                    "{problems} That is in the telegram of {summary} See what the agency has "
+                    "issued, and use `ctl announce` if it must air.",
+                    problems=document.problems[0],
+                    summary=summary,
+                ),
             )
 
     def _agency_time(self, now: datetime) -> datetime:
@@ -216,7 +227,8 @@ class FollowedTelegrams(TelegramInbox):
             self._reported_ahead_seconds = ahead
             self._forget_answers()
             if ahead:
-                advice = (
-                    f"The clock differs from the feed's by {ahead / 60:+.0f} minutes. Enable NTP."
+                advice = msg(
+                    "The clock differs from the feed's by {ahead:+.0f} minutes. Enable NTP.",
+                    ahead=ahead / 60,
                 )
                 self._alarms.sound(Code.CLOCK, advice)

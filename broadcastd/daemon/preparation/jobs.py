@@ -16,6 +16,7 @@ from broadcastd.daemon.preparation.edition import Recipe
 from broadcastd.daemon.tasks import Wakeup, kill_group
 from broadcastd.data import VOICES
 from broadcastd.japanese.corrections import Correction
+from broadcastd.messages import SentText, msg
 
 log = structlog.get_logger()
 
@@ -68,8 +69,8 @@ class JobReport(_Message):
     """The answer to a job. Any number of reports with `progress` may come before it."""
 
     folder: Path | None = None
-    error: str | None = None
-    progress: str | None = None
+    error: SentText | None = None
+    progress: SentText | None = None
     opening: Path | None = None  # with `progress`: the first sentences, while the rest is made
     voice_missing: bool = False  # the default voice is still to be built
     heavy: bool = False  # the worker now holds a speech model
@@ -98,9 +99,12 @@ class Worker:
             try:
                 report = await self._exchange(job, progress)
             except TimeoutError:
-                error = f"The worker hung for {self._timeout_seconds:g} s, twice. See the log."
+                error = msg(
+                    "The worker hung for {timeout_seconds:g} s, twice. See the log.",
+                    timeout_seconds=self._timeout_seconds,
+                )
             except (OSError, ValueError):
-                error = "The worker died, twice. See the log, and check the free memory."
+                error = msg("The worker died, twice. See the log, and check the free memory.")
             else:
                 self.is_heavy = report.heavy
                 if report.heavy and not (self.is_urgent or self.has_more_jobs):
@@ -154,7 +158,9 @@ class VoiceManager:
         for repertoire in dict.fromkeys((job.repertoire, VOICES)):
             plainer = job.model_copy(update={"standin": True, "repertoire": repertoire})
             if not (second := await worker.run(plainer)).error:
-                self._use_standin(f"The stand-in reads, since the voice cannot. {report.error}")
+                self._use_standin(
+                    msg("The stand-in reads, since the voice cannot. {error}", error=report.error)
+                )
                 return second
         return report
 
@@ -178,7 +184,11 @@ class VoiceManager:
         await self._builder.stop()
         self.progress = None
         if report.error:
-            self._use_standin(f"The stand-in reads, since the voice was not built. {report.error}")
+            self._use_standin(
+                msg(
+                    "The stand-in reads, since the voice was not built. {error}", error=report.error
+                )
+            )
             await asyncio.sleep(REBUILD_SECONDS)
             self._wakeup()
             return False

@@ -14,6 +14,7 @@ from broadcastd.clock import Clock
 from broadcastd.config.settings import Settings
 from broadcastd.daemon.preparation.telegram_store import FOLDER, read_folder
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import msg
 from broadcastd.network.client import without_password
 from broadcastd.programmes import subscribe
 from broadcastd.programmes.kind import Document, OtherType, ProgrammeKind
@@ -181,8 +182,10 @@ def parse_all(
         except OtherType:
             continue
         except BroadcastError as error:
-            faults[file.name] = f"{file.name} is not used. {error}"
+            faults[file.name] = msg("{name} is not used. {error}", name=file.name, error=error)
         except Exception:  # one strange file must not keep the others off the air
             log.exception("a telegram could not be parsed", name=file.name)
-            faults[file.name] = f"{file.name} could not be parsed. See the log, and report it."
+            faults[file.name] = msg(
+                "{name} could not be parsed. See the log, and report it.", name=file.name
+            )
     return documents, faults

@@ -16,6 +16,7 @@ from pathlib import Path
 from broadcastd.daemon.preparation.edition import DOCUMENT_FILE, Recipe
 from broadcastd.daemon.preparation.jobs import Job, JobReport, Work
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import joined, message_of, msg, term
 from broadcastd.playout.fill import prepare_chime, prepare_fill
 from broadcastd.processes import tune_this_process
 from broadcastd.programmes import kind_for
@@ -51,7 +52,7 @@ def carry_out(job: Job, send: Send) -> JobReport:
     script = script_of(job.recipe, announcer.repertoire)
     if job.recipe.rehearsal and not announcer.voice and (opening := opening_of(script)):
         folder = _in_new_folder(job, partial(_speak, job, announcer, opening))
-        send(JobReport(progress="The opening is ready", opening=folder))
+        send(JobReport(progress=msg("The opening is ready"), opening=folder))
     folder = _in_new_folder(job, partial(_speak, job, announcer, script))
     return JobReport(folder=folder, voice_missing=missing)
 
@@ -127,14 +128,19 @@ def _in_new_folder(job: Job, make: Callable[[Path], object]) -> Path:
                 shutil.rmtree(folder, ignore_errors=True)
             if not isinstance(error, OSError):
                 raise
-            failures.append(f"{parent}: {error.strerror}")
+            failures.append(msg("{parent}: {cause}", parent=parent, cause=term(error.strerror)))
         else:
             return folder
-    raise BroadcastError(f"It cannot be written ({'; '.join(failures)}). Make room in state_dir.")
+    raise BroadcastError(
+        msg(
+            "It cannot be written ({failures}). Make room in state_dir.",
+            failures=joined(msg("; "), failures),
+        )
+    )
 
 
 def _progress(step: str, done: int, total: int) -> JobReport:
-    return JobReport(progress=f"{step}, {100 * done // max(total, 1)}%")
+    return JobReport(progress=msg("{step}, {done}%", step=step, done=100 * done // max(total, 1)))
 
 
 def _listen(jobs: queue.SimpleQueue[str]) -> None:
@@ -161,10 +167,12 @@ def main() -> None:
         try:
             report = carry_out(Job.model_validate_json(line), send)
         except (BroadcastError, OSError) as error:
-            report = JobReport(error=str(error))
+            report = JobReport(error=message_of(error))
         except Exception as error:
             traceback.print_exc()
-            report = JobReport(error=f"{error!r} was not expected. See the log, and report it.")
+            report = JobReport(
+                error=msg("{error!r} was not expected. See the log, and report it.", error=error)
+            )
         heavy = any(model in sys.modules for model in SPEECH_MODELS)
         send(report.model_copy(update={"heavy": heavy}))
 

@@ -7,9 +7,11 @@ from pathlib import Path
 
 from broadcastd.daemon.protocol import Json
 from broadcastd.daemon.records.aircheck import aircheck_path
+from broadcastd.messages import Message, restored, term, with_ids
 
 VERSION = 1
 FOLDER = "as-run"
+IDS_FOLDER = "message-ids"  # for each log, the ids of its messages, so that they can be translated
 MAX_LISTED = 60
 
 
@@ -33,6 +35,31 @@ def append(path: Path, event: Json) -> None:
     with path.open("a+b") as file:
         torn = file.tell() > 0 and os.pread(file.fileno(), 1, file.tell() - 1) != b"\n"
         file.write(b"\n" * torn + line.encode(errors="replace") + b"\n")
+
+
+def append_with_ids(path: Path, event: Json) -> None:
+    append(path, event)
+    if isinstance(message := event.get("message"), Message):
+        with suppress(OSError):  # the message is then shown in English
+            entry = {"version": VERSION, "event": event["event"], "message": message}
+            append(_ids_path(path), with_ids(entry))
+
+
+def read_with_ids(path: Path) -> list[Json]:
+    """The log, in which each message can be translated."""
+    events = read_log(path)
+    known: dict[str, str] = {}
+    with suppress(OSError):
+        messages = (restored(entry).get("message") for entry in read_log(_ids_path(path)))
+        known = {message: message for message in messages if isinstance(message, Message)}
+    for event in events:
+        if isinstance(english := event.get("message"), str):
+            event["message"] = known.get(english) or term(english)
+    return events
+
+
+def _ids_path(log: Path) -> Path:
+    return log.parent.with_name(IDS_FOLDER) / log.name
 
 
 def past_slots(state_dir: Path, on_air: str | None) -> list[Json]:

@@ -14,6 +14,7 @@ from broadcastd.daemon.records import as_run
 from broadcastd.daemon.records.aircheck import Aircheck
 from broadcastd.daemon.slots import Slot
 from broadcastd.daemon.writer import RecordWriter
+from broadcastd.messages import msg
 from broadcastd.outputs.leader import NO_CARD
 from broadcastd.playout import events
 
@@ -75,7 +76,7 @@ class Recorder:
     def note(self, event: str, at: float | None = None, /, **facts: object) -> None:
         """Add a line to the as-run log."""
         line = {"at": self._clock.iso(at or self._clock.now()), "event": event} | facts
-        self._writer.write(lambda: as_run.append(self._log_path, line))
+        self._writer.write(lambda: as_run.append_with_ids(self._log_path, line))
 
     def open(self, slot: Slot, **facts: object) -> None:
         times = {
@@ -99,8 +100,12 @@ class Recorder:
         log.info("slot over", slot=slot.id, outcome=str(outcome), end_error=end_error)
         self._alarms.clear(Code.SILENCE)
         failure = {
-            Outcome.APOLOGY: f"The slot at {start} had the apology. See the log for why.",
-            Outcome.MISSED: f"The slot at {start} never aired. See the log for why.",
+            Outcome.APOLOGY: msg(
+                "The slot at {start} had the apology. See the log for why.", start=start
+            ),
+            Outcome.MISSED: msg(
+                "The slot at {start} never aired. See the log for why.", start=start
+            ),
         }.get(outcome)
         if failure:
             self._alarms.sound(Code.SLOT_MISSED, failure)
@@ -157,7 +162,9 @@ class Recorder:
         self.device, audio = started.device, self._settings.audio
         self.note("started", started.at, device=started.device)
         self._alarms.clear(Code.DEVICE)
-        advice = f"The programme goes out on {started.device}. Check audio.device."
+        advice = msg(
+            "The programme goes out on {device}. Check audio.device.", device=started.device
+        )
         on_backup = _names(audio.backup_device, started) and not _names(audio.device, started)
         self._alarms.set(Code.BACKUP_DEVICE, advice if on_backup else None)
 
@@ -180,7 +187,10 @@ class Recorder:
     def _silence(self, silence: events.Silence) -> None:
         self.note("silence" if silence.silent else "sound", silence.at)
         seconds = self._settings.alarms.silence_seconds
-        advice = f"The air has been silent for over {seconds:g} s. Resume, or check the output."
+        advice = msg(
+            "The air has been silent for over {seconds:g} s. Resume, or check the output.",
+            seconds=seconds,
+        )
         self._alarms.set(Code.SILENCE, advice if silence.silent else None)
 
 

@@ -46,6 +46,7 @@ class Retention:
         kept_days = {
             aircheck.FOLDER: settings.records.aircheck_days,
             as_run.FOLDER: settings.records.as_run_days,
+            as_run.IDS_FOLDER: settings.records.as_run_days,
             "bulletins": settings.records.as_run_days,
         }
         records = [

@@ -13,6 +13,7 @@ from broadcastd.daemon.alarms import Alarms, Code
 from broadcastd.daemon.slots import Slot
 from broadcastd.daemon.state import SavedState
 from broadcastd.daemon.tasks import Wakeup, kill_group
+from broadcastd.messages import msg, term
 
 PATIENCE_SECONDS = 0.5  # a start waits this long for the hooks before it
 _STARTS = {"on_end": "on_start", "on_break_in_end": "on_break_in"}  # what each end undoes
@@ -113,7 +114,7 @@ class Hooks:
         self._waiting[: len(ends) + 1] = [entry, *kept]
         for hook, task in self._running.items():
             if _STARTS.get(hook.name) == start.name and task.cancel():
-                self._report(hook, f"was stopped, since hooks.{start.name} was due")
+                self._report(hook, msg("was stopped, since hooks.{name} was due", name=start.name))
         return True
 
     def _add(self, name: str, slot: Slot | None, **more: str) -> None:
@@ -144,7 +145,12 @@ class Hooks:
 
     def _report(self, hook: Hook, fault: str) -> None:
         self._alarms.sound(
-            Code.HOOK, f"hooks.{hook.name} {fault}. Check what is routed to the air."
+            Code.HOOK,
+            msg(
+                "hooks.{name} {fault}. Check what is routed to the air.",
+                name=hook.name,
+                fault=fault,
+            ),
         )
 
 
@@ -158,12 +164,12 @@ async def _fault_of(hook: Hook) -> str | None:
             start_new_session=True,
         )
     except OSError as error:
-        return f"could not be started: {error.strerror}"
+        return msg("could not be started: {cause}", cause=term(error.strerror))
     try:
         status = await asyncio.wait_for(process.wait(), hook.timeout_seconds)
     except TimeoutError:
-        return f"was stopped after {hook.timeout_seconds:g} s"
+        return msg("was stopped after {timeout_seconds:g} s", timeout_seconds=hook.timeout_seconds)
     finally:
         if process.returncode is None:
             await kill_group(process)
-    return f"ended with status {status}" if status else None
+    return msg("ended with status {status}", status=status) if status else None

@@ -15,6 +15,7 @@ from broadcastd.daemon.records.recorder import Delivery, Outcome, Recorder
 from broadcastd.daemon.scheduling.timetable import Timetable
 from broadcastd.daemon.slots import Slot
 from broadcastd.daemon.state import OnAir, SavedState
+from broadcastd.messages import msg
 from broadcastd.outputs.leader import NO_CARD
 from broadcastd.playout import events
 from broadcastd.playout.player import Player
@@ -88,7 +89,9 @@ class Playback:
         """The only way to the player, so two slots can never be on air together."""
         settings, slot = self._settings(), progress.slot
         if not self.is_free_for(slot):
-            raise RuntimeError(f"The slot {slot.id} would be on air together with another.")
+            raise RuntimeError(
+                msg("The slot {id} would be on air together with another.", id=slot.id)
+            )
         airing = events.Airing(
             edition.folder,
             slot.starts_at,

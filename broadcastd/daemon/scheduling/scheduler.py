@@ -17,6 +17,7 @@ from broadcastd.daemon.scheduling.selection import Selector, carried_over
 from broadcastd.daemon.scheduling.timetable import Timetable
 from broadcastd.daemon.slots import Slot, slot_id
 from broadcastd.daemon.state import OnAir, SavedState
+from broadcastd.messages import msg
 from broadcastd.playout.player import PREROLL_SECONDS
 
 WAIT_SECONDS = 8  # for a programme that is on its way: from a slot's cue, or from `play`
@@ -78,7 +79,9 @@ class Scheduler:
             with suppress(Refusal):
                 self._start_by_hand(None)
         on_fallback = playback.air and playback.air.edition.is_fallback
-        advice = "The fallback is on air, since the slot's programme is not ready. See `status`."
+        advice = msg(
+            "The fallback is on air, since the slot's programme is not ready. See `status`."
+        )
         self._alarms.set(Code.FALLBACK, advice if on_fallback else None)
 
     def _can_start(self, now: float) -> bool:
@@ -113,8 +116,11 @@ class Scheduler:
             self._new_recorder(slot).close(slot, Outcome.INTERRUPTED)
             self._alarms.sound(
                 Code.SLOT_MISSED,
-                f"The slot at {self._clock.iso(slot.starts_at)} was cut short, "
-                "and ended while the daemon was down. See the log for why.",
+                msg(
+                    "The slot at {starts_at} was cut short, and ended while the daemon was down. "
+                    "See the log for why.",
+                    starts_at=self._clock.iso(slot.starts_at),
+                ),
             )
             return
         earlier = self._selector.interrupted(progress)
@@ -137,7 +143,9 @@ class Scheduler:
             return None
         edition = edition or self._selector.fallback(slot.programme)
         if not edition and waited > PREROLL_SECONDS + self._settings().alarms.silence_seconds:
-            advice = "The slot has begun, and not even the apology is ready. See the other alarms."
+            advice = msg(
+                "The slot has begun, and not even the apology is ready. See the other alarms."
+            )
             self._alarms.sound(Code.SILENCE, advice)
         return edition
 
@@ -209,12 +217,12 @@ class Scheduler:
     def on_air(self) -> Transmission:
         if air := self._playback.air:
             return air
-        raise Refusal("not_on_air", "Nothing is on air. Use `play` to go on air.")
+        raise Refusal("not_on_air", msg("Nothing is on air. Use `play` to go on air."))
 
     def upcoming(self) -> Slot:
         if slot := self._timetable.upcoming:
             return slot
-        raise Refusal("no_slot", "No slot is scheduled. Add [[slots]] to the settings.")
+        raise Refusal("no_slot", msg("No slot is scheduled. Add [[slots]] to the settings."))
 
     async def play(self, duration: float | None) -> None:
         """Go on air, or resume. A programme that is being prepared is waited for."""
@@ -223,7 +231,7 @@ class Scheduler:
             await asyncio.sleep(0.05)
         if air := self._playback.air:
             if not air.paused:
-                raise Refusal("on_air", "It is on air already. Use `end-at` to move the end.")
+                raise Refusal("on_air", msg("It is on air already. Use `end-at` to move the end."))
             if duration:
                 self.move_end(self._clock.now() + duration)
             self._review_air(air, self._clock.now(), may_wait=False)
@@ -249,16 +257,23 @@ class Scheduler:
     def move_end(self, ends_at: float) -> None:
         slot = self.on_air().slot
         if ends_at <= self._clock.now():
-            raise Refusal("bad_time", "That time has passed. Use `stop` to leave the air now.")
+            raise Refusal("bad_time", msg("That time has passed. Use `stop` to leave the air now."))
         if ends_at - slot.starts_at > LONGEST_SLOT:
-            raise Refusal("bad_time", f"A slot lasts {LONGEST_SLOT // 3600} hours at most.")
+            raise Refusal(
+                "bad_time",
+                msg(
+                    "A slot lasts {longest_slot} hours at most.", longest_slot=LONGEST_SLOT // 3600
+                ),
+            )
         self._refuse_overlap(replace(slot, ends_at=ends_at))
         self._playback.move_end(ends_at)
 
     def move_next(self, starts_at: float) -> None:
         slot, now = self.upcoming(), self._clock.now()
         if not now < starts_at < now + 366 * 24 * 3600:
-            raise Refusal("bad_time", "That time has passed, or is over a year away. Give another.")
+            raise Refusal(
+                "bad_time", msg("That time has passed, or is over a year away. Give another.")
+            )
         self._refuse_overlap(slot.moved_to(starts_at))
         self._timetable.move(slot, starts_at)
 
@@ -291,7 +306,7 @@ class Scheduler:
         """By default to the end of the slot that was stopped, or for the next slot's length."""
         now, programme, upcoming = self._clock.now(), self.programme, self._timetable.upcoming
         if self._saved.state.on_air or not (edition := self._selector.wanted(programme, now)):
-            raise Refusal("not_ready", "No programme is ready. See `status` for the cause.")
+            raise Refusal("not_ready", msg("No programme is ready. See `status` for the cause."))
         start = self._heard_at(now)
         end = start + (duration or (upcoming.duration if upcoming else DEFAULT_DURATION))
         if duration is None:
@@ -310,6 +325,9 @@ class Scheduler:
         if other:
             raise Refusal(
                 "overlap",
-                f"That would run into the slot at {self._clock.iso(other.starts_at)}. "
-                "Give another time, or use `move-next` or `cancel-next`.",
+                msg(
+                    "That would run into the slot at {starts_at}. "
+                    "Give another time, or use `move-next` or `cancel-next`.",
+                    starts_at=self._clock.iso(other.starts_at),
+                ),
             )

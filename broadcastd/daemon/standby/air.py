@@ -14,6 +14,7 @@ from broadcastd.daemon.scheduling.scheduler import Scheduler
 from broadcastd.daemon.scheduling.timetable import Timetable
 from broadcastd.daemon.standby.members import CLOCK_TOLERANCE_SECONDS
 from broadcastd.daemon.state import SavedState
+from broadcastd.messages import msg
 
 STREAM_DOUBT_SECONDS = 30  # a standby cannot try its stream, so it keeps that fault this long
 
@@ -48,7 +49,7 @@ class Air:
         if alarm := self.alarms.active.get(Code.DEVICE):
             return alarm.message
         if self.is_stalled():
-            return "It has stalled, or no frames go out."
+            return msg("It has stalled, or no frames go out.")
         is_recent = self.clock.monotonic() - self._left_monotonic < STREAM_DOUBT_SECONDS
         return self.streams.fault_of_only_outputs() or (self._stream_fault if is_recent else None)
 

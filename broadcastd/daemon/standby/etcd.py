@@ -23,6 +23,7 @@ from urllib.parse import urlsplit
 from broadcastd.config.settings import StandbySettings
 from broadcastd.errors import BroadcastError, install_advice
 from broadcastd.files import read_text
+from broadcastd.messages import msg
 
 if TYPE_CHECKING:
     from etcd3gw.client import Etcd3Client
@@ -192,7 +193,9 @@ class _Channel:
             client.session.headers.pop("Authorization", None)  # the token may have expired
             self._clients.append(self._clients.pop(0))
             detail = str(getattr(error, "detail_text", None) or error)
-            raise EtcdError(f"{client.base_url}: {_cause(detail)}") from error
+            raise EtcdError(
+                msg("{base_url}: {cause}", base_url=client.base_url, cause=_cause(detail))
+            ) from error
 
 
 def _client(url: str, settings: StandbySettings, timeout_seconds: float) -> "Etcd3Client":
@@ -200,11 +203,16 @@ def _client(url: str, settings: StandbySettings, timeout_seconds: float) -> "Etc
         from etcd3gw.client import Etcd3Client
     except ImportError as error:
         raise BroadcastError(
-            f"[standby] needs the etcd client. {install_advice('standby')}"
+            msg(
+                "[standby] needs the etcd client. {advice}",
+                advice=install_advice("standby"),
+            )
         ) from error
     files = settings.ca_file, settings.key_file, settings.cert_file
     if missing := next((path for path in files if path and not path.is_file()), None):
-        raise BroadcastError(f"[standby] names {missing}, which is not a file. Check the path.")
+        raise BroadcastError(
+            msg("[standby] names {missing}, which is not a file. Check the path.", missing=missing)
+        )
     parts = urlsplit(url)
     ca, key, certificate = (str(path) if path else None for path in files)
     address = parts.hostname or "", parts.port or 2379, parts.scheme
@@ -216,14 +224,14 @@ def _client(url: str, settings: StandbySettings, timeout_seconds: float) -> "Etc
 def _cause(detail: str) -> str:
     """The client's own message is a page of nested exceptions, with addresses in memory."""
     known = {
-        "CERTIFICATE_VERIFY_FAILED": "its certificate is not trusted; check standby.ca_file",
-        "SSL": "TLS failed; check https:// and standby.cert_file",
-        "authentication failed": "it refuses standby.user or the password",
-        "user name is empty": "it asks for standby.user and a password",
-        "permission denied": "the user may not read and write /broadcastd/",
-        "space exceeded": "its database is full; turn on auto-compaction",
-        "refused": "the connection is refused",
-        "timed out": "it does not answer in time",
-        "no leader": "it has lost its quorum",
+        "CERTIFICATE_VERIFY_FAILED": msg("its certificate is not trusted; check standby.ca_file"),
+        "SSL": msg("TLS failed; check https:// and standby.cert_file"),
+        "authentication failed": msg("it refuses standby.user or the password"),
+        "user name is empty": msg("it asks for standby.user and a password"),
+        "permission denied": msg("the user may not read and write /broadcastd/"),
+        "space exceeded": msg("its database is full; turn on auto-compaction"),
+        "refused": msg("the connection is refused"),
+        "timed out": msg("it does not answer in time"),
+        "no leader": msg("it has lost its quorum"),
     }
-    return next((cause for sign, cause in known.items() if sign in detail), "the call failed")
+    return next((cause for sign, cause in known.items() if sign in detail), msg("the call failed"))

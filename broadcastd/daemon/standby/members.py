@@ -9,13 +9,14 @@ from pydantic import BaseModel, ConfigDict
 from broadcastd.clock import Clock
 from broadcastd.config.settings import Settings
 from broadcastd.daemon.protocol import Json
+from broadcastd.messages import msg, term
 from broadcastd.voice.default import default_voice_path
 from broadcastd.voice.store import MANIFEST
 
 ALONE_SECONDS = 5  # before that is an alarm, so that two members can start together
 REWRITE_SECONDS = 60  # a member writes its account this often, for the others to compare clocks
 CLOCK_TOLERANCE_SECONDS = 1.0  # the comparison itself is good to about half of this
-NO_STANDBY = "There is no standby. Start the other daemon."
+NO_STANDBY = msg("There is no standby. Start the other daemon.")
 
 # What two machines of one station rightly set differently. The rest decides what is heard.
 _OWN_TO_A_MACHINE = {
@@ -72,16 +73,24 @@ def differences(me: Member, others: Iterable[tuple[Member, float | None]]) -> It
     """Each of the others comes with the seconds by which its clock is ahead, if that is known."""
     for other, ahead in others:
         if other.fault:
-            yield f"{other.name} cannot go on air. {other.fault}"
+            yield msg("{name} cannot go on air. {fault}", name=other.name, fault=term(other.fault))
         if other.deaf_to and not me.deaf_to:
-            yield f"{other.name} may be missing warnings. See its alarm jma_feed."
+            yield msg("{name} may be missing warnings. See its alarm jma_feed.", name=other.name)
         keys = me.settings.keys() | other.settings.keys()
         if differing := sorted(k for k in keys if me.settings.get(k) != other.settings.get(k)):
-            yield f"The settings of {other.name} differ in {', '.join(differing)}."
+            yield msg(
+                "The settings of {name} differ in {differing}.",
+                name=other.name,
+                differing=", ".join(differing),
+            )
         if other.voice != me.voice:
-            yield f"The voice of {other.name} differs."
+            yield msg("The voice of {name} differs.", name=other.name)
         if ahead and abs(ahead) > CLOCK_TOLERANCE_SECONDS:
-            yield f"The clock of {other.name} differs by {ahead:+.0f} s. Enable NTP on both."
+            yield msg(
+                "The clock of {name} differs by {ahead:+.0f} s. Enable NTP on both.",
+                name=other.name,
+                ahead=ahead,
+            )
 
 
 class Roster:

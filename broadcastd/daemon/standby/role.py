@@ -24,6 +24,7 @@ from broadcastd.daemon.standby.members import Roster
 from broadcastd.daemon.standby.sharing import SharedState
 from broadcastd.daemon.tasks import Wakeup
 from broadcastd.daemon.writer import RecordWriter, save
+from broadcastd.messages import joined, msg
 from broadcastd.outputs.fence import Fence
 
 log = structlog.get_logger()
@@ -135,12 +136,15 @@ class RoleKeeper:
             name = self.roster.name_of(self._holder)
             raise Refusal(
                 "standby",
-                f"This daemon is the standby. Give the command to {name}, which is active."
+                msg(
+                    "This daemon is the standby. Give the command to {name}, which is active.",
+                    name=name,
+                )
                 if name
-                else "This daemon is the standby, and none is active just now. See `status`.",
+                else msg("This daemon is the standby, and none is active just now. See `status`."),
             )
         if self.role is Role.HANDING_OVER and command != "stop":
-            raise Refusal("standby", "The air is being handed over. Try again in a moment.")
+            raise Refusal("standby", msg("The air is being handed over. Try again in a moment."))
 
     def tick(self) -> None:
         self._is_prepared = self._air.is_prepared()
@@ -165,12 +169,14 @@ class RoleKeeper:
 
     async def hand_over(self) -> None:
         if self._is_cut_off or not self.roster.has_ready_standby:
-            raise Refusal("no_standby", "No standby is ready to take the air. See `status`.")
+            raise Refusal("no_standby", msg("No standby is ready to take the air. See `status`."))
         self._begin_handover()
         await self._until(lambda: self.role is not Role.HANDING_OVER, math.inf)
         await self._until(lambda: self._holder not in (None, self.lease.id), HANDOVER_SECONDS)
         if self._holder in (None, self.lease.id):
-            raise Refusal("no_standby", "No standby took the air, so this daemon takes it back.")
+            raise Refusal(
+                "no_standby", msg("No standby took the air, so this daemon takes it back.")
+            )
 
     async def resign(self) -> None:
         """At a shutdown, so that the standby need not wait for the lease to expire."""
@@ -266,7 +272,7 @@ class RoleKeeper:
         self._in_etcd |= view.shared
         self._revision = view.revision
         if self._has_air and view.active not in (None, lease):
-            self._step_down("another member has the air")
+            self._step_down(msg("another member has the air"))
             self._adopt(self._in_etcd)
         elif not self._has_air:
             self._adopt(view.shared)
@@ -316,7 +322,7 @@ class RoleKeeper:
 
     def _check_fence(self) -> None:
         if self._has_air and not self._fence.is_open:
-            self._step_down("its lease was not renewed in time")
+            self._step_down(msg("its lease was not renewed in time"))
 
     @property
     def _is_cut_off(self) -> bool:
@@ -325,7 +331,7 @@ class RoleKeeper:
     def _check_contact(self) -> None:
         if not self._is_cut_off:
             self._alarms.clear(Code.ETCD)
-            self._alarms.set(Code.STANDBY, " ".join(self.roster.warnings()))
+            self._alarms.set(Code.STANDBY, joined(" ", self.roster.warnings()))
             return
         self._holder = None
         self.roster.forget_others()
@@ -335,7 +341,8 @@ class RoleKeeper:
         if Code.ETCD not in self._alarms.active:
             cause = self._error or self.lease.error
             self._alarms.sound(
-                Code.ETCD, f"etcd cannot be reached ({cause}), so no standby can take over."
+                Code.ETCD,
+                msg("etcd cannot be reached ({cause}), so no standby can take over.", cause=cause),
             )
 
     def _save_role(self, *, active: bool) -> None:

@@ -15,6 +15,7 @@ from queue import Empty, SimpleQueue
 from typing import NoReturn
 
 from broadcastd.clock import Clock
+from broadcastd.messages import msg
 from broadcastd.outputs.card import SoundCard
 from broadcastd.outputs.fence import VARIABLE as FENCE_VARIABLE
 from broadcastd.outputs.fence import Fence
@@ -113,7 +114,9 @@ def _probe(output: Output) -> SoundCard | None:
     if (path := file_of(output.device)) is None:
         return None if output.device == NO_CARD else SoundCard(output.device, output.channels)
     if path.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):
-        raise OutputError("no_device", f"Cannot write {path}. Check its folder and permissions.")
+        raise OutputError(
+            "no_device", msg("Cannot write {path}. Check its folder and permissions.", path=path)
+        )
     return None
 
 

@@ -11,6 +11,7 @@ from multiprocessing.connection import Pipe
 
 from broadcastd import processes
 from broadcastd.clock import Clock
+from broadcastd.messages import msg, term
 from broadcastd.outputs import fence
 from broadcastd.outputs.leader import hung_error
 from broadcastd.playout.events import Command, Event, Failure, Fault, OpenOutput
@@ -91,7 +92,10 @@ class ProcessPlayer(Player):
             try:
                 self._child = _Child()
             except OSError as error:
-                self._fail("player_died", f"Cannot start the player process: {error.strerror}.")
+                self._fail(
+                    "player_died",
+                    msg("Cannot start the player process: {cause}.", cause=term(error.strerror)),
+                )
                 return
         device = output.device
         append = rejoining or device in self._used
@@ -104,7 +108,9 @@ class ProcessPlayer(Player):
         try:
             reports = child.connection.recv()
         except (EOFError, OSError):
-            reports = [Failure("player_died", "The player process died, and is being replaced.")]
+            reports = [
+                Failure("player_died", msg("The player process died, and is being replaced."))
+            ]
         self._ticks_left = _RUNNING_TICKS
         for report in reports:
             if child is not self._child:
@@ -155,7 +161,9 @@ def probe(output: Output, timeout: float = 10.0) -> Fault | None:
         (failure,) = child.connection.recv()
         return Fault(time.time(), failure.code, failure.message)
     except EOFError:
-        died = Fault(time.time(), "player_died", "The player process died in opening the output.")
+        died = Fault(
+            time.time(), "player_died", msg("The player process died in opening the output.")
+        )
         return died if child.process.wait() not in (0, -signal.SIGALRM) else None
     finally:
         child.kill()

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from broadcastd.clock import Clock
+from broadcastd.messages import msg
 from broadcastd.outputs.leader import STALL_SECONDS, ClockLeader, hung_error
 from broadcastd.playout.events import Airing, BreakIn, Command, Event
 from broadcastd.playout.player.feeder import Feeder
@@ -70,7 +71,7 @@ class SimulatedPlayer(Player):
 
     def crash(self) -> None:
         if self._feeder:
-            self._failure = self._time.elapsed, "player_died", "The player process died."
+            self._failure = self._time.elapsed, "player_died", msg("The player process died.")
 
     def _catch_up_if_idle(self) -> None:
         if not self.busy:
@@ -99,7 +100,11 @@ class SimulatedPlayer(Player):
     def _launch(self, output: Output, *, rejoining: bool) -> None:
         self._device = device = output.device
         if device in self.missing:
-            self._failure = self._time.elapsed, "no_device", f"There is no output {device!r}."
+            self._failure = (
+                self._time.elapsed,
+                "no_device",
+                msg("There is no output {device!r}.", device=device),
+            )
             return
         card = ClockLeader(device or "default", self._time, self.ppm)
         self._feeder = Feeder(card, output.delay_seconds, self._receive, sound=self._sound)

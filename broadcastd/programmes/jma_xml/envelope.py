@@ -10,6 +10,7 @@ from typing import Generic, Protocol, TypeVar
 from lxml import etree
 
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import msg
 from broadcastd.programmes.jma_xml import nodes
 from broadcastd.programmes.jma_xml.areas import AreaType, Place
 from broadcastd.programmes.jma_xml.nodes import Node
@@ -104,7 +105,12 @@ class Telegram(Generic[B]):
 def open_report(raw: bytes) -> Node:
     """The tree, with its namespaces taken off: each name has one meaning where it stands."""
     if len(raw) > MAX_BYTES:
-        raise BroadcastError(f"It is larger than {MAX_BYTES // 2**20} MB, which no telegram is.")
+        raise BroadcastError(
+            msg(
+                "It is larger than {max_bytes} MB, which no telegram is.",
+                max_bytes=MAX_BYTES // 2**20,
+            )
+        )
     parser = etree.XMLParser(
         resolve_entities=False, no_network=True, remove_comments=True, remove_pis=True
     )
@@ -112,12 +118,15 @@ def open_report(raw: bytes) -> Node:
         root = etree.fromstring(raw.lstrip(), parser)
     except etree.XMLSyntaxError as error:
         raise BroadcastError(
-            f"It is not well-formed XML ({error.msg}). Fetch or save the telegram again."
+            msg(
+                "It is not well-formed XML ({cause}). Fetch or save the telegram again.",
+                cause=error.msg,
+            )
         ) from error
     if root.getroottree().docinfo.doctype:  # type: ignore[union-attr]
-        raise BroadcastError("It has a document type declaration, which no telegram has.")
+        raise BroadcastError(msg("It has a document type declaration, which no telegram has."))
     if root.tag != f"{{{NAMESPACE}}}Report":
-        raise OtherType("It is XML, but not a telegram of the agency. Give a telegram.")
+        raise OtherType(msg("It is XML, but not a telegram of the agency. Give a telegram."))
     for node in root.iter():
         node.tag = node.tag.rpartition("}")[2]
     return root
@@ -131,10 +140,12 @@ def read_telegram(
     action = nodes.required(report, "Head/InfoType")
     body = report.find("Body")
     if body is None:
-        raise BroadcastError("The telegram has no Body. Fetch or save it again.")
+        raise BroadcastError(msg("The telegram has no Body. Fetch or save it again."))
     problems: list[str] = []
     if status not in ("通常", "訓練", "試験"):
-        problems.append(f"The status {status[:20]!r} is not known, so it counts as a drill.")
+        problems.append(
+            msg("The status {status!r} is not known, so it counts as a drill.", status=status[:20])
+        )
     return Telegram(
         type=type,
         title=nodes.text(report, "Head/Title"),

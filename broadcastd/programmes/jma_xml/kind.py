@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import msg
 from broadcastd.programmes.jma_xml import products
 from broadcastd.programmes.jma_xml.envelope import MAX_BYTES, NAMESPACE, Telegram
 from broadcastd.programmes.jma_xml.practice import practice_telegrams
@@ -41,7 +42,7 @@ class JmaXml(ProgrammeKind[Telegram[Any]]):
     def load(self, address: str) -> tuple[Document[Telegram[Any]], ...]:
         """Files of other types are passed over, since a feed's folder is full of them."""
         if "://" in address:
-            raise BroadcastError("Telegrams are read from a file or a folder. Save it first.")
+            raise BroadcastError(msg("Telegrams are read from a file or a folder. Save it first."))
         documents, refusals = [], []
         for path in sorted(Path(address).rglob("*.[xX][mM][lL]")):
             try:
@@ -51,12 +52,22 @@ class JmaXml(ProgrammeKind[Telegram[Any]]):
                     documents.append(self.parse(file.read(MAX_BYTES + 1)))
             except (BroadcastError, OSError) as error:
                 refusals.append((path, error))
-        faults = [f"{p}: {e}" for p, e in refusals if not isinstance(e, OtherType)]
+        faults = [
+            msg("{path}: {error}", path=p, error=e)
+            for p, e in refusals
+            if not isinstance(e, OtherType)
+        ]
         if not documents:
-            causes = faults or [f"{path}: {error}" for path, error in refusals]
-            raise BroadcastError(causes[0] if causes else f"{address} holds no .xml file.")
+            causes = faults or [
+                msg("{path}: {error}", path=path, error=error) for path, error in refusals
+            ]
+            raise BroadcastError(
+                causes[0] if causes else msg("{address} holds no .xml file.", address=address)
+            )
         if faults:
-            raise BroadcastError(f"{faults[0]} It could change what stands, so nothing was read.")
+            raise BroadcastError(
+                msg("{faults} It could change what stands, so nothing was read.", faults=faults[0])
+            )
         return tuple(documents)
 
     def select(self, held: Telegrams, occasion: Occasion) -> tuple[Document[Telegram[Any]], ...]:
@@ -116,9 +127,13 @@ def _nothing_to_read(held: Telegrams, occasion: Occasion) -> BroadcastError:
     listed = [place.name for each in held for place in each.content.places]
     shown = "、".join(list(dict.fromkeys(listed))[:12])
     if not (occasion.areas and shown):
-        return BroadcastError("There is nothing to read in it: it lists no area.")
+        return BroadcastError(msg("There is nothing to read in it: it lists no area."))
     return BroadcastError(
-        f"It says nothing about {'、'.join(occasion.areas)}. Its areas include {shown}."
+        msg(
+            "It says nothing about {areas}. Its areas include {shown}.",
+            areas="、".join(occasion.areas),
+            shown=shown,
+        )
     )
 
 

@@ -9,6 +9,7 @@ from decimal import Decimal
 from lxml import etree
 
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import msg
 from broadcastd.programmes.jma_xml.areas import AreaType, Place
 
 JST = timezone(timedelta(hours=9), "JST")
@@ -38,7 +39,11 @@ def prose(node: Node, path: str) -> str:
 
 def required(node: Node, path: str) -> str:
     if not (found := text(node, path)):
-        raise BroadcastError(f"The telegram has no {node.tag}/{path}. Fetch or save it again.")
+        raise BroadcastError(
+            msg(
+                "The telegram has no {tag}/{path}. Fetch or save it again.", tag=node.tag, path=path
+            )
+        )
     return found
 
 
@@ -60,7 +65,9 @@ def time(written: str) -> datetime:
         if moment.tzinfo is None or not 1900 < moment.year < 3000:
             raise ValueError
     except ValueError:
-        raise BroadcastError(f"{written[:40]} is not a time with an offset from UTC.") from None
+        raise BroadcastError(
+            msg("{written} is not a time with an offset from UTC.", written=written[:40])
+        ) from None
     return (moment + timedelta(days=midnight)).astimezone(JST)
 
 
@@ -70,6 +77,6 @@ def optional_time(node: Node, path: str) -> datetime | None:
 
 def duration(written: str) -> timedelta:
     if not (found := _DURATION.fullmatch(written or "P")):
-        raise BroadcastError(f"{written[:40]} is not a length of time.")
+        raise BroadcastError(msg("{written} is not a length of time.", written=written[:40]))
     days, hours, minutes = (int(part or 0) for part in found.groups())
     return timedelta(days=days, hours=hours, minutes=minutes)

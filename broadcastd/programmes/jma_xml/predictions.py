@@ -5,6 +5,7 @@ from datetime import datetime
 from typing import NamedTuple, Protocol
 
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import msg
 from broadcastd.programmes.jma_xml import nodes
 from broadcastd.programmes.jma_xml.areas import AreaType, Place
 from broadcastd.programmes.jma_xml.envelope import Body
@@ -45,7 +46,10 @@ def _in_block(block: Node, area_type: AreaType) -> Iterator[Prediction]:
                 period = periods.get(reference) if periods else block
                 if period is None:
                     raise BroadcastError(
-                        f"A value refers to the period {reference}, which is not defined."
+                        msg(
+                            "A value refers to the period {reference}, which is not defined.",
+                            reference=reference,
+                        )
                     )
                 start = nodes.time(nodes.required(period, "DateTime"))
                 end = start + nodes.duration(nodes.text(period, "Duration"))

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from broadcastd.alerts.model import Words
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import msg
 from broadcastd.programmes.jma_xml.kind import KIND
 from broadcastd.programmes.jma_xml.script import calls
 from broadcastd.programmes.jma_xml.situations import Situations, Telegrams, situations_to_read
@@ -19,13 +20,15 @@ _LOWEST = Thresholds(warning_level=2, intensity="1", tsunami="advisory")
 def preview(documents: Telegrams, occasion: Occasion) -> Sequence[BreakInPart]:
     if not any(each.content.type.breaks_in for each in documents):
         codes = ", ".join(dict.fromkeys(each.content.type.code for each in documents))
-        raise BroadcastError(f"{codes} never breaks in. Leave out --break-in.")
+        raise BroadcastError(msg("{codes} never breaks in. Leave out --break-in.", codes=codes))
     if parts := _parts(situations_to_read(documents, occasion), occasion.now.timestamp()):
         return parts
     KIND.select(documents, occasion)  # it raises if they say nothing of the areas
     raise BroadcastError(
-        "It neither raises nor ends a warning or advisory there, so it would not break in. "
-        "Leave out --break-in."
+        msg(
+            "It neither raises nor ends a warning or advisory there, so it would not break in. "
+            "Leave out --break-in."
+        )
     )
 
 

@@ -8,6 +8,7 @@ from datetime import datetime, timedelta
 from typing import Any, Self
 
 from broadcastd.alerts.model import Alert, Call, Nature, Words
+from broadcastd.messages import msg
 from broadcastd.programmes.jma_xml.areas import AreaType, Place, brought_by, surroundings
 from broadcastd.programmes.jma_xml.envelope import Telegram, TelegramType
 from broadcastd.programmes.jma_xml.practice import practice_telegrams
@@ -34,7 +35,7 @@ from broadcastd.script.model import ANNOUNCEMENT
 from broadcastd.script.statements import Passage, quote, say
 from broadcastd.sources import Want
 
-UNREAD = ("river floods", "volcanoes", "tornadoes", "earthquake early warnings")
+UNREAD = (msg("river floods"), msg("volcanoes"), msg("tornadoes"), msg("earthquake early warnings"))
 EVENTS_OFFERED_FOR = timedelta(hours=24)  # no policy airs an older one, but for a correction
 
 SHARED_FOR = timedelta(hours=1)
@@ -142,8 +143,8 @@ class TelegramSubscription:
     def faults(self) -> list[str]:
         made = {type.leads for type in self._types}
         advice = {
-            "forecast": "A forecast needs a town or a forecast region in jma.areas.",
-            "marine": "A marine forecast needs a sea in jma.areas, such as 関東海域北部.",
+            "forecast": msg("A forecast needs a town or a forecast region in jma.areas."),
+            "marine": msg("A marine forecast needs a sea in jma.areas, such as 関東海域北部."),
         }
         return [text for name, text in advice.items() if name in self._programmes - made]
 
@@ -157,11 +158,13 @@ class TelegramSubscription:
         possible = {area.type for area in Areas.bringing(self._areas.named).all}
         gaps = []
         if AreaType.COAST in possible - self._area_types:
-            gaps.append("jma.areas names no coast, so no tsunami warning will break in.")
+            gaps.append(msg("jma.areas names no coast, so no tsunami warning will break in."))
         if AreaType.QUAKE in possible - self._area_types:
             gaps.append(
-                "jma.areas names no earthquake region, so an earthquake breaks in only when the "
-                "intensities of towns are issued, some minutes after the first report."
+                msg(
+                    "jma.areas names no earthquake region, so an earthquake breaks in only when "
+                    "the intensities of towns are issued, some minutes after the first report."
+                )
             )
         return gaps
 

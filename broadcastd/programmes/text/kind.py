@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Sequence
 
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import msg
 from broadcastd.programmes.kind import Description, Document, Occasion, ProgrammeKind
 from broadcastd.script.model import Item, Script
 from broadcastd.script.repertoire import Repertoire
@@ -28,11 +29,16 @@ class PlainText(ProgrammeKind[Paragraphs]):
     def parse(self, raw: bytes, *, by_hand: bool = False) -> Document[Paragraphs]:
         text = unicodedata.normalize("NFKC", _decode(raw))
         if len(text) > MAX_CHARACTERS:
-            raise BroadcastError(f"It is longer than {MAX_CHARACTERS} characters. Divide it.")
+            raise BroadcastError(
+                msg(
+                    "It is longer than {max_characters} characters. Divide it.",
+                    max_characters=MAX_CHARACTERS,
+                )
+            )
         blocks = re.split(r"\n\s*\n", "\n".join(text.splitlines()))
         paragraphs = tuple(filter(None, map(_sentences_in, blocks)))
         if not paragraphs:
-            raise BroadcastError("There is nothing to say: the text has no words.")
+            raise BroadcastError(msg("There is nothing to say: the text has no words."))
         return Document(raw, paragraphs)
 
     def write(
@@ -46,7 +52,7 @@ class PlainText(ProgrammeKind[Paragraphs]):
         return Script(tuple(items))
 
     def describe(self, documents: Sequence[Document[Paragraphs]]) -> Description:
-        return Description(f"Paragraphs: {len(documents[0].content)}.")
+        return Description(msg("Paragraphs: {count}.", count=len(documents[0].content)))
 
 
 def _decode(raw: bytes) -> str:
@@ -60,7 +66,7 @@ def _decode(raw: bytes) -> str:
         garbled = encoding == "cp932" and len(re.findall("[｡-ﾟ]", text)) > len(text) / 3
         if not garbled and not re.search("[\0\x1b]", text):
             return text
-    raise BroadcastError("It is not text in UTF-8 or Shift_JIS. Save it as UTF-8.")
+    raise BroadcastError(msg("It is not text in UTF-8 or Shift_JIS. Save it as UTF-8."))
 
 
 def _sentences_in(paragraph: str) -> tuple[str, ...]:

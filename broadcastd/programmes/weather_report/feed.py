@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import msg
 from broadcastd.programmes.weather_report.bulletin.decoding import NotABulletin, decode, is_page
 from broadcastd.programmes.weather_report.bulletin.model import Bulletin
 from broadcastd.programmes.weather_report.bulletin.parse import parse
@@ -57,7 +58,12 @@ class Feed:
         except BroadcastError as error:
             return Look(fault=str(error))
         except TimeoutError:
-            return Look(fault=f"The feed took over {LOOK_SECONDS} s to read. Check the network.")
+            return Look(
+                fault=msg(
+                    "The feed took over {look_seconds} s to read. Check the network.",
+                    look_seconds=LOOK_SECONDS,
+                )
+            )
         look = await asyncio.to_thread(_newest, files, now)
         if look.bulletin and held and (objection := _objection(look.bulletin, held, now)):
             return Look(fault=look.fault or objection)
@@ -76,8 +82,11 @@ def fetch_bulletin(address: str) -> Bulletin:
 def refuse_future(observed_at: datetime, now: datetime) -> None:
     if observed_at > now + CLOCK_LEEWAY:
         raise BroadcastError(
-            f"It is dated {when(observed_at)}, which is in the future. "
-            "Check its date and this machine's clock."
+            msg(
+                "It is dated {when}, which is in the future. "
+                "Check its date and this machine's clock.",
+                when=when(observed_at),
+            )
         )
 
 
@@ -108,7 +117,9 @@ def _newest(files: list[SourceFile], now: datetime) -> Look:
             text, date, parts, corrected = _heading(file.body)
         except BroadcastError as error:
             harmless = isinstance(error, NotABulletin) and _is_some_other_text(file.body)
-            (other_texts if harmless else faults).append(f"{file.name}: {error}")
+            (other_texts if harmless else faults).append(
+                msg("{name}: {error}", name=file.name, error=error)
+            )
         else:
             by_date[date].append(_BulletinFile(file.name, text, parts, corrected))
     for date in sorted(by_date, reverse=True):
@@ -117,10 +128,19 @@ def _newest(files: list[SourceFile], now: datetime) -> Look:
             refuse_future(date, now)
             bulletin = _parsed("\n".join(file.text for file in chosen))
         except BroadcastError as error:
-            faults.insert(0, f"{' and '.join(file.name for file in chosen)}: {error}")
+            faults.insert(
+                0,
+                msg(
+                    "{chosen}: {error}",
+                    chosen=" and ".join(file.name for file in chosen),
+                    error=error,
+                ),
+            )
         else:
             return Look(bulletin, next(iter(faults), None))
-    return Look(None, [*faults, *other_texts, "There is no bulletin there. Check the address."][0])
+    return Look(
+        None, [*faults, *other_texts, msg("There is no bulletin there. Check the address.")][0]
+    )
 
 
 @lru_cache(maxsize=16)  # a week's files come back unchanged at every poll
@@ -149,14 +169,16 @@ def _latest_copy(files: list[_BulletinFile]) -> list[_BulletinFile]:
 
 def _objection(offered: Bulletin, held: Bulletin, now: datetime) -> str | None:
     if offered.observed_at < held.observed_at <= now + CLOCK_LEEWAY:
-        return (
-            f"The feed has gone back to {when(offered.observed_at)}, so the bulletin of "
-            f"{when(held.observed_at)} is kept. Check the feed."
+        return msg(
+            "The feed has gone back to {when}, so the bulletin of {other_when} is kept. "
+            "Check the feed.",
+            when=when(offered.observed_at),
+            other_when=when(held.observed_at),
         )
     count = len(offered.fishery)
     cut_short = count < len(held.fishery) and offered.fishery == held.fishery[:count]
     if offered.observed_at == held.observed_at and cut_short:
-        return (
+        return msg(
             "The feed's part 2 stops short of the copy that is held, so that is kept. "
             "If the shorter one is right, air it with `ctl load`."
         )

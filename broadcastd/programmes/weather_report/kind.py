@@ -6,6 +6,7 @@ from typing import Any
 
 from broadcastd.errors import BroadcastError
 from broadcastd.japanese.words import Phrase
+from broadcastd.messages import msg
 from broadcastd.programmes.kind import Description, Document, Material, Occasion, ProgrammeKind
 from broadcastd.programmes.weather_report.bulletin.decoding import decode
 from broadcastd.programmes.weather_report.bulletin.model import Bulletin
@@ -90,9 +91,13 @@ class WeatherReport(ProgrammeKind[Bulletin]):
 
     def describe(self, documents: Bulletins) -> Description:
         bulletin = documents[0].content
-        summary = (
-            f"{bulletin.observed_at:%Y-%m-%d %H:%M} JST: {len(bulletin.stations)} places, "
-            f"{len(bulletin.ships)} ships, {len(bulletin.fishery)} sentences of fishery weather."
+        summary = msg(
+            "{observed_at:%Y-%m-%d %H:%M} JST: {stations} places, {ships} ships, {sentences} "
+            "sentences of fishery weather.",
+            observed_at=bulletin.observed_at,
+            stations=len(bulletin.stations),
+            ships=len(bulletin.ships),
+            sentences=len(bulletin.fishery),
         )
         return Description(summary, bulletin.as_json())
 

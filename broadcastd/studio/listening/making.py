@@ -11,6 +11,7 @@ from broadcastd.dsp.audio import Audio
 from broadcastd.dsp.loudness import levelled, limited
 from broadcastd.errors import BroadcastError
 from broadcastd.files import replacing, write_atomically
+from broadcastd.messages import msg
 from broadcastd.studio.listening.scoring import Clip, Key
 from broadcastd.synthesis.announcer import Announcer
 from broadcastd.voice.takes.sound import save_sound
@@ -52,7 +53,10 @@ def make_test(
     """Every system is rated on the five-point scale; the two of `pair` are also compared."""
     if key_path(folder).exists() or (folder.exists() and any(folder.iterdir())):
         raise BroadcastError(
-            f"{folder} or its key exists, and answers may depend on it. Choose another folder."
+            msg(
+                "{folder} or its key exists, and answers may depend on it. Choose another folder.",
+                folder=folder,
+            )
         )
     clips: dict[str, Clip] = {}
     pairs = []
@@ -66,7 +70,7 @@ def make_test(
                 save_sound(draft / "clips" / f"{names[system]}.wav", audio)
                 clips[names[system]] = Clip(system=system, sentence=number)
             pairs.append(sorted(names[system] for system in pair))
-            report("Speaking the sentences", number, len(sentences))
+            report(msg("Speaking the sentences"), number, len(sentences))
         key = Key(test=secrets.token_hex(6), pair=pair, sentences=tuple(sentences), clips=clips)
         trials = {"test": key.test, "pairs": pairs, "clips": sorted(clips)}
         (draft / "trials.js").write_text(f"const TRIALS = {json.dumps(trials)};\n")

@@ -11,6 +11,7 @@ from scipy import stats
 
 from broadcastd.errors import BroadcastError
 from broadcastd.files import read_text
+from broadcastd.messages import msg, term
 
 
 class Clip(BaseModel):
@@ -61,12 +62,14 @@ _Model = TypeVar("_Model", Key, Answers)
 
 
 def score(key_path: Path, answer_paths: Iterable[Path]) -> Results:
-    key = _load(key_path, Key, "the key of a listening test")
+    key = _load(key_path, Key, msg("the key of a listening test"))
     listeners: dict[str, Answers] = {}
     for path in answer_paths:
-        answers = _load(path, Answers, "a listener's answers")
+        answers = _load(path, Answers, msg("a listener's answers"))
         if answers.test != key.test or not {*answers.preferred, *answers.ratings} <= set(key.clips):
-            raise BroadcastError(f"{path} answers another test. Score it with that test's key.")
+            raise BroadcastError(
+                msg("{path} answers another test. Score it with that test's key.", path=path)
+            )
         listeners[answers.listener] = answers
     choices = []
     ratings = defaultdict(list)
@@ -101,5 +104,11 @@ def _load(path: Path, model: type[_Model], what: str) -> _Model:
         first = error.errors()[0]
         where = ".".join(map(str, first["loc"]))
         raise BroadcastError(
-            f"{path} is not {what} ({f'{where}: ' if where else ''}{first['msg']}). Check the file."
+            msg(
+                "{path} is not {what} ({where}{cause}). Check the file.",
+                path=path,
+                what=what,
+                where=where and where + ": ",
+                cause=term(first["msg"]),
+            )
         ) from error

@@ -19,6 +19,7 @@ from broadcastd.dsp.join import Piece, joined
 from broadcastd.files import replacing
 from broadcastd.japanese.kana import phonemes
 from broadcastd.japanese.words import Phrase
+from broadcastd.messages import msg
 from broadcastd.synthesis.corpus import Corpus, distances
 from broadcastd.synthesis.digits import Digit
 from broadcastd.synthesis.engines import Rendition
@@ -95,7 +96,7 @@ class SpliceEngine:
             if run.recorded:
                 pieces += word_pieces(voice, self._template.select(recorded[run.words], places))
             elif (kept := _kept_path(voice, run, targets.style)).exists():
-                with refusing_damage(kept, "Delete it, and the word is spliced afresh."):
+                with refusing_damage(kept, msg("Delete it, and the word is spliced afresh.")):
                     pieces.append(_without_margins(to_audio(np.load(kept, allow_pickle=False))))
             else:
                 pieces += self._new_words(targets, run.phones, self._corpus.digits.find(phrase))

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from broadcastd.dsp.features import FRAME_RATE, HOP, Floats
 from broadcastd.japanese.kana import phonemes
 from broadcastd.japanese.words import Phrase
+from broadcastd.messages import msg
 from broadcastd.voice.alignment.acoustics import Acoustics, observations
 from broadcastd.voice.alignment.manners import expected
 from broadcastd.voice.alignment.transcript import (
@@ -62,7 +63,7 @@ class Aligner:
             if done < len(_GAUSSIANS):
                 both = map(np.add, map(acoustics.likelihoods, observed), known)
                 states = [text.states[path] for text, path, _ in decode(both, transcripts)]
-            progress("Learning the speaker", done, len(_GAUSSIANS))
+            progress(msg("Learning the speaker"), done, len(_GAUSSIANS))
         return cls(acoustics)
 
     def align(self, utterances: Sequence[Utterance]) -> list[Alignment | None]:

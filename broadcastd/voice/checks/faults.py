@@ -8,6 +8,7 @@ import numpy as np
 from broadcastd.dsp.audio import REFERENCE_LUFS
 from broadcastd.dsp.features import FRAME_RATE
 from broadcastd.japanese.kana import moras
+from broadcastd.messages import msg
 from broadcastd.voice.script.line import Line
 from broadcastd.voice.takes.analysis import QUIET_FRAMES, Analysis
 
@@ -35,7 +36,17 @@ class TakeFault(NamedTuple):
 
 
 TOO_SHORT = TakeFault(
-    FaultKind.CUT_OFF, "It is too short to hold its line. Record the whole line again."
+    FaultKind.CUT_OFF, msg("It is too short to hold its line. Record the whole line again.")
+)
+
+
+_BEGINS_IN_A_WORD = TakeFault(
+    FaultKind.CUT_OFF,
+    msg("It begins inside a word. Record it again, with a moment's silence at each end."),
+)
+_ENDS_IN_A_WORD = TakeFault(
+    FaultKind.CUT_OFF,
+    msg("It ends inside a word. Record it again, with a moment's silence at each end."),
 )
 
 
@@ -43,28 +54,33 @@ def sound_fault(analysis: Analysis, line: Line) -> TakeFault | None:
     power = analysis.frames["power"]
     if analysis.loudness < FAINTEST_LUFS or np.ptp(np.percentile(power, (2, 98))) < _LEAST_CONTRAST:
         return TakeFault(
-            FaultKind.SILENT, "It holds no speech. Check the microphone and record it again."
+            FaultKind.SILENT, msg("It holds no speech. Check the microphone and record it again.")
         )
     if analysis.clipped >= _CLIPPED_PLACES:
         return TakeFault(
             FaultKind.CLIPPED,
-            f"It is clipped in {analysis.clipped} places. Turn the gain down and record it again.",
+            msg(
+                "It is clipped in {clipped} places. Turn the gain down and record it again.",
+                clipped=analysis.clipped,
+            ),
         )
     length = sum(len(moras(word.kana)) for phrase in line.phrases for word in phrase.words)
     if len(power) < max(QUIET_FRAMES, length * FRAME_RATE / _MOST_MORAS_A_SECOND):
         return TOO_SHORT
     snr = analysis.snr
     loud = REFERENCE_LUFS - min(_EDGE_UNDER_SPEECH, snr - _LEAST_CONTRAST)
-    for edge, frames in (("begins", power[:3]), ("ends", power[-4:-1])):
-        if frames.min() > loud:
-            return TakeFault(
-                FaultKind.CUT_OFF,
-                f"It {edge} inside a word. Record it again, with a moment's silence at each end.",
-            )
+    if power[:3].min() > loud:
+        return _BEGINS_IN_A_WORD
+    if power[-4:-1].min() > loud:
+        return _ENDS_IN_A_WORD
     if snr < LEAST_SNR:
         return TakeFault(
             FaultKind.NOISY,
-            f"The speech is {snr:.0f} dB above the noise, and needs {LEAST_SNR:.0f}."
-            " Quieten the room or move closer, and record it again.",
+            msg(
+                "The speech is {snr:.0f} dB above the noise, and needs {least_snr:.0f}. "
+                "Quieten the room or move closer, and record it again.",
+                snr=snr,
+                least_snr=LEAST_SNR,
+            ),
         )
     return None

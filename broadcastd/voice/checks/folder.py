@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import msg
 from broadcastd.voice.alignment import Aligner, Alignment, Utterance
 from broadcastd.voice.checks.earlier import EarlierWork, fingerprint
 from broadcastd.voice.checks.faults import (
@@ -24,7 +25,7 @@ from broadcastd.voice.takes.analysis import Analysis, analyse
 from broadcastd.voice.takes.sound import load_unconverted
 from broadcastd.voice.workers import Workers, batches
 
-_MISSING = TakeFault(FaultKind.MISSING, "It has not been recorded. Record it.")
+_MISSING = TakeFault(FaultKind.MISSING, msg("It has not been recorded. Record it."))
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ def examine(takes: Takes, workers: Workers) -> Examination:
     names = _fingerprints(paths)
     known = {take: earlier.aligned[name] for take, name in names.items() if name in earlier.aligned}
     new = {take: path for take, path in paths.items() if take not in known}
-    measured = iter(list(workers.map(_measure, list(new.values()), "Measuring the takes")))
+    measured = iter(list(workers.map(_measure, list(new.values()), msg("Measuring the takes"))))
     outcomes = {take: known[take][0] if take in known else next(measured) for take in paths}
     analyses = {take: each for take, each in outcomes.items() if isinstance(each, Analysis)}
     unreadable = {take: each for take, each in outcomes.items() if isinstance(each, str)}
@@ -97,7 +98,7 @@ def _align(
     """Takes of like length align fastest together."""
     by_length = sorted(utterances, key=lambda take: -len(utterances[take][0]))
     jobs = batches([utterances[take] for take in by_length])
-    found = chain.from_iterable(workers.map(aligner.align, jobs, "Aligning the takes"))
+    found = chain.from_iterable(workers.map(aligner.align, jobs, msg("Aligning the takes")))
     return dict(zip(by_length, found, strict=True))
 
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from broadcastd.japanese.counters import COUNTERS
 from broadcastd.japanese.numbers import digit_words, number_words
 from broadcastd.japanese.words import Phrase, Word
+from broadcastd.messages import msg
 
 _COUNTER = "|".join(map(re.escape, sorted(COUNTERS, key=len, reverse=True)))
 _NUMBER = re.compile(f"([0-9]{{1,8}})({_COUNTER})?")
@@ -32,14 +33,16 @@ def wrong_numbers(phrase: Phrase) -> Iterator[Slip]:
         before, after = phrase.words[:first], phrase.words[edges.index(end) :]
         for other in _misread_digits(written):
             words = (*before, *_said(other, counter, padded=written.startswith("0")), *after)
-            description = f"{other.lstrip('0') or 0} was read for {written}"
+            description = msg(
+                "{read} was read for {written}", read=other.lstrip("0") or 0, written=written
+            )
             yield Slip(replace(phrase, words=words), description)
 
 
 def omissions(phrase: Phrase) -> Iterator[Slip]:
     for at, word in enumerate(phrase.words if len(phrase.words) > 1 else ()):
         words = phrase.words[:at] + phrase.words[at + 1 :]
-        yield Slip(replace(phrase, words=words), f"{word.kana} was left out")
+        yield Slip(replace(phrase, words=words), msg("{kana} was left out", kana=word.kana))
 
 
 def _misread_digits(written: str) -> list[str]:

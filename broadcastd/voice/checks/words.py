@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 
 from broadcastd.dsp.features import Floats
 from broadcastd.japanese.words import Phrase
+from broadcastd.messages import msg
 from broadcastd.voice.alignment import Utterance
 from broadcastd.voice.alignment.transcript import (
     PHONE_STATES,
@@ -53,7 +54,7 @@ _SECOND_LOOK = 0.15  # of the limit: from here on, slips are tried
 _LEAST_PRESENCE = 10.0  # the log-likelihood that a phrase must add to the reading without it
 _CONVINCING = 5.0  # times the limit: the log-likelihood by which a slip must beat the line
 
-_ANOTHER_LINE = "It says another line, or only part of this one. Rename it or record it again."
+_ANOTHER_LINE = msg("It says another line, or only part of this one. Rename it or record it again.")
 
 
 class Hearing(NamedTuple):
@@ -143,7 +144,7 @@ class WordCheck:
         labelled = [(frames, each) for (frames, _), each in zip(utterances, states, strict=True)]
         folds = range(min(_FOLDS, len(labelled)))
         others = [[t for at, t in enumerate(labelled) if at % _FOLDS != fold] for fold in folds]
-        judges = tuple(workers.map(Judge.train, others, "Learning the speaker's words"))
+        judges = tuple(workers.map(Judge.train, others, msg("Learning the speaker's words")))
 
         by_length = sorted(range(len(labelled)), key=lambda at: len(states[at]))
         groups = [
@@ -152,12 +153,12 @@ class WordCheck:
             for group in batches([a for a in by_length if a % _FOLDS == fold])
         ]
         jobs = [(judges[group[0] % _FOLDS], [utterances[at] for at in group]) for group in groups]
-        heard = list(workers.map(_hear, jobs, "Listening to the takes"))
+        heard = list(workers.map(_hear, jobs, msg("Listening to the takes")))
         doubts = np.concatenate([h.doubts[h.phrases >= 0] for h in chain(*heard)])
         limit = _LIMIT + _LIMIT_PER_USUAL * float(np.percentile(doubts, _USUAL_PERCENTILE))
 
         trials = [(*job, hearings, limit) for job, hearings in zip(jobs, heard, strict=True)]
-        found = chain(*workers.map(_faults, trials, "Checking the words"))
+        found = chain(*workers.map(_faults, trials, msg("Checking the words")))
         faults = dict(zip(chain(*groups), found, strict=True))
         return cls(judges, limit), [faults[at] for at in range(len(labelled))]
 
@@ -206,10 +207,14 @@ def _complaints(
         if others := [*phrases[first:number], *phrases[number + 1 : last + 1]]:
             said, unsaid = _likelihoods(judge, around, [phrases[first : last + 1], others])
             if said - unsaid < _LEAST_PRESENCE:
-                yield f"「{phrase.text}」 is not heard. Listen, and record it again."
+                yield msg("「{text}」 is not heard. Listen, and record it again.", text=phrase.text)
         sound = frames[hearing.edges[span.start] : hearing.edges[span.stop]]
         if slip := _slip(judge, sound, phrase, limit):
-            yield f"In 「{phrase.text}」, it sounds as if {slip}. Listen, and record it again."
+            yield msg(
+                "In 「{text}」, it sounds as if {slip}. Listen, and record it again.",
+                text=phrase.text,
+                slip=slip,
+            )
     if _worst_run(hearing.doubts) > limit:
         worst = int(np.argmax(doubts))
         yield _described(hearing, spans[worst], phrases[worst])
@@ -218,8 +223,14 @@ def _complaints(
 def _described(hearing: Hearing, span: slice, phrase: Phrase) -> str:
     is_phone, doubts = hearing.phrases[span] >= 0, hearing.doubts[span]
     if doubts[~is_phone].sum() > doubts[is_phone].sum():
-        return f"There is an extra word beside 「{phrase.text}」. Listen, and record it again."
-    return f"Something else is said in place of 「{phrase.text}」. Listen, and record it again."
+        return msg(
+            "There is an extra word beside 「{text}」. Listen, and record it again.",
+            text=phrase.text,
+        )
+    return msg(
+        "Something else is said in place of 「{text}」. Listen, and record it again.",
+        text=phrase.text,
+    )
 
 
 def _span(hearing: Hearing, phrase: int) -> slice:

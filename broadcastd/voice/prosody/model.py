@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from broadcastd.dsp.features import CEPSTRA, HOP, Floats
 from broadcastd.dsp.pitch import semitones
 from broadcastd.files import replacing
+from broadcastd.messages import msg
 from broadcastd.voice.documents import read_document, refusing_damage, write_document
 from broadcastd.voice.prosody.contexts import Contexts, Factor, contexts
 from broadcastd.voice.prosody.sounds import SILENCE, SONORANT
@@ -23,7 +24,7 @@ from broadcastd.voice.store import Voice
 from broadcastd.voice.tables import PAUSE, Table
 
 FOLDER = "prosody"
-FORMAT = "broadcastd prosody"
+FORMAT = msg("broadcastd prosody")
 VERSION = 1
 
 FIRST_FRAME, FIRST_HALF, SECOND_HALF, LAST_FRAME = range(4)
@@ -65,11 +66,11 @@ class Prosody:
     @classmethod
     def open(cls, voice: Voice) -> Self:
         folder = voice.path / FOLDER
-        with refusing_damage(folder, "Build the voice again with `voice build`."):
+        with refusing_damage(folder, msg("Build the voice again with `voice build`.")):
             names = read_document(folder / "prosody.json", FORMAT, VERSION)["trees"]
             measures = np.asarray(np.load(folder / "measures.npy", mmap_mode="r"))
             if measures.dtype != MEASURES or len(measures) != len(voice.phones):
-                raise ValueError("it was made for another voice")
+                raise ValueError(msg("it was made for another voice"))
             trees = {
                 name: Tree(*(np.load(folder / f"{name}.{part}.npy") for part in Tree._fields))
                 for name in names

@@ -9,6 +9,7 @@ from broadcastd.data import NEUTRAL
 from broadcastd.dsp.audio import Audio
 from broadcastd.errors import BroadcastError
 from broadcastd.japanese.words import Phrase
+from broadcastd.messages import msg
 
 # Each is imported only when asked for: Kokoro is an optional extra.
 SPEAKERS = {"standin": "StandIn", "kokoro": "Kokoro"}
@@ -27,7 +28,12 @@ def speaker_named(name: str, style: str = NEUTRAL) -> Speaker:
     speaker = _speaker(name)
     if style not in speaker.styles:
         raise BroadcastError(
-            f"The speaker {name} has no style {style!r}. Choose from {', '.join(speaker.styles)}."
+            msg(
+                "The speaker {name} has no style {style!r}. Choose from {styles}.",
+                name=name,
+                style=style,
+                styles=", ".join(speaker.styles),
+            )
         )
     return speaker
 
@@ -35,6 +41,12 @@ def speaker_named(name: str, style: str = NEUTRAL) -> Speaker:
 @cache
 def _speaker(name: str) -> Speaker:
     if name not in SPEAKERS:
-        raise BroadcastError(f"There is no speaker {name!r}. Choose from {', '.join(SPEAKERS)}.")
+        raise BroadcastError(
+            msg(
+                "There is no speaker {name!r}. Choose from {speakers}.",
+                name=name,
+                speakers=", ".join(SPEAKERS),
+            )
+        )
     speaker: Speaker = getattr(importlib.import_module(f"{__package__}.{name}"), SPEAKERS[name])()
     return speaker

@@ -19,6 +19,7 @@ from broadcastd.dsp.features import Floats
 from broadcastd.dsp.vocoder import vocode
 from broadcastd.errors import BroadcastError
 from broadcastd.japanese.open_jtalk import open_jtalk
+from broadcastd.messages import msg
 
 _STREAM_WIDTHS = (35, 1, 31)  # Mei's mel-cepstra, log pitch and low-pass filter
 _WARPING = 0.55
@@ -44,7 +45,7 @@ class _ParameterGenerator:
         self._engine, self._lock = ctypes.create_string_buffer(_ENGINE_BYTES), threading.Lock()
         self._call("initialize")
         if not self._call("load", (c_char_p * 1)(voice), c_size_t(1)) & 0xFF:
-            raise OSError("the voice did not load")
+            raise OSError(msg("the voice did not load"))
         self._call("set_fperiod", c_size_t(1))  # its own vocoder then makes one sample a frame
 
     def parameters(self, labels: Sequence[str], speed: float, semitones: float) -> list[Floats]:
@@ -54,7 +55,7 @@ class _ParameterGenerator:
             self._call("set_speed", c_double(speed))
             self._call("add_half_tone", c_double(semitones))
             if not self._call("synthesize_from_strings", lines, c_size_t(len(labels))) & 0xFF:
-                raise BroadcastError("The stand-in could not read the phrase.")
+                raise BroadcastError(msg("The stand-in could not read the phrase."))
             frames = self._call("get_total_frame")
             return [self._stream(at, frames, width) for at, width in enumerate(_STREAM_WIDTHS)]
 

@@ -20,6 +20,7 @@ from broadcastd.dsp.audio import SAMPLE_RATE, Audio
 from broadcastd.errors import BroadcastError, install_advice
 from broadcastd.japanese.kana import LONG, MORA_PHONEMES, moras
 from broadcastd.japanese.words import Break, Phrase
+from broadcastd.messages import msg
 
 REPOSITORY = "onnx-community/Kokoro-82M-v1.0-ONNX"
 FOLDER_VARIABLE = "BROADCASTD_KOKORO"  # a folder whose files are used in place of the hub's
@@ -45,7 +46,10 @@ class Kokoro:
     def __init__(self) -> None:
         if not all(map(find_spec, ("onnxruntime", "huggingface_hub"))):
             raise BroadcastError(
-                f"The speaker kokoro is an optional extra. {install_advice('kokoro')}"
+                msg(
+                    "The speaker kokoro is an optional extra. {advice}",
+                    advice=install_advice("kokoro"),
+                )
             )
 
     def read(self, phrases: Sequence[Phrase], style: str = NEUTRAL, pace: float = 1) -> Audio:
@@ -115,7 +119,7 @@ def _utterances(phrases: Sequence[Phrase]) -> Iterator[str]:
     utterance = ""
     for symbols in map(spelled, phrases):
         if len(symbols) > _UTTERANCE_SYMBOLS:
-            raise BroadcastError("A phrase is too long for Kokoro. Divide it with 、 or |.")
+            raise BroadcastError(msg("A phrase is too long for Kokoro. Divide it with 、 or |."))
         if utterance.endswith(".") or len(utterance) + len(symbols) > _UTTERANCE_SYMBOLS:
             yield utterance
             utterance = ""
@@ -134,6 +138,12 @@ def _file(name: str) -> Path:
         return Path(hf_hub_download(REPOSITORY, name))
     except Exception as error:  # the hub's client and its HTTP library each raise their own kinds
         raise BroadcastError(
-            f"Cannot fetch {name} of {REPOSITORY} from Hugging Face ({type(error).__name__}). "
-            f"Check the network, or put the file in a folder and name that in ${FOLDER_VARIABLE}."
+            msg(
+                "Cannot fetch {name} of {repository} from Hugging Face ({kind}). Check the "
+                "network, or put the file in a folder and name that in ${folder_variable}.",
+                name=name,
+                repository=REPOSITORY,
+                kind=type(error).__name__,
+                folder_variable=FOLDER_VARIABLE,
+            )
         ) from error

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 
+from broadcastd.messages import msg
 from broadcastd.voice.checks.folder import check, examine
 from broadcastd.voice.speakers import speaker_named
 from broadcastd.voice.takes import Take, Takes
@@ -15,7 +16,7 @@ _RETAKE_PACES = (0.93, 0.86)  # at the same pace, a machine would make the same 
 def read_missing(takes: Takes, workers: Workers) -> int:
     """Have the folder's speaker read every take that has no sound yet. Returns how many."""
     missing = takes.missing()
-    _read_all(takes, missing, workers, "Reading the script")
+    _read_all(takes, missing, workers, msg("Reading the script"))
     return len(missing)
 
 
@@ -26,7 +27,7 @@ def reread_faulty(takes: Takes, workers: Workers) -> int:
         faulty = {each.id for each in check(examine(takes, workers), workers).faulty}
         if not (again := [take for take in takes.takes if take.id in faulty]):
             break
-        _read_all(takes, again, workers, "Reading faulty takes again", pace)
+        _read_all(takes, again, workers, msg("Reading faulty takes again"), pace)
         count += len(again)
     return count
 

@@ -15,6 +15,7 @@ from broadcastd.japanese.kana import moras
 from broadcastd.japanese.open_jtalk import open_jtalk
 from broadcastd.japanese.phones import devoiced
 from broadcastd.japanese.words import Break, Phrase, Word
+from broadcastd.messages import msg
 from broadcastd.voice.speakers.hts import synthesize
 
 
@@ -45,7 +46,11 @@ class StandIn:
         """The phrases with a pause at each break, and silence before and after."""
         if style not in STYLES:
             raise BroadcastError(
-                f"The stand-in has no style {style!r}. It has {', '.join(STYLES)}."
+                msg(
+                    "The stand-in has no style {style!r}. It has {styles}.",
+                    style=style,
+                    styles=", ".join(STYLES),
+                )
             )
         delivery = STYLES[style]
         readings = [

@@ -10,6 +10,7 @@ from typing import Self
 
 from broadcastd.data import NEUTRAL
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import msg
 from broadcastd.voice.documents import (
     Json,
     phrase_from_json,
@@ -24,11 +25,11 @@ ANNOUNCER = "announcer"  # the speaker's name when a person reads
 SUFFIXES = (".wav", ".flac", ".mp3", ".WAV", ".FLAC", ".MP3")
 
 _SCRIPT = "script.json"
-_FORMAT = "broadcastd takes"
+_FORMAT = msg("broadcastd takes")
 _VERSION = 1
 _NAME = re.compile(r"\w[\w-]{0,39}")  # it becomes part of a file's name
 _ACCEPTED = "accepted.json"
-_ACCEPTED_FORMAT = "broadcastd accepted takes"
+_ACCEPTED_FORMAT = msg("broadcastd accepted takes")
 
 
 @dataclass(frozen=True)
@@ -55,14 +56,18 @@ class Takes:
         path = folder / _SCRIPT
         if not path.exists():
             raise BroadcastError(
-                f"{folder} is not a folder of takes: it has no {_SCRIPT}."
-                " Make one with `voice record`, `voice read` or `voice script --into`."
+                msg(
+                    "{folder} is not a folder of takes: it has no {script}. "
+                    "Make one with `voice record`, `voice read` or `voice script --into`.",
+                    folder=folder,
+                    script=_SCRIPT,
+                )
             )
-        with refusing_damage(path, "Restore it from a backup."):
+        with refusing_damage(path, msg("Restore it from a backup.")):
             stored = read_document(path, _FORMAT, _VERSION)
             takes = tuple(map(_take_from_json, stored["takes"]))
             if twice := [name for name, n in Counter(t.id for t in takes).items() if n > 1]:
-                raise ValueError(f"it lists {twice[0]} twice")
+                raise ValueError(msg("it lists {twice} twice", twice=twice[0]))
             return cls(folder, str(stored["speaker"]), bool(stored["synthetic"]), takes)
 
     @classmethod
@@ -73,8 +78,13 @@ class Takes:
         takes = cls.open(folder)
         if takes.speaker != speaker and takes.recorded():
             raise BroadcastError(
-                f"{folder} holds takes by {takes.speaker}, and a voice has one speaker."
-                f" Give {speaker} another folder."
+                msg(
+                    "{folder} holds takes by {speaker}, and a voice has one speaker. "
+                    "Give {other_speaker} another folder.",
+                    folder=folder,
+                    speaker=takes.speaker,
+                    other_speaker=speaker,
+                )
             )
         return replace(takes, speaker=speaker, synthetic=synthetic)
 
@@ -82,7 +92,10 @@ class Takes:
         """Save the script, with these lines in place of the style's unrecorded ones."""
         if not _NAME.fullmatch(style):
             raise BroadcastError(
-                f"{style!r} cannot name a style. Use up to 40 letters, digits and hyphens."
+                msg(
+                    "{style!r} cannot name a style. Use up to 40 letters, digits and hyphens.",
+                    style=style,
+                )
             )
         kept = [take for take in self.takes if take.style != style or self.find(take)]
         takes = {take.id: take for take in (*kept, *(Take(line, style) for line in lines))}
@@ -129,7 +142,7 @@ def _take_from_json(stored: Json) -> Take:
     name = stored["id"].removesuffix(f"-{style}")
     phrases = tuple(map(phrase_from_json, stored["phrases"]))
     if not (_NAME.fullmatch(name) and _NAME.fullmatch(style) and phrases):
-        raise ValueError(f"{stored['id']!r} is not a take")
+        raise ValueError(msg("{id!r} is not a take", id=stored["id"]))
     return Take(Line(name, phrases, bool(stored["continues"])), style)
 
 
@@ -140,7 +153,11 @@ def overrule(takes: Takes, ids: Iterable[str]) -> None:
     for name in ids:
         if not (path := paths.get(name)):
             raise BroadcastError(
-                f"{takes.folder} has no recorded take {name!r}. Give an id from `voice check`."
+                msg(
+                    "{folder} has no recorded take {name!r}. Give an id from `voice check`.",
+                    folder=takes.folder,
+                    name=name,
+                )
             )
         accepted[name] = digest(path)
     write_document(takes.folder / _ACCEPTED, _ACCEPTED_FORMAT, _VERSION, {"takes": accepted})
@@ -156,7 +173,7 @@ def _accepted_digests(takes: Takes) -> dict[str, str]:
     path = takes.folder / _ACCEPTED
     if not path.exists():
         return {}
-    with refusing_damage(path, "Delete it, and accept the takes again."):
+    with refusing_damage(path, msg("Delete it, and accept the takes again.")):
         return dict(read_document(path, _ACCEPTED_FORMAT, _VERSION)["takes"])
 
 

@@ -8,6 +8,7 @@ import soxr
 
 from broadcastd.dsp.audio import SAMPLE_RATE, Audio, to_pcm
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import msg
 from broadcastd.soundfiles import creating
 
 MAX_SECONDS = 120  # a line lasts 20 s at most, so this is not one take
@@ -24,14 +25,30 @@ def load_unconverted(path: Path) -> tuple[Audio, int]:
         with path.open("rb") as raw, soundfile.SoundFile(raw.fileno(), closefd=False) as file:
             rate = int(file.samplerate)
             if rate < MIN_RATE:
-                raise BroadcastError(f"{path} is sampled at {rate} Hz. Record at 44.1 or 48 kHz.")
+                raise BroadcastError(
+                    msg(
+                        "{path} is sampled at {rate} Hz. Record at 44.1 or 48 kHz.",
+                        path=path,
+                        rate=rate,
+                    )
+                )
             channels = file.read(MAX_SECONDS * rate + 1, dtype="float32", always_2d=True)
     except (soundfile.SoundFileError, OSError) as error:
-        raise BroadcastError(f"{path} is not readable sound. Save it as WAV or FLAC.") from error
+        raise BroadcastError(
+            msg("{path} is not readable sound. Save it as WAV or FLAC.", path=path)
+        ) from error
     if len(channels) > MAX_SECONDS * rate:
-        raise BroadcastError(f"{path} lasts over {MAX_SECONDS} s. Give each line its own file.")
+        raise BroadcastError(
+            msg(
+                "{path} lasts over {max_seconds} s. Give each line its own file.",
+                path=path,
+                max_seconds=MAX_SECONDS,
+            )
+        )
     if not np.isfinite(channels).all():
-        raise BroadcastError(f"{path} holds samples that are not numbers. Export it again.")
+        raise BroadcastError(
+            msg("{path} holds samples that are not numbers. Export it again.", path=path)
+        )
     return mono(channels), rate
 
 

@@ -4,6 +4,7 @@ import difflib
 from collections.abc import Collection, Iterable
 
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import joined, msg
 from broadcastd.programmes.jma_xml.areas.tables import (
     LAND,
     AreaType,
@@ -49,10 +50,19 @@ def _resolve(name: str, listed: Collection[Place]) -> list[Place]:
         near = [each for each in table().by_key if key and each.startswith(key)][:4] or near
         if near and not key.isdigit():
             candidates = dict.fromkeys(place for each in near for place in table().by_key[each])
-            raise BroadcastError(f"There is no area {name}. Did you mean {_list(candidates)}?")
+            raise BroadcastError(
+                msg(
+                    "There is no area {name}. Did you mean {areas}?",
+                    name=name,
+                    areas=_list(candidates),
+                )
+            )
         raise BroadcastError(
-            f"There is no area {name}. Give the name or code of a town, a coast, an earthquake "
-            "region or a sea."
+            msg(
+                "There is no area {name}. "
+                "Give the name or code of a town, a coast, an earthquake region or a sea.",
+                name=name,
+            )
         )
     # 羽幌町 is a town and a part of that town; 上越市 is a town and its own group.
     towns = [p for p in found if p.type is AreaType.TOWN and whole_town(p) not in found]
@@ -63,9 +73,15 @@ def _resolve(name: str, listed: Collection[Place]) -> list[Place]:
         found = [place for place in found if place[:2] not in _ADDED_COASTS] or found
     families = [AreaType.TOWN if place.type in LAND else place.type for place in found]
     if len(set(families)) < len(found) or (key.isdigit() and len(found) > 1):
-        raise BroadcastError(f"{name} could be {_list(found)}. Give one of these names or codes.")
+        raise BroadcastError(
+            msg(
+                "{name} could be {areas}. Give one of these names or codes.",
+                name=name,
+                areas=_list(found),
+            )
+        )
     return found
 
 
 def _list(places: Iterable[Place]) -> str:
-    return " or ".join(map(str, places))
+    return joined(msg(" or "), map(str, places))

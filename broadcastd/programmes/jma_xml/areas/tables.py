@@ -9,6 +9,8 @@ from functools import cache
 from importlib.resources import files
 from typing import NamedTuple
 
+from broadcastd.messages import msg
+
 
 class AreaType(StrEnum):
     """Codes are unique only within a type: 220 is a coast and an earthquake region."""
@@ -20,7 +22,13 @@ class AreaType(StrEnum):
     SEA = "sea"
 
 
-_TYPE_NAMES = {AreaType.REGION: "forecast region", AreaType.QUAKE: "earthquake region"}
+_TYPE_NAMES = {
+    AreaType.TOWN: msg("town"),
+    AreaType.REGION: msg("forecast region"),
+    AreaType.QUAKE: msg("earthquake region"),
+    AreaType.COAST: msg("coast"),
+    AreaType.SEA: msg("sea"),
+}
 LAND = (AreaType.TOWN, AreaType.REGION)
 
 
@@ -34,7 +42,12 @@ class Place(NamedTuple):
     def __str__(self) -> str:
         row = table().rows.get(self[:2])
         prefecture = row.prefecture if row and not self.name.startswith(row.prefecture) else ""
-        return f"{prefecture}{self.name} ({_TYPE_NAMES.get(self.type, self.type)} {self.code})"
+        return msg(
+            "{name} ({type} {code})",
+            name=prefecture + self.name,
+            type=_TYPE_NAMES[self.type],
+            code=self.code,
+        )
 
 
 class _Row(NamedTuple):

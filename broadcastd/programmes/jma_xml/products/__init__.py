@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from functools import lru_cache, partial
 from typing import Any
 
+from broadcastd.messages import msg
 from broadcastd.programmes.jma_xml import nodes
 from broadcastd.programmes.jma_xml.envelope import (
     Telegram,
@@ -69,6 +70,19 @@ def by_product(
 def _refusal(title: str) -> OtherType:
     if title in _REPLACED:
         old, new = _REPLACED[title]
-        return OtherType(f"{title} ({old}) is not read. Give {new}, which replaced it.")
+        return OtherType(
+            msg(
+                "{title} ({old}) is not read. Give {new}, which replaced it.",
+                title=title,
+                old=old,
+                new=new,
+            )
+        )
     named = f"{title} ({_OTHERS[title]})" if title in _OTHERS else title[:60]
-    return OtherType(f"{named} is not read. The types that are: {', '.join(sorted(TYPES))}.")
+    return OtherType(
+        msg(
+            "{named} is not read. The types that are: {types}.",
+            named=named,
+            types=", ".join(sorted(TYPES)),
+        )
+    )

@@ -9,6 +9,7 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple, Self
 
 from broadcastd.alerts.model import Alert, Call, Details, Nature, Paragraph, Words
+from broadcastd.messages import msg
 from broadcastd.programmes.jma_xml import nodes
 from broadcastd.programmes.jma_xml.areas import AreaType, Place, brought_by, own
 from broadcastd.programmes.jma_xml.envelope import Telegram, TelegramType
@@ -317,7 +318,7 @@ class RetractionWords(Words):
 class Earthquakes(Product[QuakeBody, Tremor]):
     types = (VXSE51, VXSE52, VXSE53)
     section = SECTION
-    hazards = "earthquakes"
+    hazards = msg("earthquakes")
 
     def read_body(self, type: TelegramType, body: Node, problems: list[str]) -> QuakeBody:
         return QuakeBody(
@@ -443,7 +444,13 @@ def _read_shaking(body: Node, problems: list[str]) -> Iterator[Shaking]:
         for node, area_type in [(region, AreaType.QUAKE), *towns]:
             place, intensity = nodes.place(node, area_type), nodes.text(node, "MaxInt")
             if intensity and intensity not in INTENSITIES:
-                problems.append(f"The intensity of {place.name} is {intensity}, which is no grade.")
+                problems.append(
+                    msg(
+                        "The intensity of {name} is {intensity}, which is no grade.",
+                        name=place.name,
+                        intensity=intensity,
+                    )
+                )
             yield Shaking(place, intensity, unreported="未入電" in nodes.text(node, "Condition"))
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
+from broadcastd.messages import msg
 from broadcastd.programmes.jma_xml.areas import AreaType, Place, seas_in
 from broadcastd.programmes.jma_xml.envelope import Telegram, TelegramType
 from broadcastd.programmes.jma_xml.nodes import Node
@@ -102,7 +103,7 @@ class MarineStanding(Standing):
 class Marine(WarningProduct[MarineBody]):
     types = (VPCU51, VPCY51)
     section = "marine_warning"
-    hazards = "marine warnings"
+    hazards = msg("marine warnings")
 
     def read_body(self, type: TelegramType, body: Node, problems: list[str]) -> MarineBody:
         notices = read_notices(body.iterfind("Warning"), AreaType.SEA)

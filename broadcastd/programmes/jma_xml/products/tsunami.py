@@ -10,6 +10,7 @@ from typing import NamedTuple, Self
 
 from broadcastd.alerts.model import Call, Details, Paragraph, Words
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import msg
 from broadcastd.programmes.jma_xml import nodes
 from broadcastd.programmes.jma_xml.areas import AreaType, Place
 from broadcastd.programmes.jma_xml.envelope import Telegram, TelegramType
@@ -239,7 +240,7 @@ def _values(standings: Sequence[TsunamiStanding], calendar: Calendar) -> Iterato
 class Tsunamis(WarningProduct[TsunamiBody]):
     types = (VTSE41,)
     section = "tsunami"
-    hazards = "tsunami warnings"
+    hazards = msg("tsunami warnings")
     ready_made = tuple(
         Passage(PART, "tsunami", opening(name)) for name in ("大津波警報", "津波警報")
     )
@@ -318,7 +319,7 @@ class Tsunamis(WarningProduct[TsunamiBody]):
 def _coast(item: Node) -> Coast:
     area = item.find("Area")
     if area is None:
-        raise BroadcastError("The telegram has no Item/Area. Fetch or save it again.")
+        raise BroadcastError(msg("The telegram has no Item/Area. Fetch or save it again."))
     height = item.find("MaxHeight/TsunamiHeight")
     described = "" if height is None else nodes.plain(height.get("description", ""))
     metres = nodes.number(nodes.text(height)) if height is not None else ""

@@ -7,6 +7,7 @@ from datetime import timedelta
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
+from broadcastd.messages import msg
 from broadcastd.programmes.jma_xml import nodes
 from broadcastd.programmes.jma_xml.areas import AreaType, Place, surroundings
 from broadcastd.programmes.jma_xml.envelope import Telegram, TelegramType
@@ -186,7 +187,7 @@ def _for_level(sentence: str, level: int, highest: int) -> str | None:
 class WeatherWarnings(WarningProduct[WarningBody]):
     types = tuple(_HAZARDS)
     section = "warning"
-    hazards = "weather warnings"
+    hazards = msg("weather warnings")
 
     def read_body(self, type: TelegramType, body: Node, problems: list[str]) -> WarningBody:
         warnings = body.iterfind("Warning")

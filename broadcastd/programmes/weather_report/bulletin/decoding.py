@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from lxml import etree
 
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import msg
 from broadcastd.programmes.weather_report.bulletin.limits import MAX_BYTES, refuse_over
 
 TITLE = "漁業気象通報"
@@ -31,9 +32,9 @@ class NotABulletin(BroadcastError):
 
 def decode(raw: bytes) -> str:
     """A byte that cannot be decoded becomes U+FFFD, and spoils only its own row or sentence."""
-    refuse_over(MAX_BYTES, len(raw), "bytes")
+    refuse_over(MAX_BYTES, len(raw), msg("bytes"))
     if not raw.strip():
-        raise NotABulletin("It is empty. Give the text of a bulletin (漁業気象通報放送原稿).")
+        raise NotABulletin(msg("It is empty. Give the text of a bulletin (漁業気象通報放送原稿)."))
     for body in _bodies(raw):
         for encoding in _ENCODINGS:
             text = re.sub(r"\r*\n|[\r\x85\u2028]", "\n", body.decode(encoding, "replace"))
@@ -41,10 +42,15 @@ def decode(raw: bytes) -> str:
             if _TITLE.search(unicodedata.normalize("NFKC", text)):
                 return text.removeprefix("\ufeff")
     what = (
-        "a web page with no bulletin in it" if is_page(raw.decode("latin-1")) else "not a bulletin"
+        msg("a web page with no bulletin in it")
+        if is_page(raw.decode("latin-1"))
+        else msg("not a bulletin")
     )
     raise NotABulletin(
-        f"It is {what}: the title 漁業気象通報放送原稿 is missing. Give the agency's text."
+        msg(
+            "It is {what}: the title 漁業気象通報放送原稿 is missing. Give the agency's text.",
+            what=what,
+        )
     )
 
 
@@ -58,13 +64,13 @@ def parse_page(text: str) -> etree._Element:
     parser = etree.HTMLParser(encoding="utf-8", remove_comments=True)
     root = etree.fromstring(text.encode(errors="replace"), parser)
     if any(error.level_name == "FATAL" for error in parser.error_log):
-        raise BroadcastError("The page is nested too deeply to read. Save it as plain text.")
+        raise BroadcastError(msg("The page is nested too deeply to read. Save it as plain text."))
     return etree.Element("html") if root is None else root
 
 
 def _bodies(raw: bytes) -> Iterator[bytes]:
     if _ENCODED_MAIL.search(raw):
-        refuse_over(100, raw.lower().count(b"content-type:"), "parts in the mail")
+        refuse_over(100, raw.lower().count(b"content-type:"), msg("parts in the mail"))
         for part in email.message_from_bytes(raw).walk():
             if isinstance(body := part.get_payload(decode=True), bytes):
                 yield body

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from broadcastd.japanese.spelling import NUMERALS, UNITS
+from broadcastd.messages import msg, term
 from broadcastd.programmes.weather_report.bulletin import limits
 from broadcastd.programmes.weather_report.bulletin.model import Problem, Quantity
 from broadcastd.programmes.weather_report.bulletin.source_text import Gap, SourceText
@@ -98,9 +99,16 @@ class Fields:
     def _reject(self, quantity: Quantity, written: str) -> None:
         self.values["unreadable"] = (*self.values.get("unreadable", ()), quantity)
         quoted = SourceText.of(written).excerpt()
-        message = f"the {quantity} of {self.subject}, {quoted}, is garbled or impossible"
+        message = msg(
+            "the {quantity} of {subject}, {quoted}, is garbled or impossible",
+            quantity=term(quantity),
+            subject=self.subject,
+            quoted=quoted,
+        )
         self.problems.append(unavailable(self.row, message))
 
 
 def unavailable(row: SourceText, cause: str) -> Problem:
-    return Problem(line=row.line, message=f"{cause}; it is announced as unavailable.")
+    return Problem(
+        line=row.line, message=msg("{cause}; it is announced as unavailable.", cause=cause)
+    )

@@ -6,6 +6,7 @@ from functools import partial
 
 from broadcastd.errors import BroadcastError
 from broadcastd.japanese.spelling import REWRITES, TELEPHONE
+from broadcastd.messages import msg
 from broadcastd.programmes.weather_report.bulletin import limits
 from broadcastd.programmes.weather_report.bulletin.model import Problem
 from broadcastd.programmes.weather_report.bulletin.source_text import Gap, SourceText
@@ -48,7 +49,7 @@ def with_last_stop(text: str) -> str:
 
 def read_items(part: SourceText, problems: list[Problem]) -> tuple[tuple[str, ...], ...]:
     if part.text.endswith(_ADDED_STOP):
-        message = "the last sentence has no 。; check that nothing is missing below it."
+        message = msg("the last sentence has no 。; check that nothing is missing below it.")
         problems.append(Problem(line=part.origins[-1].line, message=message))
         part = part.sub(re.escape(_ADDED_STOP), "。")
     sentences = _sentences(_with_plain_spelling(part).sub(_LINK, ""))
@@ -59,7 +60,10 @@ def read_items(part: SourceText, problems: list[Problem]) -> tuple[tuple[str, ..
             items.append([])
         items[-1].append(screened(sentence, problems))
         if re.match(CORRECTION, sentence.text):
-            message = f"{sentence.excerpt()} is read as written, and so is what it corrects."
+            message = msg(
+                "{excerpt} is read as written, and so is what it corrects.",
+                excerpt=sentence.excerpt(),
+            )
             problems.append(Problem(line=sentence.line, message=message))
     return tuple(tuple(item) for item in items)
 
@@ -80,20 +84,25 @@ def _with_plain_spelling(part: SourceText) -> SourceText:
 
 
 def _sentences(part: SourceText) -> list[SourceText]:
-    limits.refuse_over(limits.MAX_SENTENCES, part.text.count("。"), "sentences")
+    limits.refuse_over(limits.MAX_SENTENCES, part.text.count("。"), msg("sentences"))
     sentences = part.split(stop.end() for stop in re.finditer("。", part.text))
     if sentences and _TRAILER.fullmatch(sentences[-1].text):
         sentences.pop()
     if sentences and not sentences[-1].text.endswith("。"):
         raise BroadcastError(
-            f"Part 2 stops in mid-sentence, on line {part.origins[-1].line}. "
-            "Fetch or save the whole bulletin, with nothing below it."
+            msg(
+                "Part 2 stops in mid-sentence, on line {line}. "
+                "Fetch or save the whole bulletin, with nothing below it.",
+                line=part.origins[-1].line,
+            )
         )
     sentences = [sentence for sentence in sentences if sentence.text != "。"]
     if not sentences:
-        raise BroadcastError("Part 2 has no fishery weather. Fetch or save the whole bulletin.")
+        raise BroadcastError(
+            msg("Part 2 has no fishery weather. Fetch or save the whole bulletin.")
+        )
     longest = max(len(sentence.text) for sentence in sentences)
-    limits.refuse_over(limits.MAX_SENTENCE_CHARACTERS, longest, "characters in one sentence")
+    limits.refuse_over(limits.MAX_SENTENCE_CHARACTERS, longest, msg("characters in one sentence"))
     return sentences
 
 
@@ -151,15 +160,27 @@ def screened(sentence: SourceText, problems: list[Problem]) -> str:
     def mask(rule: _Rule, match: re.Match[str]) -> str:
         if all(map(_is_within, match.groups(), rule.ranges)):
             return match[0]
-        message = f"{sentence[match.start() :].excerpt(len(match[0]))} is impossible"
+        message = msg(
+            "{excerpt} is impossible", excerpt=sentence[match.start() :].excerpt(len(match[0]))
+        )
         line = sentence.origins[match.start()].line
-        problems.append(Problem(line=line, message=f"{message}; it is spoken as {rule.instead}."))
+        problems.append(
+            Problem(
+                line=line,
+                message=msg(
+                    "{message}; it is spoken as {instead}.", message=message, instead=rule.instead
+                ),
+            )
+        )
         return rule.instead
 
     # A telephone number is long and has dashes, and is not garbled for that.
     if garbled := _GARBLED.search(re.sub(TELEPHONE, lambda m: "話" * len(m[0]), sentence.text)):
         where = sentence[max(garbled.start() - 4, 0) :]
-        message = f"{where.excerpt(16)} is garbled; the sentence is announced as unavailable."
+        message = msg(
+            "{excerpt} is garbled; the sentence is announced as unavailable.",
+            excerpt=where.excerpt(16),
+        )
         problems.append(Problem(line=sentence.origins[garbled.start()].line, message=message))
         sentence = sentence.sub(_GARBLED, DAMAGE)
     for rule in _RULES:

@@ -1,6 +1,7 @@
 """The range of each value that is possible in nature, and the limits on the size of input."""
 
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import msg
 
 FORCE = range(13)
 PRESSURE_HPA = range(870, 1086)  # the lowest and highest ever measured at sea level
@@ -20,6 +21,10 @@ MAX_SENTENCE_CHARACTERS = 2000
 def refuse_over(limit: int, count: int, what: str) -> None:
     if count > limit:
         raise BroadcastError(
-            f"There are over {limit:,} {what}, far more than a weather bulletin needs. "
-            "Check that this is the right source."
+            msg(
+                "There are over {limit:,} {what}, far more than a weather bulletin needs. "
+                "Check that this is the right source.",
+                limit=limit,
+                what=what,
+            )
         )

@@ -6,6 +6,8 @@ from typing import Any
 
 from pydantic import AwareDatetime, BaseModel, ConfigDict
 
+from broadcastd.messages import Text, msg
+
 JST = timezone(timedelta(hours=9), "JST")
 
 
@@ -52,10 +54,14 @@ class Problem(_Frozen):
     """Something written that is not spoken as written."""
 
     line: int | None
-    message: str
+    message: Text
 
     def __str__(self) -> str:
-        return f"line {self.line}: {self.message}" if self.line else self.message
+        return (
+            msg("line {line}: {message}", line=self.line, message=self.message)
+            if self.line
+            else self.message
+        )
 
 
 class Bulletin(_Frozen):

@@ -3,6 +3,7 @@
 import re
 
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import msg
 from broadcastd.programmes.weather_report.bulletin.fields import in_agency_form
 from broadcastd.programmes.weather_report.bulletin.fishery import read_items, with_last_stop
 from broadcastd.programmes.weather_report.bulletin.model import Bulletin, Problem, Ship, Station
@@ -42,8 +43,12 @@ def parse(text: str, *, by_hand: bool = False) -> Bulletin:
     firsts, second = _copies(1, parts), _copies(2, parts)[-1]
     if firsts[-1].observed_at != second.observed_at:
         raise BroadcastError(
-            f"Part 1 is of {when(firsts[0].observed_at)} and part 2 of {when(second.observed_at)}. "
-            "Fetch or save both parts of one bulletin."
+            msg(
+                "Part 1 is of {when} and part 2 of {other_when}. "
+                "Fetch or save both parts of one bulletin.",
+                when=when(firsts[0].observed_at),
+                other_when=when(second.observed_at),
+            )
         )
     problems: list[Problem] = []
     stations: dict[str, Station] = {}
@@ -56,9 +61,11 @@ def parse(text: str, *, by_hand: bool = False) -> Bulletin:
     for row in late:
         correct_station(in_agency_form(row), stations, problems)
     if all(station.unreadable and not station.reported for station in stations.values()):
-        raise BroadcastError("No place in part 1 can be read. Fetch or save the bulletin again.")
+        raise BroadcastError(
+            msg("No place in part 1 can be read. Fetch or save the bulletin again.")
+        )
     if missing := [name for name in STATIONS if name not in stations]:
-        message = f"there is no row for {'、'.join(missing)}; left out."
+        message = msg("there is no row for {missing}; left out.", missing="、".join(missing))
         problems.append(Problem(line=firsts[-1].body.line, message=message))
     items = read_items(prose, problems)
     return Bulletin(
@@ -79,14 +86,20 @@ def _copies(number: int, parts: list[Part]) -> list[Part]:
     copies = sorted(found.values(), key=lambda part: part.corrected)
     if not copies:
         raise BroadcastError(
-            f"Part {number} (その{number}) is missing. Fetch or save the whole bulletin, "
-            "or give the folder that holds both parts."
+            msg(
+                "Part {number} (その{number}) is missing. "
+                "Fetch or save the whole bulletin, or give the folder that holds both parts.",
+                number=number,
+            )
         )
     originals = sum(not part.corrected for part in copies)
     if originals > 1 or len({part.observed_at for part in copies}) > 1:
         raise BroadcastError(
-            f"It holds {len(copies)} different copies of part {number}. "
-            "Keep one bulletin to a file."
+            msg(
+                "It holds {count} different copies of part {number}. Keep one bulletin to a file.",
+                count=len(copies),
+                number=number,
+            )
         )
     return copies
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import msg
 from broadcastd.programmes.weather_report.bulletin.decoding import TITLE, NotABulletin
 from broadcastd.programmes.weather_report.bulletin.limits import MAX_CHARACTERS, refuse_over
 from broadcastd.programmes.weather_report.bulletin.model import JST
@@ -37,13 +38,15 @@ class Part:
 
 
 def find_parts(text: str) -> list[Part]:
-    refuse_over(MAX_CHARACTERS, len(text), "characters")
+    refuse_over(MAX_CHARACTERS, len(text), msg("characters"))
     whole = SourceText.of(text)
     headers = list(_HEADER.finditer(whole.text))
     if not headers:
         raise NotABulletin(
-            "It is not a bulletin: no line reads 漁業気象通報放送原稿 その１ and a date. "
-            "Give the agency's text."
+            msg(
+                "It is not a bulletin: no line reads 漁業気象通報放送原稿 その１ and a date. "
+                "Give the agency's text."
+            )
         )
     ends = [header.start() for header in headers[1:]] + [len(whole.text)]
     parts = []
@@ -64,13 +67,20 @@ def content(part: Part) -> SourceText:
     end = _END_OF_PART_1.search(body.text) if part.number == 1 else None
     if part.number == 1 and end is None:
         raise BroadcastError(
-            "Part 1 stops before its last line, その１終わり. Fetch or save the whole bulletin."
+            msg(
+                "Part 1 stops before its last line, その１終わり. Fetch or save the whole bulletin."
+            )
         )
     for stamp in [*stamps, end] if end and end["month"] else stamps:
         if (date := _date(stamp, body, part.observed_at.year)) != part.observed_at:
             raise BroadcastError(
-                f"Line {body.origins[stamp.start()].line} is dated {when(date)}, in a bulletin of "
-                f"{when(part.observed_at)}. Two bulletins are mixed: fetch or save it again."
+                msg(
+                    "Line {line} is dated {when}, in a bulletin of {other_when}. "
+                    "Two bulletins are mixed: fetch or save it again.",
+                    line=body.origins[stamp.start()].line,
+                    when=when(date),
+                    other_when=when(part.observed_at),
+                )
             )
     return body[: end.start() if end else None].sub(_PAGE_HEADER, "")
 
@@ -96,13 +106,17 @@ def _date(stamp: re.Match[str], source: SourceText, default_year: int = 0) -> da
     except ValueError:
         written = source[stamp.start() :]
         raise BroadcastError(
-            f"Line {written.line} has no possible date and hour: {written.excerpt(26)}. "
-            "Write them like ２０３０年１月５日正午, or 午後６時."
+            msg(
+                "Line {line} has no possible date and hour: {excerpt}. "
+                "Write them like ２０３０年１月５日正午, or 午後６時.",
+                line=written.line,
+                excerpt=written.excerpt(26),
+            )
         ) from None
 
 
 def _hour(stamp: re.Match[str]) -> int:
     hour = int(stamp["hour"] or 12)
     if stamp["half"] and hour > 11:
-        raise ValueError("午前12時 and 午後12時 are each used for both noon and midnight")
+        raise ValueError(msg("午前12時 and 午後12時 are each used for both noon and midnight"))
     return hour + 12 * (stamp["half"] == "午後")

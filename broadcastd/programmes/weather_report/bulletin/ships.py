@@ -2,6 +2,7 @@
 
 import re
 
+from broadcastd.messages import msg
 from broadcastd.programmes.weather_report.bulletin import limits
 from broadcastd.programmes.weather_report.bulletin.fields import (
     MAX_ROW_CHARACTERS,
@@ -34,13 +35,18 @@ def split_off_ships(part: SourceText) -> tuple[SourceText, SourceText]:
 
 def read_ships(section: SourceText, problems: list[Problem]) -> tuple[Ship, ...]:
     rows = ship_rows(section)
-    limits.refuse_over(limits.MAX_ROWS, len(rows), "rows of ships")
+    limits.refuse_over(limits.MAX_ROWS, len(rows), msg("rows of ships"))
     ships = []
     for row in rows:
         if re.search("緯|経|風力|天気|気圧", row.text):
             ships.append(_ship(row, problems))
         else:
-            problems.append(Problem(line=row.line, message=f"{row.excerpt()} is no row; left out."))
+            problems.append(
+                Problem(
+                    line=row.line,
+                    message=msg("{excerpt} is no row; left out.", excerpt=row.excerpt()),
+                )
+            )
     return tuple(ships)
 
 
@@ -51,13 +57,14 @@ def correct_ship(row: SourceText, ships: list[Ship], problems: list[Problem]) ->
     meant = here or [ship for ship in ships if ship.area == new.area]
     if len(meant) == 1:
         ships[ships.index(meant[0])] = new
-        message = f"the row of a ship is corrected by {row.excerpt()}."
+        message = msg("the row of a ship is corrected by {excerpt}.", excerpt=row.excerpt())
     else:
         # Any of them may be the wrong one, so none of them airs.
         ships[:] = [*(ship for ship in ships if ship not in meant), new]
-        message = (
-            f"the correction {row.excerpt()} fits no one ship;"
-            " it is read in place of all the ships in its sea."
+        message = msg(
+            "the correction {excerpt} fits no one ship; it is read in place of all the ships in "
+            "its sea.",
+            excerpt=row.excerpt(),
         )
     problems.append(Problem(line=row.line, message=message))
 
@@ -72,7 +79,7 @@ def ship_rows(section: SourceText) -> list[SourceText]:
             borders.append(edge.end())
         elif is_open:
             borders.append(section.line_start(edge.start()))
-        limits.refuse_over(limits.MAX_ROWS, len(borders), "rows of ships")
+        limits.refuse_over(limits.MAX_ROWS, len(borders), msg("rows of ships"))
         is_open = bool(edge["latitude"])
     return section.split(borders)
 
@@ -80,14 +87,27 @@ def ship_rows(section: SourceText) -> list[SourceText]:
 def _ship(row: SourceText, problems: list[Problem]) -> Ship:
     named = _AREA.match(row.text)
     area = named[1] if named else None
-    subject = f"the ship in {area}" if area else "a ship"
+    subject = msg("the ship in {area}", area=area) if area else msg("a ship")
     values = _ROW.fullmatch(row.text) if len(row.text) < MAX_ROW_CHARACTERS else None
     if values is None or not _is_on_earth(values):
-        fault = "has an impossible position" if values else "cannot be read"
-        problems.append(unavailable(row, f"the row of {subject}, {row.excerpt()}, {fault}"))
+        fault = msg("has an impossible position") if values else msg("cannot be read")
+        problems.append(
+            unavailable(
+                row,
+                msg(
+                    "the row of {subject}, {excerpt}, {fault}",
+                    subject=subject,
+                    excerpt=row.excerpt(),
+                    fault=fault,
+                ),
+            )
+        )
         return Ship(area=area, unreadable=tuple(q for q in Quantity if q != Quantity.TEMPERATURE))
     if area is None:
-        message = f"the sea area in {row.excerpt()} cannot be read; only the position is given."
+        message = msg(
+            "the sea area in {excerpt} cannot be read; only the position is given.",
+            excerpt=row.excerpt(),
+        )
         problems.append(Problem(line=row.line, message=message))
     fields = Fields(row, subject, problems)
     fields.wind(values)

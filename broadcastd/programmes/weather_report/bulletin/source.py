@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from broadcastd.errors import BroadcastError
+from broadcastd.messages import msg, term
 from broadcastd.programmes.weather_report.bulletin.decoding import decode
 from broadcastd.programmes.weather_report.bulletin.limits import MAX_BYTES
 from broadcastd.programmes.weather_report.bulletin.model import Bulletin
@@ -16,7 +17,7 @@ def load_bulletin(source: str | Path) -> Bulletin:
     if source == "practice":
         return practice_bulletin()
     if source == "-":
-        return _read(sys.stdin.buffer, "Standard input")
+        return _read(sys.stdin.buffer, msg("Standard input"))
     if "://" in str(source) or Path(source).is_dir():
         from broadcastd.programmes.weather_report.feed import fetch_bulletin  # slow to load
 
@@ -26,8 +27,12 @@ def load_bulletin(source: str | Path) -> Bulletin:
             return _read(file, str(source))
     except OSError as error:
         raise BroadcastError(
-            f"Cannot read {source}: {error.strerror}. "
-            "Give a bulletin's file, folder or URL, or the word practice."
+            msg(
+                "Cannot read {source}: {cause}. "
+                "Give a bulletin's file, folder or URL, or the word practice.",
+                source=source,
+                cause=term(error.strerror),
+            )
         ) from error
 
 
@@ -35,7 +40,7 @@ def _read(file: BinaryIO, name: str) -> Bulletin:
     try:
         return parse(decode(file.read(MAX_BYTES + 1)), by_hand=True)
     except BroadcastError as error:
-        raise BroadcastError(f"{name}: {error}") from error
+        raise BroadcastError(msg("{name}: {error}", name=name, error=error)) from error
 
 
 def practice_bulletin() -> Bulletin:

@@ -3,6 +3,7 @@
 import re
 from typing import Any
 
+from broadcastd.messages import msg
 from broadcastd.programmes.weather_report.bulletin.fields import (
     MAX_ROW_CHARACTERS,
     NAME,
@@ -50,7 +51,7 @@ _QUANTITY_FIELDS = {
 def read_stations(section: SourceText, problems: list[Problem]) -> dict[str, Station]:
     """By name, in the order written."""
     rows = _rows(without_punctuation(section.sub(_LINKS, "")))
-    refuse_over(MAX_ROWS, len(rows), "rows of places")
+    refuse_over(MAX_ROWS, len(rows), msg("rows of places"))
     names = [_name(row) for row in rows]
     missing = [name for name in STATIONS if name not in names]
     stations: dict[str, Station] = {}
@@ -60,17 +61,26 @@ def read_stations(section: SourceText, problems: list[Problem]) -> dict[str, Sta
             missing.remove(due)
             stations[due] = _unreadable(due, row, problems)
         elif name is None:
-            problems.append(Problem(line=row.line, message=f"{row.excerpt()} is no row; left out."))
+            problems.append(
+                Problem(
+                    line=row.line,
+                    message=msg("{excerpt} is no row; left out.", excerpt=row.excerpt()),
+                )
+            )
         elif name not in stations:
             stations[name] = _station(name, row, problems)
             if name not in STATIONS and name not in SUBSTITUTES:
-                message = f"{name} is not one of the bulletin's places; it is read as written."
+                message = msg(
+                    "{name} is not one of the bulletin's places; it is read as written.", name=name
+                )
                 problems.append(Problem(line=row.line, message=message))
         elif stations[name] == _station(name, row, problems):
-            message = f"{name} has the same row twice; it is read once."
+            message = msg("{name} has the same row twice; it is read once.", name=name)
             problems.append(Problem(line=row.line, message=message))
         else:
-            message = f"{name} has two rows that disagree; it is announced as unavailable."
+            message = msg(
+                "{name} has two rows that disagree; it is announced as unavailable.", name=name
+            )
             problems.append(Problem(line=row.line, message=message))
             stations[name] = _blank(name)
     return stations
@@ -83,7 +93,10 @@ def correct_station(row: SourceText, stations: dict[str, Station], problems: lis
     name = next((s.name for s in stations.values() if name and s.substitute == name), name)
     name = name if name in stations else SUBSTITUTES.get(name or "", name)
     if name is None or (name not in stations and name not in STATIONS):
-        message = f"the correction {row.excerpt()} names no place of the bulletin; left out."
+        message = msg(
+            "the correction {excerpt} names no place of the bulletin; left out.",
+            excerpt=row.excerpt(),
+        )
         problems.append(Problem(line=row.line, message=message))
         return
     if not row.text.startswith(name):  # it names the substitute alone
@@ -104,7 +117,7 @@ def correct_station(row: SourceText, stations: dict[str, Station], problems: lis
         for later in [each for each in stations if each in STATIONS[STATIONS.index(name) + 1 :]]:
             stations[later] = stations.pop(later)
         return
-    message = f"the row of {name} is corrected by this one."
+    message = msg("the row of {name} is corrected by this one.", name=name)
     problems.append(Problem(line=row.line, message=message))
 
 
@@ -196,7 +209,12 @@ def _due_after(name: str | None) -> str:
 
 
 def _unreadable(name: str, row: SourceText, problems: list[Problem]) -> Station:
-    problems.append(unavailable(row, f"the row of {name}, {row.excerpt()}, cannot be read"))
+    problems.append(
+        unavailable(
+            row,
+            msg("the row of {name}, {excerpt}, cannot be read", name=name, excerpt=row.excerpt()),
+        )
+    )
     return _blank(name)
 
 

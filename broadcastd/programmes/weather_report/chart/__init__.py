@@ -3,11 +3,12 @@
 from importlib.util import find_spec
 
 from broadcastd.errors import MissingPackage, install_advice
+from broadcastd.messages import msg
 
 
 def require_matplotlib() -> None:
     if not (find_spec("matplotlib") and find_spec("matplotlib_fontja")):
         raise MissingPackage(
-            "Drawing the chart needs matplotlib and its Japanese font. GeoJSON needs neither. "
+            msg("Drawing the chart needs matplotlib and its Japanese font. GeoJSON needs neither. ")
             + install_advice("chart")
         )

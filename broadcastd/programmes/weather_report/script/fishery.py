@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from broadcastd.errors import BroadcastError
 from broadcastd.japanese.words import Break, Phrase
+from broadcastd.messages import msg
 from broadcastd.programmes.weather_report.bulletin.fishery import DAMAGE, points_back
 from broadcastd.programmes.weather_report.script.rows import reminder
 from broadcastd.programmes.weather_report.script.topics import BulletinSection, Topic
@@ -71,7 +72,9 @@ def _sentences(texts: Sequence[str], repertoire: Repertoire, first: int) -> tupl
         needs = _antecedents(texts, index)
         if any(sentences[need].withheld for need in needs):
             said = repertoire.wording.say("fishery.dependent")
-            sentence = _withheld(text, said, "It points back to a sentence that cannot be read.")
+            sentence = _withheld(
+                text, said, msg("It points back to a sentence that cannot be read.")
+            )
         else:
             sentence = _sentence(text, repertoire)
         sentences.append(replace(sentence, needs=frozenset(first + need for need in needs)))
@@ -91,7 +94,7 @@ def _sentence(text: str, repertoire: Repertoire) -> Sentence:
     mismatch = None
     try:
         if DAMAGE in text:
-            raise BroadcastError("It is garbled.")
+            raise BroadcastError(msg("It is garbled."))
         try:
             phrases = repertoire.grammar.match(text).phrases
         except NoMatch as error:

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 from broadcastd.data import VOICES
 from broadcastd.errors import BroadcastError
 from broadcastd.files import read_text
+from broadcastd.messages import msg
 from broadcastd.programmes.kind import UsualPhrase
 from broadcastd.programmes.weather_report.bulletin.source import practice_bulletin
 from broadcastd.programmes.weather_report.bulletin.vocabulary import DIRECTIONS, STATIONS, WEATHER
@@ -35,7 +36,11 @@ def usual_phrases(repertoire: Repertoire) -> list[UsualPhrase]:
         return [*_part_1(repertoire, usual["rows"]), *_part_2(repertoire, usual)]
     except (LookupError, TypeError, ValueError, AttributeError, ZeroDivisionError) as error:
         raise BroadcastError(
-            f"{path} cannot be used: {error}. Compare it with the shipped file, or delete it."
+            msg(
+                "{path} cannot be used: {error}. Compare it with the shipped file, or delete it.",
+                path=path,
+                error=error,
+            )
         ) from error
 
 
