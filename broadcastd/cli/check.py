@@ -43,9 +43,5 @@ def command(as_json: bool) -> None:
     if as_json:
         print_json({"ok": not failed, "checks": [asdict(finding) for finding in found]})
     if failed:
-        raise BroadcastError(
-            msg(
-                "Not fit to go on air: put right the {failed}.",
-                failed=joined(msg(" and the "), map(term, failed)),
-            )
-        )
+        names = joined(msg(" and the "), map(term, failed))
+        raise BroadcastError(msg("Not fit to go on air: put right the {failed}.", failed=names))

@@ -101,6 +101,7 @@ def is_prose(text):
 
 def test_the_catalogue_has_the_ids_of_the_source_and_babel_finds_them_all():
     ids = {ast.literal_eval(call.args[0]) for _, call in marked()}
+    # Babel misses a `msg` that is inside another call, inside a `msg`. Give it a variable.
     assert {found[2] for found in extract_from_dir(SOURCE, keywords={"msg": None})} == ids
     assert set(catalogue()) == ids, ADVICE
 

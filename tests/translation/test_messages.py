@@ -19,10 +19,12 @@ from broadcastd.programmes.weather_report.bulletin.model import Problem
 from broadcastd.translation import in_japanese
 
 NAME = "Check the path. a: {b} or 'c'"
-CAUSE = BroadcastError(msg("{path} is not a file.", path=NAME))
+CAUSE = BroadcastError(msg("{name} is not a file. Check the path.", name=NAME))
 MESSAGE = msg("That file was not loaded. {error}", error=CAUSE)
-ENGLISH = f"That file was not loaded. {NAME} is not a file."
-JAPANESE = f"ファイルを読み込めませんでした。{NAME} はファイルではありません。"
+ENGLISH = f"That file was not loaded. {NAME} is not a file. Check the path."
+JAPANESE = (
+    f"ファイルを読み込めませんでした。{NAME} はファイルではありません。パスを確認してください。"
+)
 
 
 def test_a_message_is_its_english_and_its_cause_is_translated():

@@ -131,11 +131,9 @@ def _in_new_folder(job: Job, make: Callable[[Path], object]) -> Path:
             failures.append(msg("{parent}: {cause}", parent=parent, cause=term(error.strerror)))
         else:
             return folder
+    causes = joined(msg("; "), failures)
     raise BroadcastError(
-        msg(
-            "It cannot be written ({failures}). Make room in state_dir.",
-            failures=joined(msg("; "), failures),
-        )
+        msg("It cannot be written ({failures}). Make room in state_dir.", failures=causes)
     )
 
 

@@ -78,7 +78,11 @@ def _refusal(title: str) -> OtherType:
                 new=new,
             )
         )
-    named = f"{title} ({_OTHERS[title]})" if title in _OTHERS else title[:60]
+    named = (
+        msg("{title} ({code})", title=title, code=_OTHERS[title])
+        if title in _OTHERS
+        else title[:60]
+    )
     return OtherType(
         msg(
             "{named} is not read. The types that are: {types}.",
