@@ -248,7 +248,7 @@ def _standby(settings: Settings, _: datetime) -> str:
         raise BroadcastError(
             msg("etcd cannot be reached ({cause}), so no standby can take over.", cause=cause)
         )
-    members = {lease: Member.model_validate_json(raw) for lease, raw in view.members.items()}
+    members = {lease: Member.from_account(raw) for lease, raw in view.members.items()}
     names = [
         msg("{name} ({role})", name=m.name, role=term("active" if n == view.active else "standby"))
         for n, m in members.items()

@@ -1,15 +1,17 @@
 """What each member says of itself, and what an engineer should know about the differences."""
 
 import hashlib
+import json
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
+from typing import Self
 
 from pydantic import BaseModel, ConfigDict
 
 from broadcastd.clock import Clock
 from broadcastd.config.settings import Settings
 from broadcastd.daemon.protocol import Json
-from broadcastd.messages import msg, term
+from broadcastd.messages import Text, msg, restored, term, with_ids
 from broadcastd.voice.default import default_voice_path
 from broadcastd.voice.store import MANIFEST
 
@@ -39,13 +41,20 @@ class Member(BaseModel):
     model_config = ConfigDict(frozen=True)
 
     name: str
-    fault: str | None = None  # why it could not go on air; none if it could
+    fault: Text | None = None  # why it could not go on air; none if it could
     prepared: bool = True  # it has the programme that would go on air now
     deaf_to: tuple[str, ...] | None = None  # sources that are not current; None if it does not say
     ended_at: float | None = None  # when its on_end hook last finished
     settings: dict[str, str] = {}  # a digest of each table
     voice: str = ""  # a digest
     written_at: float = 0.0  # by its own clock
+
+    @classmethod
+    def from_account(cls, raw: bytes) -> Self:
+        return cls.model_validate(restored(json.loads(raw)))
+
+    def account(self, now: float) -> bytes:
+        return json.dumps(with_ids(vars(self) | {"written_at": now})).encode()
 
     @property
     def is_ready(self) -> bool:
@@ -135,7 +144,7 @@ class Roster:
         if due == self._written and lease in self._accounts:
             return None
         self._written = due
-        return self.me.model_copy(update={"written_at": now}).model_dump_json().encode()
+        return self.me.account(now)
 
     def update(self, own_lease: int, accounts: Mapping[int, bytes]) -> None:
         monotonic = self._clock.monotonic()
@@ -143,7 +152,7 @@ class Roster:
         for lease, account in accounts.items():
             if lease != own_lease and account != self._accounts.get(lease):
                 with suppress(ValueError):
-                    self._others[lease] = other = Member.model_validate_json(account)
+                    self._others[lease] = other = Member.from_account(account)
                     if is_prompt and self._accounts:  # so it was written a moment ago
                         self._ahead_seconds[lease] = other.written_at - self._clock.now()
         for lease in self._others.keys() - accounts.keys():

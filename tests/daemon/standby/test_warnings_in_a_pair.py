@@ -99,3 +99,14 @@ def test_the_standby_releases_the_router_that_a_dead_member_held(pair, monkeypat
     assert router.is_ours
     pair.after(6)
     assert not router.is_ours
+
+
+def test_the_member_on_air_takes_the_router_back_after_a_slow_end_of_the_other(pair, monkeypatch):
+    router = Router(monkeypatch, lambda: max(each.clock.now() for each in pair.machines))
+    router.seconds["on_end"] = 3
+    first, second = started(pair, JMA + HOOKS)
+    first.deliver(tsunami(pair.clock.now(), MAJOR, metres=10))
+    pair.after(5).ask("handover")
+    pair.after(4)
+    assert second.status["break_in"] and router.is_ours
+    assert [is_ours for _, is_ours in router.switches] == [True, True, False, True]
