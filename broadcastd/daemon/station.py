@@ -219,7 +219,7 @@ class RadioStation:
         finally:
             self.playback.close()
             self.break_in.close()
-            if self.role is not Role.STANDBY:
+            if self.role is not Role.STANDBY and not (self.standby and self.standby.has_successor):
                 self._hooks.switch_to(None)
             if self.standby:
                 await self.standby.resign()

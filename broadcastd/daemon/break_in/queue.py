@@ -1,6 +1,6 @@
 """The one queue of break-ins, and the calls in it. It is kept in step with what is due."""
 
-from collections.abc import Container, Hashable, Sequence
+from collections.abc import Container, Hashable, Mapping, Sequence
 from dataclasses import replace
 
 from broadcastd.alerts import policy
@@ -70,7 +70,7 @@ class BreakInQueue:
         for entry in self.staying("call", "text"):
             if any(map(ledger.is_dismissed, entry.alerts)):
                 entry.leave(Ending.DISMISSED)
-            elif any(policy.must_stop(each, latest.get(each.subject)) for each in entry.alerts):
+            elif any(policy.must_stop(each, _successor(each, latest)) for each in entry.alerts):
                 entry.leave(Ending.REPLACED)
 
     def add_calls(
@@ -83,7 +83,7 @@ class BreakInQueue:
     ) -> None:
         """Calls that are waiting are worded again, so that each group has one, with the latest."""
         fixed = self._fixed_calls(monotonic)
-        taken = {alert.subject for entry in fixed for alert in entry.alerts}
+        taken = {subject for entry in fixed for a in entry.alerts for subject in a.subjects}
         free = [a for a in alerts if taken.isdisjoint(a.subjects) and a.subject not in held_back]
         wait_seconds = self._wait_seconds(moment.now, monotonic)
         due = policy.due(
@@ -170,6 +170,11 @@ def are_the_same(one: Sequence[Due], other: Sequence[Due]) -> bool:
     return len(one) == len(other) and all(
         a.alert is b.alert and a.reason is b.reason for a, b in zip(one, other, strict=True)
     )
+
+
+def _successor(alert: Alert, latest: Mapping[str, Alert]) -> Alert | None:
+    """Two events can be joined or parted while they are told. The later one brought the news."""
+    return next((latest[each] for each in reversed(alert.subjects) if each in latest), None)
 
 
 def _has_no_words_yet(entry: Entry) -> bool:

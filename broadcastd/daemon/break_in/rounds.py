@@ -136,13 +136,13 @@ class Rounds:
         lead_ending = Ending.AIRED if current.lead.part == "details" else Ending.CUT
         stopped = current.sounding.ending if current.sounding.ending is not Ending.AIRED else None
         ending = stopped or current.lead.ending or lead_ending
-        recorder, at = current.recorder, current.last_sound_at
+        recorder, at = current.recorder, current.last_sound_at or current.recorder.sounded_until
         recorder.flush()
         recorder.note("break_in_end", at, outcome=ending, **current.facts)
         self._counters[f"break_ins_{ending}"] += 1
         log.info("break-in over", outcome=str(ending), kind=current.facts["kind"])
         if current.slot.programme == PROGRAMME:
-            ends_at = self._clock.iso(at or self._clock.now())
+            ends_at = self._clock.iso(at)
             outcome = _OUTCOMES.get(ending, Outcome.STOPPED)
             recorder.note("finished", outcome=outcome, ends_at=ends_at, end_error=None)
 

@@ -85,11 +85,16 @@ class Recorder:
         }
         self.note("slot", version=as_run.VERSION, id=slot.id, **times, **facts)
 
+    @property
+    def sounded_until(self) -> float:
+        """While a sentence is on air. After a freeze, that is long before the present."""
+        began_at = self._unfinished.at if self._unfinished else self._clock.now()
+        return min(self._clock.now(), max(self._played_until, began_at) + REPORT_SECONDS)
+
     def flush(self) -> None:
         """A shutdown cuts a sentence off before the player can report it."""
         if said := self._unfinished:
-            # After a freeze, the present is long after the last sound.
-            end = min(self._clock.now(), max(self._played_until, said.at) + REPORT_SECONDS)
+            end = self.sounded_until
             self._cue(events.Cue(said.index, said.info, said.at, end, said.repeat, cut=True))
         self._aircheck.flush()
 

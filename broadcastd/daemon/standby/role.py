@@ -112,6 +112,12 @@ class RoleKeeper:
     def _has_air(self) -> bool:
         return self.role is not Role.STANDBY
 
+    @property
+    def has_successor(self) -> bool:
+        """Another member will go on at once, and an on_end here could switch it off the air."""
+        is_in_touch = self._error is None and self.lease.error is None
+        return is_in_touch and self.roster.has_ready_standby
+
     async def run(self) -> None:
         while True:
             self._check_fence()
@@ -307,7 +313,7 @@ class RoleKeeper:
     def _step_down(self, cause: str | None) -> None:
         fenced = not self._fence.is_open
         is_late = self._fence.closed_for_seconds > LATE_SECONDS
-        is_taken = is_late or self._holder not in (None, self.lease.id)
+        is_taken = is_late or self._holder not in (None, self.lease.id) or self.has_successor
         self._fence.close()
         if self._has_air:
             log.warning("this daemon is now a standby", cause=cause)

@@ -13,7 +13,7 @@ def findings(day, folder):
     return judge(day.record).findings
 
 
-@pytest.mark.parametrize("seed", [0, 1, 24, 26, 41, 74, 89, 98])
+@pytest.mark.parametrize("seed", [0, 1, 7, 24, 26, 41, 74, 89, 98])
 def test_a_generated_day_breaks_no_rule(seed, tmp_path):
     """`python -m benchmarks.disaster_days --pair --show SEED` prints the day."""
     assert list(map(str, findings(generate(seed), tmp_path))) == []

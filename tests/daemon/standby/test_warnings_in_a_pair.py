@@ -101,12 +101,29 @@ def test_the_standby_releases_the_router_that_a_dead_member_held(pair, monkeypat
     assert not router.is_ours
 
 
-def test_the_member_on_air_takes_the_router_back_after_a_slow_end_of_the_other(pair, monkeypatch):
+@pytest.mark.parametrize("leaving", ["handover", "stop"])
+def test_a_member_that_leaves_during_a_warning_does_not_switch_the_router(
+    pair, monkeypatch, leaving
+):
     router = Router(monkeypatch, lambda: max(each.clock.now() for each in pair.machines))
     router.seconds["on_end"] = 3
     first, second = started(pair, JMA + HOOKS)
     first.deliver(tsunami(pair.clock.now(), MAJOR, metres=10))
-    pair.after(5).ask("handover")
-    pair.after(4)
-    assert second.status["break_in"] and router.is_ours
-    assert [is_ours for _, is_ours in router.switches] == [True, True, False, True]
+    pair.after(5)
+    first.stop() if leaving == "stop" else pair.ask("handover")
+    pair.after(8)
+    assert second.status["break_in"]
+    assert [is_ours for _, is_ours in router.switches] == [True, True]
+
+
+def test_the_member_on_air_takes_the_router_back_after_a_slow_end_of_the_other(pair, monkeypatch):
+    router = Router(monkeypatch, lambda: max(each.clock.now() for each in pair.machines))
+    router.seconds["on_end"] = 6
+    first, second = started(pair, JMA + HOOKS)
+    first.deliver(rain(pair.clock.now()))
+    pair.after(3).ask("dismiss")
+    pair.after(4).ask("handover")
+    second.deliver(tsunami(pair.clock.now(), MAJOR, metres=10))
+    pair.after(8)
+    assert second.status["break_in"]
+    assert [is_ours for _, is_ours in router.switches][-3:] == [True, False, True]

@@ -88,7 +88,7 @@ def _router_is_ours(case, record):
         last_at, is_ours = [(-inf, False), *(each for each in switches if each[0] <= since)][-1]
         ends_at = min([sentence.end, *(at for at, _ in case.off if at >= sentence.at)])
         away = [at for at, ours in switches if since < at < ends_at - limits.SWITCHING and not ours]
-        if not is_ours:
+        if not is_ours and since < ends_at:
             away.append(last_at)
         case.tried(11, sentence.at // 60 * 60)
         # A member that is cut off cannot know that the other is sounding.
