@@ -3,7 +3,7 @@
 python tools/derive_areas.py FOLDER > broadcastd/programmes/jma_xml/areas/areas.tsv
 
 FOLDER holds area.json, AreaInformationCity*.csv, AreaForecastLocalM_2*.csv, AreaMarineJ*.csv,
-quake_regions.csv and tsunami_coasts.tsv.
+quake_regions.csv, tsunami_coasts.tsv, volcanoes.tsv and epicentres_kana_third_party.tsv.
 """
 
 import csv
@@ -15,7 +15,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from broadcastd.japanese.kana import DEPENDENT_MORAS, katakana, moras, phonemes
+from broadcastd.japanese.kana import katakana, moras
+from broadcastd.japanese.name_reading import by_rule
 from broadcastd.japanese.notation import format_reading
 from broadcastd.japanese.open_jtalk import open_jtalk
 from broadcastd.japanese.words import Word
@@ -23,14 +24,13 @@ from broadcastd.japanese.words import Word
 HEADER = """\
 # Derived by tools/derive_areas.py from the code tables of the Japan Meteorological Agency
 # (出典: 気象庁「気象庁防災情報XMLフォーマット コード表」を加工して作成), 2013 to 2024 editions.
-# The kana are the agency's. Long vowels and accents are added by rule and by Open JTalk.
+# The kana are the agency's, but those of epicentres, which are from 0Quake/JMA_Region (CC0).
+# Long vowels and accents are added by rule and by Open JTalk.
 # type, code, name, reading, prefecture, the regions that it lies in, the town that it is part of"""
 
 PREFECTURE = re.compile("北海道|東京都|京都府|大阪府|.{2,3}?県")
-SUFFIXES = {"市": "シ", "区": "ク", "町": "(?:マチ|チョー)", "村": "(?:ムラ|ソン)", "県": "ケン"}
 # The overview is issued for these two, which lie above the forecast offices.
 ABOVE_OFFICES = {"014100": "014000", "014030": "014000", "460100": "460000", "460040": "460000"}
-WORDS_IN_U = {"ウラ": "浦", "ウエ": "上", "ウチ": "内", "ウミ": "海", "ウシ": "牛", "ウス": "臼"}
 TOKYO_ISLANDS = range(354, 360)
 # These towns are warned in parts since 2026 (the agency's codes of October 2026, as listed by
 # dk-butsuri/pyjmaxml). The table of 2024 has the same parts, but only for landslides.
@@ -72,23 +72,6 @@ def reading(name: str, kana: str) -> str:
         else:
             groups.append((sound, each["acc"]))
     return "/".join(format_reading(Word("", s, min(a, len(moras(s))))) for s, a in groups)
-
-
-def by_rule(name: str, spelled: str) -> Word:
-    """オウ is a long vowel unless ウ begins a word, and pitch falls before a suffix such as 市."""
-    said: list[str] = []
-    for at, mora in enumerate(units := moras(spelled)):
-        before = phonemes(said[-1])[-1] if said and said[-1] != "ー" else ""
-        begins_word = WORDS_IN_U.get("".join(units[at : at + 2]), "?") in name
-        long = (before, mora) in (("o", "ウ"), ("u", "ウ"), ("e", "イ"))
-        long |= (said[-1:], mora) == (["オ"], "オ")
-        said.append("ー" if long and not begins_word else mora)
-    kana = "".join(said)
-    suffix = re.search(f"{SUFFIXES.get(name[-1], '')}$", kana)
-    fall = len(moras(kana[: suffix.start()])) if suffix and suffix[0] else max(len(said) - 2, 1)
-    while fall > 1 and said[fall - 1] in DEPENDENT_MORAS:
-        fall -= 1
-    return Word(name, kana, fall)
 
 
 def areas(folder: Path) -> Iterator[Row]:
@@ -148,6 +131,9 @@ def others(folder: Path, names: dict[str, str], prefectures: dict[str, str]) -> 
     for coast in records(folder / "tsunami_coasts.tsv"):
         if coast["note"].startswith("津波予報区"):  # only headlines use the others, the groups
             yield "coast", coast["code"], coast["name"], coast["kana"], "", [], ""
+    for table in ("epicentres_kana_third_party.tsv", "volcanoes.tsv"):
+        for row in records(folder / table):
+            yield "name", "", row["name"], row["kana"], "", [], ""
     for code, name, kana, used_for_weather, _ in rows(folder, "AreaMarineJ*.csv"):
         if used_for_weather == "1":
             yield "sea", code, name, kana, "", [code[:2] + "00"] * (code[2:] != "00"), ""

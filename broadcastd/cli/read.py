@@ -52,7 +52,7 @@ def command(
     settings = options.current_settings()
     occasion = occasion_of(settings, on, programme, areas)
     reading = open_reading(source, kind_name, occasion, break_in=break_in)
-    announcer = open_announcer(settings, voice_path)
+    announcer = open_announcer(settings, voice_path).for_areas(occasion.areas)
 
     def previews(script: Script) -> list[dict[str, Any]]:
         corrected = (each.corrected(settings.readings) for each in script.sentences)
@@ -95,6 +95,7 @@ def _show(sentence: dict[str, Any]) -> None:
     click.echo(f"{sentence['engine']:<12}{text}")
     click.secho(f"{'':<12}{sentence['kana']}", dim=True)
     notes = [msg("Guessed: {guess}", guess=guess) for guess in _guesses(sentence)]
+    notes += (msg("Left out: {text!r}", text=text) for text in sentence.get("left_out", ()))
     if "withheld" in sentence:
         notes.append(msg("Not spoken. {withheld}", withheld=sentence["withheld"]))
     if "mismatch" in sentence:
@@ -104,4 +105,7 @@ def _show(sentence: dict[str, Any]) -> None:
 
 
 def _guesses(sentence: dict[str, Any]) -> list[str]:
-    return [f"{word['text']} ({word['kana']})" for word in sentence.get("guessed", ())]
+    """The doubtful words. In a sentence that should fit a template, every guess is doubtful."""
+    kana = {word["text"]: f" ({word['kana']})" for word in sentence.get("guessed", ())}
+    words = dict.fromkeys([*(kana if "mismatch" in sentence else ()), *sentence["doubtful"]])
+    return [word + kana.get(word, "") for word in words]

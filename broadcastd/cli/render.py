@@ -91,7 +91,7 @@ def command(
     settings = options.current_settings()
     occasion = occasion_of(settings, on, programme, areas)
     reading = open_reading(source, kind_name, occasion, break_in=break_in)
-    announcer = open_announcer(settings, voice_path)
+    announcer = open_announcer(settings, voice_path).for_areas(occasion.areas)
     styles = settings.voice.styles.model_dump()
     announcer.router.require_styles(styles.values())
     audio = settings.audio

@@ -44,7 +44,10 @@ area_option = click.option(
     "areas",
     multiple=True,
     metavar="NAME",
-    help=msg("For telegrams: a name or code; it can be repeated. Default: jma.areas, or else all."),
+    help=msg(
+        "A name or code: whose part of a telegram is read, and whose districts' readings apply. "
+        "It can be repeated. Default: jma.areas, or else all of a telegram."
+    ),
 )
 programme_option = click.option(
     "--programme",

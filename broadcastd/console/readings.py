@@ -71,6 +71,7 @@ def _words_of(phrase: Phrase, readings: Sequence[Correction]) -> list[Json]:
             "kana": word.kana,
             "accent": word.accent,
             "guessed": word.guessed,
+            "doubtful": word.doubtful,
             "correctable": is_correctable(word.text),
             "uncorrected": "".join(each.kana for each in originals),
             "correction": correction and readings.index(correction),

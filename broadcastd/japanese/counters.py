@@ -51,6 +51,18 @@ COUNTERS: Mapping[str, Counter] = {
     "センチメートル": Counter("センチメ'ートル", doubles=_BEFORE_S),
     "ミリ": Counter("ミリ"),
     "ミリメートル": Counter("ミリメ'ートル"),
+    "グラム": Counter("グ'ラム"),
+    "キログラム": Counter("キログ'ラム", doubles=_BEFORE_K),
+    "キロワット": Counter("キロワ'ット", doubles=_BEFORE_K),
+    "ミリグラム": Counter("ミリグ'ラム"),
+    "リットル": Counter("リ'ットル"),
+    "ミリリットル": Counter("ミリリ'ットル"),
+    "円": Counter("エン", flat=True, digits={4: "ヨ"}),
+    "世帯": Counter("セ'タイ", doubles=_BEFORE_S),
+    "丁目": Counter("チョーメ'", doubles=_BEFORE_S),
+    "番地": Counter("バ'ンチ"),
+    "年生": Counter("ネ'ンセー", digits={4: "ヨ"}),
+    "年度": Counter("ネ'ンド", digits={4: "ヨ"}),
     "トン": Counter("トン", doubles=_BEFORE_S),
     "海里": Counter("カ'イリ", doubles=_BEFORE_K),
     "ノット": Counter("ノ'ット"),
@@ -95,6 +107,8 @@ COUNTERS: Mapping[str, Counter] = {
     "点": Counter("テン", doubles=_BEFORE_S, digits={0: "レー"}),
     "人": Counter("ニン", digits={4: "ヨ"}, whole={1: "ヒト'リ", 2: "フタリ'"}),
     "つ": Counter(
-        "ツ", whole={1: "ヒト'ツ", 2: "フタツ'", 3: "ミッツ'", 4: "ヨッツ'", 5: "イツ'ツ"}
+        "ツ",
+        whole={1: "ヒト'ツ", 2: "フタツ'", 3: "ミッツ'", 4: "ヨッツ'", 5: "イツ'ツ"}
+        | {6: "ムッツ'", 7: "ナナ'ツ", 8: "ヤッツ'", 9: "ココ'ノツ"},
     ),
 }

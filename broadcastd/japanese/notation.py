@@ -5,9 +5,12 @@
 中国/東北区 チュ'ーゴク/トーホ'クク    / divides an entry into words
 """
 
+from collections.abc import Iterable
+
 from broadcastd.errors import BroadcastError
+from broadcastd.japanese.accent import accent_phrases, nucleus
 from broadcastd.japanese.kana import katakana, moras
-from broadcastd.japanese.words import Word
+from broadcastd.japanese.words import Break, Phrase, Word
 from broadcastd.messages import msg
 
 
@@ -51,3 +54,14 @@ def format_reading(word: Word) -> str:
     fall = "'" if word.accent else ""
     spelled = "".join((*syllables[: word.accent], fall, *syllables[word.accent :]))
     return f"+{spelled}" if word.joins else spelled
+
+
+def accents_of(phrases: Iterable[Phrase]) -> str:
+    """Their kana and punctuation, with / between accent phrases and ' after each fall."""
+    written = []
+    for phrase in phrases:
+        for group in accent_phrases(phrase.words):
+            kana = "".join(word.kana for word in group)
+            written.append(format_reading(Word("", kana, nucleus(group))))
+        written[-1] += "" if phrase.end is Break.MARK else phrase.end.value
+    return "/".join(written)

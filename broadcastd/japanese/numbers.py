@@ -11,7 +11,7 @@ from broadcastd.errors import BroadcastError
 from broadcastd.japanese.counters import COUNTERS, Counter
 from broadcastd.japanese.kana import DEPENDENT_MORAS, moras
 from broadcastd.japanese.notation import parse_word
-from broadcastd.japanese.spelling import DASHES
+from broadcastd.japanese.typed import DASHES
 from broadcastd.japanese.words import Word
 from broadcastd.messages import msg
 
@@ -66,13 +66,13 @@ def number_words(number: int, counter: str = "") -> tuple[Word, ...]:
         return (*head, replace(tens, text=tens.text[:-1]), ending)
     if ones in rules.digits and (ones or not number):
         last = replace(last, kana=rules.digits[ones])
-    return (*head, *_counted(last, counter, rules))
+    return (*head, *counted(last, counter, rules))
 
 
 def digit_words(digits: str, counter: str = "") -> tuple[Word, ...]:
     """Digit by digit: "05" is ゼロ, ゴ."""
     *head, last = (parse_word(digit, _PLACES[0][int(digit)]) for digit in digits)
-    return (*head, *_counted(last, counter, _counter(counter))) if counter else (*head, last)
+    return (*head, *counted(last, counter, _counter(counter))) if counter else (*head, last)
 
 
 def decimal_words(whole: int, fraction: str, counter: str = "") -> tuple[Word, ...]:
@@ -98,7 +98,7 @@ def _cardinal(number: int) -> tuple[Word, ...]:
         if number >= size:
             count, rest = divmod(number, size)
             *head, last = _cardinal(count)
-            last, name = _counted(last, str(size), myriad)
+            last, name = counted(last, str(size), myriad)
             zeros = "0" * (len(str(size)) - 1 - (len(str(rest)) if rest else 0))
             return (*head, last, replace(name, text=zeros), *(_cardinal(rest) if rest else ()))
     digits = str(number)
@@ -112,7 +112,7 @@ def _cardinal(number: int) -> tuple[Word, ...]:
     return tuple(words)
 
 
-def _counted(last: Word, written: str, rules: Counter) -> tuple[Word, Word]:
+def counted(last: Word, written: str, rules: Counter) -> tuple[Word, Word]:
     """A number's last word and its counter, each as the other makes it sound."""
     kana, reading = last.kana, rules.reading
     if kana.endswith(rules.doubles):
@@ -121,10 +121,10 @@ def _counted(last: Word, written: str, rules: Counter) -> tuple[Word, Word]:
         reading = rules.after_n or reading
     counter = parse_word(written, f"+{reading}")
     falls_before = not counter.accent and not rules.flat
-    return replace(last, kana=kana, accent=_last_syllable(kana) if falls_before else 0), counter
+    return replace(last, kana=kana, accent=last_syllable(kana) if falls_before else 0), counter
 
 
-def _last_syllable(kana: str) -> int:
+def last_syllable(kana: str) -> int:
     syllables = moras(kana)
     return len(syllables) - (syllables[-1] in DEPENDENT_MORAS)
 

@@ -4,16 +4,10 @@ No rule changes a value. A form that could mean two things, such as a bare 1/4, 
 """
 
 import re
-import unicodedata
 from collections.abc import Callable
 
-DASHES = "-‐‑‒–—―−"
-# Read digit by digit, with a pause at each dash.
-TELEPHONE = (
-    rf"(?<![0-9.{DASHES}])(?:0[0-9]{{1,4}}[{DASHES}][0-9]{{1,4}}[{DASHES}][0-9]{{3,4}}|0[0-9]{{9,10}}"
-    rf"|(?:(?<=電話)|(?<=電話は)|(?<=電話番号)|(?<=電話番号は)|(?<=郵便番号)|(?<=内線))"
-    rf"[0-9]{{2,}}(?:[{DASHES}][0-9]+)*(?!番))(?![0-9])"
-)
+from broadcastd.japanese.short_forms import without_short_forms
+from broadcastd.japanese.typed import DASHES, normalised
 
 Rewrite = tuple[re.Pattern[str], Callable[[re.Match[str]], str]]
 
@@ -190,7 +184,7 @@ REWRITES = (*NUMERALS, *_CALENDAR, *_AMOUNTS, *_WORDS)
 
 def spell_out(text: str) -> str:
     """The text in NFKC, with every rule applied in turn. Doing it twice changes nothing more."""
-    text = unicodedata.normalize("NFKC", text)
+    text = without_short_forms(normalised(text))
     for pattern, rewrite in REWRITES:
         text = pattern.sub(rewrite, text)
     return text

@@ -1,7 +1,7 @@
 """Words and phrases as they are spoken: what every speaker and engine is given."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, Self
 
@@ -15,6 +15,8 @@ class Word:
     accent: int = 0  # the mora after which pitch falls, from 1; 0 if it does not fall
     joins: bool = False  # continues the accent phrase of the word before; the first fall counts
     guessed: bool = False  # the reading came from neither our lexicon nor our number rules
+    doubtful: bool = field(default=False, compare=False)  # an operator should check its reading
+    is_name: bool = field(default=False, compare=False)  # of a place in the tables; not stored
 
 
 class Break(StrEnum):
@@ -32,6 +34,7 @@ class Phrase:
     words: tuple[Word, ...]
     end: Break = Break.COMMA
     node: str | None = None  # the template node that it matched; the name survives edits elsewhere
+    left_out: tuple[str, ...] = field(default=(), compare=False)  # of the text; not stored
 
     @property
     def text(self) -> str:
@@ -43,6 +46,9 @@ class Phrase:
 
     def as_json(self) -> list[Any]:
         words = [[w.text, w.kana, w.accent, w.joins, w.guessed] for w in self.words]
+        for stored, word in zip(words, self.words, strict=True):
+            if word.doubtful:
+                stored.append(True)
         return [words, self.end.value, self.node]
 
     @classmethod

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from datetime import datetime
 
+    from broadcastd.japanese.names import Names
     from broadcastd.programmes.bulletins import BulletinFeed
     from broadcastd.programmes.kind import Occasion, ProgrammeKind
     from broadcastd.programmes.subscription import BreakInPart, Documents, Subscription
@@ -51,6 +52,13 @@ def _subscription(
     from broadcastd.programmes.jma_xml.subscription import TelegramSubscription
 
     return TelegramSubscription(areas, programmes, only_named)
+
+
+def names_for(areas: Sequence[str]) -> "Names":
+    """For free text: the agency's names, and the districts of the towns among these areas."""
+    from broadcastd.programmes.jma_xml.areas.spoken_names import spoken_names
+
+    return spoken_names(tuple(areas))
 
 
 def preview_break_in(telegrams: "Documents", occasion: "Occasion") -> "Sequence[BreakInPart]":

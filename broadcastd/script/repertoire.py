@@ -1,5 +1,6 @@
 """All that a voice is made to say: a folder of lexicon, word lists, templates and wording."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import Self
 from broadcastd.data import VOICES
 from broadcastd.errors import BroadcastError
 from broadcastd.japanese.lexicon import Lexicon
+from broadcastd.japanese.names import NO_NAMES, Names
 from broadcastd.japanese.words import Phrase
 from broadcastd.messages import msg
 from broadcastd.script import wording
@@ -19,6 +21,7 @@ class Repertoire:
     folder: Path
     lexicon: Lexicon
     grammar: Grammar
+    names: Callable[[], Names] = field(default=lambda: NO_NAMES, compare=False)  # on first use
     _parts: dict[tuple[str, bool], "Repertoire"] = field(
         default_factory=dict, compare=False, repr=False
     )
@@ -58,4 +61,4 @@ class Repertoire:
         return wording.Wording.load(self.folder / wording.FILE, self.lexicon)
 
     def read(self, text: str) -> tuple[Phrase, ...]:
-        return self.grammar.read(text)
+        return self.grammar.read(text, self.names())

@@ -9,6 +9,8 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from broadcastd.errors import BroadcastError
+from broadcastd.japanese.reading import refuse_left_out
+from broadcastd.japanese.typed import is_decoration
 from broadcastd.japanese.words import Break, Phrase
 from broadcastd.messages import msg
 from broadcastd.script.filling import Filling, fill
@@ -95,7 +97,8 @@ def _worded(
         try:
             return text, _with_stop(own.grammar.match(text).phrases)
         except NoMatch:
-            return text, _with_stop(repertoire.read(text))
+            refuse_left_out(phrases := repertoire.read(text), harmless=is_decoration)
+            return text, _with_stop(phrases)
     try:
         return fill(own.grammar.template(statement.template), statement.fillings, own.lexicon)
     except BroadcastError:

@@ -1,7 +1,8 @@
 """A voice together with the repertoire that it speaks."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple, Self
 
@@ -12,7 +13,7 @@ from broadcastd.dsp.audio import SAMPLE_RATE, Audio
 from broadcastd.japanese.corrections import Correction, correct
 from broadcastd.japanese.words import Break, Phrase, kana_of
 from broadcastd.messages import msg
-from broadcastd.programmes import DEFAULT_KIND, kind_named
+from broadcastd.programmes import DEFAULT_KIND, kind_named, names_for
 from broadcastd.script.repertoire import Repertoire
 from broadcastd.synthesis.router import Router, weakest
 from broadcastd.voice.store import Voice
@@ -37,7 +38,12 @@ class Announcer:
     def open(cls, voice_path: Path | None, repertoire_folder: Path = VOICES) -> Self:
         """A voice has its own copy of the repertoire. Without a voice, the folder's is used."""
         voice = Voice.open(voice_path) if voice_path else None
-        return cls(Repertoire.load(voice.repertoire if voice else repertoire_folder), Router(voice))
+        repertoire = Repertoire.load(voice.repertoire if voice else repertoire_folder)
+        return cls(repertoire, Router(voice)).for_areas(())
+
+    def for_areas(self, areas: Sequence[str]) -> Self:
+        """In free text it then reads the agency's names, and the districts of these areas."""
+        return replace(self, repertoire=replace(self.repertoire, names=partial(names_for, areas)))
 
     @property
     def voice(self) -> Voice | None:
@@ -70,6 +76,8 @@ class Announcer:
             pieces += each.audio, _silence(pause)
         used = weakest(each.engine for each in spoken)
         warnings = dict.fromkeys(warning for each in spoken for warning in each.warnings)
+        for left_out in (each for phrase in phrases for each in phrase.left_out):
+            warnings[msg("Left out: {text!r}", text=left_out)] = None
         if change := voice_change(self.voice, used, text):
             warnings[change] = None
         return Speech(np.concatenate(pieces), kana_of(phrases), used, tuple(warnings))

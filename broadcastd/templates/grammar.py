@@ -1,8 +1,8 @@
 """A folder's templates and word lists, ready to match sentences."""
 
-import unicodedata
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from functools import cached_property
+from dataclasses import replace
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Self
 
@@ -10,7 +10,9 @@ from broadcastd.errors import BroadcastError
 from broadcastd.files import read_text
 from broadcastd.japanese import reading
 from broadcastd.japanese.lexicon import Entry, Lexicon, read_entries
+from broadcastd.japanese.names import NO_NAMES, Names
 from broadcastd.japanese.spelling import spell_out
+from broadcastd.japanese.typed import normalised, without_links
 from broadcastd.japanese.words import Phrase
 from broadcastd.messages import msg
 from broadcastd.templates.compiler import Scope, check_numbers, compile_rule
@@ -82,35 +84,40 @@ class Grammar:
         phrases = tuple(fit.phrase for fit in fits)
         return Match(template.name, phrases, values, tuple(fit.form for fit in fits))
 
-    def read(self, text: str) -> tuple[Phrase, ...]:
+    def read(self, text: str, names: Names = NO_NAMES) -> tuple[Phrase, ...]:
         """Any text, with as much of it in nodes as fits. The other phrases have no node.
 
         A sentence that fits but for an unlisted name or number keeps all its nodes.
         """
-        written = _plain(text).strip()
+        written, links = without_links(_plain(text))
+        first, *others = self._read(written.strip(), names)
+        return replace(first, left_out=(*links, *first.left_out)), *others
+
+    def _read(self, written: str, names: Names) -> tuple[Phrase, ...]:
         spelled = spell_out(written)
         for plain, unlisted in dict.fromkeys([(written, False), (spelled, False), (spelled, True)]):
             try:
                 _, fits = Matcher(plain, unlisted=unlisted).path(self._templates)
             except NoMatch:
                 continue
-            return tuple(map(self._spoken, fits))
-        return self._partial.read(spelled) or reading.read_text(text, self._lexicon)
+            return tuple(self._spoken(fit, names) for fit in fits)
+        read_freely = partial(reading.read_text, lexicon=self._lexicon, names=names)
+        return self._partial.read(spelled, read_freely) or read_freely(written)
 
     @cached_property
     def _partial(self) -> PartialReader:
-        return PartialReader(self._templates, self._lexicon)
+        return PartialReader(self._templates)
 
-    def _spoken(self, fit: Fit) -> Phrase:
-        return fit._replace(elements=tuple(map(self._with_reading, fit.elements))).read_aloud
+    def _spoken(self, fit: Fit, names: Names) -> Phrase:
+        elements = tuple(self._with_reading(element, names) for element in fit.elements)
+        return fit._replace(elements=elements).read_aloud
 
-    def _with_reading(self, element: Element) -> Element:
+    def _with_reading(self, element: Element, names: Names) -> Element:
         if element.words is not None:
             return element
-        phrases = reading.read_text(element.text, self._lexicon)
-        return element._replace(words=tuple(word for phrase in phrases for word in phrase.words))
+        return element._replace(words=reading.read_words(element.text, self._lexicon, names))
 
 
 def _plain(text: str) -> str:
     reading.refuse_long_text(text)
-    return unicodedata.normalize("NFKC", text)
+    return normalised(text)

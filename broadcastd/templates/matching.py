@@ -5,14 +5,12 @@ Of a sentence that fits no template, `PartialReader` keeps every phrase that fit
 
 import heapq
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import count, groupby
 from typing import NamedTuple
 
 from broadcastd.errors import BroadcastError
-from broadcastd.japanese.lexicon import Lexicon
-from broadcastd.japanese.reading import read_text
 from broadcastd.japanese.words import Break, Phrase
 from broadcastd.messages import joined, msg
 from broadcastd.templates.graph import END, START, Form, Placeholder, Template
@@ -182,8 +180,7 @@ class _Piece(NamedTuple):
 
 
 class PartialReader:
-    def __init__(self, templates: Sequence[Template], lexicon: Lexicon) -> None:
-        self._lexicon = lexicon
+    def __init__(self, templates: Sequence[Template]) -> None:
         forms = dict.fromkeys(form for template in templates for form in template.forms)
         # A counter that is not written may be spoken only where a template puts it.
         self._openers = [form for form in forms if not any(map(_has_unwritten_counter, form.slots))]
@@ -194,7 +191,9 @@ class PartialReader:
                 followers = self._followers.setdefault(arc.form, {})
                 followers.update(dict.fromkeys(following))
 
-    def read(self, text: str) -> tuple[Phrase, ...]:
+    def read(
+        self, text: str, read_freely: Callable[[str], tuple[Phrase, ...]]
+    ) -> tuple[Phrase, ...]:
         phrases: list[Phrase] = []
         for is_free, run in groupby(self._pieces(text), key=lambda piece: piece.fit is None):
             pieces = list(run)
@@ -203,8 +202,8 @@ class PartialReader:
                 continue
             free = text[pieces[0].start : pieces[-1].stop]
             if not _WORD.search(free):
-                return read_text(text, self._lexicon)
-            *before, last = read_text(free, self._lexicon)
+                return read_freely(text)
+            *before, last = read_freely(free)
             if free.endswith("、"):
                 last = replace(last, end=Break.COMMA)
             elif pieces[-1].stop < len(text) and not free.endswith("。"):

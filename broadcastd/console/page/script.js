@@ -58,7 +58,10 @@ const markRows = onChange(({ sentence, dropped, cut }) => {
 
 function row(sentence, index, all) {
   const tag = (kind, text, title = "") => element("span", { className: `tag ${kind}`, title }, text);
-  const { engine, mismatch, withheld, guessed = [] } = sentence;
+  const { engine, mismatch, withheld, guessed = [], doubtful = [], left_out = [] } = sentence;
+  const kanaOf = new Map(guessed.map(({ text, kana }) => [text, ` → ${kana}`]));
+  // In a sentence that should fit a template, every guess is doubtful.
+  const toCheck = new Set([...(mismatch ? kanaOf.keys() : []), ...doubtful]);
   const body = element(
     "div",
     {},
@@ -70,7 +73,8 @@ function row(sentence, index, all) {
     tag("if-repeat", say("repeat")),
     !USUAL_ENGINES.includes(engine) && tag("engine", say("fallback", engine), localised(mismatch ?? "")),
     withheld && tag("warning", say("withheld"), localised(withheld)),
-    ...guessed.map(({ text, kana }) => tag("warning guess", say("guessed", `${text} → ${kana}`))),
+    ...[...toCheck].map((text) => tag("warning guess", say("guessed", text + (kanaOf.get(text) ?? "")))),
+    ...left_out.map((text) => tag("warning", say("leftOut", text))),
   );
   const button = element("button", { className: "listen", ariaPressed: "false" });
   button.title = button.ariaLabel = say("listen");

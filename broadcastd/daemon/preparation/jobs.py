@@ -45,6 +45,7 @@ class Job(_Message):
     repertoire: Path
     styles: dict[str, str]
     readings: tuple[Correction, ...] = ()
+    areas: tuple[str, ...] = ()  # whose districts' readings apply
     loudness_lufs: float
     true_peak_dbtp: float
     parent: Path  # the folder in which the programme's own is made
@@ -59,6 +60,7 @@ class Job(_Message):
             repertoire=settings.voice.repertoire,
             styles=settings.voice.styles.model_dump(),
             readings=settings.readings,
+            areas=settings.areas,
             loudness_lufs=settings.audio.loudness_lufs,
             true_peak_dbtp=settings.audio.true_peak_dbtp,
             parent=parent,

@@ -46,6 +46,7 @@ def carry_out(job: Job, send: Send) -> JobReport:
         if job.voice or job.standin:
             raise
         announcer, missing = _announcer(None, job.repertoire), True
+    announcer = announcer.for_areas(job.areas)
     if job.work is Work.WARM_UP:
         _warm_up(job.recipe, announcer)
         return JobReport(voice_missing=missing)

@@ -2,10 +2,10 @@
 
 import codecs
 import re
-import unicodedata
 from collections.abc import Sequence
 
 from broadcastd.errors import BroadcastError
+from broadcastd.japanese.typed import LINK, has_words, normalised
 from broadcastd.messages import msg
 from broadcastd.programmes.kind import Description, Document, Occasion, ProgrammeKind
 from broadcastd.script.model import Item, Script
@@ -16,7 +16,7 @@ MAX_CHARACTERS = 20_000  # about an hour of speech
 
 Paragraphs = tuple[tuple[str, ...], ...]
 
-_SENTENCE = re.compile(r"[^。!?\n]+[。!?]*[」』)]*")
+_SENTENCE = re.compile(rf"(?:{LINK}|[^。!?\n])+[。!?]*[」』)]*")
 
 
 class PlainText(ProgrammeKind[Paragraphs]):
@@ -27,7 +27,7 @@ class PlainText(ProgrammeKind[Paragraphs]):
         return False
 
     def parse(self, raw: bytes, *, by_hand: bool = False) -> Document[Paragraphs]:
-        text = unicodedata.normalize("NFKC", _decode(raw))
+        text = normalised(_decode(raw))
         if len(text) > MAX_CHARACTERS:
             raise BroadcastError(
                 msg(
@@ -36,7 +36,7 @@ class PlainText(ProgrammeKind[Paragraphs]):
                 )
             )
         blocks = re.split(r"\n\s*\n", "\n".join(text.splitlines()))
-        paragraphs = tuple(filter(None, map(_sentences_in, blocks)))
+        paragraphs = _paragraphs(blocks)
         if not paragraphs:
             raise BroadcastError(msg("There is nothing to say: the text has no words."))
         return Document(raw, paragraphs)
@@ -69,8 +69,22 @@ def _decode(raw: bytes) -> str:
     raise BroadcastError(msg("It is not text in UTF-8 or Shift_JIS. Save it as UTF-8."))
 
 
-def _sentences_in(paragraph: str) -> tuple[str, ...]:
-    return tuple(text.strip() for text in _SENTENCE.findall(paragraph) if re.search(r"\w", text))
+def _paragraphs(blocks: Sequence[str]) -> Paragraphs:
+    """A line with nothing to say, such as a URL, joins a sentence, which then reports it."""
+    paragraphs: list[list[str]] = []
+    unspoken = ""
+    for block in blocks:
+        own = []
+        for text in (each.strip() for each in _SENTENCE.findall(block)):
+            if has_words(text):
+                own.append(f"{unspoken} {text}".lstrip())
+                unspoken = ""
+            elif re.search(r"\w", text):
+                unspoken += f" {text}"
+        paragraphs += [own] if own else []
+    if paragraphs:
+        paragraphs[-1][-1] += unspoken
+    return tuple(map(tuple, paragraphs))
 
 
 KIND = PlainText()

@@ -5,7 +5,7 @@ import soundfile
 
 from broadcastd.errors import BroadcastError
 from broadcastd.programmes import KINDS, kind_named, recognise
-from tests.support.bulletins import TEXT
+from tests.support.bulletins import TEXT, repertoire
 
 NOTICE = "港からのお知らせです。明日は、１０時に開きます！\r\n\r\n桟橋は使えません\r\n"
 SENTENCES = ["港からのお知らせです。", "明日は、10時に開きます!", "桟橋は使えません"]
@@ -50,3 +50,11 @@ def test_read_and_render_speak_a_text(cli, default_voice, tmp_path):
     cli("render", *options, "-o", sound, "--duration", 9, "--cues", cues, input=NOTICE)
     assert soundfile.info(sound).duration == 9
     assert [cue["text"] for cue in json.loads(cues.read_text()) if not cue["dropped"]] == SENTENCES
+
+
+def test_a_line_with_nothing_to_say_is_reported_with_its_neighbour():
+    raw = "★★★\nhttps://example.jp/?a=1\n断水します。\n한국\n".encode()
+    kind = kind_named("text")
+    (sentence,) = kind.write([kind.parse(raw)], None, repertoire()).sentences
+    assert sentence.kana == "ダンスイシマス。"
+    assert [t for p in sentence.phrases for t in p.left_out] == ["https://example.jp/?a=1", "한국"]

@@ -27,7 +27,7 @@ export async function wordButtons(programme, sentence) {
           word.text,
         );
         button.classList.toggle("corrected", word.correction !== null);
-        button.classList.toggle("guess", word.guessed);
+        button.classList.toggle("guess", word.doubtful);
         button.onclick = () => open({ programme, sentence, phrase, words, from: at, to: at + 1 });
         return button;
       }),

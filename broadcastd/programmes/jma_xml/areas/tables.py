@@ -69,11 +69,15 @@ class _Table:
     def __init__(self) -> None:
         self.rows: dict[tuple[AreaType, str], _Row] = {}
         self.readings: dict[tuple[str, str], str] = {}  # by code and name
+        self.other_readings: dict[str, str] = {}  # of epicentres and volcanoes, which are no areas
         self.by_key: dict[str, dict[Place, None]] = defaultdict(dict)
         self.offices: dict[str, str] = {}  # the name of the one that forecasts for each region
         for kind, code, name, reading, prefecture, regions, town in lines("areas.tsv"):
             if kind == "office":
                 self.offices[code] = name
+                continue
+            if kind == "name":
+                self.other_readings[name] = reading
                 continue
             self.readings[code, name] = reading
             if kind != "alias":
@@ -98,7 +102,7 @@ def reading_near(name: str, place: Place | None) -> str | None:
         each for each in found if place and each.name == name and each.code[:2] == place.code[:2]
     ]
     readings = {reading(each) for each in near or found if each.name == name}
-    return readings.pop() if len(readings) == 1 else None
+    return readings.pop() if len(readings) == 1 else table().other_readings.get(name)
 
 
 def surroundings(area: Place) -> list[Place]:

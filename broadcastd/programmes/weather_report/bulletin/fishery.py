@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from functools import partial
 
 from broadcastd.errors import BroadcastError
-from broadcastd.japanese.spelling import REWRITES, TELEPHONE
+from broadcastd.japanese.spelling import REWRITES
+from broadcastd.japanese.typed import DASHES
 from broadcastd.messages import msg
 from broadcastd.programmes.weather_report.bulletin import limits
 from broadcastd.programmes.weather_report.bulletin.model import Problem
@@ -33,6 +34,11 @@ _MINUTES = range(60)
 _WIND_SPEED = limits.WIND_SPEED_MS
 
 _STRAY = r"(?:(?!hPa)(?<!h)(?<!hP)[^\d\sぁ-ヿ一-龥々、。()「」.%~〜-])"
+_TELEPHONE = (
+    rf"(?<![0-9.{DASHES}])(?:0[0-9]{{1,4}}[{DASHES}][0-9]{{1,4}}[{DASHES}][0-9]{{3,4}}|0[0-9]{{9,10}}"
+    rf"|(?:(?<=電話)|(?<=電話は)|(?<=電話番号)|(?<=電話番号は)|(?<=郵便番号)|(?<=内線))"
+    rf"[0-9]{{2,}}(?:[{DASHES}][0-9]+)*(?!番))(?![0-9])"
+)
 _GARBLED = re.compile(
     rf"[\d.]*[{DAMAGE}\x00-\x1f\x7f-\x9f\ue000-\uf8ff][\d.]*"  # bytes that were no text
     rf"|[\d.]+(?:{_STRAY}+[\d.]*)+|{_STRAY}+[\d.]+"  # 9?0
@@ -175,7 +181,7 @@ def screened(sentence: SourceText, problems: list[Problem]) -> str:
         return rule.instead
 
     # A telephone number is long and has dashes, and is not garbled for that.
-    if garbled := _GARBLED.search(re.sub(TELEPHONE, lambda m: "話" * len(m[0]), sentence.text)):
+    if garbled := _GARBLED.search(re.sub(_TELEPHONE, lambda m: "話" * len(m[0]), sentence.text)):
         where = sentence[max(garbled.start() - 4, 0) :]
         message = msg(
             "{excerpt} is garbled; the sentence is announced as unavailable.",

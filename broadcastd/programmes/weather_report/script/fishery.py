@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from broadcastd.errors import BroadcastError
+from broadcastd.japanese.reading import refuse_left_out
 from broadcastd.japanese.words import Break, Phrase
 from broadcastd.messages import msg
 from broadcastd.programmes.weather_report.bulletin.fishery import DAMAGE, points_back
@@ -99,6 +100,7 @@ def _sentence(text: str, repertoire: Repertoire) -> Sentence:
             phrases = repertoire.grammar.match(text).phrases
         except NoMatch as error:
             phrases, mismatch = repertoire.read(text), str(error)
+            refuse_left_out(phrases)
     except BroadcastError as error:
         return _withheld(text, repertoire.wording.say("fishery.unreadable"), str(error))
     values = frozenset(at for at, phrase in enumerate(phrases) if re.search(r"\d", phrase.text))
