@@ -51,12 +51,13 @@ def _agency_names(towns: Collection[Place]) -> Iterator[Name]:
         nearness = Nearness.NEAR if is_near else Nearness.FAR
         nearness = Nearness.TOWN if is_near and code in codes else nearness
         yield Name(text, reading, nearness, within=prefecture)
+        kana = re.sub("['/]", "", reading)
         if nearness is Nearness.TOWN or text.endswith(("地方", "地域")):
-            yield from _without_suffix(text, re.sub("['/]", "", reading), nearness)
+            yield from _without_suffix(text, kana, nearness)
         # Prose may name an epicentre without its prefecture: 上中越沖.
-        inner, rest = re.fullmatch("...?県(.{3,})", text), re.fullmatch(".+?ケン/(.+)", reading)
+        inner, rest = re.fullmatch("...?県(.{3,})", text), re.fullmatch(".+?ケン(.+)", kana)
         if inner and rest and kind == "name":
-            yield Name(inner[1], rest[1], Nearness.INFERRED)
+            yield Name(inner[1], rest[1], Nearness.INFERRED, is_spelled=True)
 
 
 def _districts(towns: Collection[str]) -> Iterator[Name]:
