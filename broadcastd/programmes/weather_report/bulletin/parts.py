@@ -19,8 +19,20 @@ _STAMP = (
     r"(?:正午|(?P<half>午前|午後)?(?P<hour>\d{1,2})時(?:00分)?)"
 )
 _MARK = f"(?:{CORRECTION})?"
+_OPEN, _CLOSE = r"(【\[<〔「《", r")】\]>〕」》"
+_USUAL_REMARK = r"[*※]?(?:臨時|再送|再掲|続報)[版便報]?|第\d{1,2}[報版]"
+# Any few words in brackets, unless they are the date or the part's number.
+_REMARK = rf"[{_OPEN}](?:(?!その|\d[月日])[^{_OPEN}{_CLOSE}]){{1,20}}[{_CLOSE}]"
+_REMARKS = f"(?:{CORRECTION}|{_USUAL_REMARK}|{_REMARK}){{0,3}}"
+_NOT_REAL = re.compile(
+    "訓練|試験|テスト|(?i:test)|練習|演習|見本|サンプル|(?<!定)例|案|下書|仮"
+    "|取り?消|撤回|無効|中止|禁止|不可"
+)
 _HEADER = re.compile(
-    rf"{_MARK}{TITLE}(?:放送)?(?:原稿)?{_MARK}\(?その(?P<number>[12一二])\)?{_MARK}(?:{_STAMP})?"
+    rf"{_MARK}{TITLE}{_REMARKS}(?:放送)?(?:原稿)?{_REMARKS}"
+    rf"\(?その(?P<number>[12一二])\)?{_REMARKS}(?:{_STAMP})?"
+    # After the date, other words in brackets may belong to the text.
+    rf"(?:[{_OPEN}](?:{_USUAL_REMARK}|{_NOT_REAL.pattern})[{_CLOSE}])?"
     # A mark that a place's name follows belongs to that row.
     rf"(?:{CORRECTION}(?!{'|'.join(STATIONS)}|[しいでさの]))?"
 )
@@ -54,10 +66,23 @@ def find_parts(text: str) -> list[Part]:
         body = whole[header.end() : end]
         # A mail's subject or a page's heading may repeat the header with only a greeting under it.
         if _HAS_CONTENT.search(body.text) or end == len(whole.text):
+            _refuse_unless_real(header, whole)
             number = 1 if header["number"] in "1一" else 2
             corrected = bool(re.search(CORRECTION, header[0]))
             parts.append(Part(number, _date(header, whole), body, corrected))
     return parts
+
+
+def _refuse_unless_real(header: re.Match[str], source: SourceText) -> None:
+    if remark := _NOT_REAL.search(header[0]):
+        raise BroadcastError(
+            msg(
+                "The title on line {line} says {remark}, so this may not be a real bulletin. "
+                "If it is one, take the remark out.",
+                line=source.origins[header.start() + remark.start()].line,
+                remark=remark[0],
+            )
+        )
 
 
 def content(part: Part) -> SourceText:

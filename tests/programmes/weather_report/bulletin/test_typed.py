@@ -205,3 +205,30 @@ def test_only_a_file_given_by_hand_may_lack_its_last_stop(tmp_path):
         load_bulletin(tmp_path)
     with pytest.raises(BroadcastError, match="mid-sentence"):
         parse(text[:-12], by_hand=True)
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        *(("原稿", f"原稿{remark}") for remark in ("（臨時）", "【再送】", " 臨時 ", "（第２報）")),
+        *(("原稿", f"原稿{remark}") for remark in ("(定例)", "（台風臨時版）（再送）")),
+        ("気象通報", "気象通報（臨時）"),
+        ("その2", "その2（臨時）"),
+        ("20日正午\n", "20日正午（臨時）\n"),
+    ],
+)
+def test_a_remark_in_the_title_changes_nothing(old, new):
+    assert old in TEXT
+    assert said(TEXT.replace(old, new)) == said(TEXT)
+
+
+def test_a_remark_may_say_that_the_part_is_a_correction():
+    title = "漁業気象通報放送原稿（臨時・訂正） その１ 2020年10月20日正午"
+    assert naha(f"{TEXT}{title}\n{NEW}\n{END}") == naha(with_row("那覇", NEW))
+
+
+@pytest.mark.parametrize("remark", ["訓練", "試験", "テスト", "取消", "案"])
+@pytest.mark.parametrize("before", ["原稿", "20日正午"])
+def test_a_title_that_says_it_is_not_real_is_refused(before, remark):
+    with pytest.raises(BroadcastError, match=f"says {remark}, so this may not be a real"):
+        parse(TEXT.replace(before, f"{before}（{remark}）"))
