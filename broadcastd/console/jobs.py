@@ -37,10 +37,13 @@ def draw_chart(document: str, folder: str) -> Json:
     return {"chart": chart}
 
 
-def speak_phrase(phrase: list[Any], voice: str | None, repertoire: str, lean: bool) -> Json:
+def speak_phrase(
+    phrase: list[Any], readings: list[list[str]], voice: str | None, repertoire: str, lean: bool
+) -> Json:
     """With the voice that is on air, which is the stand-in if the station's own cannot be had."""
     from broadcastd.data import NEUTRAL
     from broadcastd.dsp.audio import SAMPLE_RATE, to_pcm
+    from broadcastd.japanese.corrections import Correction, correct
     from broadcastd.japanese.words import Phrase
     from broadcastd.soundfiles import wav_bytes
     from broadcastd.synthesis.router import Router
@@ -53,7 +56,8 @@ def speak_phrase(phrase: list[Any], voice: str | None, repertoire: str, lean: bo
         )
     except BroadcastError:
         router = Router(None)
-    audio = router.speak(Phrase.from_json(phrase), NEUTRAL).audio
+    corrected = correct(Phrase.from_json(phrase), [Correction(*each) for each in readings])
+    audio = router.speak(corrected, NEUTRAL).audio
     pcm = to_pcm(audio).tobytes()
     return {"wav": base64.b64encode(wav_bytes(pcm, SAMPLE_RATE)).decode()}
 

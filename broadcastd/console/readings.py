@@ -3,6 +3,7 @@
 import asyncio
 import base64
 from collections.abc import Sequence
+from dataclasses import astuple
 from pathlib import Path
 
 from aiohttp import web
@@ -41,10 +42,14 @@ class ReadingRoutes:
             raise Refusal(
                 "bad_request", msg("That cannot be spoken: {error}.", error=error)
             ) from error
+        readings = [*settings.readings, trial]
+        if correct(phrase, readings) == correct(phrase, settings.readings):
+            readings.pop()  # nothing is changed yet, so it is heard as it is on air
         async with self._one_job:
             reply = await run_job(
                 "preview",
-                phrase=correct(phrase, [*settings.readings, trial]).as_json(),
+                phrase=phrase.as_json(),
+                readings=[astuple(each) for each in readings],
                 voice=settings.voice.path and str(settings.voice.path),
                 repertoire=str(settings.voice.repertoire),
                 lean=settings.lean_voice,

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from enum import StrEnum
+from enum import IntEnum, StrEnum
 from typing import Any, Self
 
 
@@ -17,6 +17,7 @@ class Word:
     guessed: bool = False  # the reading came from neither our lexicon nor our number rules
     doubtful: bool = field(default=False, compare=False)  # an operator should check its reading
     is_name: bool = field(default=False, compare=False)  # of a place in the tables; not stored
+    is_corrected: bool = field(default=False, compare=False)  # by the station; it must be heard so
 
 
 class Break(StrEnum):
@@ -27,6 +28,15 @@ class Break(StrEnum):
     STOP = "。"
 
 
+class Clarity(IntEnum):
+    """How a phrase may be put together in a voice that is the stand-in's own."""
+
+    ANY = 0
+    WHOLE_WORDS = 1  # no word is made of pieces
+    UNSPLICED = 2  # every word was recorded in its place, or else the stand-in reads
+    DIRECT = 3  # the stand-in reads
+
+
 @dataclass(frozen=True, slots=True)
 class Phrase:
     """What is said from one silence to the next."""
@@ -35,6 +45,7 @@ class Phrase:
     end: Break = Break.COMMA
     node: str | None = None  # the template node that it matched; the name survives edits elsewhere
     left_out: tuple[str, ...] = field(default=(), compare=False)  # of the text; not stored
+    clarity: Clarity = field(default=Clarity.ANY, compare=False)
 
     @property
     def text(self) -> str:
@@ -49,12 +60,14 @@ class Phrase:
         for stored, word in zip(words, self.words, strict=True):
             if word.doubtful:
                 stored.append(True)
-        return [words, self.end.value, self.node]
+        phrase = [words, self.end.value, self.node]
+        return [*phrase, self.clarity.value] if self.clarity else phrase
 
     @classmethod
     def from_json(cls, stored: list[Any]) -> Self:
-        words, end, node = stored
-        return cls(tuple(Word(*word) for word in words), Break(end), node)
+        words, end, node, *clarity = stored
+        said = tuple(Word(*word) for word in words)
+        return cls(said, Break(end), node, clarity=Clarity(clarity[0] if clarity else 0))
 
 
 def text_of(phrases: Iterable[Phrase], *, marks: bool = False) -> str:

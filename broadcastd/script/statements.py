@@ -13,6 +13,7 @@ from broadcastd.japanese.reading import refuse_left_out
 from broadcastd.japanese.typed import is_decoration
 from broadcastd.japanese.words import Break, Phrase
 from broadcastd.messages import msg
+from broadcastd.script.clarity import marked
 from broadcastd.script.filling import Filling, fill
 from broadcastd.script.model import ANNOUNCEMENT, Item, Script, Sentence
 from broadcastd.script.repertoire import Repertoire
@@ -68,7 +69,7 @@ class Passage:
 def read_out(text: str, section: str, repertoire: Repertoire) -> Sentence:
     """One sentence of a user's text."""
     try:
-        return Sentence.of_prose(section, text, _with_stop(repertoire.read(text)))
+        return Sentence.of_prose(section, text, marked(_with_stop(repertoire.read(text))))
     except BroadcastError as error:
         raise BroadcastError(msg("In 「{text}」: {error}", text=text[:30], error=error)) from error
 
@@ -80,7 +81,8 @@ def sentences_of(
     sentences = []
     for statement in statements:
         try:
-            sentences.append(Sentence.of_prose(section, *_worded(statement, part, repertoire)))
+            text, phrases = _worded(statement, part, repertoire)
+            sentences.append(Sentence.of_prose(section, text, marked(phrases)))
         except BroadcastError as error:
             _, notice = _worded(say("unreadable"), part, repertoire)
             withheld = Sentence.of_prose(section, statement.text, notice)

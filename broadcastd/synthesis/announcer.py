@@ -11,9 +11,12 @@ import numpy as np
 from broadcastd.data import NEUTRAL, VOICES
 from broadcastd.dsp.audio import SAMPLE_RATE, Audio
 from broadcastd.japanese.corrections import Correction, correct
-from broadcastd.japanese.words import Break, Phrase, kana_of
+from broadcastd.japanese.unheard import unheard
+from broadcastd.japanese.words import Break, Phrase, kana_of, text_of
 from broadcastd.messages import msg
 from broadcastd.programmes import DEFAULT_KIND, kind_named, names_for
+from broadcastd.script.clarity import marked
+from broadcastd.script.model import split_at_stops
 from broadcastd.script.repertoire import Repertoire
 from broadcastd.synthesis.router import Router, weakest
 from broadcastd.voice.store import Voice
@@ -54,7 +57,8 @@ class Announcer:
         phrases = self.repertoire.read(text)
         if all(phrase.node for phrase in phrases):
             return phrases
-        return kind_named(DEFAULT_KIND).as_recorded(text, self.repertoire) or phrases
+        recorded = kind_named(DEFAULT_KIND).as_recorded(text, self.repertoire)
+        return recorded or tuple(p for each in split_at_stops(phrases) for p in marked(each))
 
     def say(
         self,
@@ -66,8 +70,18 @@ class Announcer:
     ) -> Speech:
         """At the reference loudness and an ordinary pace."""
         self.router.require_styles([style])
+        return self.speak(self.read(text), engine=engine, style=style, readings=readings)
+
+    def speak(
+        self,
+        uncorrected: Sequence[Phrase],
+        *,
+        engine: str | None = None,
+        style: str = NEUTRAL,
+        readings: Sequence[Correction] = (),
+    ) -> Speech:
         router = self.router.only(engine) if engine else self.router
-        phrases = [correct(phrase, readings) for phrase in self.read(text)]
+        phrases = [correct(phrase, readings) for phrase in uncorrected]
         placed = zip(phrases, router.places(phrases), strict=True)
         spoken = [router.speak(phrase, style, places) for phrase, places in placed]
         pauses = [_PAUSE_SECONDS[phrase.end] for phrase in phrases[:-1]]
@@ -78,14 +92,15 @@ class Announcer:
         warnings = dict.fromkeys(warning for each in spoken for warning in each.warnings)
         for left_out in (each for phrase in phrases for each in phrase.left_out):
             warnings[msg("Left out: {text!r}", text=left_out)] = None
-        if change := voice_change(self.voice, used, text):
+        warnings |= dict.fromkeys(unheard(uncorrected, readings))
+        if change := voice_change(self.voice, used, text_of(phrases)):
             warnings[change] = None
         return Speech(np.concatenate(pieces), kana_of(phrases), used, tuple(warnings))
 
 
 def voice_change(voice: Voice | None, engine: str, text: str) -> str | None:
     """A warning, if listeners would hear the stand-in break in on another speaker."""
-    if voice and engine == "standin" and voice.speaker != "standin":
+    if voice and engine == "standin" and not voice.is_stand_ins:
         return msg(
             "The synthetic stand-in speaks in 「{text}」: the voice cannot say all of it.",
             text=text[:30],

@@ -1,6 +1,6 @@
 """From a script to a programme on disk, levelled and ready for air."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from itertools import accumulate
 from pathlib import Path
@@ -11,6 +11,7 @@ from broadcastd.data import NEUTRAL
 from broadcastd.dsp.audio import REFERENCE_LUFS, amplitude
 from broadcastd.dsp.loudness import limited
 from broadcastd.japanese.corrections import Correction
+from broadcastd.japanese.unheard import unheard
 from broadcastd.japanese.words import Phrase
 from broadcastd.messages import msg
 from broadcastd.playout import programme
@@ -46,6 +47,8 @@ def produce(
             closing = session.item(script.abridged_closing)
         if script.repeat_notice:
             notice = session.sentence(script.repeat_notice, ANNOUNCEMENT)
+        phrases = [phrase for sentence in script.sentences for phrase in sentence.phrases]
+        session.warnings += unheard(phrases, readings, only_faults=True)
         info = {
             "observed_at": script.issued_at and script.issued_at.isoformat(),
             "freshness": script.freshness,
@@ -91,7 +94,7 @@ class _Session:
         self._styles = {name: style for name, style in styles.items() if style in router.styles}
         self._gain = np.float32(amplitude(loudness_lufs - REFERENCE_LUFS + _PAUSES_LU))
         self._ceiling = true_peak_dbtp - _STRETCH_HEADROOM_DB
-        self._stored: dict[tuple[Phrase, str, Places], tuple[programme.Clause, str]] = {}
+        self._stored: dict[Hashable, tuple[programme.Clause, str]] = {}
 
     def item(self, item: Item) -> programme.SpokenItem:
         return programme.SpokenItem(
@@ -127,9 +130,11 @@ class _Session:
         return programme.SpokenSentence(clauses, describe(sentence, engine), sentence.needs)
 
     def _clause(self, phrase: Phrase, style: str, places: Places) -> tuple[programme.Clause, str]:
-        if (phrase, style, places) not in self._stored:
+        # Equal phrases may differ in these marks, which change the sound.
+        key = phrase, style, places, phrase.clarity, *(word.is_corrected for word in phrase.words)
+        if key not in self._stored:
             audio, engine, warnings = self._router.speak(phrase, style, places)
             self.warnings += warnings
             audio = limited(audio * self._gain, self._ceiling)
-            self._stored[phrase, style, places] = self._writer.clause(audio), engine
-        return self._stored[phrase, style, places]
+            self._stored[key] = self._writer.clause(audio), engine
+        return self._stored[key]

@@ -10,7 +10,7 @@ from broadcastd.dsp.audio import Audio
 from broadcastd.dsp.picola import FASTEST, SLOWEST, stretch
 from broadcastd.dsp.repitch import transposed
 from broadcastd.errors import BroadcastError
-from broadcastd.japanese.words import Phrase
+from broadcastd.japanese.words import Clarity, Phrase
 from broadcastd.messages import msg
 from broadcastd.synthesis.corpus import Corpus
 from broadcastd.synthesis.engines import ENGINES, Engine, Rendition
@@ -25,6 +25,13 @@ from broadcastd.voice.speakers.standin import STYLES
 from broadcastd.voice.store import Voice
 
 _BY_COST = (HalfphoneEngine.name, SequenceEngine.name)
+_RECORDED = (CompilationEngine.name, TemplateEngine.name)
+# For a voice that is the stand-in's own. The other engines come after these, in case they fail.
+_CLEAREST = {
+    Clarity.WHOLE_WORDS: (*_RECORDED, SpliceEngine.name, StandInEngine.name),
+    Clarity.UNSPLICED: (*_RECORDED, StandInEngine.name),
+    Clarity.DIRECT: (StandInEngine.name,),
+}
 
 
 class Spoken(NamedTuple):
@@ -132,13 +139,24 @@ class Router:
 
     def _order(self, phrase: Phrase) -> Iterator[str]:
         """Lazy, so that costs are measured only for a phrase that gets that far."""
-        for name in self._names if self.voice else {StandInEngine.name} & set(self._names):
+        for name in self._allowed(phrase):
             if name == CompilationEngine.name and phrase.node:
                 continue  # a stock phrase has another intonation than a template's
             if name not in _BY_COST or len(self._names) == 1:
                 yield name
             elif name == _BY_COST[0]:
                 yield from sorted(_BY_COST, key=lambda name: self._cost(name, phrase))
+
+    def _allowed(self, phrase: Phrase) -> Iterable[str]:
+        if not self.voice:
+            return {StandInEngine.name} & set(self._names)
+        names = self._names
+        if self.voice.is_stand_ins and names == ENGINES:
+            names = tuple(dict.fromkeys((*_CLEAREST.get(phrase.clarity, ()), *ENGINES)))
+        if self.voice.synthetic and any(word.is_corrected for word in phrase.words):
+            # A machine's takes may not have the accents of their lines.
+            return [name for name in names if name not in _RECORDED]
+        return names
 
     def _cost(self, name: str, phrase: Phrase) -> float:
         try:
@@ -151,6 +169,16 @@ class Router:
         return StandInEngine() if name == StandInEngine.name else getattr(self.engines, name)
 
     def _refusal(self, phrase: Phrase) -> BroadcastError:
+        corrected = [word.text for word in phrase.words if word.is_corrected]
+        if corrected and set(self._names) <= set(_RECORDED):
+            return BroadcastError(
+                msg(
+                    "The {name} engine only plays recordings, and has none of {word} as corrected. "
+                    "Leave the choice of engine open.",
+                    name=self._names[0],
+                    word=corrected[0],
+                )
+            )
         return BroadcastError(
             msg(
                 "The {names} engine cannot say 「{text}」 with this voice. "

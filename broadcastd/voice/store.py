@@ -73,6 +73,11 @@ class Voice:
         """The voice's own copy of the templates, lists and wording that it was built for."""
         return self.path / REPERTOIRE
 
+    @property
+    def is_stand_ins(self) -> bool:
+        """The stand-in can then read any word, and listeners hear the same speaker."""
+        return self.speaker == "standin"
+
     @cached_property
     def said(self) -> tuple[Phrase, ...]:
         """What each row of `phrases` says."""

@@ -109,8 +109,9 @@ def test_render_writes_the_chime_and_the_words_at_their_own_length(cli, default_
     assert [call[1]["text"], call[-1]["text"]] == [FLEE, FLEE]
     assert call[1]["end"] - chime[-1] < 5
     assert call[-1]["end"] - call[0]["start"] < CALL_SECONDS
-    assert {each["engine"] for each in call} <= {"template", "splice"}
-    assert {each["engine"] for each in (*call[:2], call[-1])} == {"template"}
+    assert {each["engine"] for each in call} <= {"template", "splice", "standin"}
+    engines = [each["engine"] for each in (*call[:2], call[-1])]
+    assert engines == ["standin", "template", "template"]  # the hazard, and the calls to flee
     assert len(audio) / rate == pytest.approx(cues[-1]["end"], abs=0.1)
 
     padded, _, same_cues, _ = render("--duration", 200)
@@ -174,7 +175,8 @@ def test_a_call_lasts_at_most_20_seconds(announcer, tmp_path, name, is_behind):
     texts = [cue.info["text"] for cue in cues]
     assert cues[-1].end - cues[0].start <= CALL_SECONDS
     assert not any(cue.dropped or cue.cut for cue in cues)
-    assert "standin" not in {cue.info["engine"] for cue in cues}
+    assert cues[0].info["engine"] == "standin"  # it names the hazard
+    assert not {"halfphone", "sequence"} & {cue.info["engine"] for cue in cues}
     if first.calls_to_flee:
         assert [texts[1], texts[-1]] == [FLEE, FLEE]
         assert cues[1].end - cues[0].start < 4.5  # the first word follows the chime within 0.5 s

@@ -10,6 +10,7 @@ import numpy as np
 from broadcastd.data import NEUTRAL
 from broadcastd.dsp.join import joined
 from broadcastd.japanese.words import Phrase
+from broadcastd.synthesis.accenting import corrected_accents, with_accent
 from broadcastd.synthesis.corpus import Corpus, Positions
 from broadcastd.synthesis.digits import Digit
 from broadcastd.synthesis.engines import Rendition
@@ -49,8 +50,14 @@ class PhoneEngine(ABC):
         """For each phone, the rows of `Voice.phones` that say its first and its second half."""
 
     def speak(self, phrase: Phrase, style: str, places: Places = NOWHERE) -> Rendition:
-        _, halves = self._chosen(phrase, style)
-        return Rendition(joined(self._corpus.pieces(*self._spans(halves))), style)
+        targets, halves = self._chosen(phrase, style)
+        starts, ends = self._spans(halves)
+        audio = joined(self._corpus.pieces(starts, ends))
+        for accent in corrected_accents(phrase):
+            bounds = np.append(0, ends - starts).cumsum()[::2]
+            bounds = bounds * len(audio) // bounds[-1]  # each join has moved them a little
+            audio = with_accent(audio, bounds, accent, targets.pitch[accent.lasts])
+        return Rendition(audio, style)
 
     def cost(self, phrase: Phrase) -> float:
         """Measured in the neutral style, so that a style never changes the engine."""

@@ -6,7 +6,7 @@ the costs and the search are ours. `waveform_editing` then makes one word of the
 """
 
 import hashlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate, groupby, pairwise
 from pathlib import Path
 from typing import NamedTuple
@@ -18,11 +18,13 @@ from broadcastd.dsp.features import Floats
 from broadcastd.dsp.join import Piece, joined
 from broadcastd.files import replacing
 from broadcastd.japanese.kana import phonemes
-from broadcastd.japanese.words import Phrase
+from broadcastd.japanese.words import Clarity, Phrase
 from broadcastd.messages import msg
+from broadcastd.synthesis.accenting import Accent, corrected_accents
 from broadcastd.synthesis.corpus import Corpus, distances
 from broadcastd.synthesis.digits import Digit
 from broadcastd.synthesis.engines import Rendition
+from broadcastd.synthesis.engines.standin import read_whole
 from broadcastd.synthesis.engines.template import TemplateEngine, in_one_style, word_pieces
 from broadcastd.synthesis.search import Costs, cheapest_path
 from broadcastd.synthesis.waveform_editing import (
@@ -95,11 +97,8 @@ class SpliceEngine:
         for run in self._runs(phrase):
             if run.recorded:
                 pieces += word_pieces(voice, self._template.select(recorded[run.words], places))
-            elif (kept := _kept_path(voice, run, targets.style)).exists():
-                with refusing_damage(kept, msg("Delete it, and the word is spliced afresh.")):
-                    pieces.append(_without_margins(to_audio(np.load(kept, allow_pickle=False))))
             else:
-                pieces += self._new_words(targets, run.phones, self._corpus.digits.find(phrase))
+                pieces += self._unrecorded(phrase, run, targets)
         return Rendition(joined(pieces), style)
 
     def keep(self, phrase: Phrase) -> Iterator[str]:
@@ -115,36 +114,64 @@ class SpliceEngine:
                     np.save(draft, to_pcm(self.word(targets, run.phones)))
             yield path.name
 
-    def word(self, targets: Targets, span: range) -> Audio:
+    def word(self, targets: Targets, span: range, accents: Sequence[Accent] = ()) -> Audio:
         """These phones of the targets, with a MARGIN on each side."""
         phones = select(self._corpus, targets, span)
         word = spliced(self._corpus, phones)
-        if accent_differs(self._corpus, phones, targets, span):
+        if accents:
+            word = with_pattern(word, _corrected_pattern(targets, span, accents), targets, span)
+        elif accent_differs(self._corpus, phones, targets, span):
             pattern = borrowed_pattern(self._corpus, targets, span)
             word = with_pattern(word, pattern, targets, span)
         return timed(word, targets, span)
 
-    def _new_words(self, targets: Targets, span: range, digits: Sequence[Digit]) -> Iterator[Piece]:
+    def _unrecorded(self, phrase: Phrase, run: WordRun, targets: Targets) -> Iterable[Piece]:
+        voice = self._voice
+        accents = [each for each in corrected_accents(phrase) if each.phones.start in run.phones]
+        if not accents and (kept := _kept_path(voice, run, targets.style)).exists():
+            with refusing_damage(kept, msg("Delete it, and the word is spliced afresh.")):
+                return [_without_margins(to_audio(np.load(kept, allow_pickle=False)))]
+        wants_whole = voice.is_stand_ins and phrase.clarity >= Clarity.WHOLE_WORDS
+        if wants_whole and (whole := read_whole(phrase, run.phones, voice.styles[targets.style])):
+            return [whole]
+        return self._new_words(targets, run.phones, self._corpus.digits.find(phrase), accents)
+
+    def _new_words(
+        self, targets: Targets, span: range, digits: Sequence[Digit], accents: Sequence[Accent]
+    ) -> Iterator[Piece]:
         """A digit is played as it was recorded, and what lies between the digits is spliced."""
         corpus, start = self._corpus, span.start
         for digit in (digit for digit in digits if digit.phones.start in span):
             if start < digit.phones.start:
-                yield _without_margins(self.word(targets, range(start, digit.phones.start)))
+                yield _without_margins(
+                    self.word(targets, range(start, digit.phones.start), accents)
+                )
             first = corpus.best_recordings(digit, targets, 1)
             yield from corpus.pieces(corpus.start[first], corpus.end[first + len(digit.phones) - 1])
             start = digit.phones.stop
         if start < span.stop:
-            yield _without_margins(self.word(targets, range(start, span.stop)))
+            yield _without_margins(self.word(targets, range(start, span.stop), accents))
 
     def _runs(self, phrase: Phrase) -> Iterator[WordRun]:
         keys = unit_keys(phrase)
         bounds = [0, *accumulate(len(phonemes(word.kana)) for word in phrase.words)]
         known = [len(self._voice.recordings_of_unit(key)) > 0 for key in keys]
+        for accent in corrected_accents(phrase):
+            # It is made in one piece. A machine's takes may not have the accents of their lines.
+            if self._voice.synthetic or not all(known[at] for at in accent.words):
+                known[accent.words.start : accent.words.stop] = [False] * len(accent.words)
         for recorded, group in groupby(range(len(keys)), key=known.__getitem__):
             numbers = list(group)
             words = slice(numbers[0], numbers[-1] + 1)
             phones = range(bounds[words.start], bounds[words.stop])
             yield WordRun(words, keys[words], phones, recorded)
+
+
+def _corrected_pattern(targets: Targets, span: range, accents: Sequence[Accent]) -> Floats:
+    pitch = targets.pitch.copy()
+    for accent in accents:
+        pitch[accent.lasts] = accent.pattern(pitch[accent.lasts])
+    return pitch[[at for at in span if not sounds.CONSONANT[targets.context[at, Factor.SOUND]]]]
 
 
 def _without_margins(word: Audio) -> Piece:

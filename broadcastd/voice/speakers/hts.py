@@ -11,8 +11,10 @@ import threading
 from collections.abc import Sequence
 from ctypes import c_char_p, c_double, c_size_t, c_void_p
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from broadcastd.dsp.audio import Audio
 from broadcastd.dsp.features import Floats
@@ -26,13 +28,30 @@ _WARPING = 0.55
 _ENGINE_BYTES = 1 << 14  # far more than the structure HTS_Engine, which only C looks inside
 
 
+class Parameters(NamedTuple):
+    """A row for each of the vocoder's frames."""
+
+    cepstra: Floats
+    hertz: Floats  # 0 where unvoiced
+    low_pass: Floats
+    ends: NDArray[np.int64]  # the frame at which each label ends
+
+    def sound(self) -> Audio:
+        return vocode(self.cepstra, self.hertz, self.low_pass, _WARPING)
+
+
+def parameters(labels: Sequence[str], speed: float, semitones: float) -> Parameters | None:
+    """None where pyopenjtalk hides them."""
+    generator = _generator()
+    return generator.parameters(labels, speed, semitones) if generator else None
+
+
 def synthesize(labels: Sequence[str], speed: float, semitones: float) -> Audio:
     """On the scale of 16-bit samples."""
-    if not (generator := _generator()):
-        audio, _ = open_jtalk().synthesize(list(labels), speed=speed, half_tone=semitones)
-        return np.asarray(audio, np.float32)
-    cepstra, log_hertz, low_pass = generator.parameters(labels, speed, semitones)
-    return vocode(cepstra, np.exp(log_hertz[:, 0]), low_pass[0], _WARPING)
+    if generated := parameters(labels, speed, semitones):
+        return generated.sound()
+    audio, _ = open_jtalk().synthesize(list(labels), speed=speed, half_tone=semitones)
+    return np.asarray(audio, np.float32)
 
 
 class _ParameterGenerator:
@@ -48,8 +67,7 @@ class _ParameterGenerator:
             raise OSError(msg("the voice did not load"))
         self._call("set_fperiod", c_size_t(1))  # its own vocoder then makes one sample a frame
 
-    def parameters(self, labels: Sequence[str], speed: float, semitones: float) -> list[Floats]:
-        """For each stream, a row for each frame."""
+    def parameters(self, labels: Sequence[str], speed: float, semitones: float) -> Parameters:
         lines = (c_char_p * len(labels))(*(label.encode() for label in labels))
         with self._lock:
             self._call("set_speed", c_double(speed))
@@ -57,7 +75,13 @@ class _ParameterGenerator:
             if not self._call("synthesize_from_strings", lines, c_size_t(len(labels))) & 0xFF:
                 raise BroadcastError(msg("The stand-in could not read the phrase."))
             frames = self._call("get_total_frame")
-            return [self._stream(at, frames, width) for at, width in enumerate(_STREAM_WIDTHS)]
+            cepstra, log_hertz, low_pass = (
+                self._stream(at, frames, width) for at, width in enumerate(_STREAM_WIDTHS)
+            )
+            states = range(len(labels) * self._call("get_nstate"))
+            lengths = [self._call("get_state_duration", c_size_t(state)) for state in states]
+        ends = np.reshape(lengths, (len(labels), -1)).sum(axis=1).cumsum()
+        return Parameters(cepstra, np.exp(log_hertz[:, 0]), low_pass[0], ends)
 
     def _stream(self, number: int, frames: int, width: int) -> Floats:
         values = np.zeros(frames * width + 1, np.float32)  # fmemopen ends the data with a zero

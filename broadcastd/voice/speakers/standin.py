@@ -13,10 +13,10 @@ from broadcastd.errors import BroadcastError
 from broadcastd.japanese.accent import accent_phrases, nucleus
 from broadcastd.japanese.kana import moras
 from broadcastd.japanese.open_jtalk import open_jtalk
-from broadcastd.japanese.phones import devoiced
+from broadcastd.japanese.phones import devoiced, mora_phones
 from broadcastd.japanese.words import Break, Phrase, Word
 from broadcastd.messages import msg
-from broadcastd.voice.speakers.hts import synthesize
+from broadcastd.voice.speakers.hts import Parameters, parameters, synthesize
 
 
 @dataclass(frozen=True)
@@ -58,6 +58,16 @@ class StandIn:
             for utterance in utterances(phrases)
         ]
         return np.concatenate(readings) * np.float32(_SCALE)
+
+    def parameters(self, phrase: Phrase, style: str) -> Parameters | None:
+        """None unless they can be had, with a label for each phone between two silences."""
+        labels, delivery = self.labels([phrase]), STYLES[style]
+        if len(labels) != 2 + sum(map(len, mora_phones(phrase))):
+            return None
+        return parameters(labels, delivery.pace, delivery.semitones)
+
+    def sound(self, generated: Parameters) -> Audio:
+        return generated.sound() * np.float32(_SCALE)
 
     def labels(self, phrases: Sequence[Phrase]) -> list[str]:
         """Full-context labels. Open JTalk never sees our text, so it cannot read it otherwise."""
