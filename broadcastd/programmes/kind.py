@@ -2,7 +2,7 @@
 
 import hashlib
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
@@ -72,6 +72,7 @@ class Material(NamedTuple):
     templates: Sequence[Template] = ()
     phrases: Sequence[Phrase] = ()  # each is recorded whole
     usual: Sequence[UsualPhrase] = ()  # the commonest are recorded first
+    is_vital: Callable[[Phrase], bool] | None = None  # such phrases come even before those
 
 
 class ProgrammeKind(ABC, Generic[Content]):

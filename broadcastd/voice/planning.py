@@ -29,7 +29,11 @@ def planned(
     if style != NEUTRAL and not whole:
         return takes.expecting(style_lines(repertoire), style)
     expected = [take.line for take in takes.missing() if take.style == style]
-    lacking = partial(recording_script, repertoire, programmes=programmes, areas=areas)
+    # A machine reads every line in one sitting, so its order need not put anything first.
+    is_person = not takes.synthetic
+    lacking = partial(
+        recording_script, repertoire, programmes=programmes, areas=areas, vital_first=is_person
+    )
     # The planned lines may be printed already, so keep them while they still cover everything.
     if expected and not lacking([*have, *expected]).lines:
         return takes.expecting(expected, style)

@@ -53,9 +53,11 @@ def recording_script(
     share: bool = True,
     whole: bool = False,
     random: int | None = None,
+    vital_first: bool = True,
 ) -> RecordingScript:
     """What is left to record after `have`: for the templates, for compilation, and diphones.
 
+    With `vital_first` it begins with hazards, calls to act and the station's own names.
     The rest are baselines. Without `unify` no templates are merged, and without `share` each has
     recordings of its own. `whole` draws the fewest whole sentences, as the paper does, and
     `random` that many by chance.
@@ -70,9 +72,11 @@ def recording_script(
     # A rare unit may come from a stock line. A usual one is always read in a sentence.
     said = recorded | (_recorded(stock_lines) - common)
     lines: list[Line] = []
+    vital: dict[Recorded, float] = {}
     drawn: list[Clauses] = []
     wanted: set[Unit] = set()
     for material in materials:
+        earlier = len(lines)
         inventory = _inventory(material, common - recorded)
         wanted.update(inventory.numbers)
         if random is not None:
@@ -89,7 +93,13 @@ def recording_script(
                 drawn += clauses
                 lines += _lines_with_new_units(clauses, common, said)
         said |= _recorded(lines)
+        if vital_first and material.is_vital:
+            phrases = (phrase for line in lines[earlier:] for phrase in line.phrases)
+            vital |= {
+                unit: 1 for each in filter(material.is_vital, phrases) for unit in units(each)
+            }
     lines = _commonest_first([*lines, *stock_lines], uses, recorded)
+    lines = _vital_first(lines, vital, recorded)
     elapsed = accumulate(seconds_of(line.phrases) / 60 for line in lines)
     early = sum(minutes <= MINUTES_BEFORE_SUPPLEMENT for minutes in elapsed)
     lines[early:early] = supplement(repertoire, [*have, *lines[:early]])
@@ -171,6 +181,16 @@ def _stock_lines(
         count = max(len(finals), ceil(seconds_of(phrases) / STOCK_LINE_SECONDS))
         lines = ([*others[at::count], *finals[at : at + 1]] for at in range(count))
         yield from (Line.of(line) for line in lines if line)
+
+
+def _vital_first(lines: Sequence[Line], vital: Uses, recorded: set[Recorded]) -> list[Line]:
+    """The lines that give the vital units, and then the others in the order that they had."""
+    left, first = vital.keys() - recorded, []
+    for line in _commonest_first(lines, vital, recorded) if left else ():
+        if left & (adds := _recorded([line])):
+            first.append(line)
+            left -= adds
+    return list(dict.fromkeys([*first, *lines]))
 
 
 def _commonest_first(lines: Sequence[Line], uses: Uses, recorded: set[Recorded]) -> list[Line]:

@@ -1,13 +1,16 @@
 """What an announcer records for these programmes and a station's places."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from functools import partial
 
 from broadcastd.japanese.lexicon import Entry
 from broadcastd.japanese.reading import read_words
+from broadcastd.japanese.words import Phrase
 from broadcastd.programmes.jma_xml import areas
 from broadcastd.programmes.jma_xml.areas import AreaType, Place
 from broadcastd.programmes.jma_xml.script.draft import PART
 from broadcastd.programmes.kind import Material
+from broadcastd.script.clarity import is_vital
 from broadcastd.script.filling import words_read_as
 from broadcastd.script.repertoire import Repertoire
 
@@ -26,6 +29,7 @@ def material(repertoire: Repertoire, programmes: Sequence[str], own: Sequence[Pl
         spared.discard("5-sea")  # its warnings can break in
     places = [place for area in own for place in areas.spoken_for(area)]
     names = {place.name: words_read_as(place.name, areas.reading(place) or "") for place in places}
+    own_names = tuple(names)
     for office in (office for area in own for office in areas.offices(area)):
         names[office] = read_words(office, part.lexicon)
     if "forecast" in programmes:
@@ -34,4 +38,9 @@ def material(repertoire: Repertoire, programmes: Sequence[str], own: Sequence[Pl
             for point in areas.temperature_points(region, own):
                 names[point] = read_words(point, part.lexicon)
     entries = [Entry(name, words, 0) for name, words in names.items()]
-    return Material(part.grammar.with_words("place", entries).unrolled(without_files=spared))
+    templates = part.grammar.with_words("place", entries).unrolled(without_files=spared)
+    return Material(templates, is_vital=partial(_is_vital, own_names))
+
+
+def _is_vital(own_names: Collection[str], phrase: Phrase) -> bool:
+    return is_vital(phrase) or any(name in phrase.text for name in own_names)
