@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 import pytest
 
 from broadcastd.data import VOICES
+from broadcastd.japanese.words import Clarity
 from broadcastd.programmes.kind import Occasion
 from broadcastd.script.repertoire import Repertoire
 from broadcastd.synthesis.announcer import Announcer
@@ -43,11 +44,13 @@ def test_a_forecast_fills_its_slot_near_the_natural_rate_and_keeps_its_warning(f
     assert not any(cue.cut for cue in fit.heard)
 
 
-def test_all_but_the_agencys_prose_comes_from_recordings_or_spliced_names(router):
+def test_all_but_prose_and_hazards_comes_from_recordings_or_spliced_names(router):
     for pattern in ("VPFD51/*11_01*", "VPCY51/*07_01*", "*/*level5*", "VTSE41/*11_09*"):
         sentences = script_of([sample(pattern)]).sentences
-        engines = {preview(s, router)["engine"] for s in sentences if s.section != "overview"}
-        assert engines == {"template", "splice"}
+        for sentence in (each for each in sentences if each.section != "overview"):
+            names_hazard = sentence.phrases[0].clarity is Clarity.DIRECT
+            allowed = {"standin"} if names_hazard else {"template", "splice"}
+            assert preview(sentence, router)["engine"] in allowed, sentence.text
 
 
 def test_the_script_for_a_station_has_its_places_and_only_its_programmes():
