@@ -140,7 +140,13 @@ def occasion_of(
     settings: Settings, day: datetime | None, programme: str | None, areas: tuple[str, ...]
 ) -> Occasion:
     now = _time_of_broadcast(day, settings)
-    return Occasion(now, programme, areas or settings.areas, only_named=settings.only_named)
+    return Occasion(
+        now,
+        programme,
+        areas or settings.areas,
+        only_named=settings.only_named,
+        knots=settings.knots,
+    )
 
 
 def _time_of_broadcast(day: datetime | None, settings: Settings) -> datetime:

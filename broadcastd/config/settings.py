@@ -58,6 +58,7 @@ class JmaSettings(Section):
     feed: Source | None = None
     areas: tuple[Area, ...] = Field(min_length=1, max_length=200)
     only_named: bool = Field(default=False, strict=True)  # a town brings no coast and no region
+    knots: bool = Field(default=False, strict=True)  # marine winds in knots as well
     poll_seconds: Seconds = 60
 
     @field_validator("areas")
@@ -255,6 +256,10 @@ class Settings(Section):
     @property
     def only_named(self) -> bool:
         return self.jma is not None and self.jma.only_named
+
+    @property
+    def knots(self) -> bool:
+        return self.jma is not None and self.jma.knots
 
     def require_sources(self) -> None:
         """Only a station that goes on air needs them, so they are not checked on loading."""

@@ -60,6 +60,7 @@ class SpokenItem:
     reminder: SpokenSentence | None = None  # names the item again when speech resumes inside it
     short: tuple[SpokenSentence, ...] = ()  # the same values in fewer words; see script.Item
     optional: bool = False  # said only if there is time to spare
+    part: str = ""  # shared by neighbours that are skipped together; see script.Item
 
 
 @dataclass(frozen=True)
@@ -128,6 +129,7 @@ def _item(stored: dict[str, Any]) -> SpokenItem:
         stored["reminder"] and _sentence(stored["reminder"]),
         tuple(map(_sentence, stored.get("short", ()))),
         stored.get("optional", False),
+        stored.get("part", ""),
     )
 
 

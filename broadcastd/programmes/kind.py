@@ -46,6 +46,7 @@ class Occasion:
     areas: tuple[str, ...] = ()  # by name or code; none means all that the documents cover
     rehearsal: bool = False  # practice documents count, as they do under `run --practice`
     only_named: bool = False  # a town does not bring its coasts and its earthquake region
+    knots: bool = False  # marine winds are said in knots as well as in metres
     until: datetime | None = None  # the end of the slot, where that is on another day
     coverage: Mapping[str, Coverage] = field(default_factory=dict)  # by feed; a reading has none
     agency_now: datetime | None = None  # by the feed's server, where our clock differs from it

@@ -1,6 +1,6 @@
 """Says a template with given values: the reverse of matching a sentence."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 
@@ -12,18 +12,19 @@ from broadcastd.japanese.reading import read_words
 from broadcastd.japanese.words import Phrase
 from broadcastd.messages import msg
 from broadcastd.templates.graph import END, START, Form, Template
-from broadcastd.templates.variables import Element, Fixed, Numbers, Variable
+from broadcastd.templates.variables import Element, Fixed, Numbers, WordList
 
 # A variable's name, and a number or a word for it. A word may bring its reading: 那覇{ナ'ハ}.
 Filling = tuple[str, int | str]
 
 
 def fill(
-    template: Template, fillings: Sequence[Filling], lexicon: Lexicon
+    template: Template, fillings: Sequence[Filling], lexicon: Lexicon, lists: Mapping[str, WordList]
 ) -> tuple[str, tuple[Phrase, ...]]:
     """The text and phrases of the first way through the template that has these variables in turn.
 
     A value that its variable does not list still takes its place, and is spliced when spoken.
+    The readings in `lists` come before those of the template's own lists.
     """
     names = [name for name, _ in fillings]
 
@@ -54,7 +55,7 @@ def fill(
     text, phrases = "", []
     for form in forms:
         elements = [
-            v.elements[0] if isinstance(v, Fixed) else _element(v, next(values), lexicon)
+            v.elements[0] if isinstance(v, Fixed) else _element(v, next(values), lexicon, lists)
             for v in (slot.variable for slot in form.slots)
         ]
         text += "".join(element.text for element in elements) + form.end.value.strip("|")
@@ -68,12 +69,15 @@ def words_read_as(text: str, reading: str) -> Words:
     return first, *(replace(word, text="") for word in others)
 
 
-def _element(variable: Variable, value: int | str, lexicon: Lexicon) -> Element:
+def _element(
+    variable: Numbers | WordList, value: int | str, lexicon: Lexicon, lists: Mapping[str, WordList]
+) -> Element:
     """A word's reading comes from its list, or else from its braces, or else from the lexicon."""
     if isinstance(variable, Numbers):
         return Element(f"{value}{variable.counter}", number_words(int(value), variable.counter))
     text, _, reading = str(value).removesuffix("}").partition("{")
-    listed = (each for each in variable.elements_at(text, 0, False) if each.text == text)
+    sources = lists.get(variable.name, variable), variable
+    listed = (e for each in sources for e in each.elements_at(text, 0, False) if e.text == text)
     return next(listed, None) or Element(
         text, words_read_as(text, reading) if reading else read_words(text, lexicon)
     )

@@ -54,6 +54,9 @@ class Item:
     # last for all that are left; so there are no more of these than of those.
     short: tuple[Sentence, ...] = ()
     optional: bool = False  # said only if there is time to spare; leaving it out is no abridgement
+    # Neighbours with the same name are one part, such as a day of a forecast. A skip leaves the
+    # part, and a programme that has parts is repeated in its own order.
+    part: str = ""
 
 
 @dataclass(frozen=True, slots=True)

@@ -45,9 +45,9 @@ class Repertoire:
         A voice that was built before that kind existed lacks the folder, and gets the shipped one.
         """
         if (name, shipped) not in self._parts:
-            is_own = not shipped and (self.folder / name).is_dir()
-            folder = self.folder / name if is_own else VOICES / name
-            lexicon = Lexicon.load(*dict.fromkeys((folder, self.folder, folder.parent)))
+            own = self.folder / name
+            folder = own if own.is_dir() and not shipped else VOICES / name
+            lexicon = Lexicon.load(*dict.fromkeys((own, folder, self.folder, folder.parent)))
             self._parts[name, shipped] = Repertoire(folder, lexicon, Grammar.load(folder, lexicon))
         return self._parts[name, shipped]
 

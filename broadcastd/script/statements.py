@@ -101,13 +101,16 @@ def _worded(
         except NoMatch:
             refuse_left_out(phrases := repertoire.read(text), harmless=is_decoration)
             return text, _with_stop(phrases)
+    lists = own.grammar.lists
     try:
-        return fill(own.grammar.template(statement.template), statement.fillings, own.lexicon)
+        template = own.grammar.template(statement.template)
+        return fill(template, statement.fillings, own.lexicon, lists)
     except BroadcastError:
         # A voice keeps the templates that it was built with, and may lack a later release's.
+        # So new wording must have a new name or new variables. The station's readings still apply.
         shipped = repertoire.part(part, shipped=True)
         template = shipped.grammar.template(statement.template)
-        return fill(template, statement.fillings, shipped.lexicon)
+        return fill(template, statement.fillings, shipped.lexicon, lists)
 
 
 def _with_stop(phrases: Sequence[Phrase]) -> tuple[Phrase, ...]:

@@ -105,6 +105,7 @@ class _Session:
             self.sentence(item.reminder, item.style_class) if item.reminder else None,
             tuple(self.sentence(sentence, item.style_class) for sentence in item.short),
             item.optional,
+            item.part,
         )
 
     def sentence(self, sentence: Sentence, style_class: str) -> programme.SpokenSentence:

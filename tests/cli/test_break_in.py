@@ -93,6 +93,15 @@ def test_only_named_applies_to_a_reading(cli, default_voice, tmp_path, options):
         assert result.exit_code == status
 
 
+@pytest.mark.parametrize("options", [(), ("--break-in",)])
+def test_knots_apply_to_a_reading(cli, default_voice, tmp_path, options):
+    settings, (path,) = tmp_path / "station.toml", samples("VPCU51/*08_01*")
+    for knots in ("false", "true"):
+        settings.write_text(f'[jma]\nareas = ["関東海域南部"]\nknots = {knots}', "utf-8")
+        said = cli("read", path, "--config", settings, "--voice", default_voice, *options).stdout
+        assert ("25メートル" in said, "50ノット" in said) == (True, knots == "true")
+
+
 def test_render_writes_the_chime_and_the_words_at_their_own_length(cli, default_voice, tmp_path):
     sound, cues_path = tmp_path / "call.wav", tmp_path / "cues.json"
 

@@ -157,6 +157,8 @@ def test_an_upgraded_member_takes_over_what_the_release_shared(stored, answered)
         ("", "", None),
         (", only_named = false", "break_in.urgent_repeat_minutes = 1", None),
         (", only_named = true", "", "jma"),
+        (", knots = false", "", None),
+        (", knots = true", "", "jma"),
         ("", "break_in.urgent_repeat_minutes = 2", "break_in"),
     ],
 )

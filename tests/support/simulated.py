@@ -163,6 +163,7 @@ def _write(script, folder, engine, audible):
             reminder,
             tuple(map(sentence, said.short)),
             said.optional,
+            said.part,
         )
 
     with writing(folder) as writer:

@@ -59,6 +59,7 @@ class TelegramInbox(Inbox):
             programme,
             settings.areas,
             only_named=settings.only_named,
+            knots=settings.knots,
             until=until if until and until.date() > now.date() else None,
             coverage=coverage,
             agency_now=self._clock.local(now.timestamp() - ahead) if ahead else None,
@@ -107,7 +108,8 @@ class TelegramInbox(Inbox):
     def _circumstances(self, occasion: Occasion) -> list[str]:
         behind = [name for name, each in occasion.coverage.items() if not each.is_current]
         last_day = (occasion.until or occasion.now).date()
-        return [*super()._circumstances(occasion), f"{last_day} {occasion.only_named}", *behind]
+        choices = f"{last_day} {occasion.only_named} {occasion.knots}"
+        return [*super()._circumstances(occasion), choices, *behind]
 
     def _find_alerts(self) -> Sequence[Alert]:
         now, limits = self._clock.local(), self._settings().break_in

@@ -1,9 +1,11 @@
 """The running order: all that a programme could say, in the order in which it would say it.
 
 That is its items, the repeat notice, a repeat of each item from the most important down, and
-both closings. A slot airs a selection of these, and the playhead says how far it has come.
+both closings. A programme in parts is repeated in its own order instead, and more than once.
+A slot airs a selection of these, and the playhead says how far it has come.
 """
 
+import math
 from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -18,6 +20,8 @@ from broadcastd.playout.settings import PacingSettings
 
 _COMMA_SECONDS = 0.1, 0.4  # least and most, where no value needs writing down
 _FAINT_EDGE_SECONDS = 0.2  # of a clause, which a meter may take for silence
+_REPEATED_SECONDS = 200  # of speech, which with its pauses fills a slot of five minutes
+_MOST_ROUNDS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +72,8 @@ class OrderEntry:
     reminder: OrderLine | None
     optional: bool
     short: dict[int, OrderLine]  # by number; its lines share those of the long wording
+    part: str
+    leans: bool  # its first sentence points back to another item
 
 
 class RunningOrder:
@@ -86,8 +92,11 @@ class RunningOrder:
         self.content = frozenset(
             n for e in self.entries if not (e.essential or e.optional or e.heads) for n in e.lines
         )
+        self.has_parts = any(item.part for item in items)
         if programme.repeat_notice:
-            self._enter_repeats(items, programme.repeat_notice)
+            repeatable = self._repeatable()
+            for _ in range(self._rounds(repeatable)):
+                self._enter_repeats(repeatable, items, programme.repeat_notice)
         self.closing = self.abridged = self._enter_closing(closing, closing)
         if programme.abridged_closing:
             self.abridged = self._enter_closing(programme.abridged_closing, closing)
@@ -108,6 +117,15 @@ class RunningOrder:
     def may_skip(self, line: int) -> bool:
         return 0 <= line < len(self.lines) and not self.entries[self.lines[line].entry].essential
 
+    def skipped_with(self, line: OrderLine) -> range:
+        """A sentence of a part takes the rest of that part with it."""
+        last = self.entries[line.entry]
+        if not last.part:
+            return range(line.number, line.following)
+        while self.entries[last.number + 1].part == last.part:
+            last = self.entries[last.number + 1]
+        return range(line.number, last.lines.stop)
+
     def _ranks(self) -> list[int]:
         """An item is as important as any that points back to it, since they go together."""
         ranks = [entry.importance for entry in self.entries]
@@ -116,22 +134,41 @@ class RunningOrder:
                 ranks[needed] = max(ranks[needed], ranks[line.entry])
         return ranks
 
-    def _enter_repeats(self, items: Sequence[SpokenItem], notice: SpokenSentence) -> None:
-        repeatable = [
+    def _repeatable(self) -> list[OrderEntry]:
+        """In the order of their repeats."""
+        content = [entry for entry in self.entries if self.content.issuperset(entry.lines)]
+        if self.has_parts:
+            return [entry for entry in content if entry.part]
+        whole = (
             entry
-            for entry in self.entries
-            if self.content.issuperset(entry.lines)
-            and all(need in entry.lines for n in entry.lines for need in self.lines[n].needs)
-        ]
+            for entry in content
+            if all(need in entry.lines for n in entry.lines for need in self.lines[n].needs)
+        )
+        return sorted(whole, key=lambda entry: -entry.importance)
+
+    def _rounds(self, repeatable: Sequence[OrderEntry]) -> int:
+        speech = sum(self.lines[n].totals[-1].speech for entry in repeatable for n in entry.lines)
+        if not (self.has_parts and speech):
+            return 1
+        return min(math.ceil(_REPEATED_SECONDS / speech), _MOST_ROUNDS)
+
+    def _enter_repeats(
+        self, repeatable: Sequence[OrderEntry], items: Sequence[SpokenItem], notice: SpokenSentence
+    ) -> None:
         if not repeatable:
             return
         first, announced = len(self.entries) + 1, len(self.lines)
         link = SpokenItem(0, (notice,), heads=range(first, first + len(repeatable)))
         self._enter(link, [None], [()], repeat=True)
-        for entry in sorted(repeatable, key=lambda entry: -entry.importance):
-            shift = len(self.lines) - entry.lines.start
+        repeat_of: dict[int, int] = {}
+        for entry in repeatable:
+            repeat_of |= {number: at for at, number in enumerate(entry.lines, len(self.lines))}
             needs = [
-                {announced, number, *(need + shift for need in self.lines[number].needs)}
+                {
+                    announced,
+                    number,
+                    *(repeat_of.get(need, need) for need in self.lines[number].needs),
+                }
                 for number in entry.lines
             ]
             self._enter(items[entry.number], entry.lines, needs, repeat=True)
@@ -164,7 +201,10 @@ class RunningOrder:
             {} if repeat or len(item.short) > len(lines) else self._short_lines(item.short, lines)
         )
         role = item.importance, item.essential, item.heads, repeat
-        self.entries.append(OrderEntry(number, lines, *role, reminder, item.optional, short))
+        leans = bool(item.part and item.sentences[0].needs)
+        self.entries.append(
+            OrderEntry(number, lines, *role, reminder, item.optional, short, item.part, leans)
+        )
         return self.entries[-1]
 
     def _short_lines(self, short: Sequence[SpokenSentence], lines: range) -> dict[int, OrderLine]:
@@ -236,7 +276,7 @@ class Playhead(NamedTuple):
         playhead = self.without_skipped_value()
         entry = self.begun and order.entries[self.begun.entry]
         if not entry or playhead.line not in entry.lines:
-            return playhead
+            return playhead._replace(remind=0) if entry and entry.part else playhead
         if entry.reminder:
             return playhead._replace(remind=0)
         first = entry.lines.start if order.lines[playhead.line].needs else playhead.line
@@ -265,5 +305,5 @@ def rejoining(order: RunningOrder, bookmark: Bookmark) -> Playhead:
         line = bookmark.line
     missed = frozenset(n for n in bookmark.missed if n < line).union(bookmark.skipped)
     if line == entry.lines.start:
-        return Playhead(line, missed=missed)
+        return Playhead(line, missed=missed, remind=0 if entry.part else None)
     return Playhead(line, 0, order.lines[line], missed).restarting(order)

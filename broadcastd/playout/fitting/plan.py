@@ -101,6 +101,10 @@ def _excerpt(
 
 def _with_reminder(order: RunningOrder, at: Playhead, excerpts: list[Excerpt]) -> list[Excerpt]:
     """It is begun only if its item goes on, but once begun it is not left inside a value."""
+    if at.remind is not None and excerpts:
+        coming = order.entries[excerpts[0].line.entry]
+        if coming.leans and coming.reminder:  # not even its first sentence names what it is about
+            return [Excerpt(coming.reminder, at.remind, len(coming.reminder.loads)), *excerpts]
     entry = at.begun and order.entries[at.begun.entry]
     if at.remind is None or not entry or not entry.reminder:
         return excerpts

@@ -218,7 +218,7 @@ class SlotTrack(Track):
         speech = self.speech
         self._plan(max(now, self.start), unsaid_frames)
         if line := speech.playhead.line_to_skip(speech.order, speech.coming):
-            self.skipped = self.skipped.union(range(line.number, line.following))
+            self.skipped = self.skipped.union(speech.order.skipped_with(line))
         self.skips += 1
         self._restore(speech.playhead, speech.quiet_since)
         if self.paused:

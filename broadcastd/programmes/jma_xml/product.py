@@ -56,7 +56,7 @@ class Situation(Generic[B]):
     coverage: Mapping[str, Coverage] = field(default_factory=dict)  # by feed; a reading has none
     comfort_from: datetime = ALWAYS  # an earlier report may not say that no tsunami will come
     tsunami_ended_at: datetime | None = None  # since then none stands on any coast
-    follows_warning: bool = False  # an earlier section of the programme has one
+    knots: bool = False  # marine values are said in knots and nautical miles too
 
     def withdrawal_of(self, telegram: Telegram[B]) -> Telegram[B] | None:
         return next((each for each in self._withdrawals if each.is_withdrawal_of(telegram)), None)
@@ -93,7 +93,6 @@ class Section(NamedTuple):
 
     items: Sequence[DraftItem]
     sources: Collection[Telegram[Any]]  # all that is needed to say it again
-    has_warning: bool = False
     forecasts_until: datetime | None = None
     about: Sequence[Place] = ()  # for the opening, in place of the station's areas
     names_no_town: bool = False  # so the opening, which does, is never shortened

@@ -52,7 +52,9 @@ def situations_of(
     calendar = Calendar.between(now, max(now, occasion.until or now))
     used = (each for each in telegrams if not programme or programme in each.type.programmes)
     situations = {
-        product: Situation(own, areas, now, calendar, programme, occasion.coverage)
+        product: Situation(
+            own, areas, now, calendar, programme, occasion.coverage, knots=occasion.knots
+        )
         for product, own in by_product(used)
     }
     comfort_from, ended_at = _tsunami_in(situations)

@@ -74,9 +74,31 @@ def test_each_slot_airs_its_own_programme_and_ends_on_time(local):
     slots = [slot["id"] for slot in reversed(local.do("slots"))]
     said = ["".join(each["text"] for each in local.as_run("sentence", slot)) for slot in slots]
     assert "降水確率" in said[0] and "ノット" not in said[0]
-    assert "20ノット" in said[1] and "大雨注意報" in said[2] and "降水確率" not in said[2]
+    assert "南の風が10メートル" in said[1] and "ノット" not in said[1]
+    assert "大雨注意報" in said[2] and "降水確率" not in said[2]
     assert local.outcomes == ["aired"] * 3
     assert all(abs(local.as_run("finished", slot)[0]["end_error"]) < 0.02 for slot in slots[:2])
+
+
+def test_knots_are_a_setting_and_changing_it_makes_the_programme_again(local):
+    local.drop(forecast(local.now, "VPCY51"))
+    local.start(JMA + SLOTS).after(30).stop()
+    local.start(JMA.replace("]}", "], knots = true}") + SLOTS).until("16:02:00")
+    assert "南の風が20ノット、10メートル" in "".join(local.said())
+
+
+def test_skip_leaves_the_rest_of_a_day_for_the_next(local):
+    local.drop(forecast(local.now))
+    local.start(JMA + 'slots = [{start = "16:00", duration = 150, programme = "forecast"}]')
+    local.until("16:00:01")
+    while not (local.after(0.5).status["sentence"] or {}).get("text", "").startswith("きょうは"):
+        assert local.now < local.moment("16:01:00")
+    local.do("skip")
+    said = local.until("16:02:35").said()
+    skipped = next(n for n, text in enumerate(said) if text.startswith("きょうは"))
+    assert said[skipped + 1].startswith("あすは")
+    assert not [text for text in said if text.startswith("きょうの降水確率")]
+    assert abs(local.as_run("finished")[0]["end_error"]) < 0.02
 
 
 def test_with_only_an_old_forecast_or_a_drill_the_slot_gets_the_apology(local):

@@ -25,30 +25,10 @@ def made_up():
     return {code: KIND.parse(raw) for code, raw in telegrams.items()}
 
 
-@pytest.mark.parametrize(
-    ("written", "spoken"),
-    [
-        ("風弱く", "風は弱いでしょう"),
-        ("南西の風 強く 後 おさまり", "南西の風、強く、後、おさまるでしょう"),
-        ("６メートル後３メートル うねりを伴う", "6メートル、後、3メートル、うねりを伴うでしょう"),
-        ("雪 で ふぶく 備後 では 夜 雨", "雪でふぶく、備後では、夜、雨でしょう"),
-        (
-            "雨 所により 雷を伴い 非常に 激しく 降る",
-            "雨、所により、雷を伴い、非常に激しく降るでしょう",
-        ),
-        ("流氷におおわれている", "流氷におおわれています"),
-        ("１４．５メートル", "14.5メートルでしょう"),
-    ],
-)
-def test_the_agencys_sentences_are_worded_clause_by_clause(made_up, written, spoken):
-    forecast = changed(made_up["VPFD51"], ("西の風 強く", written))
-    assert f"明日の風は、{spoken}。" in said([forecast])
-
-
 def test_frost_is_spoken_and_a_bad_value_is_not_guessed(made_up):
     script = script_of([changed(made_up["VPFD51"], (">21<", ">-12<"), (">70<", ">7O<"))])
     assert "ヒョーテンカジューニド" in "".join(sentence.kana for sentence in script.sentences)
-    assert "18時から24時まで、不明です" in "".join(sentence.text for sentence in script.sentences)
+    assert "夜は不明です" in "".join(sentence.text for sentence in script.sentences)
 
 
 def test_a_sentence_that_cannot_be_spoken_costs_only_itself(made_up):
@@ -62,10 +42,12 @@ def test_today_and_tomorrow_are_never_spoken_on_another_day(made_up):
     held = [made_up["VPFD51"], made_up["VPFG50"]]
     night = Occasion(NOW + timedelta(hours=17, minutes=45), "forecast", ("八丈町",))
     text = said(held, night.areas, night.programme, night.now)
-    assert not re.search("今日|明日", text)
-    assert all(words in text for words in ("1月15日6時30分", "16日の天気", "16日は、はじめ雨"))
-    assert "15日の天気" not in text
-    assert "今日" not in said(held, now=NOW.astimezone(UTC))
+    assert not re.search("今日|明日|きょう|あす|今夜", text)
+    assert all(
+        words in text for words in ("1月15日、午前6時30分", "16日は、雨で", "16日は、はじめ雨")
+    )
+    assert "15日は、くもりで" not in text
+    assert not re.search("今日|きょう", said(held, now=NOW.astimezone(UTC)))
     assert KIND.wording_key(held, night) != KIND.wording_key(
         held, Occasion(NOW, "forecast", night.areas)
     )
@@ -83,7 +65,7 @@ def test_a_forecast_keeps_what_is_in_force_and_leaves_the_overview_for_spare_tim
 
 def test_a_point_that_the_table_lacks_is_found_by_its_place_in_the_series():
     forecast = sample("VPFD51/*11_01*", ("<Name>父島<", "<Name>母島<"))
-    assert "母島の今日の日中の最高気温" in said([forecast], ["小笠原村"])
+    assert "母島のきょうの日中の最高気温" in said([forecast], ["小笠原村"])
 
 
 def test_every_programme_has_an_apology_and_the_test_says_what_it_is():

@@ -38,10 +38,20 @@ def test_a_forecast_fills_its_slot_near_the_natural_rate_and_keeps_its_warning(f
     fit = fitted(forecast, seconds)
     assert fit.heard[-1].end == pytest.approx(seconds, abs=0.01)
     assert 0.9 <= fit.slowest <= fit.fastest <= 1.15
-    assert all(words in fit.text for words in ("波浪注意報", "今夜の天気", "気象庁予報部"))
+    assert all(words in fit.text for words in ("波浪注意報", "今夜は、", "気象庁予報部"))
     assert "小笠原村の天気予報" in fit.text
     assert "予報は、" in fit.text  # its source is told apart from the warning's
     assert not any(cue.cut for cue in fit.heard)
+    assert "時間の都合" not in fit.text
+
+
+@pytest.mark.parametrize("seconds", [30, 45, 90, 200, 300])
+@pytest.mark.parametrize(
+    ("pattern", "area"), [("more/*/*VPFD51*", "大阪市"), ("VPCY51/*07_01*", "宗谷海峡")]
+)
+def test_a_calm_day_and_a_single_sea_fill_any_slot(router, tmp_path, pattern, area, seconds):
+    programme = produce(script_of([sample(pattern)], [area]), router, tmp_path / "programme")
+    assert fitted(programme, seconds).heard[-1].end == pytest.approx(seconds, abs=0.01)
 
 
 def test_all_but_prose_and_hazards_comes_from_recordings_or_spliced_names(router):

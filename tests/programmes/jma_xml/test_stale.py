@@ -91,8 +91,9 @@ def test_today_and_tomorrow_are_not_said_in_a_slot_that_crosses_midnight():
     minutes = (start - just_after(held, 0)).total_seconds() / 60
     for length, is_said in ((1, True), (5, False)):
         text = slot(held, TOWN, minutes, "forecast", until=start + timedelta(minutes=length))
-        assert "の天気は" in text
-        assert bool(re.search("今日|明日", text)) == is_said
+        assert "雨で、昼前からくもり" in text
+        assert ("明日" in text, "あす" in text) == (is_said, is_said)
+        assert is_said or not re.search("今日|きょう|今夜", text)
 
 
 def test_an_overview_is_left_out_after_18_hours():

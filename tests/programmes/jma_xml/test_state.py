@@ -175,7 +175,7 @@ def test_a_gale_advisory_that_becomes_a_storm_warning_is_one_hazard():
 def test_marine_warnings_reach_each_sea_survive_the_forecast_and_expire():
     held = [sample("VPCU51/*08_01*"), sample("VPCY51/*06_01*")]
     text = said(held, ["関東海域南部"], "marine")
-    assert all(part in text for part in ("海上暴風警報、海上濃霧警報が", "最大風速は、50ノット"))
+    assert all(part in text for part in ("海上暴風警報、海上濃霧警報が", "最大風速は、25メートル"))
     assert "解除" not in said(held, ["関東海域南部"], "warnings")
     assert standing(held, "関東海域") == {"関東海域南部": "海上暴風警報"}
     assert "警報" not in said(

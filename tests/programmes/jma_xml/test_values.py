@@ -8,8 +8,13 @@ from xml.etree import ElementTree
 import pytest
 
 from broadcastd.errors import BroadcastError
+from broadcastd.programmes.jma_xml.practice import practice_telegrams
 from tests.support import spoken
-from tests.support.jma.telegrams import FOLDER, KIND, samples, script_of
+from tests.support.jma import heard
+from tests.support.jma.telegrams import FOLDER, KIND, changed, samples, script_of
+
+NOW = datetime.fromisoformat("2027-01-15T06:30:00+09:00")
+DAYS = {"今日": "きょう", "今夜": "今夜", "明日": "あす", "明後日": "あさって"}
 
 
 def each_sample(*folders):
@@ -18,7 +23,8 @@ def each_sample(*folders):
 
 
 class Sample:
-    def __init__(self, path):
+    def __init__(self, path, knots=False):
+        self.knots = knots
         text = unicodedata.normalize("NFKC", re.sub("[＜＞]", "|", path.read_text()))
         self.root = ElementTree.fromstring(text)
         for node in self.root.iter():
@@ -27,7 +33,9 @@ class Sample:
         self.issued = datetime.fromisoformat(self.root.findtext("Head/ReportDateTime"))
 
     def sentences(self, area, section=None):
-        script = script_of([self.document], [area] if area else [], now=self.issued)
+        script = script_of(
+            [self.document], [area] if area else [], now=self.issued, knots=self.knots
+        )
         assert not [sentence.withheld for sentence in script.sentences if sentence.withheld]
         for sentence in script.sentences:
             counted = re.findall(
@@ -36,23 +44,28 @@ class Sample:
             if all(phrase.node for phrase in sentence.phrases) and "氷点下" not in sentence.text:
                 assert spoken.says_in_order(sentence.kana.replace("ノット", "、"), counted)
         whole = "".join(sentence.text for sentence in script.sentences)
-        minutes = f"{self.issued.minute}分" if self.issued.minute else ""
         issuer = self.root.findtext("Control/PublishingOffice").replace(" ", "、")
-        assert f"今日{self.issued.hour}時{minutes}、{issuer}の発表です" in whole
+        assert f"{clock(self.issued)}、{issuer}の発表です" in whole
         assert ("訓練" in script.sentences[0].text) == (
             self.root.findtext("Control/Status") == "訓練"
         )
         return [each.text for each in script.sentences if section in (None, each.section)]
+
+    def hours_to(self, period):
+        """From the midnight that began the day of issue."""
+        start = datetime.fromisoformat(period.findtext("DateTime"))
+        return 24 * (start.date() - self.issued.date()).days + start.hour
 
 
 def numbers(text):
     return [float(number) for number in re.findall(r"-?\d+(?:\.\d+)?", text.replace("氷点下", "-"))]
 
 
-def says_in_order(said, written):
-    """All the agency's words, in its order, and no number but its own."""
-    words = re.sub(r"[\s()]|(?<!\d)0(?=\d[日時])|り$", "", written)
-    return re.search(".*".join(map(re.escape, words)), said) and numbers(said) == numbers(written)
+def clock(moment):
+    minutes = f"{moment.minute}分" if moment.minute else ""
+    if (moment.hour, minutes) == (12, ""):
+        return "正午"
+    return f"{'午前' if moment.hour < 12 else '午後'}{moment.hour % 12}時{minutes}"
 
 
 def test_the_samples_are_there():
@@ -65,53 +78,70 @@ def test_a_forecast_says_each_regions_own_values(path):
     days, rain, extremes, hourly, hourly_degrees = sample.root.findall(".//TimeSeriesInfo")
     for index, item in enumerate(days.findall("Item")):
         code = item.findtext("Area/Code")
-        said = iter(sample.sentences(code, "forecast"))
-        for period in days.iter("TimeDefine"):
-            for kind in item.iter("Property"):
-                written = kind.findtext(
-                    f"DetailForecast/*[@refID='{period.get('timeId')}']/Sentence"
-                )
-                if written:
-                    head, _, body = next(said).partition("は、")
-                    assert head.endswith(f"{period.findtext('Name')}の{kind.findtext('Type')}")
-                    assert says_in_order(body, written), (body, written)
-        assert next(said, None) is None
+        assert f"{item.findtext('Area/Name')}の予報は、" in "".join(sample.sentences(code))
+        said = heard.by_day(sample.sentences(code, "forecast"))
+        assert list(said) == [DAYS[each.findtext("Name")] for each in days.iter("TimeDefine")]
+        for period, text in zip(days.iter("TimeDefine"), said.values(), strict=True):
+            sky, wind, waves = (
+                kind.findtext(f"DetailForecast/*[@refID='{period.get('timeId')}']/Sentence")
+                for kind in item.iter("Property")
+            )
+            orders = f"{sky} {wind} {waves}", f"{wind} {sky} {waves}"
+            assert any(heard.says_only(text, written) for written in orders), (text, orders)
 
         chances = rain.findall("Item")[index].iter("ProbabilityOfPrecipitation")
-        expected = []
-        for period, chance in zip(rain.iter("TimeDefine"), chances, strict=True):
-            start, end = numbers(period.findtext("Name"))
-            expected += [start, end or 24, float(chance.text)]
-        assert numbers("".join(sample.sentences(code, "rain"))) == expected
-
-        point = extremes.findall("Item")[index]
-        said = "".join(sample.sentences(code, "temperature"))
-        written = {(each.get("type"), float(each.text)) for each in point.iter("Temperature")}
-        pairs = {
-            (kind, *numbers(n))
-            for kind, n in re.findall(r"((?:日中の|朝の)?最.気温)は、(.+?度)", said)
+        expected = {
+            sample.hours_to(period): float(chance.text)
+            for period, chance in zip(rain.iter("TimeDefine"), chances, strict=True)
         }
-        assert said.startswith(point.findtext("Station/Name"))
-        assert pairs <= written
-        assert {("日中の" + kind, n) for kind, n in written - pairs} <= pairs
+        assert heard.chances(sample.sentences(code, "rain")) == expected
+
+        point, written = extremes.findall("Item")[index], {}
+        periods = {each.get("timeId"): each for each in extremes.iter("TimeDefine")}
+        for each in point.iter("Temperature"):
+            day = sample.hours_to(periods[each.get("refID")]) // 24
+            written[day, each.get("type")] = float(each.text)
+        if (0, "日中の最高気温") in written:
+            written.pop((0, "最高気温"), None)
+        said = sample.sentences(code, "temperature")
+        assert all(text.startswith(point.findtext("Station/Name")) for text in said)
+        assert heard.extremes(said) == written
 
         said = sample.sentences(code, "hourly")
         row = hourly.findall("Item")[index]
         columns = [list(row.iter(tag)) for tag in ("Weather", "WindDirection", "WindSpeedLevel")]
-        hours = [int(period.findtext("DateTime")[11:13]) for period in hourly.iter("TimeDefine")]
-        expected = [
-            f"{hour}時から{hour + 3}時"
-            f"までは、{sky.text}、{wind.text}の風、{speed.get('description')}でしょう。"
-            for hour, sky, wind, speed in zip(hours, *columns, strict=True)
-        ]
-        assert [re.sub(r"^\D+", "", text) for text in said if "気温" not in text] == expected
+        expected = {
+            sample.hours_to(period): (sky.text, wind.text, speed.get("description")[2:])
+            for period, sky, wind, speed in zip(hourly.iter("TimeDefine"), *columns, strict=True)
+        }
+        assert heard.three_hours(text for text in said[1:] if "気温" not in text) == expected
         degrees = hourly_degrees.findall("Item")[index].iter("Temperature")
-        expected = [
-            number
+        expected = {
+            sample.hours_to(period): float(each.text)
             for period, each in zip(hourly_degrees.iter("TimeDefine"), degrees, strict=True)
-            for number in (float(period.findtext("DateTime")[11:13]), float(each.text))
-        ]
-        assert numbers("".join(text for text in said if "気温" in text)) == expected
+        }
+        assert heard.readings(text for text in said if "気温" in text) == expected
+
+
+@each_sample("VPFD50")
+def test_the_sentences_of_older_forecasts_keep_their_values_too(path):
+    """Their type is not read, but they have far more kinds of weather than its successor's."""
+    forecast = KIND.parse(practice_telegrams(NOW, status="通常")["VPFD51"])
+    places = {
+        "Weather": "雨 昼前 から くもり",
+        "Wind": "西の風 強く",
+        "Wave": "3メートル うねり を伴う",
+    }
+    found = re.findall(
+        r"<(Weather|Wind|Wave)\w*ForecastPart[^>]*>\s*<Sentence>(.*?)<", path.read_text()
+    )
+    assert found
+    for kind, written in dict.fromkeys(found):
+        script = script_of([changed(forecast, (places[kind], written))])
+        said = heard.by_day(each.text for each in script.sentences if each.section == "forecast")
+        sky, wind, waves = (places | {kind: unicodedata.normalize("NFKC", written)}).values()
+        orders = f"{sky} {wind} {waves}", f"{wind} {sky} {waves}"
+        assert any(heard.says_only(said["あす"], each) for each in orders), (said, written)
 
 
 @each_sample("VPFG50")
@@ -123,26 +153,48 @@ def test_an_overview_is_said_whole(path):
         assert sentence in said
 
 
+@pytest.mark.parametrize("knots", [False, True])
 @each_sample("VPCU51", "VPCY51")
-def test_a_marine_telegram_says_each_seas_own_values(path):
-    sample = Sample(path)
+def test_a_marine_telegram_says_each_seas_own_values(path, knots):
+    sample = Sample(path, knots)
     items = sample.root.findall("Body/Warning/Item")
+
+    def in_units(text):
+        return text if knots else re.sub(r"[\d.]+(ノット|海里)(?=\()", "", text)
+
     for code in {item.findtext("Area/Code") for item in items} - {"3000"}:
         own = [item for item in items if item.findtext("Area/Code") in (code, code[:2] + "00")]
         naming, *details = sample.sentences(code, "marine_warning")
         names = {name.text for item in own for name in item.findall("Kind/Name")}
         assert set(re.findall(r"海上[^、]{1,3}警報", naming)) == names
         written = [each.text for item in own for each in item.iter("Sentence")]
-        assert all(map(says_in_order, details, written))
-        assert len([text for text in details if "発表です" not in text]) == len(written)
-        said = iter(sample.sentences(code, "marine"))
-        for day in sample.root.findall("Body/*[@type='地方海域の予報']/*"):
+        details = [text for text in details if "発表です" not in text]
+        for text, sentence in zip(details, written, strict=True):
+            sea, _, rest = sentence.partition("では")
+            assert naming.startswith(sea)
+            assert heard.says_only(text, in_units(rest)), (text, rest)
+
+        days = sample.root.findall("Body/*[@type='地方海域の予報']/*")
+        said = sample.sentences(code, "marine")
+        if said:
+            sea, _, said[0] = said[0].partition("では、")
+            assert naming.startswith(sea) and sea not in "".join(said)
+        for day, (name, text) in zip(days, heard.by_day(said).items(), strict=True):
             (item,) = [each for each in day.findall("Item") if each.findtext("Area/Code") == code]
-            for kind in item.iter("Property"):
-                head, _, body = next(said).partition("は、")
-                assert head.endswith(f"{day.findtext('Name')}の{kind.findtext('Type')}")
-                assert says_in_order(body, kind.findtext("*/SubArea/Sentence").removeprefix("海氷"))
-        assert next(said, None) is None
+            assert name == DAYS[day.findtext("Name")]
+            written = in_units(" ".join(each.text for each in item.iterfind(".//SubArea/Sentence")))
+            assert heard.says_only(text, written, day.findtext("DateTime")[8:10]), (text, written)
+
+
+@each_sample("VPCU51", "VPCY51")
+def test_a_synopsis_keeps_its_numbers(path):
+    sample = Sample(path, knots=True)
+    _, *said = sample.sentences(None, "overview")
+    written = " ".join(each.text for each in sample.root.iter("Synopsis"))
+    # A low's pressure is said after its position.
+    written = re.sub(r"(\d{3,4})\s+(北緯\S+\s+東経\S+)", r"\2 \1", written)
+    assert numbers(heard.in_24_hours("".join(said))) == numbers(written)
+    assert all(text.endswith("す。") for text in said)
 
 
 @each_sample("VPWW55-61")
@@ -158,7 +210,7 @@ def test_a_warning_says_each_towns_own_state(path):
         lifted = [name for name, status in kinds if status == "解除"]
         expected = [f"{town}に、{'、'.join(standing)}が発表されています。"] * bool(standing)
         assert [text for text in said if text.endswith("が発表されています。")] == expected
-        assert [text for text in said if "解除" in text] == [
+        assert [text.removeprefix("また、") for text in said if "解除" in text] == [
             f"{town}の{name}が、解除されました。" for name in lifted
         ]
         assert any("発表されていません" in text for text in said) == (not standing and not lifted)
@@ -172,7 +224,7 @@ def test_an_earthquake_says_each_areas_own_intensity(path):
         where = quake.findtext(".//DetailedName") or quake.findtext(".//Name")
         at = datetime.fromisoformat(quake.findtext("OriginTime"))
         described = quake.find(".//Coordinate").get("description")
-        assert f"{at.hour}時{at.minute}分ごろ" in whole
+        assert f"{clock(at)}ごろ" in whole
         assert f"震源地は、{where}です" in whole
         assert f"マグニチュードは、{quake.findtext('Magnitude')}です" in whole
         assert (
@@ -201,12 +253,20 @@ def test_a_tsunami_says_each_coasts_own_warning_height_and_time(path):
         ]
         height = item.find("MaxHeight/TsunamiHeight")
         height = "" if height is None else height.get("description").replace("m", "メートル")
-        assert [text for text in said if text.startswith("予想される")] == [
-            f"予想される津波の高さは、{height}です。"
+        expected = (
+            "高い津波が予想されています。"
+            if height == "高い"
+            else f"予想される津波の高さは、{height}です。"
+        )
+        assert [text for text in said if text.startswith(("予想される", "高い"))] == [
+            expected
         ] * bool(height)
         arrival = item.findtext("FirstHeight/ArrivalTime")
-        expected = [[float(n) for n in arrival[11:16].split(":") if int(n)]] if arrival else []
-        assert [numbers(text) for text in said if "到達すると予想" in text] == expected
+        expected = [f"津波は、{clock(datetime.fromisoformat(arrival))}"] if arrival else []
+        assert [
+            text.partition("に到達")[0] for text in said if "到達すると予想" in text
+        ] == expected
+        assert (f"{name}。ただちに避難してください。{coast}に" in "".join(said)) == ("警報" in name)
         assert any("高台" in text for text in said) == ("警報" in name)
 
 

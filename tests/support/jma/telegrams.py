@@ -43,9 +43,9 @@ def just_after(documents, minutes=1):
     return max(each.content.sent_at for each in documents) + timedelta(minutes=minutes)
 
 
-def script_of(documents, areas=(), programme=None, now=None):
-    occasion = Occasion(now or just_after(documents), programme, tuple(areas))
-    return KIND.write(KIND.select(documents, occasion), occasion, repertoire())
+def script_of(documents, areas=(), programme=None, now=None, *, knots=False, wording=None):
+    occasion = Occasion(now or just_after(documents), programme, tuple(areas), knots=knots)
+    return KIND.write(KIND.select(documents, occasion), occasion, wording or repertoire())
 
 
 def said(*arguments, **more):

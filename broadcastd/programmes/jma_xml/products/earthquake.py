@@ -419,10 +419,9 @@ def _in_programme(tremor: Tremor, calendar: Calendar) -> Iterator[DraftItem]:
         withdrawn = say("withdrawal", ("report", latest.title))
         yield DraftItem(SECTION, (withdrawn, *calendar.source(latest)), essential=True)
         return
-    located = tremor.located or latest
-    origin = [said for each in tremor.origins for said in each.in_programme(located, calendar)]
+    origin = [said for each in tremor.origins for said in each.in_programme(calendar)]
     if tremor.located is None:
-        origin = [say("occurred", *calendar.time(tremor.occurred_at, latest))]
+        origin = [say("occurred_at", *calendar.clock(tremor.occurred_at))]
     felt = [
         say("shaking", *some, intensity)
         for intensity, places in tremor.by_intensity().items()

@@ -11,7 +11,9 @@ from broadcastd.programmes.jma_xml.envelope import Telegram, TelegramType
 from broadcastd.programmes.jma_xml.nodes import Node
 from broadcastd.programmes.jma_xml.predictions import Prediction, read_predictions
 from broadcastd.programmes.jma_xml.product import Product, Section, Situation
-from broadcastd.programmes.jma_xml.script.draft import Calendar, DraftItem, paragraphs
+from broadcastd.programmes.jma_xml.script.days import on_land
+from broadcastd.programmes.jma_xml.script.draft import Calendar, DraftItem, named, paragraphs
+from broadcastd.programmes.jma_xml.script.hours import by_the_hour
 from broadcastd.programmes.jma_xml.script.outlook import (
     OVERVIEW,
     last_moment_of,
@@ -67,13 +69,11 @@ class Forecasts(Product[ForecastBody, None]):
             for each in dict.fromkeys(situation.latest(VPFG50).values())
             if not situation.programme or situation.now - each.issued_at < OVERVIEW_IS_NEWS
         ]
-        follows_warning = situation.follows_warning
-        items = list(
-            with_sources(outlooks, lambda o: o.land(areas), follows_warning=follows_warning)
-        )
+        whose = [named(outlook.place) for outlook in outlooks if outlook.alone]
+        items = list(with_sources(outlooks, lambda outlook: on_land(outlook, areas), whose))
         for telegram in overviews:
             items += _overview(telegram, situation.calendar, as_filler=bool(outlooks))
-        items += (item for outlook in outlooks for item in outlook.hourly(areas))
+        items += (item for outlook in outlooks for item in by_the_hour(outlook, areas))
         targets = [each.body.target for each in overviews if each.body.target]
         return Section(
             items,
@@ -99,7 +99,8 @@ def _overview(
     for statements in filter(None, (calendar.prose(text, telegram) for text in texts)):
         is_essential = bool(source) and not as_filler
         said = (*source, *statements)
-        yield DraftItem("overview", said, OVERVIEW, essential=is_essential, optional=as_filler)
+        item = DraftItem("overview", said, OVERVIEW, essential=is_essential, optional=as_filler)
+        yield replace(item, part="overview" if as_filler else "")
         source = ()
 
 

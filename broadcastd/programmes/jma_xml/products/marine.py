@@ -1,6 +1,5 @@
 """Marine warnings (VPCU51) and forecasts (VPCY51), by sea. Both list the warnings in force."""
 
-import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -12,14 +11,17 @@ from broadcastd.programmes.jma_xml.nodes import Node
 from broadcastd.programmes.jma_xml.predictions import Prediction, Predicts, read_predictions
 from broadcastd.programmes.jma_xml.product import Areas, Section, Situation
 from broadcastd.programmes.jma_xml.script.clauses import clauses
+from broadcastd.programmes.jma_xml.script.days import at_sea
 from broadcastd.programmes.jma_xml.script.draft import Calendar, DraftItem
+from broadcastd.programmes.jma_xml.script.endings import Mood
 from broadcastd.programmes.jma_xml.script.outlook import (
     OVERVIEW,
-    Outlook,
     last_moment_of,
     outlooks_in,
     with_sources,
 )
+from broadcastd.programmes.jma_xml.script.synopsis import synopsis_in_prose
+from broadcastd.programmes.jma_xml.script.telegraphic import words_of
 from broadcastd.programmes.jma_xml.warnings.notices import Notice, read_notices
 from broadcastd.programmes.jma_xml.warnings.product import WarningProduct
 from broadcastd.programmes.jma_xml.warnings.section import WarningSection
@@ -51,12 +53,6 @@ VPCY51 = TelegramType(
 _UNDATED = timedelta(hours=24)  # how long a warning with no time limit is taken to stand
 # At sea everything is a 警報, fog too. Only these two are for winds that are warned of on land.
 _STORMS = ("海上暴風警報", "海上台風警報")
-_SHORTHAND = {
-    r"熱低(?=\s)": "熱帯低気圧",
-    r"(?<![最以])([低高])(?=\s)": r"\1気圧",
-    r"(?<=\s)(8[7-9]\d|9\d\d|10[0-8]\d)(?=\s|$)": r"\1ヘクトパスカル",
-    r"\b0(?=\d[日時])|(?<=日)0(?=\d時)": "",
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +77,7 @@ class MarineBody:
 @dataclass(frozen=True)
 class MarineStanding(Standing):
     notice: Notice | None = None
+    knots: bool = False
 
     @staticmethod
     def level_of(name: str) -> int:
@@ -90,11 +87,21 @@ class MarineStanding(Standing):
         return now >= (self.telegram.expires_at or self.telegram.issued_at + _UNDATED)
 
     def details(self, calendar: Calendar) -> tuple[Statement, ...]:
-        notice = self.notice or Notice("")
-        said = [
-            say("marine_detail", *clauses(sentence, self.place, forecast=False))
-            for sentence in notice.details
-        ]
+        """The sentence before them has named the sea."""
+        return self._details(is_named=True)
+
+    def details_in_break_in(self, calendar: Calendar) -> tuple[Statement, ...]:
+        return self._details(is_named=False)
+
+    def _details(self, *, is_named: bool) -> tuple[Statement, ...]:
+        notice, said = self.notice or Notice(""), []
+        for sentence in notice.details:
+            words = words_of(sentence, knots=self.knots)
+            areas = [word.removesuffix("では") for word in words if word.endswith("では")]
+            is_whole_sea = len(areas) == 1 and self.place.name.startswith(areas[0])
+            if is_named and is_whole_sea and words[0].endswith("では"):
+                del words[0]
+            said.append(say("sea_detail", *clauses(words, self.place, Mood.PRESENT)))
         if notice.notes:
             said.append(say("notes", *(("note", note) for note in dict.fromkeys(notice.notes))))
         return tuple(said)
@@ -119,7 +126,9 @@ class Marine(WarningProduct[MarineBody]):
     ) -> Iterator[Standing]:
         for sea in situation.own_places(telegram):
             yield from highest_of_each(
-                MarineStanding(sea, _hazard(notice.name), telegram, *notice.change, notice)
+                MarineStanding(
+                    sea, _hazard(notice.name), telegram, *notice.change, notice, situation.knots
+                )
                 for notice in telegram.body.notices_for(sea)
                 if notice.names_a_hazard
             )
@@ -144,13 +153,9 @@ class Marine(WarningProduct[MarineBody]):
             self.section, situation, self.states(situation), {VPCU51: ("海上",)}, credited=forecasts
         )
         section = warnings.written()
-        follows_warning = situation.follows_warning or section.has_warning
-        items = [
-            *section.items,
-            *with_sources(outlooks, Outlook.sea, follows_warning=follows_warning),
-        ]
+        items = [*section.items, *with_sources(outlooks, at_sea)]
         for telegram in forecasts or filter(None, [warnings.last]):
-            items += _synopses(telegram, situation.calendar)
+            items += _synopses(telegram, situation.calendar, situation.knots)
         return section._replace(
             items=items,
             sources=[*section.sources, *forecasts],
@@ -162,19 +167,16 @@ def _hazard(name: str) -> str:
     return "海上風" if name.startswith("海上") and "風" in name else name.removesuffix("警報")
 
 
-def _synopses(telegram: Telegram[Predicts], calendar: Calendar) -> Iterator[DraftItem]:
+def _synopses(telegram: Telegram[Predicts], calendar: Calendar, knots: bool) -> Iterator[DraftItem]:
     """The lows and fronts behind a forecast or warning."""
     rows = [row for row in telegram.body.predictions if row.quantity == "概況"]
     statements: list[Statement] = []
     for row in rows:
-        text = row.text
-        for shorthand, words in _SHORTHAND.items():
-            text = re.sub(shorthand, words, text)
-        statements += calendar.prose("、".join(text.split()), telegram)
+        statements += calendar.prose(synopsis_in_prose(row.text, knots=knots), telegram)
     if statements:
-        start = rows[0].start
-        heading = say("synopsis", *calendar.day(start, telegram), ("hour", start.hour))
-        yield DraftItem("overview", (heading, *statements), OVERVIEW, optional=True)
+        said = say("synopsis", *calendar.clock(rows[0].start)), *statements
+        part = "overview" if telegram.type is VPCY51 else ""  # a warning is in no parts
+        yield DraftItem("overview", said, OVERVIEW, optional=True, part=part)
 
 
 PRODUCT = Marine()

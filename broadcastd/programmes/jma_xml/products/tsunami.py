@@ -32,7 +32,6 @@ from broadcastd.programmes.jma_xml.warnings.section import ALL_CLEAR, WarningSec
 from broadcastd.programmes.jma_xml.warnings.standing import ADVISORY, Standing
 from broadcastd.programmes.jma_xml.warnings.words import WarningWords, lowerings
 from broadcastd.programmes.subscription import Thresholds
-from broadcastd.script.filling import Filling
 from broadcastd.script.statements import Passage, Statement, quote, say
 
 VTSE41 = TelegramType(
@@ -112,9 +111,11 @@ class TsunamiStanding(Standing):
     def calls_to_flee(self) -> bool:
         return self.level >= WARNING
 
-    @property
-    def spoken_height(self) -> Filling:
-        return "height", self.height.replace("m", "メートル")
+    def height_in(self, template: str, if_high: str = "height_high") -> Statement:
+        """高い is the agency's word for a height that has no figure yet. It needs a noun."""
+        if self.height == "高い":
+            return say(if_high)
+        return say(template, ("height", self.height.replace("m", "メートル")))
 
     def has_expired(self, now: datetime) -> bool:
         """A telegram's time limit is for its forecasts. Its warnings stand until lifted."""
@@ -128,9 +129,9 @@ class TsunamiStanding(Standing):
         else:
             said += calendar.prose(self.arrival, self.telegram)
         if self.arrival_at:
-            said.append(say("arrival", *calendar.time(self.arrival_at, self.telegram)))
+            said.append(say("arrival", *calendar.clock(self.arrival_at)))
         if self.height:
-            said.append(say("height", self.spoken_height))
+            said.append(self.height_in("height"))
         return tuple(said)
 
     def advice(self, calendar: Calendar) -> tuple[Statement, ...]:
@@ -179,7 +180,7 @@ class TsunamiWords(WarningWords):
         ]
         heights: list[tuple[Statement, ...]] = [()]
         if len({each.news for each in standings}) == 1 and first.standing.height:
-            heights.insert(0, (say("call_height", first.standing.spoken_height),))
+            heights.insert(0, (first.standing.height_in("call_height"),))
         wordings = (
             (*start, *naming, *height, *ending, FLEE)
             for naming in product(*namings)
@@ -232,7 +233,7 @@ def _values(standings: Sequence[TsunamiStanding], calendar: Calendar) -> Iterato
         if each.arrival_at:
             coasts[say("arrival_on", *calendar.clock(each.arrival_at))].append(each.place)
         if each.height:
-            coasts[say("height_on", each.spoken_height)].append(each.place)
+            coasts[each.height_in("height_on", "height_high_on")].append(each.place)
     for (template, values), places in coasts.items():
         yield from ((say(template, *some, *values),) for some in in_handfuls(places))
 
@@ -311,9 +312,12 @@ class Tsunamis(WarningProduct[TsunamiBody]):
         origins = (
             DraftItem("earthquake", said, ALL_CLEAR, optional=True)
             for origin in (last.body.origins if last and not last.withdraws else ())
-            if last and (said := tuple(origin.in_programme(last, situation.calendar)))
+            if (said := tuple(origin.in_programme(situation.calendar)))
         )
-        return section._replace(items=[*section.items, *in_warning_style(origins)])
+        # As in a break-in, what to do comes first.
+        gravest = (each for each in warnings.active[:1] if each.calls_to_flee)
+        flee = (DraftItem(self.section, opening(each.name), essential=True) for each in gravest)
+        return section._replace(items=in_warning_style([*flee, *section.items, *origins]))
 
 
 def _coast(item: Node) -> Coast:

@@ -1,64 +1,75 @@
-"""From the agency's telegraphic sentences to an announcer's clauses, word for word.
+"""From telegraphic words to an announcer's clauses, for the part [clauses] of the templates.
 
-くもり 夕方 から 雨 所により 雷 を伴う  becomes  くもり、夕方から、雨、所により、雷を伴うでしょう。
+くもり 夕方 から 雨 所により 雷 を伴う becomes くもりで、夕方から雨、所により雷を伴うでしょう。
+Only particles and endings are added. A word that no rule knows is said as it is, in its place.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from broadcastd.programmes.jma_xml.areas import Place
 from broadcastd.programmes.jma_xml.script.draft import mentioned
+from broadcastd.programmes.jma_xml.script.endings import Mood, ending, going_on
+from broadcastd.programmes.jma_xml.script.telegraphic import DEADLINE, hour_name, with_spoken_hours
 from broadcastd.script.filling import Filling
 
-_BELONGS_TO_LAST = re.compile(r"\s+(?=(では|から|まで|で|を伴[うい]|ふぶく|降る|に達\S+)(\s|$))")
-_BELONGS_TO_NEXT = re.compile(r"(?<!\S)(時々|一時|非常に|後(?=\s+(?:晴|曇|くもり|雨|雪|霧)))\s+")
-_BEGINS_A_CLAUSE = re.compile(r"(?=所により|時々|一時|(?<![午今前間以])後)|(?<=所により)")
-_PIECE = re.compile(
-    r"(?P<day>\d+)日(?P<hour>\d+)時までに"
-    r"|(?<![\d.ら秒])\(?(?P<amount>\d+(?:\.\d+)?(?:ノット|メートル|海里|キロ))\)?"
-    r"(?P<suffix>以[下上]|未満|に達し|に達する見込み|)"
-)
-_DIRECTION = re.compile("[東西南北]{1,3}")
-_ENDINGS = {
-    "風弱く$": "風は弱いでしょう",
-    "(?<=強く)$": "吹くでしょう",
-    "おさまり$": "おさまるでしょう",
-    "あり$": "あるでしょう",
-    "いる$": "います",
-    "ある$": "あります",
-    "(?<=おそれ)$": "があります",
-    "(?<=見込み)$": "です",
-    "(?<=[でま]す)$": "",
-    "(?<=[いうる])$": "でしょう",
+Clauses = tuple[Filling, ...]
+
+TIME = "未明|明け方|朝のうち|朝[晩夕]?|昼[前頃]|昼過ぎ|夕方|夜のはじめ頃|夜遅く|夜|日中|午前中|午後"
+STRENGTH = re.compile("(やや|非常に)?強く|おさまり")
+
+# These run into the next word, with no comma.
+_LEADS = re.compile(rf"のちに?|はじめ|所により|({TIME})(は|から|まで|にかけて)|.+の風が")
+_SPELLINGS = {
+    "^後$": "のち",
+    "(?<!快)晴$": "晴れ",
+    "(?<![薄本高])曇り?$": "くもり",
+    "^風雪(?=強)": "風雪が",
+    "^風弱く$": "風は弱く",
 }
 
 
-def clauses(sentence: str, place: Place, *, forecast: bool = True) -> tuple[Filling, ...]:
-    """For the part [clauses] of the templates. Every word is kept, in its order."""
-    text = _BELONGS_TO_NEXT.sub(r"\1", _BELONGS_TO_LAST.sub("", sentence.rstrip("。")))
-    fillings = [filling for token in text.split() for filling in _fillings(token, place)]
-    last = str(fillings.pop()[1]) if fillings and fillings[-1][0] == "term" else "不明"
-    endings = {**_ENDINGS, "$": "でしょう" if forecast else "です"}
-    pattern = next(pattern for pattern in endings if re.search(pattern, last))
-    return *fillings, ("outcome", re.sub(pattern, endings[pattern], last, count=1))
-
-
-def _fillings(token: str, place: Place) -> Iterator[Filling]:
-    if token.endswith("では") and token != "では":
-        yield mentioned(token.removesuffix("では"), place)
-        return
-    start = 0
-    for piece in _PIECE.finditer(token):
-        yield from _terms(token[start : piece.start()])
-        start = piece.end()
-        if piece["day"]:
-            yield from (("day", int(piece["day"])), ("hour", int(piece["hour"])))
+def clauses(words: Sequence[str], place: Place, mood: Mood, day: int | None = None) -> Clauses:
+    """`day` is the date that listeners have just heard, which a time need not repeat."""
+    spoken = list(_with_particles([spelled(word) for word in words]))
+    if not spoken or _is_place(spoken[-1]) or DEADLINE.fullmatch(spoken[-1]):
+        spoken.append("不明です")
+    *others, last = spoken
+    fillings: list[Filling] = []
+    for word, following in zip(others, spoken[1:], strict=True):
+        if _is_place(word):
+            fillings.append(mentioned(word.removesuffix("では"), place))
+        elif deadline := DEADLINE.fullmatch(word):
+            if int(deadline[1]) != day:
+                day = int(deadline[1])
+                fillings.append(("day", day))
+            fillings.append(("moment", hour_name(int(deadline[2]))))
         else:
-            yield "term", piece["amount"] + piece["suffix"]
-    yield from _terms(token[start:])
+            day = None if re.search(r"\d日", word) else day
+            runs_on = _LEADS.fullmatch(word) and not (word.endswith("が") and _is_time(following))
+            fillings.append(("lead" if runs_on else "term", with_spoken_hours(going_on(word))))
+    return *fillings, ("outcome", ending(with_spoken_hours(last), mood))
 
 
-def _terms(text: str) -> Iterator[Filling]:
-    for term in _BEGINS_A_CLAUSE.split(text):
-        if term.strip("、。()"):
-            yield "term", f"{term}の風" if _DIRECTION.fullmatch(term) else term.strip("、。")
+def spelled(word: str) -> str:
+    for written, spoken in _SPELLINGS.items():
+        word = re.sub(written, spoken, word)
+    return word
+
+
+def _with_particles(words: Sequence[str]) -> Iterator[str]:
+    for before, word, after in zip(["", *words], words, [*words[1:], ""], strict=False):
+        if re.fullmatch(TIME, word) and after and not re.match(TIME, after):
+            yield word + ("にかけて" if re.fullmatch(f"({TIME})から", before) else "は")
+        elif word == "のち" and STRENGTH.match(after):
+            yield "のちに"
+        else:
+            yield word
+
+
+def _is_place(word: str) -> bool:
+    return word.endswith("では") and word != "では"
+
+
+def _is_time(word: str) -> bool:
+    return bool(re.match(f"のち|はじめ|所により|{TIME}", word))

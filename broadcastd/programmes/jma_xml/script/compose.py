@@ -42,11 +42,7 @@ class Composition:
 
     @cached_property
     def _sections(self) -> dict[Product[Any, Any], Section]:
-        sections: dict[Product[Any, Any], Section] = {}
-        for product, situation in self.situations.items():
-            follows_warning = any(each.has_warning for each in sections.values())
-            sections[product] = product.write(replace(situation, follows_warning=follows_warning))
-        return sections
+        return {product: product.write(each) for product, each in self.situations.items()}
 
     @cached_property
     def sources(self) -> list[Telegram[Any]]:
@@ -89,11 +85,12 @@ class Composition:
         ]
 
     def script(self, repertoire: Repertoire) -> Script:
+        """A forecast is always a selection. Only a programme of warnings says that it was cut."""
         *items, closing = self.draft()
         abridged = replace(closing, statements=(say("abridged"), *closing.statements))
         return Script(
             items_of((*items, closing), repertoire),
-            abridged_closing=items_of([abridged], repertoire)[0],
+            abridged_closing=None if self.valid_until else items_of([abridged], repertoire)[0],
             repeat_notice=sentences_of([say("repeat")], ANNOUNCEMENT, PART, repertoire)[0],
             issued_at=max(telegram.issued_at for telegram in self.sources),
             freshness=self.freshness,

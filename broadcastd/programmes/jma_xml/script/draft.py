@@ -9,6 +9,7 @@ from broadcastd.programmes.jma_xml import areas
 from broadcastd.programmes.jma_xml.areas import Place
 from broadcastd.programmes.jma_xml.envelope import Body, Telegram
 from broadcastd.programmes.jma_xml.nodes import JST
+from broadcastd.programmes.jma_xml.script.endings import politely
 from broadcastd.script.filling import Filling
 from broadcastd.script.model import ANNOUNCEMENT, TOP_IMPORTANCE, Item
 from broadcastd.script.repertoire import Repertoire
@@ -17,7 +18,8 @@ from broadcastd.script.statements import Statement, quote, say, sentences_of
 PART = "jma-xml"  # this kind's folder in a repertoire
 MOST_PLACES = 6  # in one sentence
 
-_DAY_NAMES = {0: "今日", 1: "明日", 2: "明後日"}
+# With their readings, which the lists of an earlier release's voice lack.
+_DAY_NAMES = {0: "きょう{キョ'ー}", 1: "あす{アス'}", 2: "あさって{アサ'ッテ}"}
 _DAYS_IN_PROSE = {
     "明後日|あさって": 2,
     "明日(?!香)|あす|明(?=[朝晩夜])": 1,
@@ -38,6 +40,9 @@ class DraftItem:
     essential: bool = False
     optional: bool = False
     style_class: str = "place"
+    part: str = ""
+    reminder: Statement | None = None
+    follows: Statement | None = None  # the first statement of an earlier item that it needs
 
 
 def announcement(*statements: Statement) -> DraftItem:
@@ -50,7 +55,7 @@ def in_warning_style(items: Iterable[DraftItem]) -> list[DraftItem]:
 
 @dataclass(frozen=True)
 class Calendar:
-    """How days are named. 今日 and 明日 are said only on the day that a telegram was issued."""
+    """How days are named. きょう and あす are said only on the day that a telegram was issued."""
 
     today: date | None  # None if it is not one day throughout, both in Japan and at the station
 
@@ -59,25 +64,30 @@ class Calendar:
         days = {start.date(), start.astimezone(JST).date(), end.date(), end.astimezone(JST).date()}
         return cls(start.date() if len(days) == 1 else None)
 
-    def day(self, moment: datetime, telegram: Telegram[Body]) -> tuple[Filling, ...]:
+    def day(self, moment: datetime, telegram: Telegram[Body]) -> Filling:
         issued_on = telegram.issued_at.date()
         name = _DAY_NAMES.get((moment.date() - issued_on).days)
-        return (("relative", name) if name and issued_on == self.today else ("day", moment.day),)
+        return ("relative", name) if name and issued_on == self.today else ("day", moment.day)
 
-    def time(self, moment: datetime, telegram: Telegram[Body]) -> tuple[Filling, ...]:
-        return *self.day(moment, telegram), ("hour", moment.hour), *_minutes(moment)
+    def night(self, moment: datetime, telegram: Telegram[Body]) -> Filling:
+        is_tonight = moment.date() == telegram.issued_at.date() == self.today
+        return "relative", "今夜" if is_tonight else f"{moment.day}日夜"
 
     def clock(self, moment: datetime) -> tuple[Filling, ...]:
         """午後2時49分, with the date unless it is today."""
         day = () if moment.date() == self.today else (("day", moment.day),)
+        if (moment.hour, moment.minute) == (12, 0):
+            return *day, ("noon", "正午")
         half = "half", "午前" if moment.hour < 12 else "午後"
         return *day, half, ("hour", moment.hour % 12), *_minutes(moment)
 
-    def source(self, telegram: Telegram[Body], template: str = "source") -> tuple[Statement, ...]:
+    def source(
+        self, telegram: Telegram[Body], template: str = "source", *whose: Filling
+    ) -> tuple[Statement, ...]:
         """Who issued it and when. A day other than today has its month."""
         issued_at = telegram.issued_at
         month = () if self.today in (None, issued_at.date()) else (("month", issued_at.month),)
-        source = say(template, *month, *self.time(issued_at, telegram), *issuers(telegram))
+        source = say(template, *whose, *month, *self.clock(issued_at), *issuers(telegram))
         return (source, say("corrected")) if telegram.corrects else (source,)
 
     def as_of(self, seconds: float) -> tuple[Statement, ...]:
@@ -100,7 +110,7 @@ class Calendar:
         sentences = (
             sentence.strip() for sentence in re.findall("(?:「[^「」]{0,80}」|[^。])+", text)
         )
-        return tuple(quote(f"{each}。") for each in sentences if re.search(r"\w", each))
+        return tuple(quote(f"{politely(each)}。") for each in sentences if re.search(r"\w", each))
 
 
 UNDATED = Calendar(today=None)  # for words that may be said on any day
@@ -144,18 +154,25 @@ def in_handfuls(places: Sequence[Place]) -> Iterator[list[Filling]]:
 def items_of(drafts: Iterable[DraftItem], repertoire: Repertoire) -> tuple[Item, ...]:
     items: list[Item] = []
     said = 0
+    begun_at: dict[Statement, int] = {}
     for draft in drafts:
         first, *others = sentences_of(draft.statements, draft.section, PART, repertoire)
         others = [replace(sentence, needs=frozenset({said})) for sentence in others]
+        if draft.follows:
+            first = replace(first, needs=frozenset({begun_at[draft.follows]}))
+        begun_at[draft.statements[0]] = said
         said += len(draft.statements)
+        reminders = [draft.reminder] if draft.reminder else []
         items.append(
             Item(
                 (first, *others),
                 draft.importance,
                 draft.style_class,
                 draft.essential,
+                reminder=next(iter(sentences_of(reminders, draft.section, PART, repertoire)), None),
                 short=sentences_of(draft.short, draft.section, PART, repertoire),
                 optional=draft.optional,
+                part=draft.part,
             )
         )
     return tuple(items)

@@ -6,7 +6,6 @@ from datetime import datetime
 from typing import NamedTuple
 
 from broadcastd.programmes.jma_xml import nodes
-from broadcastd.programmes.jma_xml.envelope import Body, Telegram
 from broadcastd.programmes.jma_xml.nodes import Node
 from broadcastd.programmes.jma_xml.script.draft import Calendar, mentioned
 from broadcastd.script.statements import Statement, say
@@ -21,9 +20,9 @@ class Origin(NamedTuple):
     depth_km: int | None  # 0 is ごく浅い
     magnitude: str  # 4.5, 不明 or 8を超える巨大地震
 
-    def in_programme(self, telegram: Telegram[Body], calendar: Calendar) -> Iterator[Statement]:
+    def in_programme(self, calendar: Calendar) -> Iterator[Statement]:
         if self.occurred_at:
-            yield say("occurred", *calendar.time(self.occurred_at, telegram))
+            yield say("occurred_at", *calendar.clock(self.occurred_at))
         if self.epicentre:
             yield say("epicentre", mentioned(self.epicentre))
         yield from self._size()

@@ -32,7 +32,7 @@ class WarningSection:
     def written(self) -> Section:
         sources = {each.telegram for history in self.histories for each in history[-2:]}
         sources |= {telegram for telegrams in self._listed_by.values() for telegram in telegrams}
-        return Section(in_warning_style(self._items()), sources, has_warning=bool(self._active))
+        return Section(in_warning_style(self._items()), sources)
 
     @cached_property
     def last(self) -> Telegram[Any] | None:
@@ -52,7 +52,7 @@ class WarningSection:
         return sorted(standings, key=lambda each: -each.level)
 
     @cached_property
-    def _active(self) -> list[Standing]:
+    def active(self) -> list[Standing]:
         return [each for each in self._standings if each.name]
 
     @cached_property
@@ -84,7 +84,7 @@ class WarningSection:
         situation = self.situation
         if situation.programme not in (None, "warnings"):
             return []
-        busy = {each.place[:2] for each in (*self._active, *self._ended)}
+        busy = {each.place[:2] for each in (*self.active, *self._ended)}
         by_hazards: dict[tuple[str, ...], list[Place]] = defaultdict(list)
         for place, telegrams in self._listed_by.items():
             hazards = tuple(
@@ -103,10 +103,10 @@ class WarningSection:
 
     @cached_property
     def _told(self) -> set[Telegram[Any]]:
-        if not (self._active or self._ended or self._all_clears):
+        if not (self.active or self._ended or self._all_clears):
             return set()
         listing = {telegram for telegrams in self._listed_by.values() for telegram in telegrams}
-        return listing | {each.telegram for each in (*self._active, *self._ended)}
+        return listing | {each.telegram for each in (*self.active, *self._ended)}
 
     def _items(self) -> Iterator[DraftItem]:
         if self.last is None:
@@ -116,15 +116,18 @@ class WarningSection:
         alike: dict[Statement, list[Standing]] = defaultdict(list)
         for each in self._ended:
             alike[ended((), each)].append(each)
-        for group in alike.values():
-            handfuls = in_handfuls([each.place for each in group])
-            yield DraftItem(self.name, tuple(ended(some, group[0]) for some in handfuls), ENDED)
+        for number, group in enumerate(alike.values(), start=1 if self.active else 0):
+            first, *others = in_handfuls([each.place for each in group])
+            if number % 2:  # or one town would begin three sentences in a row
+                first.insert(0, ("link", "また"))
+            said = tuple(ended(some, group[0]) for some in (first, *others))
+            yield DraftItem(self.name, said, ENDED)
         yield from (DraftItem(self.name, (each,), ALL_CLEAR) for each in self._all_clears)
         if self.last not in self.credited:
             template = "source" if len(self._told) == 1 else "latest_source"
             yield DraftItem(self.name, calendar.source(self.last, template), essential=True)
-        for telegram in dict.fromkeys(each.telegram for each in self._active):
-            own = [each for each in self._active if each.telegram is telegram]
+        for telegram in dict.fromkeys(each.telegram for each in self.active):
+            own = [each for each in self.active if each.telegram is telegram]
             gravest = (each for each in own if each.level == own[0].level)
             if advice := dict.fromkeys(said for each in gravest for said in each.advice(calendar)):
                 yield DraftItem(self.name, tuple(advice), ADVICE)
@@ -133,7 +136,7 @@ class WarningSection:
         """Places that have the same warnings, with the same details, are named together."""
         situation = self.situation
         by_place: dict[Place, list[Standing]] = defaultdict(list)
-        for standing in self._active:
+        for standing in self.active:
             by_place[standing.place].append(standing)
         alike: dict[tuple[tuple[str, ...], tuple[Statement, ...]], list[Place]] = defaultdict(list)
         for place, standings in by_place.items():

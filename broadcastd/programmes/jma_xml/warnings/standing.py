@@ -51,6 +51,10 @@ class Standing:
         """What follows the sentence that names the warning and its place."""
         return ()
 
+    def details_in_break_in(self, calendar: Calendar) -> tuple[Statement, ...]:
+        """A call may come between any two of these, and before the first."""
+        return self.details(calendar)
+
     def advice(self, calendar: Calendar) -> tuple[Statement, ...]:
         """The issuer's own, for this place and this level."""
         return ()

@@ -81,7 +81,7 @@ class WarningWords(Words):
         """Every place is named, with those that have the same details."""
         alike: dict[tuple[Statement, ...], list[Standing]] = defaultdict(list)
         for each in standings:
-            alike[each.details(calendar)].append(each)
+            alike[each.details_in_break_in(calendar)].append(each)
         for details, group in alike.items():
             for places in in_handfuls(_places(group)):
                 yield say("alert", ("hazard", group[0].name), *places), *details
