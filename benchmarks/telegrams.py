@@ -3,6 +3,7 @@
 import tempfile
 from collections import Counter, defaultdict
 from contextlib import suppress
+from itertools import product
 from pathlib import Path
 
 from benchmarks import report
@@ -14,10 +15,11 @@ from tests.support.jma.fitting import fitted
 from tests.support.jma.telegrams import FOLDER, KIND, script_of
 
 SLOT_SECONDS = (30, 60, 150, 300)
+TOWNS = ("千代田区", "大島町", "八丈町", "小笠原村")  # one in each region of the samples
 
 
 def engines(announcer: Announcer) -> None:
-    """Each telegram is read once, for all its areas."""
+    """Each telegram is read once, for all its areas. Forecasts are also read for one town."""
     counts: dict[str, Counter[str]] = defaultdict(Counter)
     for path in sorted(FOLDER.glob("V*/*.xml")):
         with suppress(BroadcastError):  # a type that is not read
@@ -26,6 +28,9 @@ def engines(announcer: Announcer) -> None:
                 engine = preview(sentence, announcer.router)["engine"]
                 counts[path.parent.name][engine] += 1
     counts["All"] = sum(counts.values(), Counter())
+    for path, town in product(sorted(FOLDER.glob("VPFD51/*.xml")), TOWNS):
+        for sentence in script_of([KIND.parse(path.read_bytes())], [town]).sentences:
+            counts["VPFD51, one town"][preview(sentence, announcer.router)["engine"]] += 1
     rows = []
     for name, count in counts.items():
         recorded = count["compilation"] + count["template"]

@@ -100,7 +100,7 @@ def test_an_overview_is_left_out_after_18_hours():
     held = [KIND.parse(made_up.forecast(AT, type)) for type in ("VPFD51", "VPFG50")]
     assert "天気概況は" in slot(held, TOWN, 17 * HOUR, "forecast")
     late = slot(held, TOWN, 19 * HOUR, "forecast")
-    assert ("の天気は" in late, "天気概況は" in late) == (True, False)
+    assert ("雨で、昼前からくもり" in late, "天気概況は" in late) == (True, False)
 
 
 def test_a_tsunami_advisory_is_kept_for_30_days():

@@ -24,7 +24,7 @@ def words_of(sentence: str, *, knots: bool = False) -> list[str]:
     """Every word in its order, each with its particle."""
     text = re.sub("[、。()]", " ", in_units(sentence, knots=knots))
     text = _BELONGS_TO_BOTH.sub(r"\1", _BELONGS_TO_LAST.sub("", text))
-    words = []
+    words: list[str] = []
     for token in _BELONGS_TO_NEXT.sub(r"\1", text).split():
         is_place = token.endswith("では")
         words += [token] if is_place else filter(None, _STANDS_ALONE.split(token))
