@@ -48,7 +48,7 @@ def test_a_skip_goes_to_the_next_part(seas):
 @pytest.mark.parametrize("seconds", [0.1, 0.9, 1.7, 2.5, 3.3, 4.1])
 def test_after_a_break_in_the_sea_is_named_before_any_of_its_values(seas, warning, seconds):
     studio = Studio(seas)
-    studio.play(60).until("south today waves", seconds)
+    studio.play(100).until("south today waves", seconds)
     studio.break_in("quake", warning)
     studio.finish()
     said = [each.info["text"] for each in studio.all_events() if isinstance(each, Speaking)]
