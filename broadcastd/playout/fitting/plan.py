@@ -224,11 +224,13 @@ class _Planner:
         """Give back parts of the dropped items.
 
         An item that is on air or essential runs to the last boundary that fits. Other items come
-        back only while the rest cannot fill the slot.
+        back only while the rest cannot fill the slot, but for the most important one of a
+        programme in parts, whose first sentence makes sense alone.
         """
         for entry in reversed(dropped):
             must_air = entry.essential or (entry is dropped[-1] and self._on_air(entry))
-            if not must_air and self._fills(stops):
+            is_main = bool(entry.part) and not (entry.repeat or entry.optional)
+            if not (must_air or (is_main and entry is dropped[-1])) and self._fills(stops):
                 break
             stops = self._with_most_of(entry, stops)
         return stops

@@ -92,3 +92,9 @@ def test_a_repertoire_from_before_the_telegrams_gets_the_shipped_wording(tmp_pat
     script = KIND.write(KIND.practice(now), Occasion(now), Repertoire.load(tmp_path / "old"))
     assert script.sentences[0].kana == "コレワクンレンデス。"
     assert not any(sentence.withheld for sentence in script.sentences)
+
+
+def test_a_marine_slot_too_short_for_a_whole_day_still_has_its_wind(router, tmp_path):
+    script = script_of([sample("VPCY51/*07_01*")], ["網走沖", "宗谷海峡"], "marine")
+    fit = fitted(produce(script, router, tmp_path / "programme"), 30)
+    assert "北西の風が18メートル、午後3時までに25メートルに強まる見込みです。" in fit.text

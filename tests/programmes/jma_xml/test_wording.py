@@ -110,3 +110,10 @@ def test_what_does_not_name_its_sea_needs_the_sentence_that_does():
         (needed,) = tomorrow.sentences[0].needs
         assert script.sentences[needed] is today.sentences[0]
         assert tomorrow.reminder.text == f"{sea}のあすの予報を続けます。"
+
+
+def test_no_paragraph_of_an_overview_is_said_without_its_issuer():
+    script = script_of([made_up("VPFD51"), made_up("VPFG50")])
+    first, *others = (i.sentences[0] for i in script.items if i.sentences[0].section == "overview")
+    assert first.text.startswith("天気概況は")
+    assert [each.needs for each in others] == [{script.sentences.index(first)}] * 2

@@ -96,12 +96,13 @@ def _overview(
         else:
             texts.append(text)
     source = calendar.source(telegram, "overview_source")
+    heading = None
     for statements in filter(None, (calendar.prose(text, telegram) for text in texts)):
         is_essential = bool(source) and not as_filler
         said = (*source, *statements)
         item = DraftItem("overview", said, OVERVIEW, essential=is_essential, optional=as_filler)
-        yield replace(item, part="overview" if as_filler else "")
-        source = ()
+        yield replace(item, part="overview", follows=heading) if as_filler else item
+        source, heading = (), heading or said[0]
 
 
 PRODUCT = Forecasts()
