@@ -15,7 +15,8 @@ _GAP = f"[{DASHES}ー・. ]"
 _COUNTED = "|".join(map(re.escape, COUNTERS))
 _BEGINS = rf"(?<![0-9{DASHES}])(?<![0-9][.,])"
 _ENDS = rf"(?![0-9]|{_DASH}[0-9]|[.,][0-9]|{_COUNTED})"
-_CUE = "電話|ダイヤル|ファックス|内線|直通|代表|携帯|郵便|連絡先|問い?合わ?せ先?|シャープ|#"
+_CUE = "電話|ホットライン|ダイヤル|ファックス|内線|直通|代表|携帯|郵便"
+_CUE += "|連絡先|問い?合わ?せ先?|シャープ|#"
 
 _ADDRESS = re.compile(rf"{_BEGINS}[1-9][0-9]{{0,4}}(?:{_DASH}[1-9][0-9]{{0,3}}){{1,3}}{_ENDS}")
 _PART_OF_AN_ADDRESS = re.compile("(?:[町村字郷通条]|丁目|番地|通り) ?$")
@@ -49,11 +50,20 @@ def digit_strings(text: str, name_ends: Container[int] = ()) -> Iterator[DigitSt
     for found in (found for code in _CODES for found in code.finditer(text)):
         groups = map(digit_words, re.findall("[0-9]+", found["code"]))
         yield DigitString(*found.span("code"), tuple(groups))
+        yield from _further_lines(text, found.end(), len(re.split(_GAP, found["code"])[-1]))
     for found in addresses:
         first, second, *others = map(int, re.findall("[0-9]+", found[0]))
         follows_a_word = text[: found.start()][-1:].isalpha()
         if others or (follows_a_word and first >= 100 and second < 100):
             yield _address(found)
+
+
+def _further_lines(text: str, start: int, length: int) -> Iterator[DigitString]:
+    """22-1121・1122 gives only the last group of its second number."""
+    further = re.compile(rf"(?:[・、,/]|から)([0-9]{{{length}}}){_ENDS}")
+    while found := further.match(text, start):
+        yield DigitString(*found.span(1), (digit_words(found[1]),))
+        start = found.end()
 
 
 def _address(found: re.Match[str]) -> DigitString:

@@ -131,7 +131,9 @@ def _school(found: re.Match[str]) -> tuple[str, str]:
 
 def _is_a_person(before: str, after: str) -> bool:
     is_direction = before.endswith("の") and _DIRECTION.search(before[:-1])
-    is_polite = re.search("[おご][^、]{1,4}の$|(?:以上|以下|未満|対象|高齢|地区|町内)の$", before)
+    is_polite = re.search(
+        "[おご][^、]{1,4}の$|(?:以上|以下|未満|対象|生まれ|高齢|地区|町内)の$", before
+    )
     if not before or (is_direction and not is_polite):
         return False
     if after.startswith("が") and is_polite:

@@ -202,7 +202,7 @@ class _Setting(NamedTuple):
             return False
         word, before, after = self.inside[0], self.before, self.after
         is_qualified = before is not None and (before.part != "助詞" or before.text == "の")
-        if is_qualified or (after and (after.part != "助詞" or after.text == "を")):
+        if is_qualified or (after and (after.part != "助詞" or after.text in "をが")):
             return False
         particle = after.text if after else ""
         if not is_own:

@@ -48,7 +48,8 @@ _SECTION = re.compile("(?<![一-鿿])字$")  # of a village, before its name
 _A_NAME, _A_NOUN = "東京", "ゼロ"
 # After a number the dictionary can misread these: 3日夜, 5分間, 2日目.
 _AFTER_NUMBER = {
-    word.text: word for word in map(parse_word, "頃間目夜", ("+ゴ'ロ", "+カン", "+メ'", "ヨ'ル"))
+    word.text: word
+    for word in map(parse_word, "頃間目夜着", ("+ゴ'ロ", "+カン", "+メ'", "ヨ'ル", "+チャク"))
 }
 
 
