@@ -104,6 +104,10 @@ class ProgrammeKind(ABC, Generic[Content]):
         """Those of the documents held that make the programme; none if it cannot be made."""
         return tuple(held[-1:])
 
+    def needs_no_document(self, held: Sequence[Document[Content]], occasion: Occasion) -> bool:
+        """Whether the programme can be made although `select` chose none: there is no typhoon."""
+        return False
+
     def wording_key(self, documents: Sequence[Document[Content]], occasion: Occasion) -> str:
         """All that the hour does to the wording: while it stays the same, so does the script."""
         return ""

@@ -120,7 +120,7 @@ def add_air_commands(commands: Commands, settings: CurrentSettings, scheduler: S
         script = {
             "programme": edition.folder.name,
             "folder": str(edition.folder),
-            "bulletin_file": None if edition.is_fallback else str(edition.folder / DOCUMENT_FILE),
+            "bulletin_file": str(edition.folder / DOCUMENT_FILE) if edition.issued_at else None,
             "repertoire": str(settings().voice.repertoire),
             "sentences": edition.sentences,
         }

@@ -163,7 +163,12 @@ def _telegrams(settings: Settings, now: datetime) -> str:
         raise BroadcastError(fault)
     own = [each for each in settings.programmes if PROGRAMMES[each] == kind.name]
     occasion = Occasion(now, None, settings.areas, only_named=settings.only_named)
-    lacking = [each for each in own if not kind.select(held, replace(occasion, programme=each))]
+    slots = {each: replace(occasion, programme=each) for each in own}
+    lacking = [
+        name
+        for name, slot in slots.items()
+        if not (kind.select(held, slot) or kind.needs_no_document(held, slot))
+    ]
     if lacking and settings.slots:
         raise CheckWarning(
             msg(

@@ -239,7 +239,7 @@ class ProgrammeCache:
 
 
 def _role(recipe: Recipe) -> str:
-    return "fill" if recipe.sound_file else "bulletin" if recipe.documents else "apology"
+    return "fill" if recipe.sound_file else "apology" if recipe.is_fallback else "bulletin"
 
 
 def _delete_unused(parent: Path, unused: set[Path], kept: set[Path]) -> None:

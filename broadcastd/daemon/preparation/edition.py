@@ -47,6 +47,11 @@ class Recipe:
     passage: Passage | None = None  # of a break-in
 
     @property
+    def is_fallback(self) -> bool:
+        """A programme which says that there is no typhoon has no documents, but has a digest."""
+        return not (self.documents or self.name.digest)
+
+    @property
     def rehearsal(self) -> bool:
         return self.occasion is not None and self.occasion.rehearsal
 

@@ -42,7 +42,8 @@ class Inbox(ABC):
     def _recipe(
         self, programme: str, held: Sequence[Document[Any]], occasion: Occasion
     ) -> Recipe | None:
-        if not (documents := self.kind.select(held, occasion)):
+        documents = self.kind.select(held, occasion)
+        if not (documents or self.kind.needs_no_document(held, occasion)):
             return None
         raws = tuple(document.raw for document in documents)
         digest = digest_of(*raws, *map(str.encode, self._circumstances(occasion)))

@@ -63,7 +63,7 @@ def script_of(recipe: Recipe, repertoire: Repertoire) -> Script:
         return recipe.passage.script(repertoire)
     kind = kind_for(recipe.name.programme)
     occasion = recipe.occasion or Occasion(recipe.airs_at, recipe.name.programme)
-    if not recipe.documents:
+    if recipe.is_fallback:
         return kind.fallback(occasion, repertoire)
     return kind.write([kind.parse(raw) for raw in recipe.documents], occasion, repertoire)
 
