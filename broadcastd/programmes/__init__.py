@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 # Each kind, with the programmes that a slot can ask of it. The kind "a-b" is `KIND` in a_b/kind.py.
 KINDS: dict[str, tuple[str, ...]] = {
     "weather-report": ("weather-report",),
-    "jma-xml": ("forecast", "marine", "warnings"),
+    "jma-xml": ("forecast", "marine", "warnings", "week", "typhoon"),
     "text": (),
 }
 PROGRAMMES = {programme: kind for kind, programmes in KINDS.items() for programme in programmes}

@@ -79,6 +79,10 @@ class JmaXml(ProgrammeKind[Telegram[Any]]):
             return ()
         raise _nothing_to_read(held, occasion)
 
+    def needs_no_document(self, held: Telegrams, occasion: Occasion) -> bool:
+        composition = _composition(held, occasion)
+        return composition.can_be_made and not composition.sources
+
     def wording_key(self, documents: Telegrams, occasion: Occasion) -> str:
         draft = _composition(documents, occasion).draft()
         return hashlib.sha256(repr(draft).encode()).hexdigest()[:12]

@@ -27,6 +27,9 @@ _MARINE = (
     ("南 20ノット(10メートル)", "曇 後 雨", "5海里(10キロ)", "2.5メートル"),
     ("西 30ノット(15メートル)", "雨 後 曇", "3海里(6キロ)", "3メートル"),
 )
+_WEEK = ("雨後くもり", "くもり", "晴れ", "晴れ時々くもり", "くもり", "くもり一時雨", "くもり")
+# For each day: where the typhoon is, its pressure and its wind.
+_TRACK = (("フィリピンの東", 996, 20), ("沖縄の南", 990, 23), ("日本の南", 994, 20))
 _OVERVIEW = (
     "これは練習用の文です。前線が東シナ海から本州の南へのびています。\n\n"
     "今日は、前線や湿った空気の影響で曇り、夕方からは雨となるでしょう。\n\n"
@@ -37,7 +40,7 @@ _OVERVIEW = (
 def practice_telegrams(
     now: datetime, areas: Sequence[str] = (), status: str = "訓練"
 ) -> dict[str, bytes]:
-    """By type: a forecast and overview, a heavy rain warning, a marine forecast, a tsunami."""
+    """By type: the forecasts for land and sea, a typhoon, a heavy rain warning and a tsunami."""
     now = now.astimezone(JST).replace(microsecond=0)
     places = resolve(areas or AREAS)
     around = [each for area in places for each in spoken_for(area)]
@@ -49,6 +52,8 @@ def practice_telegrams(
     bodies = {
         ("VPFD51", "府県天気予報（Ｒ１）"): regions and _forecast(regions, now),
         ("VPFG50", "府県天気概況"): regions and _overview(regions[0]),
+        ("VPFW50", "府県週間天気予報"): regions and _week(regions, now),
+        ("VPTW60", "台風解析・予報情報（５日予報）（Ｈ３０）"): _typhoon(now),
         ("VPWW55", "気象警報・注意報（Ｒ０６）（大雨）"): towns and _warning(towns),
         ("VPCY51", "地方海上予報（Ｈ２８）"): seas and _marine(seas, now),
         ("VTSE41", "津波警報・注意報・予報a"): coasts and _tsunami(coasts),
@@ -138,6 +143,57 @@ def _forecast(regions: Sequence[Place], now: datetime) -> str:
     )
 
 
+def _week(regions: Sequence[Place], now: datetime) -> str:
+    midnight = now.replace(hour=0, minute=0, second=0)
+    periods = "".join(
+        f'<TimeDefine timeId="{n}">{_period(midnight + timedelta(days=n), 24)}</TimeDefine>'
+        for n in range(1, 8)
+    )
+
+    def daily(name: str, element: str, values: Iterable[object]) -> str:
+        numbered = _numbered(f"eb:{element}", values, f' type="{name}"')
+        return _property(name, _tags(**{f"{element}Part": numbered}))
+
+    def series(kind: str, properties: str, wheres: Iterable[str]) -> str:
+        items = "".join(_tags(Item=_tags(Kind=properties) + where) for where in wheres)
+        info = _tags(TimeSeriesInfo=_tags(TimeDefines=periods) + items)
+        return f'<MeteorologicalInfos type="{kind}">{info}</MeteorologicalInfos>\n'
+
+    skies = daily("天気", "Weather", _WEEK)
+    chances = daily("降水確率", "ProbabilityOfPrecipitation", (80, 30, 10, 20, 40, 60, 30))
+    lows = daily("最低気温", "Temperature", (15, 14, 12, 13, 15, 16, 14))
+    highs = daily("最高気温", "Temperature", (19, 20, 22, 22, 21, 18, 20))
+    names = (temperature_points(each, ())[0] for each in regions)
+    points = (_tags(Station=_tags(Name=name, Code="00000")) for name in names)
+    by_region = series("区域予報", skies + chances, map(_area, regions))
+    return by_region + series("地点予報", lows + highs, points)
+
+
+def _typhoon(now: datetime) -> str:
+    infos = ""
+    for days, (location, pressure, wind) in enumerate(_TRACK):
+        at = now.replace(minute=0, second=0) + timedelta(days=days)
+        axis = _value("Direction", "", "方向") + _value("Radius", days * 100, "半径", "km")
+        circle = _tags(**{"eb:Axes": _tags(**{"eb:Axis": axis})})
+        centre = (
+            (_tags(ProbabilityCircle=circle) if days else "")
+            + _tags(Location=location)
+            + _value("Direction", "北", "移動方向")
+            + _value("Speed", 20, "移動速度", "km/h")
+            + _value("Pressure", pressure, "中心気圧", "hPa")
+        )
+        speed = _value("WindSpeed", wind, "最大風速", "m/s")
+        properties = (
+            ("" if days else _property("呼称", _tags(TyphoonNamePart=_tags(Number=f"{now:%y}01"))))
+            + _property("階級", _tags(ClassPart=_value("TyphoonClass", "台風(TS)", "熱帯擾乱種類")))
+            + _property("中心", _tags(CenterPart=centre))
+            + _property("風", _tags(WindPart=speed))
+        )
+        time = f'<DateTime type="{"予報" if days else "実況"}">{at.isoformat()}</DateTime>'
+        infos += _tags(MeteorologicalInfo=time + _tags(Item=_tags(Kind=properties)))
+    return f'<MeteorologicalInfos type="台風情報">{infos}</MeteorologicalInfos>'
+
+
 def _overview(region: Place) -> str:
     target = _tags(TargetArea=_tags(Name=escape(region.name), Code=region.code))
     return target + _tags(Comment=f'<Text type="本文">{_OVERVIEW}</Text>')
@@ -178,6 +234,11 @@ def _tsunami(coasts: Sequence[Place]) -> str:
 
 def _property(name: str, content: str) -> str:
     return _tags(Property=_tags(Type=name) + content)
+
+
+def _value(element: str, value: object, kind: str, unit: str = "") -> str:
+    attributes = f' type="{kind}"' + (f' unit="{unit}"' if unit else "")
+    return f"<eb:{element}{attributes}>{value}</eb:{element}>"
 
 
 def _period(start: datetime, hours: int) -> str:

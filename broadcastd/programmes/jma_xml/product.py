@@ -96,6 +96,7 @@ class Section(NamedTuple):
     forecasts_until: datetime | None = None
     about: Sequence[Place] = ()  # for the opening, in place of the station's areas
     names_no_town: bool = False  # so the opening, which does, is never shortened
+    is_enough: bool = False  # to make its programme, with no forecast and even with no telegram
 
 
 class Product(ABC, Generic[B, State]):

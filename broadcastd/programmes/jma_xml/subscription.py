@@ -144,6 +144,7 @@ class TelegramSubscription:
         made = {type.leads for type in self._types}
         advice = {
             "forecast": msg("A forecast needs a town or a forecast region in jma.areas."),
+            "week": msg("A forecast needs a town or a forecast region in jma.areas."),
             "marine": msg("A marine forecast needs a sea in jma.areas, such as 関東海域北部."),
         }
         return [text for name, text in advice.items() if name in self._programmes - made]

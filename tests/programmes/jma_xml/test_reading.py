@@ -81,7 +81,7 @@ def test_practice_telegrams_are_valid_drills_for_any_town():
     schema = etree.XMLSchema(file=samples("schema/jmx.xsd")[0])
     areas = "仙台市", "宮城県中部", "三陸沖", "岩手県"
     documents = KIND.practice(NOW, areas)
-    assert [each.practice for each in documents] == [True] * 5
+    assert [each.practice for each in documents] == [True] * 7
     for document in documents:
         schema.assertValid(etree.fromstring(document.raw))
     assert not KIND.select(documents, Occasion(NOW, "forecast", areas))

@@ -16,11 +16,15 @@ from broadcastd.programmes.jma_xml.envelope import (
 )
 from broadcastd.programmes.jma_xml.product import Product
 from broadcastd.programmes.jma_xml.products import (
+    ash,
     earthquake,
     forecast,
+    heat,
     marine,
     tsunami,
+    typhoon,
     weather_warning,
+    week,
 )
 from broadcastd.programmes.kind import OtherType
 
@@ -30,7 +34,11 @@ PRODUCTS: tuple[Product[Any, Any], ...] = (
     weather_warning.PRODUCT,
     earthquake.PRODUCT,
     marine.PRODUCT,
+    ash.PRODUCT,
+    heat.PRODUCT,
     forecast.PRODUCT,
+    week.PRODUCT,
+    typhoon.PRODUCT,
 )
 PRODUCT_OF = {type: product for product in PRODUCTS for type in product.types}
 TYPES = {type.code: type for type in PRODUCT_OF}

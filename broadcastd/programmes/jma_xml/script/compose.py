@@ -60,7 +60,8 @@ class Composition:
         """A programme that is named after a forecast needs one."""
         programme = self._common.programme
         if programme and not leading_type(programme).breaks_in:
-            return self.valid_until is not None
+            is_enough = any(section.is_enough for section in self._sections.values())
+            return is_enough or self.valid_until is not None
         return bool(self.sources)
 
     @property
@@ -70,7 +71,8 @@ class Composition:
 
     @property
     def freshness(self) -> str:
-        common, newest = self._common, max(telegram.issued_at for telegram in self.sources)
+        common = self._common
+        newest = max((telegram.issued_at for telegram in self.sources), default=common.now)
         if common.now >= (self.valid_until or newest + OLD) and not common.programme:
             return "lapsed"
         return "today" if newest.date() == common.calendar.today else "dated"
@@ -92,7 +94,7 @@ class Composition:
             items_of((*items, closing), repertoire),
             abridged_closing=None if self.valid_until else items_of([abridged], repertoire)[0],
             repeat_notice=sentences_of([say("repeat")], ANNOUNCEMENT, PART, repertoire)[0],
-            issued_at=max(telegram.issued_at for telegram in self.sources),
+            issued_at=max((telegram.issued_at for telegram in self.sources), default=None),
             freshness=self.freshness,
             practice=any(telegram.drill for telegram in self.sources),
         )
@@ -124,7 +126,7 @@ class Composition:
 
     def _as_of(self) -> Iterator[DraftItem]:
         """While a source is not current. If it never was, all we know is the telegrams' time."""
-        newest = self.sources[-1].sent_at.timestamp()
+        newest = self.sources[-1].sent_at.timestamp() if self.sources else 0
         behind = (each for each in self._common.coverage.values() if not each.is_current)
         if as_of := min((each.known_until or newest for each in behind), default=None):
             yield announcement(*self._common.calendar.as_of(as_of))

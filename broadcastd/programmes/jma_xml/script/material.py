@@ -16,9 +16,12 @@ from broadcastd.script.repertoire import Repertoire
 
 # The files of templates that a station can do without, unless it has one of these programmes.
 _NEEDED_BY = {
-    "3-outlook": {"forecast", "marine"},
+    "3-outlook": {"forecast", "marine", "week"},
     "4-land": {"forecast"},
     "5-sea": {"marine"},
+    "8-heat": {"forecast"},
+    "8-typhoon": {"typhoon"},
+    "8-week": {"week"},
 }
 
 
@@ -37,6 +40,13 @@ def material(repertoire: Repertoire, programmes: Sequence[str], own: Sequence[Pl
             names[region.name] = words_read_as(region.name, areas.reading(region) or "")
             for point in areas.temperature_points(region, own):
                 names[point] = read_words(point, part.lexicon)
+    if "week" in programmes:
+        for area in own:
+            for region in areas.surroundings(area)[1:]:
+                names[region.name] = words_read_as(region.name, areas.reading(region) or "")
+                for daily in areas.forecast_regions(region):
+                    for point in areas.temperature_points(daily, ())[:1]:
+                        names[point] = read_words(point, part.lexicon)
     entries = [Entry(name, words, 0) for name, words in names.items()]
     templates = part.grammar.with_words("place", entries).unrolled(without_files=spared)
     return Material(templates, is_vital=partial(_is_vital, own_names))
