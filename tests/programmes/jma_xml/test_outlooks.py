@@ -131,6 +131,19 @@ def test_a_typhoons_value_that_cannot_be_read_is_reported_and_not_guessed():
     assert storm.problems and "ヘクトパスカル" not in text and "暴風域" not in text
 
 
+@pytest.mark.parametrize(
+    ("pattern", "old", "new", "kana"),
+    [
+        (ENDED, "サハリン", "対馬市付近", "ツシマシフキン"),
+        (ENDED, "サハリン", "長崎県対馬市の南約50km", "ナガサキケンツシマシノミナミ"),
+        ("more/VPFW50/*fukui*", ">福井県<", ">下北・三八上北<", "シモキタサンパチカミキタ"),
+    ],
+)
+def test_names_have_the_agencys_readings(pattern, old, new, kana):
+    sentences = script_of([sample(pattern, (old, new))]).sentences
+    assert kana in "".join(each.kana for each in sentences)
+
+
 def with_forecast(held, area, now):
     daily = KIND.parse(forecast(now.timestamp() - 60, areas=[area]))
     return slot([*held, daily], "forecast", area, now)

@@ -3,12 +3,14 @@
 import re
 from collections.abc import Iterator
 
+from broadcastd.programmes.jma_xml.areas import reading_near
 from broadcastd.programmes.jma_xml.cyclones import CycloneBody, Fix
 from broadcastd.programmes.jma_xml.script.draft import UNDATED, Calendar, mentioned
 from broadcastd.script.filling import Filling
 from broadcastd.script.statements import Statement, say
 
 _FROM_A_PLACE = re.compile(r"(.+)の([東西南北]{1,3})\s*約\s*([0-9]{1,4})\s*(?:km|キロ)")
+_TOWN = re.compile("(.{2,3}県)?(.+[市町村])(付近)?")
 _REMARKS = {
     "台風発生予想": "typhoon_expected",
     "台風発生の可能性が小さくなった": "typhoon_unlikely",
@@ -88,10 +90,20 @@ def _grades(fix: Fix) -> list[Filling]:
 
 def _where(fix: Fix) -> list[Filling]:
     if found := _FROM_A_PLACE.fullmatch(fix.location):
-        return [mentioned(found[1]), ("bearing", found[2]), _km(int(found[3]))]
+        return [_place(found[1]), ("bearing", found[2]), _km(int(found[3]))]
     if fix.location:
-        return [mentioned(fix.location)]
+        return [_place(fix.location)]
     return [("place", fix.coordinates)] if fix.coordinates else []
+
+
+def _place(name: str) -> Filling:
+    """With the agency's reading of the town in 対馬市付近 or 長崎県対馬市."""
+    town = _TOWN.fullmatch(name)
+    readings = [reading_near(part, None) for part in town.groups()[:2] if part] if town else []
+    if not (town and all(readings)):
+        return mentioned(name)
+    reading = "/".join(filter(None, (*readings, town[3] and "フ'キン")))
+    return "place", f"{name}{{{reading}}}"
 
 
 def _measures(fix: Fix) -> list[Filling]:
