@@ -3,7 +3,8 @@
 python tools/derive_areas.py FOLDER > broadcastd/programmes/jma_xml/areas/areas.tsv
 
 FOLDER holds area.json, AreaInformationCity*.csv, AreaForecastLocalM_2*.csv, AreaMarineJ*.csv,
-quake_regions.csv, tsunami_coasts.tsv, volcanoes.tsv and epicentres_kana_third_party.tsv.
+quake_regions.csv, tsunami_coasts.tsv, tsunami_points.tsv, volcanoes.tsv, AreaRiver*.csv,
+AreaFloodForecast*.csv and epicentres_kana_third_party.tsv.
 """
 
 import csv
@@ -134,9 +135,32 @@ def others(folder: Path, names: dict[str, str], prefectures: dict[str, str]) -> 
     for table in ("epicentres_kana_third_party.tsv", "volcanoes.tsv"):
         for row in records(folder / table):
             yield "name", "", row["name"], row["kana"], "", [], ""
+    for row in records(folder / "tsunami_points.tsv"):
+        if not re.search(r"\d|[Ａ-Ｚ]", row["name"]):  # the others are buoys, far out at sea
+            yield "name", "", row["name"], row["kana"], "", [], ""
+    yield from rivers(folder)
     for code, name, kana, used_for_weather, _ in rows(folder, "AreaMarineJ*.csv"):
         if used_for_weather == "1":
             yield "sea", code, name, kana, "", [code[:2] + "00"] * (code[2:] != "00"), ""
+
+
+def rivers(folder: Path) -> Iterator[Row]:
+    for code, name, kana, *_ in rows(folder, "AreaRiver*.csv"):
+        yield "name", code, name, kana, "", [], ""
+    for code, name, kana, *_ in rows(folder, "AreaFloodForecast*.csv"):
+        short, sound = (
+            re.sub(r"^.+水系\s*(?=.+川)", "", name),
+            re.sub("^.+すいけい(?=.+[かが]わ)", "", kana),
+        )
+        is_shortened = short != name and sound != kana
+        yield (
+            "name",
+            code,
+            *((short, sound) if is_shortened else ("".join(name.split()), kana)),
+            "",
+            [],
+            "",
+        )
 
 
 def main(folder: str) -> None:

@@ -32,6 +32,7 @@ class Said(_Stored):
     additions: frozenset[str] = frozenset()
     owes_details: bool = False
     dismissed_as: str | None = None  # the id that the operator gave
+    may_last_years: bool = False
 
     def is_of(self, alert: Alert) -> bool:
         """False for a warning that was lifted and has been issued again."""
@@ -146,6 +147,7 @@ class Ledger(_Stored):
                 issued_at=alert.issued_at,
                 version=alert.version,
                 aired_at=now,
+                may_last_years=alert.may_last_years,
                 ends=alert.nature is Nature.ENDING,
             )
             subjects[subject] = said.model_copy(update=changes)
@@ -155,7 +157,8 @@ class Ledger(_Stored):
         subjects = {
             subject: said
             for subject, said in self.subjects.items()
-            if now - max(said.aired_at, said.issued_at)
+            if said.may_last_years
+            or now - max(said.aired_at, said.issued_at)
             < (DISMISSAL_KEPT_SECONDS if said.dismissed else KEPT_SECONDS)
         }
         return self.model_copy(update={"subjects": subjects})

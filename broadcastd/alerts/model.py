@@ -73,6 +73,8 @@ class Alert:
     is_correction: bool = False  # it corrects or withdraws what was issued
     additions: frozenset[str] = frozenset()  # news that leaves the rest true: a tsunami verdict
     other_subjects: tuple[str, ...] = ()  # under which the same event may have been told
+    is_follow_up: bool = False  # an event that is news only to those who were told of its subject
+    may_last_years: bool = False  # so that the ledger remembers it until its end is told
     news_seconds: float = NEWS_SECONDS  # after its version
 
     @property

@@ -84,8 +84,8 @@ def reason_to_air(alert: Alert, said: Said | None, moment: Moment) -> Reason | N
         return None  # Rule 7: its lifting may be among the telegrams that are being read.
     if said is None:
         # Rule 1: a warning airs however late we learn of it.
-        is_new = alert.nature is not Nature.ENDING and alert.is_news(moment.now)
-        return Reason.NEW if is_new else None
+        follows_up = alert.nature is Nature.ENDING or alert.is_follow_up
+        return Reason.NEW if alert.is_news(moment.now) and not follows_up else None
     if said.is_of(alert):
         return _reason_to_air_again(alert, said, moment)
     if said.is_later_than(alert):

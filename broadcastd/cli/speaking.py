@@ -145,6 +145,7 @@ def occasion_of(
         programme,
         areas or settings.areas,
         only_named=settings.only_named,
+        leave_out=settings.break_in.leave_out,
         knots=settings.knots,
     )
 

@@ -81,6 +81,7 @@ class BreakInSettings(Section):
     tsunami: Literal["advisory", "warning"] = "advisory"
     repeat_minutes: Number = Field(default=10, gt=0, le=24 * 60)
     urgent_repeat_minutes: Number = Field(default=1, gt=0, le=24 * 60)  # of a call to flee
+    leave_out: tuple[Literal["river", "volcano", "tornado", "flash", "megaquake"], ...] = ()
     chime: LocalPath | None = None
     test_day: int | None = Field(default=None, ge=1, le=28, strict=True)  # of each month
     test_time: TimeOfDay = time(12)

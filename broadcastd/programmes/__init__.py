@@ -39,19 +39,25 @@ def kind_for(programme: str) -> "ProgrammeKind[Any]":
 
 
 def subscribe(
-    areas: Sequence[str], programmes: Iterable[str] = (), only_named: bool = False
+    areas: Sequence[str],
+    programmes: Iterable[str] = (),
+    only_named: bool = False,
+    leave_out: Iterable[str] = (),
 ) -> "Subscription":
     """Raises BroadcastError, with the candidates, for an area that is unknown or ambiguous."""
-    return _subscription(tuple(areas), tuple(programmes), only_named)
+    return _subscription(tuple(areas), tuple(programmes), only_named, tuple(leave_out))
 
 
 @lru_cache(maxsize=16)  # the settings ask for it at every tick
 def _subscription(
-    areas: tuple[str, ...], programmes: tuple[str, ...], only_named: bool
+    areas: tuple[str, ...],
+    programmes: tuple[str, ...],
+    only_named: bool,
+    leave_out: tuple[str, ...],
 ) -> "Subscription":
     from broadcastd.programmes.jma_xml.subscription import TelegramSubscription
 
-    return TelegramSubscription(areas, programmes, only_named)
+    return TelegramSubscription(areas, programmes, only_named, leave_out)
 
 
 def names_for(areas: Sequence[str]) -> "Names":

@@ -47,6 +47,7 @@ class Occasion:
     rehearsal: bool = False  # practice documents count, as they do under `run --practice`
     only_named: bool = False  # a town does not bring its coasts and its earthquake region
     knots: bool = False  # marine winds are said in knots as well as in metres
+    leave_out: tuple[str, ...] = ()  # hazards, as in the setting
     until: datetime | None = None  # the end of the slot, where that is on another day
     coverage: Mapping[str, Coverage] = field(default_factory=dict)  # by feed; a reading has none
     agency_now: datetime | None = None  # by the feed's server, where our clock differs from it

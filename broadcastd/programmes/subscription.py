@@ -42,6 +42,7 @@ class Subscription(Protocol):
     """What a station with given areas and programmes needs."""
 
     feeds: Sequence[str]
+    type_codes: list[str]
 
     @property
     def places(self) -> Sequence[object]:
@@ -61,6 +62,9 @@ class Subscription(Protocol):
 
     def may_concern(self, raw: bytes, now: datetime | None) -> bool:
         """A quick look that spares parsing most of a folder's files. `now` rules out old ones."""
+
+    def unknown_in(self, raw: bytes, now: datetime | None) -> str | None:
+        """Its title, if it is recent, names one of the station's towns, and is of no known type."""
 
     def concerns(self, document: Document[Any]) -> bool:
         """A folder may hold other offices' telegrams, so they are filtered with this."""

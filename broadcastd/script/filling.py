@@ -1,14 +1,13 @@
 """Says a template with given values: the reverse of matching a sentence."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 
 from broadcastd.errors import BroadcastError
-from broadcastd.japanese.lexicon import Lexicon, Words
+from broadcastd.japanese.lexicon import Words
 from broadcastd.japanese.notation import parse_word
 from broadcastd.japanese.numbers import number_words
-from broadcastd.japanese.reading import read_words
 from broadcastd.japanese.words import Phrase
 from broadcastd.messages import msg
 from broadcastd.templates.graph import END, START, Form, Template
@@ -19,12 +18,16 @@ Filling = tuple[str, int | str]
 
 
 def fill(
-    template: Template, fillings: Sequence[Filling], lexicon: Lexicon, lists: Mapping[str, WordList]
+    template: Template,
+    fillings: Sequence[Filling],
+    read: Callable[[str], Words],
+    lists: Mapping[str, WordList],
 ) -> tuple[str, tuple[Phrase, ...]]:
     """The text and phrases of the first way through the template that has these variables in turn.
 
     A value that its variable does not list still takes its place, and is spliced when spoken.
-    The readings in `lists` come before those of the template's own lists.
+    The readings in `lists` come before those of the template's own lists. `read` gives the
+    reading of a word that has none.
     """
     names = [name for name, _ in fillings]
 
@@ -55,7 +58,7 @@ def fill(
     text, phrases = "", []
     for form in forms:
         elements = [
-            v.elements[0] if isinstance(v, Fixed) else _element(v, next(values), lexicon, lists)
+            v.elements[0] if isinstance(v, Fixed) else _element(v, next(values), read, lists)
             for v in (slot.variable for slot in form.slots)
         ]
         text += "".join(element.text for element in elements) + form.end.value.strip("|")
@@ -70,14 +73,17 @@ def words_read_as(text: str, reading: str) -> Words:
 
 
 def _element(
-    variable: Numbers | WordList, value: int | str, lexicon: Lexicon, lists: Mapping[str, WordList]
+    variable: Numbers | WordList,
+    value: int | str,
+    read: Callable[[str], Words],
+    lists: Mapping[str, WordList],
 ) -> Element:
-    """A word's reading comes from its list, or else from its braces, or else from the lexicon."""
+    """A word's reading comes from its list, or else from its braces, or else from `read`."""
     if isinstance(variable, Numbers):
         return Element(f"{value}{variable.counter}", number_words(int(value), variable.counter))
     text, _, reading = str(value).removesuffix("}").partition("{")
     sources = lists.get(variable.name, variable), variable
     listed = (e for each in sources for e in each.elements_at(text, 0, False) if e.text == text)
     return next(listed, None) or Element(
-        text, words_read_as(text, reading) if reading else read_words(text, lexicon)
+        text, words_read_as(text, reading) if reading else read(text)
     )

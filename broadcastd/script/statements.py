@@ -4,12 +4,13 @@ A statement needs no repertoire, so the daemon can ask what would be said withou
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from broadcastd.errors import BroadcastError
-from broadcastd.japanese.reading import refuse_left_out
+from broadcastd.japanese.lexicon import Lexicon, Words
+from broadcastd.japanese.reading import read_words, refuse_left_out
 from broadcastd.japanese.typed import is_decoration
 from broadcastd.japanese.words import Break, Phrase
 from broadcastd.messages import msg
@@ -102,15 +103,19 @@ def _worded(
             refuse_left_out(phrases := repertoire.read(text), harmless=is_decoration)
             return text, _with_stop(phrases)
     lists = own.grammar.lists
+
+    def reader(lexicon: Lexicon) -> Callable[[str], Words]:
+        return lambda text: read_words(text, lexicon, repertoire.names())
+
     try:
         template = own.grammar.template(statement.template)
-        return fill(template, statement.fillings, own.lexicon, lists)
+        return fill(template, statement.fillings, reader(own.lexicon), lists)
     except BroadcastError:
         # A voice keeps the templates that it was built with, and may lack a later release's.
         # So new wording must have a new name or new variables. The station's readings still apply.
         shipped = repertoire.part(part, shipped=True)
         template = shipped.grammar.template(statement.template)
-        return fill(template, statement.fillings, shipped.lexicon, lists)
+        return fill(template, statement.fillings, reader(shipped.lexicon), lists)
 
 
 def _with_stop(phrases: Sequence[Phrase]) -> tuple[Phrase, ...]:

@@ -230,7 +230,9 @@ class AlertSpeech:
             if not settings.jma:
                 await lane.worker.stop()
                 return made
-        subscription = subscribe(settings.areas, (), settings.only_named)
+        subscription = subscribe(
+            settings.areas, (), settings.only_named, settings.break_in.leave_out
+        )
         for passage in (*subscription.ready_made(), subscription.trial_call(self._clock.local())):
             with suppress(BroadcastError):  # a real call that fails too raises the alarm
                 async with lane.in_use:

@@ -187,7 +187,7 @@ def _break_in(settings: Settings, _: datetime) -> str:
             prepare_chime(path, Path(scratch, "trial"), loudness_lufs=-23, true_peak_dbtp=-1)
     if has_only_folders(settings):
         raise CheckWarning(NO_BREAK_INS)
-    subscription = subscribe(settings.areas, (), settings.only_named)
+    subscription = subscribe(settings.areas, (), settings.only_named, settings.break_in.leave_out)
     heard, unheard, unread = subscription.hazards()
     found = msg(
         "The areas are {places}. These break in: {heard}. These do not: {unheard}.",

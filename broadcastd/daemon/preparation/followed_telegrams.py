@@ -123,7 +123,8 @@ class FollowedTelegrams(TelegramInbox):
         super().configure()
         settings = self._settings()
         brought = map(str, self._subscription.brought) if settings.jma else ()
-        needs = sorted({*settings.areas, *settings.programmes, *brought})
+        types = self._subscription.type_codes if settings.jma else ()
+        needs = sorted({*settings.areas, *settings.programmes, *brought, *types})
         following = (settings.jma.feed, needs) if settings.jma and settings.jma.feed else None
         if following == self._following:
             return
@@ -174,6 +175,13 @@ class FollowedTelegrams(TelegramInbox):
             files = [each for each in files if subscription.may_concern(each.body, aged_at)]
         if not files:
             return {}
+        for title in filter(None, (subscription.unknown_in(each.body, now) for each in files)):
+            advice = msg(
+                "A telegram of a type that is not known names your town, and is not aired: {title}. "
+                "See what the agency has issued, and use `ctl announce` if it must air.",
+                title=title,
+            )
+            self._alarms.sound(Code.TELEGRAM_FLAWED, advice)
         documents, faults = await asyncio.to_thread(parse_all, self.kind, files)
         self._hold([each for each in documents if not is_folder or subscription.concerns(each)])
         return faults

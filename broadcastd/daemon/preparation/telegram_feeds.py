@@ -142,7 +142,9 @@ async def survey(
     kind: ProgrammeKind[Any], address: str, settings: Settings, now: datetime
 ) -> Survey:
     """For `check`: what the daemon would hold now, and any fault. Nothing is stored."""
-    subscription = subscribe(settings.areas, settings.programmes, settings.only_named)
+    subscription = subscribe(
+        settings.areas, settings.programmes, settings.only_named, settings.break_in.leave_out
+    )
     documents, index = read_folder(kind, settings.state_dir / FOLDER)
     refused: dict[str, str] = {}
 

@@ -59,6 +59,7 @@ class TelegramInbox(Inbox):
             programme,
             settings.areas,
             only_named=settings.only_named,
+            leave_out=settings.break_in.leave_out,
             knots=settings.knots,
             until=until if until and until.date() > now.date() else None,
             coverage=coverage,
@@ -102,7 +103,12 @@ class TelegramInbox(Inbox):
         """The settings may have changed."""
         settings = self._settings()
         if settings.jma:
-            self._subscription = subscribe(settings.areas, settings.programmes, settings.only_named)
+            self._subscription = subscribe(
+                settings.areas,
+                settings.programmes,
+                settings.only_named,
+                settings.break_in.leave_out,
+            )
         self._forget_answers()
 
     def _circumstances(self, occasion: Occasion) -> list[str]:

@@ -34,7 +34,7 @@ _OWN_TO_A_MACHINE = {
 }
 # Keys that a member of an earlier release lacks. At their defaults they are left out of the
 # digests, so that a pair with one member upgraded raises no alarm.
-_ADDED_KEYS = {"jma": ("only_named", "knots"), "break_in": ("urgent_repeat_minutes",)}
+_ADDED_KEYS = {"jma": ("only_named", "knots"), "break_in": ("urgent_repeat_minutes", "leave_out")}
 
 
 class Member(BaseModel):

@@ -37,6 +37,8 @@ class TelegramType:
     breaks_in: bool = False
     is_local: bool = False  # each prefecture's office sends its own
     restates: bool = True  # a later one from the same office makes an earlier one needless
+    is_national: bool = False  # those of the whole country come, and few concern a station
+    is_feed_certain: bool = True  # if not, all the feeds are watched for it
     useful_for: timedelta = timedelta(days=2)  # after this it is not fetched
 
 

@@ -80,3 +80,20 @@ def duration(written: str) -> timedelta:
         raise BroadcastError(msg("{written} is not a length of time.", written=written[:40]))
     days, hours, minutes = (int(part or 0) for part in found.groups())
     return timedelta(days=days, hours=hours, minutes=minutes)
+
+
+def head_of(body: Node) -> Node:
+    """Some types say in their headline what others say in their body."""
+    report = body.getparent()
+    head = None if report is None else report.find("Head")
+    if head is None:
+        raise BroadcastError(msg("The telegram has no Head. Fetch or save it again."))
+    return head
+
+
+def unknown_code(code: str, name: str) -> str:
+    return msg(
+        "The code {code!r} of {name} is not known, so it is taken by its name.",
+        code=code[:10],
+        name=name[:40],
+    )

@@ -9,7 +9,7 @@ from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
 from broadcastd.alerts.model import Alert, Coverage, Words
 from broadcastd.alerts.policy import is_still_known
-from broadcastd.programmes.jma_xml.areas import Place, brought_by, own, resolve, seas_in
+from broadcastd.programmes.jma_xml.areas import LAND, Place, brought_by, own, resolve, seas_in
 from broadcastd.programmes.jma_xml.envelope import Body, Telegram, TelegramType
 from broadcastd.programmes.jma_xml.nodes import Node
 from broadcastd.programmes.jma_xml.script.draft import Calendar, DraftItem
@@ -42,6 +42,14 @@ class Areas(NamedTuple):
     @property
     def all(self) -> tuple[Place, ...]:
         return self.named + self.brought
+
+    @property
+    def prefectures(self) -> set[str]:
+        """The first two digits of the codes of its towns and regions."""
+        return {area.code[:2] for area in self.named if area.type in LAND}
+
+    def share_a_prefecture_with(self, places: Iterable[Place]) -> bool:
+        return not self.named or not self.prefectures.isdisjoint(each.code[:2] for each in places)
 
 
 @dataclass(frozen=True)
@@ -105,6 +113,7 @@ class Product(ABC, Generic[B, State]):
     types: ClassVar[tuple[TelegramType, ...]]
     section: ClassVar[str]  # as `read` and the as-run log name it
     hazards: ClassVar[str] = ""  # that break in, as `check` names them
+    leave_out_as: ClassVar[str | None] = None  # in break_in.leave_out; None if it cannot be
     ready_made: ClassVar[tuple[Passage, ...]] = ()  # first words that must not wait for synthesis
 
     @abstractmethod

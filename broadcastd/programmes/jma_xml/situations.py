@@ -7,7 +7,7 @@ from typing import Any
 
 from broadcastd.programmes.jma_xml.envelope import Telegram
 from broadcastd.programmes.jma_xml.product import NEVER, Areas, Product, Situation
-from broadcastd.programmes.jma_xml.products import by_product
+from broadcastd.programmes.jma_xml.products import PRODUCT_OF, by_product
 from broadcastd.programmes.jma_xml.script.draft import Calendar
 from broadcastd.programmes.kind import Document, Occasion
 
@@ -28,7 +28,9 @@ def fit_to_air(documents: Telegrams, occasion: Occasion) -> list[Telegram[Any]]:
     return [
         each.content
         for each in documents
-        if each.practice == occasion.rehearsal and not is_premature(each.content, now)
+        if each.practice == occasion.rehearsal
+        and not is_premature(each.content, now)
+        and PRODUCT_OF[each.content.type].leave_out_as not in occasion.leave_out
     ]
 
 

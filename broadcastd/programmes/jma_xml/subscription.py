@@ -1,7 +1,7 @@
 """Which telegrams a station fetches and keeps, and the alerts that they give it."""
 
 import re
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
@@ -9,15 +9,22 @@ from typing import Any, Self
 
 from broadcastd.alerts.model import Alert, Call, Nature, Words
 from broadcastd.messages import msg
-from broadcastd.programmes.jma_xml.areas import AreaType, Place, brought_by, surroundings
+from broadcastd.programmes.jma_xml.areas import (
+    AreaType,
+    Place,
+    brought_by,
+    spoken_for,
+    surroundings,
+)
 from broadcastd.programmes.jma_xml.envelope import Telegram, TelegramType
 from broadcastd.programmes.jma_xml.practice import practice_telegrams
-from broadcastd.programmes.jma_xml.product import Areas, Product
+from broadcastd.programmes.jma_xml.product import KEPT_FOR, Areas, Product
 from broadcastd.programmes.jma_xml.products import (
     PRODUCT_OF,
     PRODUCTS,
     TYPES,
     by_product,
+    is_unknown,
     parse,
     type_of,
 )
@@ -35,11 +42,13 @@ from broadcastd.script.model import ANNOUNCEMENT
 from broadcastd.script.statements import Passage, quote, say
 from broadcastd.sources import Want
 
-UNREAD = (msg("river floods"), msg("volcanoes"), msg("tornadoes"), msg("earthquake early warnings"))
+UNREAD = (msg("earthquake early warnings"),)
+FEEDS = ("eqvol", "extra", "other", "regular")
 EVENTS_OFFERED_FOR = timedelta(hours=24)  # no policy airs an older one, but for a correction
 
 SHARED_FOR = timedelta(hours=1)
 
+_UNKNOWN_SECONDS = 3600
 _UNFORESEEN = quote("この文は、録音されていません。")  # a trial with this loads the speech model
 _FILE_NAME = re.compile(r"_(?P<type>[A-Z]{4}\d\d)_(?P<office>\d{6})\.xml$")
 _IS_REAL = re.compile(r"Status>\s*通常\s*<".encode())
@@ -47,7 +56,13 @@ _CONTROL = re.compile(rb"<Control>\s*<Title>([^<&]+)</Title>\s*<DateTime>([^<]+)
 
 
 class TelegramSubscription:
-    def __init__(self, areas: Sequence[str], programmes: Iterable[str], only_named: bool) -> None:
+    def __init__(
+        self,
+        areas: Sequence[str],
+        programmes: Iterable[str],
+        only_named: bool,
+        leave_out: Collection[str] = (),
+    ) -> None:
         self._areas, self._programmes = Areas.of(areas, only_named), set(programmes)
         self.places, self.brought = self._areas.all, self._areas.brought
         self._area_types = {area.type for area in self.places}
@@ -56,9 +71,12 @@ class TelegramSubscription:
             type
             for type in PRODUCT_OF
             if self._area_types.intersection(type.areas)
+            and PRODUCT_OF[type].leave_out_as not in leave_out
             and (type.breaks_in or self._programmes.intersection(type.programmes))
         }
-        self.feeds: Sequence[str] = sorted({feed for type in self._types for feed in type.feeds})
+        watched = (type.feeds if type.is_feed_certain else FEEDS for type in self._types)
+        self.feeds: Sequence[str] = sorted({feed for feeds in watched for feed in feeds})
+        self.type_codes = sorted(type.code for type in self._types)
 
     def feeds_of(self, programme: str) -> set[str]:
         return {feed for type in self._types if programme in type.programmes for feed in type.feeds}
@@ -66,8 +84,11 @@ class TelegramSubscription:
     def wants(self, title: str, url: str, author: str) -> Want | None:
         """If its address names no office, every office's is wanted."""
         named = _FILE_NAME.search(url)
-        type = TYPES.get(named["type"]) if named else type_of(title)
-        if type is None or type not in self._types:
+        type = (named and TYPES.get(named["type"])) or type_of(title)
+        if type is None:
+            is_ours = named and _office(named["office"]) in self._offices
+            return Want(None, _UNKNOWN_SECONDS) if is_ours and is_unknown(title) else None
+        if type not in self._types:
             return None
         if type.is_local and named and _office(named["office"]) not in self._offices:
             return None
@@ -84,8 +105,22 @@ class TelegramSubscription:
                     type_of(found[1].decode()),
                     datetime.fromisoformat(found[2].decode()),
                 )
-                return type is not None and type in self._types and _is_useful(type, sent_at, now)
+                if type is None:
+                    return self.unknown_in(raw, now) is not None
+                return type in self._types and _is_useful(type, sent_at, now)
         return True
+
+    def unknown_in(self, raw: bytes, now: datetime | None) -> str | None:
+        found = _CONTROL.search(raw, 0, 2000)
+        title = found[1].decode(errors="replace") if found else ""
+        if not found or type_of(title) or not is_unknown(title) or not self.supersedes(raw):
+            return None
+        with suppress(ValueError, TypeError):
+            if now and now - datetime.fromisoformat(found[2].decode()) > KEPT_FOR:
+                return None
+        towns = (town for area in self._areas.named for town in spoken_for(area))
+        codes = {code for town in towns for code in (town.code, f"{town.code[:5]}00")}
+        return title[:60] if any(f"Code>{code}<".encode() in raw for code in codes) else None
 
     def concerns(self, document: Document[Telegram[Any]]) -> bool:
         telegram = document.content
@@ -93,7 +128,8 @@ class TelegramSubscription:
         return is_wanted and PRODUCT_OF[telegram.type].concerns(telegram, self._areas)
 
     def still_needed(self, held: Telegrams, now: datetime) -> tuple[Document[Any], ...]:
-        grouped = by_product(document.content for document in held)
+        kept = (each for each in held if not each.content.type.is_national or self.concerns(each))
+        grouped = by_product(document.content for document in kept)
         needed = {each for product, own in grouped for each in product.still_needed(own, now)}
         return tuple(document for document in held if document.content in needed)
 
@@ -106,7 +142,7 @@ class TelegramSubscription:
                 continue
             if now - telegram.sent_at < SHARED_FOR:
                 chosen[document.digest] = document
-            elif telegram.type.restates:
+            elif telegram.type.restates or telegram.type.programmes:  # it can stand for long
                 chosen.setdefault((telegram.type, telegram.office, telegram.events), document)
         return list(chosen.values())
 
@@ -116,11 +152,11 @@ class TelegramSubscription:
     def alerts(self, held: Telegrams, occasion: Occasion, thresholds: Thresholds) -> Findings:
         situations = situations_of(fit_to_air(held, occasion), self._areas, occasion)
         alerts, errors = alerts_in(situations, thresholds)
-        oldest = (occasion.now - EVENTS_OFFERED_FOR).timestamp()
+        now, oldest = occasion.now.timestamp(), (occasion.now - EVENTS_OFFERED_FOR).timestamp()
         offered = (
             alert
             for alert in alerts
-            if alert.nature is Nature.WARNING or alert.is_correction or alert.version > oldest
+            if alert.is_correction or alert.version > oldest or alert.is_news(now)
         )
         return Findings(tuple(offered), errors)
 

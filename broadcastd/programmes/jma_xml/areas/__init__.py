@@ -7,10 +7,13 @@ from broadcastd.programmes.jma_xml.areas.matching import (
     own,
     temperature_points,
 )
+from broadcastd.programmes.jma_xml.areas.mentions import towns_named
 from broadcastd.programmes.jma_xml.areas.naming import resolve
 from broadcastd.programmes.jma_xml.areas.tables import (
+    LAND,
     AreaType,
     Place,
+    as_in_tables,
     reading,
     reading_near,
     seas_in,
@@ -19,8 +22,10 @@ from broadcastd.programmes.jma_xml.areas.tables import (
 )
 
 __all__ = [
+    "LAND",
     "AreaType",
     "Place",
+    "as_in_tables",
     "brought_by",
     "forecast_regions",
     "offices",
@@ -32,4 +37,5 @@ __all__ = [
     "spoken_for",
     "surroundings",
     "temperature_points",
+    "towns_named",
 ]

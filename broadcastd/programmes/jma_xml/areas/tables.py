@@ -20,6 +20,8 @@ class AreaType(StrEnum):
     QUAKE = "quake"
     COAST = "coast"
     SEA = "sea"
+    RIVER = "river"  # these two are only ever named by telegrams
+    VOLCANO = "volcano"
 
 
 _TYPE_NAMES = {
@@ -69,7 +71,8 @@ class _Table:
     def __init__(self) -> None:
         self.rows: dict[tuple[AreaType, str], _Row] = {}
         self.readings: dict[tuple[str, str], str] = {}  # by code and name
-        self.other_readings: dict[str, str] = {}  # of epicentres and volcanoes, which are no areas
+        # Of epicentres, volcanoes, rivers and tide gauges. None if a name has two.
+        self.other_readings: dict[str, str | None] = {}
         self.by_key: dict[str, dict[Place, None]] = defaultdict(dict)
         self.offices: dict[str, str] = {}  # the name of the one that forecasts for each region
         for kind, code, name, reading, prefecture, regions, town in lines("areas.tsv"):
@@ -77,7 +80,9 @@ class _Table:
                 self.offices[code] = name
                 continue
             if kind == "name":
-                self.other_readings[name] = reading
+                self.readings[code, name] = reading
+                is_alone = self.other_readings.setdefault(name, reading) == reading
+                self.other_readings[name] = reading if is_alone else None
                 continue
             self.readings[code, name] = reading
             if kind != "alias":
@@ -93,6 +98,12 @@ table = cache(_Table)
 
 def reading(place: Place) -> str | None:
     return table().readings.get((place.code, place.name))
+
+
+def as_in_tables(place: Place) -> Place:
+    """With the name that the tables have for its code, if they have one."""
+    row = table().rows.get(place[:2])
+    return row.place if row and place.name.endswith(row.place.name) else place
 
 
 def reading_near(name: str, place: Place | None) -> str | None:

@@ -18,11 +18,17 @@ from broadcastd.programmes.jma_xml.product import Product
 from broadcastd.programmes.jma_xml.products import (
     ash,
     earthquake,
+    eruption,
+    flash,
     forecast,
     heat,
     marine,
+    megaquake,
+    river,
+    tornado,
     tsunami,
     typhoon,
+    volcano,
     weather_warning,
     week,
 )
@@ -31,7 +37,13 @@ from broadcastd.programmes.kind import OtherType
 # In the order in which a programme says them.
 PRODUCTS: tuple[Product[Any, Any], ...] = (
     tsunami.PRODUCT,
+    eruption.PRODUCT,
+    river.PRODUCT,
+    flash.PRODUCT,
+    tornado.PRODUCT,
     weather_warning.PRODUCT,
+    volcano.PRODUCT,
+    megaquake.PRODUCT,
     earthquake.PRODUCT,
     marine.PRODUCT,
     ash.PRODUCT,
@@ -48,7 +60,13 @@ _REPLACED = {
     "気象特別警報・警報・注意報": ("VPWW53", "VPWW55 to VPWW61"),
     "気象警報・注意報(H27)": ("VPWW54", "VPWW55 to VPWW61"),
 }
-_OTHERS = {"府県気象防災速報": "VPBS50", "緊急地震速報配信テスト": "VXSE42"}
+_OTHERS = {"緊急地震速報配信テスト": "VXSE42"}
+# These name towns, and either repeat a type that we read or warn of nothing.
+_PASSED_OVER = re.compile(
+    r"気象(特別警報・)?警報・注意報(\(H27\))?$|気象特別警報|土砂災害警戒情報|記録的短時間大雨情報"
+    "|時系列|警報級の可能性|早期注意情報|危険度通知|天気予報|気象情報|解説情報|火山観測報|噴煙流向"
+    "|緊急地震速報|長周期地震動|潮位情報|天候情報|季節|紫外線|スモッグ"
+)
 
 
 @lru_cache(maxsize=256)
@@ -56,6 +74,11 @@ def type_of(title: str) -> TelegramType | None:
     """The type that has this title, in a telegram or a feed, if it is one that we read."""
     plain = unicodedata.normalize("NFKC", title).strip()
     return next((type for type in PRODUCT_OF if re.fullmatch(type.title, plain)), None)
+
+
+def is_unknown(title: str) -> bool:
+    """Of a type that is not read: whether nobody has decided that it may be passed over."""
+    return not _PASSED_OVER.search(unicodedata.normalize("NFKC", title))
 
 
 def parse(raw: bytes) -> Telegram[Any]:

@@ -1,9 +1,9 @@
-"""Tsunami warnings, advisories and forecasts (VTSE41), by coast."""
+"""Tsunami warnings, advisories and forecasts (VTSE41), by coast, with what has been observed."""
 
 import re
 from collections import defaultdict
-from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Hashable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from itertools import product
 from typing import NamedTuple, Self
@@ -16,6 +16,12 @@ from broadcastd.programmes.jma_xml.areas import AreaType, Place
 from broadcastd.programmes.jma_xml.envelope import Telegram, TelegramType
 from broadcastd.programmes.jma_xml.nodes import Node
 from broadcastd.programmes.jma_xml.product import ALWAYS, NEVER, Areas, Section, Situation
+from broadcastd.programmes.jma_xml.products.tsunami_observed import (
+    VTSE51,
+    Observation,
+    observed_on,
+    read_observations,
+)
 from broadcastd.programmes.jma_xml.script import calls
 from broadcastd.programmes.jma_xml.script.draft import (
     PART,
@@ -27,8 +33,8 @@ from broadcastd.programmes.jma_xml.script.draft import (
     named,
 )
 from broadcastd.programmes.jma_xml.script.origin import Origin, read_origins
-from broadcastd.programmes.jma_xml.warnings.product import WarningProduct
-from broadcastd.programmes.jma_xml.warnings.section import ALL_CLEAR, WarningSection
+from broadcastd.programmes.jma_xml.warnings.product import History, WarningProduct
+from broadcastd.programmes.jma_xml.warnings.section import ALL_CLEAR, ENDED, WarningSection
 from broadcastd.programmes.jma_xml.warnings.standing import ADVISORY, Standing
 from broadcastd.programmes.jma_xml.warnings.words import WarningWords, lowerings
 from broadcastd.programmes.subscription import Thresholds
@@ -88,6 +94,7 @@ class TsunamiBody:
     coasts: tuple[Coast, ...]
     origins: tuple[Origin, ...]
     advice: str
+    observations: tuple[Observation, ...] = ()
 
     @property
     def places(self) -> list[Place]:
@@ -99,6 +106,7 @@ class TsunamiStanding(Standing):
     arrival_at: datetime | None = None
     arrival: str = ""
     height: str = ""
+    observed: Telegram[TsunamiBody] | None = None  # the latest observations of its tsunami
 
     level_of = staticmethod(tsunami_level)
 
@@ -208,6 +216,7 @@ class TsunamiWords(WarningWords):
             *((naming,) for naming in namings),
             *lowerings(standings),
             *_values(standings, calendar),
+            *((said,) for said in _observations(standings, calendar)),
             *((said,) for said in first.standing.advice_in_break_in()),
             *(origin.in_break_in(calendar) for origin in telegram.body.origins),
         ]
@@ -219,6 +228,12 @@ def _coasts_by_name(standings: Sequence[Standing]) -> dict[str, list[Place]]:
     for each in standings:
         coasts[each.name].append(each.place)
     return coasts
+
+
+def _observations(standings: Sequence[TsunamiStanding], calendar: Calendar) -> Iterator[Statement]:
+    coasts = [each.place for each in standings]
+    for telegram in dict.fromkeys(each.observed for each in standings if each.observed):
+        yield from observed_on(coasts, telegram, calendar)
 
 
 def _values(standings: Sequence[TsunamiStanding], calendar: Calendar) -> Iterator[Paragraph]:
@@ -239,7 +254,7 @@ def _values(standings: Sequence[TsunamiStanding], calendar: Calendar) -> Iterato
 
 
 class Tsunamis(WarningProduct[TsunamiBody]):
-    types = (VTSE41,)
+    types = (VTSE41, VTSE51)
     section = "tsunami"
     hazards = msg("tsunami warnings")
     ready_made = tuple(
@@ -249,7 +264,26 @@ class Tsunamis(WarningProduct[TsunamiBody]):
     def read_body(self, type: TelegramType, body: Node, problems: list[str]) -> TsunamiBody:
         coasts = tuple(map(_coast, body.iterfind("Tsunami/Forecast/Item")))
         advice = nodes.prose(body, "Comments/WarningComment/Text")
-        return TsunamiBody(coasts, read_origins(body), advice)
+        return TsunamiBody(coasts, read_origins(body), advice, tuple(read_observations(body)))
+
+    def states(self, situation: Situation[TsunamiBody]) -> list[History]:
+        histories = super().states(_warnings_in(situation))
+        for history in histories:
+            last = history[-1]
+            assert isinstance(last, TsunamiStanding)
+            observed = (
+                each
+                for each in reversed(situation.telegrams)
+                if each.body.observations and each.events == last.telegram.events
+            )
+            if (latest := next(observed, None)) and not situation.withdrawal_of(latest):
+                history[-1] = replace(last, observed=latest)
+        return histories
+
+    def words_alone(self, situation: Situation[TsunamiBody]) -> Iterator[Words]:
+        if not _warnings_in(situation).telegrams:
+            stands = (each[-1] for each in self.states(_as_warnings(situation)))
+            yield from (self.words(each) for each in stands if each.level >= ADVISORY)
 
     def concerns(self, telegram: Telegram[TsunamiBody], areas: Areas) -> bool:
         """It can lift a warning by not listing its coast."""
@@ -298,6 +332,7 @@ class Tsunamis(WarningProduct[TsunamiBody]):
 
     def tsunami_ended_at(self, situation: Situation[TsunamiBody]) -> datetime | None:
         """By the last telegram of each event, on every coast and not only the station's."""
+        situation = _warnings_in(situation)
         last = {telegram.events: telegram for telegram in situation.telegrams}.values()
         names = (coast.name for each in last if not each.withdraws for coast in each.body.coasts)
         if not last or any(tsunami_level(name) >= ADVISORY for name in names):
@@ -305,9 +340,9 @@ class Tsunamis(WarningProduct[TsunamiBody]):
         return situation.telegrams[-1].sent_at
 
     def write(self, situation: Situation[TsunamiBody]) -> Section:
-        warnings = WarningSection(
-            self.section, situation, self.states(situation), may_shorten=False
-        )
+        is_alone = not situation.programme and not _warnings_in(situation).telegrams
+        histories = self.states(_as_warnings(situation) if is_alone else situation)
+        warnings = WarningSection(self.section, situation, histories, may_shorten=False)
         section, last = warnings.written(), warnings.last
         origins = (
             DraftItem("earthquake", said, ALL_CLEAR, optional=True)
@@ -317,7 +352,30 @@ class Tsunamis(WarningProduct[TsunamiBody]):
         # As in a break-in, what to do comes first.
         gravest = (each for each in warnings.active[:1] if each.calls_to_flee)
         flee = (DraftItem(self.section, opening(each.name), essential=True) for each in gravest)
-        return section._replace(items=in_warning_style([*flee, *section.items, *origins]))
+        stands = [each for each in warnings.active if isinstance(each, TsunamiStanding)]
+        said = _observations(stands, situation.calendar)
+        observed = (DraftItem(self.section, (each,), ENDED) for each in said)
+        sources = {*section.sources, *(each.observed for each in stands if each.observed)}
+        items = in_warning_style([*flee, *section.items, *observed, *origins])
+        return section._replace(items=items, sources=_as_given(sources, situation))
+
+
+def _warnings_in(situation: Situation[TsunamiBody]) -> Situation[TsunamiBody]:
+    return replace(situation, telegrams=tuple(t for t in situation.telegrams if t.type is VTSE41))
+
+
+def _as_warnings(situation: Situation[TsunamiBody]) -> Situation[TsunamiBody]:
+    """Observations that are read alone restate the warnings, and must not be heard without them."""
+    told = (each for each in situation.telegrams if not situation.withdrawal_of(each))
+    restated = (replace(each, type=VTSE41) for each in told if not each.withdraws)
+    return replace(situation, telegrams=tuple(restated))
+
+
+def _as_given(
+    sources: Collection[Telegram[TsunamiBody]], situation: Situation[TsunamiBody]
+) -> list[Telegram[TsunamiBody]]:
+    digests = {each.digest for each in sources}
+    return [each for each in situation.telegrams if each.digest in digests]
 
 
 def _coast(item: Node) -> Coast:

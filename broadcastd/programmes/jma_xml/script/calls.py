@@ -19,7 +19,7 @@ MOST_MORAS = 175  # an announcer who is a fifth slower can still be hurried to 2
 HURRIED_MORAS = 185  # 19 s near the player's highest rate
 
 _TEMPLATE_MORAS = 15  # the fixed words and the pauses of a usual sentence
-_FIXED_MORAS = {PROSE: 3, "nothing_since": 28, "shaking_unreported": 52}
+_FIXED_MORAS = {PROSE: 3, "nothing_since": 28, "shaking_unreported": 52, "volcano_level": 20}
 _SIDE = re.compile(
     "(沿岸|内陸)?[東西南北中]+部|沿岸部?|内陸部?|山沿い"
 )  # a region that needs its prefecture
@@ -27,6 +27,10 @@ _SIDE = re.compile(
 
 def calendar_at(now: float) -> Calendar:
     return Calendar(datetime.fromtimestamp(now, JST).date())
+
+
+def is_advice(statement: Statement) -> bool:
+    return statement.text.endswith("さい。")
 
 
 def ending_of_call(
@@ -79,7 +83,7 @@ def details_of(
 def ways_to_name(places: Sequence[Place], *, by_region: bool = True) -> Iterator[list[Filling]]:
     """From the fullest to the shortest: the places, their regions, and the first "and others"."""
     if len(places) <= MOST_NAMED:
-        yield [named(place) for place in places]
+        yield [_region_named(p) if p.type is AreaType.REGION else named(p) for p in places]
     if by_region and all(place.type is AreaType.TOWN for place in places):
         ladders = [surroundings(place) for place in places]
         for step in range(1, max(map(len, ladders))):

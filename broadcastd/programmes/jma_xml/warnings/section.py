@@ -28,6 +28,9 @@ class WarningSection:
     rules_out: Mapping[TelegramType, tuple[str, ...]] = field(default_factory=dict)
     may_shorten: bool = True  # to the sentences that name the warnings
     credited: Collection[Telegram[Any]] = ()  # another section says who issued these
+    lasts: bool = (
+        False  # they stand for years with no telegram, so an old one is told with its date
+    )
 
     def written(self) -> Section:
         sources = {each.telegram for history in self.histories for each in history[-2:]}
@@ -47,7 +50,8 @@ class WarningSection:
             standings = [
                 each
                 for each in standings
-                if not each.has_expired(situation.now) and situation.still_holds(each.telegram)
+                if not each.has_expired(situation.now)
+                and (self.lasts or situation.still_holds(each.telegram))
             ]
         return sorted(standings, key=lambda each: -each.level)
 
