@@ -9,6 +9,7 @@ from tests.judge.members import PairReception, as_one_station
 from tests.judge.rules import (
     advice,
     comfort,
+    events,
     finishing,
     operators,
     order,
@@ -23,8 +24,8 @@ RULES = range(1, 13)
 
 def judge(record):
     case = Case(as_one_station(record), PairReception(record)) if record.pair else Case(record)
-    duties = duties_of(case)
-    for rules in (timing, advice, order, finishing, truth, comfort, unknown, operators):
+    duties = [*duties_of(case), *events.duties_of(case)]
+    for rules in (timing, advice, order, finishing, truth, events, comfort, unknown, operators):
         rules.check(case, duties)
     if record.pair:
         serving.check(case, record)

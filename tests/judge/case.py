@@ -77,6 +77,11 @@ class Case:
         broken = self.record.spans(Trouble.EXCEPTION, family)
         return without(start, end, [*self.off, *broken, *excused])
 
+    def slot_edges(self):
+        """Only a warning may pass the end of a slot."""
+        before, after = limits.SLOT_EDGE
+        return tuple((end - before, end + after) for end in self.heard.slot_ends)
+
     def spells_at(self, subject, start, end):
         return [s for s in self._by_subject[subject] if s.start <= end and start <= s.end]
 

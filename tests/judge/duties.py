@@ -81,14 +81,8 @@ def _endings(case):
             spell.start,
             min(spell.end, max(telegram.sent_at, told_at) + limits.NEWS),
             case.calls_of[spell],
-            _slot_edges(case),
+            case.slot_edges(),
         )
-
-
-def _slot_edges(case):
-    """Only a warning may pass the end of a slot."""
-    before, after = limits.SLOT_EDGE
-    return tuple((end - before, end + after) for end in case.heard.slot_ends)
 
 
 def _heights(case):
@@ -159,7 +153,7 @@ def _second_thoughts(case, quake):
             ]
             what = f"The correction or withdrawal of earthquake {telegram.event}"
             until = telegram.sent_at + limits.NEWS
-            yield Duty(what, 7, EARTHQUAKE, ENDING_RANK, at, until, calls, _slot_edges(case))
+            yield Duty(what, 7, EARTHQUAKE, ENDING_RANK, at, until, calls, case.slot_edges())
 
 
 def _verdict(case, quake):

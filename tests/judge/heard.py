@@ -1,12 +1,13 @@
 """The as-run logs as a listener heard them: chimes, calls, details and slots, by the true time."""
 
+import re
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
 
 from tests.judge import wording
 from tests.judge.standing import ENDING_RANK, QUAKE_RANK, URGENT, rank_of
-from tests.judge.telegrams import plain
+from tests.judge.telegrams import TOLD_ONCE, plain
 
 
 @dataclass(frozen=True)
@@ -68,6 +69,9 @@ class Passage:
         """None if the words do not tell."""
         if self.texts[0].rstrip("。") in URGENT:
             return rank_of(self.texts[0].rstrip("。"))
+        for name, (rank, _) in TOLD_ONCE.items():
+            if name in self.texts[0]:
+                return ENDING_RANK if re.search("取り消し|解除", self.texts[0]) else rank
         if (intensity := self.first(wording.shaking)) is not None:
             return QUAKE_RANK + intensity
         return max((rank_of(claim.name) or ENDING_RANK for claim in self.claims), default=None)

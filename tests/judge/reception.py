@@ -11,7 +11,7 @@ from math import ceil, inf
 from tests.judge import limits, telegrams
 from tests.judge.record import Trouble
 from tests.judge.spans import touches, without
-from tests.judge.telegrams import EARTHQUAKE, FEEDS, INTENSITIES, TSUNAMI
+from tests.judge.telegrams import EARTHQUAKE, FEEDS, INTENSITIES, OBSERVED, STANDING, TSUNAMI
 
 
 class Reception:
@@ -34,7 +34,7 @@ class Reception:
         """Until it or a later one of its series comes, or it is too old to matter."""
         later = (t for t in self.telegrams if t.series == telegram.series)
         came_at = min(self.received_at(t) for t in later if t.sent_at >= telegram.sent_at)
-        lasts = limits.NEWS if telegram.family == EARTHQUAKE else limits.LONG_FEED_HOLDS
+        lasts = limits.LONG_FEED_HOLDS if telegram.family in STANDING else limits.NEWS
         return min(came_at, telegram.sent_at + lasts)
 
     def due_at(self, telegram):
@@ -87,13 +87,16 @@ class Reception:
         station = self._record.station
         towns = {town.code for town in station.towns}
         places = towns | {town.quake_region for town in station.towns}
-        series = {t.series for t in self.telegrams if towns & set(t.places)}
+        own = towns | {f"{code[:2]}0000" for code in towns}
+        series = {t.series for t in self.telegrams if own & {*t.places, *t.names}}
         least = INTENSITIES.index(station.intensity)
 
         def is_wanted(telegram):
             if telegram.family == EARTHQUAKE:
                 return any(telegram.places.get(place, 0) >= least for place in places)
-            return bool(station.coasts) if telegram.family == TSUNAMI else telegram.series in series
+            if telegram.family in (TSUNAMI, OBSERVED):
+                return bool(station.coasts)
+            return telegram.series in series
 
         return list(filter(is_wanted, self.telegrams))
 

@@ -17,6 +17,7 @@ class Station:
     towns: tuple[Town, ...]
     coasts: tuple[str, ...] = ()  # by name
     named_quake_regions: tuple[str, ...] = ()  # the codes of those that the settings name
+    features: tuple[str, ...] = ()  # the rivers and volcanoes that may warn its towns
     warning_level: int = 3
     intensity: str = "5-"
     tsunami: str = "advisory"

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from math import inf
 
 from tests.judge import limits
-from tests.judge.telegrams import EARTHQUAKE, TSUNAMI, TSUNAMIS
+from tests.judge.telegrams import STANDING, TSUNAMI, TSUNAMIS, WEATHER
 
 # The order of docs/telegrams.md.
 TSUNAMI_RANKS = dict(zip(TSUNAMIS, (90, 80, 65), strict=True))
@@ -45,7 +45,7 @@ class Spell:
 def level_of(name):
     if found := re.match(r"レベル(\d)", name):
         return int(found[1])
-    return 5 if "特別警報" in name else 3 if "警報" in name else 2
+    return 5 if re.search("特別警報|噴火警報", name) else 3 if "警報" in name else 2
 
 
 def rank_of(name):
@@ -64,7 +64,7 @@ def spells_of(station, reception):
     spells, current, latest = [], {}, {}
     for telegram in sorted(reception.wanted, key=reception.received_at):
         at = reception.received_at(telegram)
-        if at == inf or telegram.family == EARTHQUAKE:
+        if at == inf or telegram.family not in STANDING:
             continue
         if telegram.sent_at <= latest.get(telegram.series, -inf):
             continue
@@ -72,6 +72,8 @@ def spells_of(station, reception):
         places = {town.code: town.name for town in station.towns}
         if telegram.family == TSUNAMI:
             places = {coast: coast for coast in station.coasts}
+        elif telegram.family != WEATHER:
+            places = {name: name for name in telegram.places}
         for key, place in places.items():
             name, spell = telegram.places.get(key), current.get((telegram.type, place))
             if spell is None or spell.name != name:

@@ -7,10 +7,27 @@ from datetime import datetime
 from xml.etree import ElementTree
 
 TSUNAMI, EARTHQUAKE, WEATHER = "tsunami", "earthquake", "weather_warning"
-FEEDS = {TSUNAMI: "eqvol", EARTHQUAKE: "eqvol", WEATHER: "extra"}
+RIVER, VOLCANO, OBSERVED = "river", "volcano", "observed"
+SEISMIC_NEWS, WEATHER_NEWS = "seismic news", "weather news"
+STANDING = (TSUNAMI, WEATHER, RIVER, VOLCANO)
+FEEDS = {
+    **dict.fromkeys((TSUNAMI, EARTHQUAKE, VOLCANO, OBSERVED, SEISMIC_NEWS), "eqvol"),
+    **dict.fromkeys((WEATHER, RIVER, WEATHER_NEWS), "extra"),
+}
+# By a word of its call: its rank, and its family.
+TOLD_ONCE = {
+    "噴火速報": (68, SEISMIC_NEWS),
+    "南海トラフ": (53, SEISMIC_NEWS),
+    "後発地震": (53, SEISMIC_NEWS),
+    "気象防災速報": (52, WEATHER_NEWS),
+    "竜巻注意情報": (45, WEATHER_NEWS),
+    "火口周辺警報": (40, SEISMIC_NEWS),
+}
 INTENSITIES = ("1", "2", "3", "4", "5-", "5+", "6-", "6+", "7")
 TSUNAMIS = ("大津波警報", "津波警報", "津波注意報")
 HAZARDS = {
+    "氾濫": "VXKO50",
+    "噴火警報": "VFVO50",
     "津波": "VTSE41",
     "大雨": "VPWW55",
     "土砂災害": "VPWW56",
@@ -41,6 +58,8 @@ class Telegram:
     event: str = ""
     minutes: set = field(default_factory=set)  # of an earthquake, since 1970
     says_no_tsunami: bool = False
+    names: set = field(default_factory=set)  # the codes of the towns or prefectures that it is for
+    is_ending: bool = False  # of news that is told once
 
 
 def plain(text):
@@ -111,7 +130,57 @@ def _earthquake(root, telegram):
     telegram.says_no_tsunami = NO_TSUNAMI in _text(root, "Body/Comments/ForecastComment/Text")
 
 
+def _river(root, telegram):
+    item = _all(root, "Head/Headline/Information/Item")[0]
+    name, kind = _text(item, "Areas/Area/Name"), _text(item, "Kind/Name")
+    telegram.family, telegram.series = RIVER, (telegram.type, name)
+    telegram.places[name] = None if "解除" in kind else kind
+    telegram.names = {plain(each.text) for each in root.iterfind(".//{*}CityCode")}
+    text = re.sub("【.*?】", "", _text(root, "Body/Warning/Item/Kind/Property/Text"))
+    telegram.advice = [("", words) for words in _instructions(text)]
+
+
+def _volcano(root, telegram):
+    volcano, towns, _ = _all(root, "Body/VolcanoInfo/Item")
+    name, kind = _text(volcano, "Areas/Area/Name"), _text(towns, "Kind/Name")
+    if "火口周辺警報" in (kind, _text(towns, "LastKind/Name")):
+        _news("火口周辺警報")(root, telegram)
+        telegram.is_ending = "解除" in kind
+        return
+    telegram.family, telegram.series = VOLCANO, (telegram.type, name)
+    telegram.places[name] = None if "解除" in kind else kind
+    telegram.names = {plain(each.text) for each in _all(towns, "Areas/Area/Code")}
+    text = _text(root, "Body/VolcanoInfoContent/VolcanoHeadline")
+    telegram.advice = [("", words) for words in _instructions(text)]
+
+
+def _news(name, prefectures=()):
+    def read_news(root, telegram):
+        telegram.family, telegram.event, telegram.series = TOLD_ONCE[name][1], name, (name,)
+        telegram.is_ending = telegram.is_withdrawal
+        codes = root.findall(".//{*}Area/{*}Code")
+        telegram.names = {*prefectures, *(plain(each.text) for each in codes)}
+
+    return read_news
+
+
+def _observed(root, telegram):
+    telegram.family, telegram.series = OBSERVED, (telegram.type,)
+    for item in _all(root, "Body/Tsunami/Observation/Item"):
+        for height in _all(item, "Station/MaxHeight/TsunamiHeight"):
+            where = _text(item, "Area/Name"), len(telegram.heights)
+            telegram.heights[where] = re.sub("以上", "", plain(height.get("description")))
+
+
 READERS = {
+    "VXKO50": _river,
+    "VFVO50": _volcano,
+    "VFVO56": _news("噴火速報"),
+    "VPBS50": _news("気象防災速報"),
+    **dict.fromkeys(("VPHW50", "VPHW51"), _news("竜巻注意情報")),
+    "VYSE50": _news("南海トラフ", ("230000",)),  # of the prefectures in which days are made
+    "VYSE60": _news("後発地震", ("030000",)),
+    "VTSE51": _observed,
     "VTSE41": _tsunami,
     **dict.fromkeys(("VXSE51", "VXSE52", "VXSE53"), _earthquake),
     **dict.fromkeys(("VPWW55", "VPWW56", "VPWW57", "VPWW58", "VPWW59", "VPWW60"), _weather),

@@ -46,10 +46,10 @@ def claims(text):
 def places_in(text, station):
     """The places that the words name one by one, and all that they may mean."""
     words = text.removesuffix("など").split("、")
-    every = {town.name for town in station.towns} | set(station.coasts)
+    every = {town.name for town in station.towns} | {*station.coasts, *station.features}
     named = {place for place in every if any(word.endswith(place) for word in words)}
     wider = {t.name for t in station.towns if any(w.endswith(t.regions) for w in words)}
-    return named, every if "など" in text else named | wider
+    return named, every - set(station.features) if "など" in text else named | wider
 
 
 def shaking(text):

@@ -177,7 +177,7 @@ class FollowedTelegrams(TelegramInbox):
             return {}
         for title in filter(None, (subscription.unknown_in(each.body, now) for each in files)):
             advice = msg(
-                "A telegram of a type that is not known names your town, and is not aired: {title}. "
+                "A telegram of an unknown type names your town, and is not aired: {title}. "
                 "See what the agency has issued, and use `ctl announce` if it must air.",
                 title=title,
             )

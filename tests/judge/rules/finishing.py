@@ -4,7 +4,7 @@ from tests.judge import limits, wording
 from tests.judge.record import Trouble
 from tests.judge.spans import touches
 from tests.judge.standing import ENDING_RANK, rank_of
-from tests.judge.telegrams import EARTHQUAKE, FEEDS, TSUNAMI, type_of
+from tests.judge.telegrams import EARTHQUAKE, FEEDS, OBSERVED, TOLD_ONCE, TSUNAMI, type_of
 
 
 def check(case, duties):
@@ -33,12 +33,17 @@ def was_stopped(case, passage):
 
 def _is_about(passage, telegram):
     type = type_of(passage.kind)
+    if telegram.event in TOLD_ONCE or telegram.family == OBSERVED:
+        return telegram.event in passage.kind if telegram.event else type == "VTSE41"
     return telegram.type == type if type else telegram.family == EARTHQUAKE and not passage.is_own
 
 
 def _is_overtaken(case, passage, start, end):
     """An update made the words false, or the hazard graver."""
     type = type_of(passage.kind)
+    if name := next((each for each in TOLD_ONCE if each in passage.kind), None):
+        endings = (t for t in case.reception.wanted if t.event == name and t.is_ending)
+        return any(start <= case.reception.received_at(each) <= end for each in endings)
     if type is None:
         changes = [
             at

@@ -105,5 +105,6 @@ def _router_is_released(case, record):
     partitions = [span for m in record.pair.members for span in _partitions(record, m)]
     excused = [(a - limits.RELEASE, b + limits.RELEASE) for a, b in sounds + case.off + partitions]
     for (start, is_ours), (end, _) in pairwise([*record.pair.switches, (record.end, False)]):
-        if is_ours and (idle := without(start, end, excused)):
+        # A call can be overtaken between its on_start and its chime.
+        if is_ours and end - start > limits.JITTER and (idle := without(start, end, excused)):
             case.find(11, idle[0][0], "The router stayed ours, and nothing sounded.")

@@ -1,12 +1,13 @@
 """Rule 9: the station fetches what is listed, and says so when it may have missed something."""
 
+import re
 from collections import defaultdict
 
 from tests.judge import limits, wording
 from tests.judge.record import Trouble
 from tests.judge.rules.finishing import was_stopped
 from tests.judge.spans import touches
-from tests.judge.telegrams import FEEDS, type_of
+from tests.judge.telegrams import FEEDS
 
 
 def check(case, duties):
@@ -64,7 +65,7 @@ def _call(case, call):
 def _slot(case, sentences):
     start, end = sentences[0].at - limits.SLOT_REACTION, sentences[-1].end
     names = {claim.name for s in sentences for claim in wording.claims(s.text) if claim.name}
-    feeds = {"eqvol" if type_of(name) == "VTSE41" else "extra" for name in names}
+    feeds = {"eqvol" if re.search("津波|噴火|火口", name) else "extra" for name in names}
     admits = any(sentence.text == wording.NOTHING_SINCE for sentence in sentences)
     was_shortened = touches(
         case.off + [(at, at) for at in case.heard.chimes], start, end + limits.SLOT_REACTION

@@ -1,5 +1,6 @@
 """A day from a seed: what is issued, how it is delivered, what fails, and what operators do."""
 
+import re
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from random import Random
@@ -9,13 +10,14 @@ from tests.judge.case import JST
 from tests.judge.record import Fault, Publication, Record, Trouble
 from tests.judge.spans import touches
 from tests.judge.telegrams import EARTHQUAKE, TSUNAMI, WEATHER
-from tests.support.disaster import hazards, telegrams
+from tests.support.disaster import hazards, other_hazards, telegrams
 from tests.support.disaster.places import AICHI, IWATE, Setup, any_setup
 
 MINUTE, HOUR, DAY = 60, 3600, 86400
 FIRST_DAY = int(datetime(2031, 3, 10, tzinfo=JST).timestamp())
 LEAPS = {"none": 8, "quiet": 2, "hours": 3, "days": 2, "week": 2}  # each with its weight
 _FEEDS = {"VX": "eqvol", "VT": "eqvol", "VPW": "extra", "VPF": "regular"}
+_FEEDS = {"VXKO": "extra", "VPB": "extra", "VPH": "extra", "VF": "eqvol", "VY": "eqvol"} | _FEEDS
 
 
 @dataclass
@@ -58,7 +60,22 @@ def generate(seed, minutes=(25, 50), leaps=LEAPS, on_the_hour=False):
             day.operator.append((at := random.uniform(first, last), deed))
             if deed != "announce" and random.random() < 0.6:
                 day.operator.append((at + random.uniform(20, 400), "undismiss"))
+    _other_hazards(Random(f"other hazards {seed}"), day, issues)
     return day
+
+
+def _other_hazards(random, day, issues):
+    prefecture, (start, end) = day.setup.prefecture, day.busy[0]
+    more = list(other_hazards.unfold(random, prefecture, day.setup.station.towns, start, end))
+    warning = next((each for each in issues if each.type == "VTSE41"), None)
+    if warning and random.random() < 0.6:
+        event = re.search(rb"<EventID>(\d+)", warning.raw)[1].decode()
+        event_at = datetime.strptime(f"{event}+0900", "%Y%m%d%H%M%S%z").timestamp()
+        for seconds, metres in ((120, 0.2), (400, 1.4)):
+            more.append(
+                other_hazards.observed(prefecture, warning.sent_at + seconds, event_at, metres)
+            )
+    _deliver(random, day, more, first_copy=1000)
 
 
 def _disasters(random, prefecture, start, end, *, is_lifted):
@@ -144,9 +161,9 @@ def _leap(random, day, leap, issues):
     return more
 
 
-def _deliver(random, day, issues):
+def _deliver(random, day, issues, first_copy=0):
     record, mishaps = day.record, random.choice((0, 0.1, 0.3))
-    for number, issue in enumerate(issues):
+    for number, issue in enumerate(issues, first_copy):
         listed_at = issue.sent_at + random.randint(2, 40)
         mishap = random.choice(("late", "twice", "broken", "broken", "lost"))
         if random.random() >= mishaps:

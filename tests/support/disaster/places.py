@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from tests.judge.record import Station, Town
+from tests.support.disaster.other_hazards import RIVER, VOLCANO
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,7 @@ AICHI = Prefecture(
 def _setup(prefecture, names, coasts=()):
     towns = tuple(town for town in prefecture.towns if {town.name, *town.regions} & set(names))
     named = tuple(code for code, name in prefecture.quake_regions.items() if name in names)
-    return Setup(names, Station(towns, coasts, named), prefecture)
+    return Setup(names, Station(towns, coasts, named, features=(RIVER, VOLCANO)), prefecture)
 
 
 SETUPS = (

@@ -78,9 +78,7 @@ def weather(prefecture, type, at, levels, before, *, names_regions=True, **head)
     """`levels` and `before` give each town's level, or 0."""
     word, danger, names = WEATHER[type]
     items = "".join(
-        _tags(
-            Item=_kind(names, levels[town], before[town]) + _tags(Area=_named(town.name, town.code))
-        )
+        tags(Item=_kind(names, levels[town], before[town]) + tags(Area=named(town.name, town.code)))
         for town in prefecture.towns
     )
     body = f'<Warning type="気象警報・注意報（市町村等）">{items}</Warning>'
@@ -89,7 +87,7 @@ def weather(prefecture, type, at, levels, before, *, names_regions=True, **head)
     else:
         headline = _headline(names, danger, levels, names_regions)
     title = f"気象警報・注意報（Ｒ０６）（{word}）"
-    raw = _report(title, "meteorology1", body, at, headline, prefecture.office, **head)
+    raw = report(title, "meteorology1", body, at, headline, prefecture.office, **head)
     return Issue(type, prefecture.code, at, raw)
 
 
@@ -106,10 +104,10 @@ def tsunami(prefecture, at, quake_at, grades, before, heights, **head):
         paragraphs.insert(0, "ただちに避難してください。")
     none = "現在、大津波警報・津波警報・津波注意報を発表している沿岸はありません。"
     comment = _comment("WarningComment", "\n　\n".join(paragraphs) or none)
-    body = _tags(Tsunami=_tags(Forecast=items)) + _source(prefecture, quake_at) + comment
+    body = tags(Tsunami=tags(Forecast=items)) + _source(prefecture, quake_at) + comment
     if head.get("action") == "取消":
-        body = _tags(Text="先ほどの、津波警報・注意報・予報を取り消します。")
-    raw = _report("津波警報・注意報・予報a", "seismology1", body, at, event_at=quake_at, **head)
+        body = tags(Text="先ほどの、津波警報・注意報・予報を取り消します。")
+    raw = report("津波警報・注意報・予報a", "seismology1", body, at, event_at=quake_at, **head)
     return Issue("VTSE41", "010000", at, raw)
 
 
@@ -120,32 +118,32 @@ def earthquake(
     regions, least = "", INTENSITIES.index("3") if type == "VXSE51" else 0
     for code, name in prefecture.quake_regions.items():
         own = {t: value for t, value in felt.items() if t.quake_region == code and value >= least}
-        towns = "".join(_tags(City=_felt(town.name, town.code, own[town])) for town in own)
+        towns = "".join(tags(City=_felt(town.name, town.code, own[town])) for town in own)
         if own:
             region = _felt(name, code, max(own.values()))
-            regions += _tags(Area=region + (towns if type == "VXSE53" else ""))
+            regions += tags(Area=region + (towns if type == "VXSE53" else ""))
     strongest = max(0, *felt.values())
-    around = _tags(Pref=_felt(prefecture.name, prefecture.code[:2], strongest) + regions)
+    around = tags(Pref=_felt(prefecture.name, prefecture.code[:2], strongest) + regions)
     body = "" if type == "VXSE51" else _source(prefecture, quake_at)
     if type != "VXSE52":
-        body += _tags(Intensity=_tags(Observation=_tags(MaxInt=INTENSITIES[strongest]) + around))
+        body += tags(Intensity=tags(Observation=tags(MaxInt=INTENSITIES[strongest]) + around))
     body += _comment("ForecastComment", verdict)
     title = _QUAKE_TITLES[type]
     if head.get("action") == "取消":
-        body = _tags(Text=f"先ほどの、{title}を取り消します。")
+        body = tags(Text=f"先ほどの、{title}を取り消します。")
     target_at = quake_at if type == "VXSE51" else None
-    raw = _report(title, "seismology1", body, at, event_at=quake_at, target_at=target_at, **head)
+    raw = report(title, "seismology1", body, at, event_at=quake_at, target_at=target_at, **head)
     return Issue(type, "010000", at, raw)
 
 
 def _kind(names, level, before):
     if not level and not before:
-        return _tags(Kind=_tags(Status="発表警報・注意報はなし"))
+        return tags(Kind=tags(Status="発表警報・注意報はなし"))
     status = "解除" if not level else "継続" if level == before else "発表"
     if 0 < level < before:
         status = f"{_GRADES[before]}から{_GRADES[level]}"
-    last = _tags(LastKind=_named(*names[before])) if before and level not in (0, before) else ""
-    return _tags(Kind=_named(*names[level or before]) + _tags(Status=status) + last)
+    last = tags(LastKind=named(*names[before])) if before and level not in (0, before) else ""
+    return tags(Kind=named(*names[level or before]) + tags(Status=status) + last)
 
 
 def _headline(names, danger, levels, names_regions):
@@ -167,17 +165,17 @@ def _coast(name, code, grade, before, height, quake_at):
     kind = TSUNAMIS[grade][:2] if grade else lifted
     if grade == 3 > before:
         kind = "大津波警報：発表", "53"
-    category = _tags(Kind=_named(*kind), LastKind=_named(*TSUNAMIS[before][:2]))
-    item = _tags(Area=_named(name, code), Category=category)
+    category = tags(Kind=named(*kind), LastKind=named(*TSUNAMIS[before][:2]))
+    item = tags(Area=named(name, code), Category=category)
     if grade:
         metres = int(height.split("ｍ")[0]) if "ｍ" in height else "NaN"
         unknown = "" if "ｍ" in height else ' condition="不明"'
-        item += _tags(
-            FirstHeight=_tags(ArrivalTime=_minute(quake_at + 1800)),
+        item += tags(
+            FirstHeight=tags(ArrivalTime=minute(quake_at + 1800)),
             MaxHeight=f'<jmx_eb:TsunamiHeight type="津波の高さ" unit="m"{unknown}'
             f' description="{height}">{metres}</jmx_eb:TsunamiHeight>',
         )
-    return _tags(Item=item)
+    return tags(Item=item)
 
 
 def _source(prefecture, quake_at):
@@ -187,28 +185,30 @@ def _source(prefecture, quake_at):
         ' description="北緯３８．０度　東経１４２．９度　深さ　１０ｋｍ">+38.0+142.9-10000/'
         "</jmx_eb:Coordinate>"
     )
-    times = _tags(OriginTime=_minute(quake_at), ArrivalTime=_minute(quake_at))
+    times = tags(OriginTime=minute(quake_at), ArrivalTime=minute(quake_at))
     magnitude = '<jmx_eb:Magnitude type="Mj" description="Ｍ６．８">6.8</jmx_eb:Magnitude>'
-    return _tags(Earthquake=times + _tags(Hypocenter=_tags(Area=area)) + magnitude)
+    return tags(Earthquake=times + tags(Hypocenter=tags(Area=area)) + magnitude)
 
 
-def _report(title, namespace, body, at, headline="", office="気象庁本庁", **head):
+def report(title, namespace, body, at, headline="", office="気象庁本庁", **head):
     issued_at, event_at = head.get("issued_at") or at, head.get("event_at")
-    control = _tags(
+    event = f"{datetime.fromtimestamp(event_at, JST):%Y%m%d%H%M%S}" if event_at else ""
+    control = tags(
         Title=title,
         DateTime=f"{datetime.fromtimestamp(at, UTC):%Y-%m-%dT%H:%M:%SZ}",
         Status=head.get("status", "通常"),
         EditorialOffice=office,
         PublishingOffice=office.removesuffix("本庁"),
     )
-    heading = _tags(
-        Title=title,
-        ReportDateTime=_minute(issued_at),
-        TargetDateTime=_minute(head.get("target_at") or issued_at),
-        EventID=f"{datetime.fromtimestamp(event_at, JST):%Y%m%d%H%M%S}" if event_at else "",
+    heading = tags(
+        Title=head.get("heading", title),
+        ReportDateTime=minute(issued_at),
+        TargetDateTime=minute(head.get("target_at") or issued_at),
+        **({"ValidDateTime": minute(head["valid_until"])} if "valid_until" in head else {}),
+        EventID=head.get("event", event),
         InfoType=head.get("action", "発表"),
         Serial="",
-        Headline=_tags(Text=headline),
+        Headline=tags(Text=headline) + head.get("information", ""),
     )
     return (
         f'<?xml version="1.0" encoding="UTF-8"?>\n<Report xmlns="{_ROOT}">'
@@ -220,20 +220,20 @@ def _report(title, namespace, body, at, headline="", office="気象庁本庁", *
 
 
 def _comment(tag, text):
-    return _tags(Comments=f'<{tag} codeType="固定付加文">{_tags(Text=text)}</{tag}>')
+    return tags(Comments=f'<{tag} codeType="固定付加文">{tags(Text=text)}</{tag}>')
 
 
 def _felt(name, code, intensity):
-    return _named(name, code) + _tags(MaxInt=INTENSITIES[intensity])
+    return named(name, code) + tags(MaxInt=INTENSITIES[intensity])
 
 
-def _named(name, code):
-    return _tags(Name=name, Code=code)
+def named(name, code):
+    return tags(Name=name, Code=code)
 
 
-def _minute(at):
+def minute(at):
     return datetime.fromtimestamp(at // 60 * 60, JST).isoformat()
 
 
-def _tags(**contents):
+def tags(**contents):
     return "".join(f"<{name}>{content}</{name}>" for name, content in contents.items())

@@ -212,7 +212,7 @@ class Rivers(WarningProduct[RiverBody]):
 def _naming_the_town(
     telegram: Telegram[RiverBody], situation: Situation[RiverBody]
 ) -> Telegram[RiverBody] | None:
-    """This one, or the latest before it in the same flood. A town hears the end of what it heard."""
+    """This one, or the latest before it in its flood. A town hears the end of what it heard."""
     same = [each for each in situation.telegrams if each.events == telegram.events]
     for each in reversed(same[: same.index(telegram) + 1]):
         if each is not telegram and (each.body.is_lifted or each.withdraws):

@@ -130,8 +130,8 @@ def _exposures(body: Node, prefectures: set[str]) -> Iterator[Exposure]:
             if named_first:
                 town, end = named_first
                 yield Exposure(town, nodes.text(area, "Name"), _districts(entry[end:]))
-    for gauge in _gauges(body):
-        yield from (Exposure(town, gauge.name) for town, _ in towns_named(gauge.text, prefectures))
+    for each in _gauges(body):
+        yield from (Exposure(town, each.name) for town, _ in towns_named(each.text, prefectures))
     for where, _, _ in _flood_water(body):
         yield from (Exposure(town, "") for town, _ in towns_named(where, prefectures))
 

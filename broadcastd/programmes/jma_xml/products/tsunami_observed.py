@@ -1,4 +1,4 @@
-"""Tsunamis that have been observed (VTSE51). They are details of the warning, and never lower it."""
+"""Tsunamis that have been observed (VTSE51). They are only ever details of the warning."""
 
 from collections.abc import Collection, Iterator, Sequence
 from datetime import datetime
