@@ -42,6 +42,7 @@ class Subscription(Protocol):
     """What a station with given areas and programmes needs."""
 
     feeds: Sequence[str]
+    snapshot_feed: str | None  # lists snapshots of the warnings in force, if they are of use
 
     @property
     def places(self) -> Sequence[object]:
@@ -55,6 +56,12 @@ class Subscription(Protocol):
 
     def wants(self, title: str, url: str, author: str) -> Want | None:
         """Whether to fetch an entry of a feed."""
+
+    def snapshot_time(self, start: bytes) -> float | None:
+        """When it was sent, if these are the first bytes of a snapshot."""
+
+    def own_part(self, raw: bytes) -> bytes:
+        """A snapshot, cut down to the station's areas. Any other telegram stays as it is."""
 
     def supersedes(self, raw: bytes) -> bool:
         """Whether it makes the earlier files of its series needless. A drill does not."""

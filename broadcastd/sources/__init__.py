@@ -8,6 +8,9 @@ from typing import NamedTuple, Protocol
 
 MAX_FILE_BYTES = 2**20
 MAX_TELEGRAM_BYTES = 4 * 2**20
+MAX_OFFERED_BYTES = 16 * 2**20
+OFFER_SECONDS = 120  # for reading an offered file
+MOST_OFFERS = 3  # the newest, and some to fall back on
 SETTLE_SECONDS = 0.5  # a new file counts only if it is the same when read again this much later
 PROGRESS_SECONDS = 60  # the times in a stream's progress are renewed this often
 
@@ -42,6 +45,16 @@ class Want(NamedTuple):
 
     series: str | None = None  # a later file of the same series, once fetched, supersedes this one
     lifetime_seconds: float = math.inf  # after this it is of no use: not fetched, not missing
+    is_offered: bool = False  # it is not fetched, and never missing: see `Offer`
+
+
+class Offer(NamedTuple):
+    """A large file that is read only on request."""
+
+    name: str  # for messages
+    key: str  # changes when the file does
+    updated_at: float
+    read: Callable[[], Awaitable[bytes]]  # raises BroadcastError
 
 
 # Is given an entry's title, the path of its address, and its author. None means "not wanted".
@@ -99,6 +112,10 @@ class FileStream(Protocol):
 
     @property
     def progress(self) -> FeedProgress: ...
+
+    @property
+    def offers(self) -> Sequence[Offer]:
+        """Newest first."""
 
     async def poll(self, receive: Receiver, now: float) -> str | None:
         """The result is the first fault. An open gap or a backlog is none: see `watch`."""

@@ -9,6 +9,7 @@ import asyncio
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import httpx
@@ -18,9 +19,13 @@ from broadcastd.errors import BroadcastError
 from broadcastd.messages import msg
 from broadcastd.network.client import http_client, without_password
 from broadcastd.sources import (
+    MAX_OFFERED_BYTES,
     MAX_TELEGRAM_BYTES,
+    MOST_OFFERS,
+    OFFER_SECONDS,
     PROGRESS_SECONDS,
     FeedProgress,
+    Offer,
     Receiver,
     SourceFile,
     Want,
@@ -59,11 +64,14 @@ class AtomFeed:
         progress: FeedProgress | None = None,
         seconds: float = DOWNLOAD_SECONDS,
         supersedes: Callable[[bytes], bool] = lambda _: True,
+        only_offers: bool = False,
     ) -> None:
+        """With `only_offers`, a gap does not matter, so the long feed is never read."""
         progress = progress or FeedProgress()
         self._url, self._long_url = url, f"{url.removesuffix('.xml')}_l.xml"
         self._name, self._wants, self._seconds = without_password(url), wants, seconds
-        self._supersedes = supersedes
+        self._supersedes, self._only_offers = supersedes, only_offers
+        self.offers: Sequence[Offer] = ()
         self._continuity, self._clock = Continuity(progress), ServerClock(progress)
         # The lambda looks the name up at each call, so that tests can replace the client.
         self._fetcher = Fetcher(progress, lambda: http_client(), self._fetch)
@@ -109,7 +117,7 @@ class AtomFeed:
             await self._read_short(now)
         except BroadcastError as error:
             fault = str(error)
-        if not fault and self._is_long_feed_due():
+        if not fault and not self._only_offers and self._is_long_feed_due():
             self._catching_up = asyncio.create_task(self._catch_up())
         self._fetcher.review(self._clock.feed_time)
         self._fetcher.start()
@@ -198,19 +206,48 @@ class AtomFeed:
             )
         if last and page is last.download:
             return last.listing, None
-        listing, files = await asyncio.to_thread(self._wanted_in, page)
+        listing, files, offers = await asyncio.to_thread(self._wanted_in, page)
+        if url == self._url and offers:
+            self.offers = offers
         self._pages[url] = _Page(replace(page, body=b""), listing)
         return listing, files
 
-    def _wanted_in(self, page: Download) -> tuple[Listing, dict[str, WantedFile]]:
-        listing, files = parse_feed(page), {}
+    def _wanted_in(self, page: Download) -> tuple[Listing, dict[str, WantedFile], list[Offer]]:
+        listing, files, offers = parse_feed(page), {}, []
         for entry in listing.entries:
-            if (want := self._want(entry)) is not None:
+            if (want := self._want(entry)) is None:
+                continue
+            if want.is_offered:
+                read = partial(self._read_offered, page.url, entry.url)
+                offers.append(
+                    Offer(without_password(str(entry.url)), entry.id, entry.updated_at, read)
+                )
+            elif not self._only_offers:
                 end = entry.updated_at + want.lifetime_seconds
                 url = entry.url.copy_with(userinfo=b"")
                 expires_at = end if math.isfinite(end) else None
                 files[entry.id] = WantedFile(str(url), entry.updated_at, want.series, expires_at)
-        return listing._replace(entries=[]), files
+        offers.sort(key=lambda each: -each.updated_at)
+        return listing._replace(entries=[]), files, offers[:MOST_OFFERS]
+
+    async def _read_offered(self, site: httpx.URL, url: httpx.URL) -> bytes:
+        async with await http_client() as client:
+            address = self._address(site, url)
+            got = await download(
+                client, address, seconds=OFFER_SECONDS, max_bytes=MAX_OFFERED_BYTES, gzip=True
+            )
+        return got.body
+
+    def _address(self, site: httpx.URL, url: httpx.URL) -> str:
+        if not same_site(site, url):
+            raise BroadcastError(
+                msg(
+                    "{name} links to another site, {host}, which is not read.",
+                    name=self._name,
+                    host=url.host,
+                )
+            )
+        return str(url.copy_with(userinfo=site.userinfo))
 
     def _want(self, entry: FeedEntry) -> Want | None:
         try:
@@ -223,16 +260,8 @@ class AtomFeed:
         assert self._receive
         name, page = without_password(file.url), self._pages.get(self._url)
         site, url = page.download.url if page else httpx.URL(self._url), httpx.URL(file.url)
-        if not same_site(site, url):
-            return Failure(
-                msg(
-                    "{name} links to another site, {host}, which is not read.",
-                    name=self._name,
-                    host=url.host,
-                )
-            )
-        address = str(url.copy_with(userinfo=site.userinfo))
         try:
+            address = self._address(site, url)
             got = await download(
                 client, address, seconds=self._seconds, max_bytes=MAX_TELEGRAM_BYTES, gzip=True
             )

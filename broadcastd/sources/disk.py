@@ -13,6 +13,7 @@ from typing import Any, ParamSpec, TypeVar
 from broadcastd.messages import msg, term
 from broadcastd.sources import MAX_FILE_BYTES, SourceFile
 
+START_BYTES = 2000
 LATE_SECONDS = 0.15  # the other calls go on without one that has taken this long
 RUN_SECONDS = 0.6  # a run stops at the first late call after this long
 AGAIN_SECONDS = 10.0  # a hung call is made anew after this long, and then after twice as long
@@ -35,14 +36,22 @@ def stamp_of(path: str) -> Stamp | OSError:
     return status.st_mtime_ns, status.st_ctime_ns, status.st_size, status.st_ino
 
 
-def read_file(path: Path, max_bytes: int = MAX_FILE_BYTES) -> SourceFile:
-    """Of a file that is too long, one byte more than the limit, so that its reader can tell."""
+def read_file(
+    path: Path, max_bytes: int = MAX_FILE_BYTES, is_enough: Callable[[bytes], bool] | None = None
+) -> SourceFile:
+    """Of a file that is too long, one byte more than the limit, so that its reader can tell.
+
+    If `is_enough` says so of its first bytes, only those are read.
+    """
     name = printable(path)
     try:
         status = path.stat()
         if not stat.S_ISREG(status.st_mode):  # opening a pipe would wait for ever
             return SourceFile(name, fault=msg("{name} is not a file. Check the path.", name=name))
         with path.open("rb") as file:
+            if is_enough and is_enough(start := file.read(START_BYTES)):
+                return SourceFile(name, start, status.st_mtime)
+            file.seek(0)
             return SourceFile(name, file.read(max_bytes + 1), status.st_mtime)
     except OSError as error:
         return unreadable(path, error)

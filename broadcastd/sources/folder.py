@@ -4,20 +4,27 @@ import asyncio
 import math
 import zlib
 from collections import deque
+from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
+from broadcastd.errors import BroadcastError
 from broadcastd.messages import msg
 from broadcastd.sources import (
+    MAX_OFFERED_BYTES,
     MAX_TELEGRAM_BYTES,
+    MOST_OFFERS,
+    OFFER_SECONDS,
     PROGRESS_SECONDS,
     FeedProgress,
+    Offer,
     Receiver,
     SourceFile,
     Watch,
 )
-from broadcastd.sources.disk import DiskCalls, Stamp, printable, read_file, stamp_of
+from broadcastd.sources.disk import DaemonThreads, DiskCalls, Stamp, printable, read_file, stamp_of
 from broadcastd.sources.hand_over import hand_over
 from broadcastd.sources.tree import Tree
 
@@ -47,8 +54,22 @@ class _Refusal(NamedTuple):
     key: str  # stands for this content of this file
 
 
-def _read(path: str) -> tuple[Stamp | OSError, SourceFile]:
-    return stamp_of(path), read_file(Path(path), MAX_TELEGRAM_BYTES)
+async def _read_offered(path: str) -> bytes:
+    loop = asyncio.get_running_loop()
+    try:
+        async with asyncio.timeout(OFFER_SECONDS):
+            file = await loop.run_in_executor(
+                DaemonThreads(), read_file, Path(path), MAX_OFFERED_BYTES
+            )
+    except TimeoutError:
+        raise BroadcastError(
+            msg(
+                "{name} does not answer. Check the disk or the network share.", name=printable(path)
+            )
+        ) from None
+    if file.fault:
+        raise BroadcastError(file.fault)
+    return file.body
 
 
 class WatchedFolder:
@@ -57,7 +78,15 @@ class WatchedFolder:
     It does not wait for a file to settle: half of an XML file is refused, and is read again.
     """
 
-    def __init__(self, path: Path, progress: FeedProgress | None = None) -> None:
+    def __init__(
+        self,
+        path: Path,
+        progress: FeedProgress | None = None,
+        offered_at: Callable[[bytes], float | None] = lambda _: None,
+    ) -> None:
+        """A file to whose first bytes `offered_at` gives a time is offered, not handed over."""
+        self._offered_at = offered_at
+        self._offers: dict[str, Offer] = {}  # by path, newest first
         self._path, self._calls = path, DiskCalls()
         self._tree = Tree(path, self._calls)
         self._seen: dict[str, _Seen] = {}
@@ -81,6 +110,10 @@ class WatchedFolder:
     @property
     def progress(self) -> FeedProgress:
         return self._progress
+
+    @property
+    def offers(self) -> Sequence[Offer]:
+        return list(self._offers.values())
 
     async def poll(self, receive: Receiver, now: float) -> str | None:
         loop = asyncio.get_running_loop()
@@ -130,7 +163,12 @@ class WatchedFolder:
         self._sweep = self._sweep or list(self._seen)
         swept = self._sweep[-SWEEP_FILES:]
         del self._sweep[-SWEEP_FILES:]
-        paths = (*self._recent, *islice(reversed(self._refused), RECENT_FILES), *swept)
+        paths = (
+            *self._recent,
+            *self._offers,
+            *islice(reversed(self._refused), RECENT_FILES),
+            *swept,
+        )
         return [path for path in dict.fromkeys(paths) if path in self._seen]
 
     async def _work_off_backlog(self, receive: Receiver, now: float) -> None:
@@ -159,7 +197,11 @@ class WatchedFolder:
                 await self._take(paths, receive, now, is_old=True)
 
     async def _take(self, paths: list[str], receive: Receiver, now: float, *, is_old: bool) -> None:
-        read = await self._calls.run(_read, paths)
+        read = await self._calls.run(self._read, paths)
+        for path, (stamp, file) in list(read.items()):
+            if (at := self._offered_at(file.body)) is not None:
+                self._offer(path, stamp, at, now)
+                del read[path]
         files = {path: file for path, (_, file) in read.items()}
         sums = {p: None if file.fault else zlib.crc32(file.body) for p, file in files.items()}
         changed = [p for p in read if p not in self._seen or self._seen[p].checksum != sums[p]]
@@ -183,7 +225,22 @@ class WatchedFolder:
             self._seen[path] = _Seen(trusted, sums[path])
             self._due.pop(path, None)
 
+    def _read(self, path: str) -> tuple[Stamp | OSError, SourceFile]:
+        def is_offered(start: bytes) -> bool:
+            return self._offered_at(start) is not None
+
+        return stamp_of(path), read_file(Path(path), MAX_TELEGRAM_BYTES, is_offered)
+
+    def _offer(self, path: str, stamp: Stamp | OSError, at: float, now: float) -> None:
+        self._forget(path)
+        self._seen[path] = _Seen(stamp if isinstance(stamp, tuple) else None, None)
+        if at < now + 24 * 3600:  # a few with a wrong date must not hide all the others
+            offer = Offer(printable(path), f"{stamp} {path}", at, partial(_read_offered, path))
+            offers = sorted([*self._offers.items(), (path, offer)], key=lambda e: -e[1].updated_at)
+            self._offers = dict(offers[:MOST_OFFERS])
+
     def _forget(self, path: str) -> None:
+        self._offers.pop(path, None)
         self._seen.pop(path, None)
         self._due.pop(path, None)
         self._refused.pop(path, None)

@@ -14,7 +14,13 @@ from broadcastd.clock import Clock
 from broadcastd.config.settings import CurrentSettings
 from broadcastd.daemon.alarms import Alarms, Code
 from broadcastd.daemon.preparation.polling import Poller
-from broadcastd.daemon.preparation.telegram_feeds import TelegramFeed, open_feeds, parse_all
+from broadcastd.daemon.preparation.snapshots import SnapshotReader
+from broadcastd.daemon.preparation.telegram_feeds import (
+    TelegramFeed,
+    open_feeds,
+    open_snapshot_feed,
+    parse_all,
+)
 from broadcastd.daemon.preparation.telegram_store import TelegramIndex, TelegramStore
 from broadcastd.daemon.preparation.telegrams import SlotEnd, TelegramInbox
 from broadcastd.daemon.protocol import Json
@@ -48,6 +54,8 @@ class FollowedTelegrams(TelegramInbox):
         self._alarms, self._folder_seconds = alarms, folder_seconds
         self._following: tuple[str, list[str]] | None = None  # the address, and what is needed
         self._pollers: dict[TelegramFeed, Poller] = {}
+        self._snapshots: SnapshotReader | None = None
+        self._snapshot_pollers: dict[TelegramFeed, Poller] = {}  # of a feed that only they need
         self._last_known: object = None
         self._reconfigured = Wakeup()
         self._reported_ahead_seconds = 0.0
@@ -111,12 +119,13 @@ class FollowedTelegrams(TelegramInbox):
             else poller.fault or feed.stream.watch.lacking
             for feed, poller in started.items()
         )
+        stopped = self._snapshots.stopped() if self._snapshots else None
         tripped = msg(
             "The telegrams that are held could not be understood. See the log, and report it."
         )
         return {
             Code.NO_TELEGRAM: advice if lacking and started == self._pollers else None,
-            Code.JMA_FEED: tripped if self._has_tripped else next(filter(None, troubles), None),
+            Code.JMA_FEED: tripped if self._has_tripped else next(filter(None, troubles), stopped),
         }
 
     def configure(self) -> None:
@@ -128,6 +137,7 @@ class FollowedTelegrams(TelegramInbox):
         if following == self._following:
             return
         self._following, self._pollers = following, {}
+        self._snapshots, self._snapshot_pollers = None, {}
         if following:
             index = self._store.index
             progress = index.feeds
@@ -135,13 +145,17 @@ class FollowedTelegrams(TelegramInbox):
                 progress = {url: FeedProgress(each.fetched) for url, each in progress.items()}
             feeds = open_feeds(following[0], self._subscription, progress, self._clock)
             self._pollers = {feed: self._poller_of(feed) for feed in feeds}
+            self._follow_snapshots(following[0], has_same_needs=needs == index.needs)
             hazards = self._subscription.hazards()
             log.info("hazards", heard=hazards.heard, not_heard=[*hazards.unheard, *hazards.unread])
         self._take_stock()
         self._reconfigured()
 
     async def run(self) -> None:
-        await run_for_each(lambda: self._pollers, self._keep_polling, self._reconfigured)
+        def parts() -> list[TelegramFeed | SnapshotReader]:
+            return [*self._pollers, *self._snapshot_pollers, *filter(None, [self._snapshots])]
+
+        await run_for_each(parts, self._keep_running, self._reconfigured)
 
     def poll_soon(self) -> None:
         for poller in self._pollers.values():
@@ -151,7 +165,7 @@ class FollowedTelegrams(TelegramInbox):
         faults = await asyncio.gather(*(poller.poll() for poller in self._pollers.values()))
         return next(filter(None, faults), None)
 
-    def _poller_of(self, feed: TelegramFeed) -> Poller:
+    def _poller_of(self, feed: TelegramFeed, name: str = "jma.feed") -> Poller:
         """Each feed has its own, so that a slow one holds up no other."""
 
         def interval_seconds() -> float:
@@ -159,13 +173,44 @@ class FollowedTelegrams(TelegramInbox):
             return feed.interval_seconds(jma.poll_seconds if jma else 60, self._folder_seconds)
 
         look = partial(feed.look, partial(self._receive, feed))
-        return Poller("jma.feed", look, interval_seconds, self._counters, self._take_stock)
+        return Poller(name, look, interval_seconds, self._counters, self._take_stock)
 
-    async def _keep_polling(self, feed: TelegramFeed) -> None:
+    async def _keep_running(self, part: TelegramFeed | SnapshotReader) -> None:
+        if isinstance(part, SnapshotReader):
+            await part.run()
+            return
         try:
-            await self._pollers[feed].run()
+            await (self._pollers | self._snapshot_pollers)[part].run()
         finally:
-            await feed.stream.close()
+            await part.stream.close()
+
+    def _follow_snapshots(self, address: str, *, has_same_needs: bool) -> None:
+        subscription = self._subscription
+        if subscription.snapshot_feed is None:
+            return
+        held = self._store.documents.values() if has_same_needs else ()
+        self._snapshots = SnapshotReader(
+            lambda: self._clock.now() - self.clock_ahead_seconds,
+            lambda raw: self.kind.parse(subscription.own_part(raw)),
+            self._hold,
+            self._alarms,
+            read_until=max((subscription.snapshot_time(each.raw) or 0 for each in held), default=0),
+            is_folder=any(feed.is_folder for feed in self._pollers),
+        )
+        if feed := open_snapshot_feed(address, subscription, self._clock):
+            self._snapshot_pollers = {feed: self._poller_of(feed, "jma.snapshots")}
+
+    def _consider_snapshots(self) -> None:
+        if self._snapshots and self.has_polled:
+            feeds = (*self._pollers, *self._snapshot_pollers)
+            warned_by = self._subscription.feeds_of("warnings")
+            self._snapshots.consider(
+                [offer for feed in feeds for offer in feed.stream.offers],
+                in_doubt=any(
+                    not c.is_current for n, c in self.coverage().items() if n in warned_by
+                ),
+                is_busy=any(feed.is_busy for feed in self._pollers),
+            )
 
     async def _receive(self, feed: TelegramFeed, files: Sequence[SourceFile]) -> dict[str, str]:
         subscription, now = self._subscription, self._agency_time(self._clock.local())
@@ -219,6 +264,7 @@ class FollowedTelegrams(TelegramInbox):
         if (known := (self.has_polled, self.coverage())) != self._last_known:
             self._last_known = known
             self._changed()
+        self._consider_snapshots()
         if self._following:
             feeds = {feed.address: feed.stream.progress for feed in self._pollers}
             self._store.set_index(TelegramIndex(needs=self._following[1], feeds=feeds))

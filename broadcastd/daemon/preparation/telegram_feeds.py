@@ -64,6 +64,12 @@ class TelegramFeed:
     def is_starting(self) -> bool:
         return bool(self._unread_before())
 
+    @property
+    def is_busy(self) -> bool:
+        """Telegrams are on their way."""
+        watch = self.stream.watch
+        return bool(watch.has_backlog or (self.stream.progress.waiting and not watch.lacking))
+
     def coverage(self) -> Coverage:
         """Its times are by the agency's clock, as those of telegrams are."""
         watch, ahead = self.stream.watch, self.clock_ahead_seconds
@@ -91,9 +97,7 @@ class TelegramFeed:
         if self.is_folder:
             return min(poll_seconds, 0.01 if self.stream.watch.has_backlog else folder_seconds)
         # A download that is under way may fail, and then the feed is not current.
-        is_busy = self.stream.watch.has_backlog or (
-            self.stream.progress.waiting and not self.stream.watch.lacking
-        )
+        is_busy = self.is_busy and self.names
         return min(poll_seconds, FETCHING_POLL_SECONDS) if is_busy else poll_seconds
 
     def _unread_before(self) -> float:
@@ -119,9 +123,8 @@ def open_feeds(
     """A folder, or an address that names one feed, serves all the agency's feeds."""
     feeds = subscription.feeds
     if "://" not in address:
-        return [
-            TelegramFeed(address, feeds, WatchedFolder(Path(address), progress.get(address)), clock)
-        ]
+        folder = WatchedFolder(Path(address), progress.get(address), subscription.snapshot_time)
+        return [TelegramFeed(address, feeds, folder, clock)]
     opened, urls = [], feed_urls(address, feeds)
     for number, url in enumerate(urls):
         name = without_password(url)
@@ -131,6 +134,20 @@ def open_feeds(
         served = feeds[number : number + 1] if len(urls) == len(feeds) else feeds
         opened.append(TelegramFeed(name, served, stream, clock))
     return opened
+
+
+def open_snapshot_feed(
+    address: str, subscription: Subscription, clock: Clock
+) -> TelegramFeed | None:
+    """Their feed, unless `open_feeds` has it. It is no source: nothing is missed without it."""
+    name = subscription.snapshot_feed
+    if name is None or "://" not in address:
+        return None
+    (url,) = feed_urls(address, [name])
+    if url in feed_urls(address, subscription.feeds):
+        return None
+    stream = AtomFeed(url, subscription.wants, only_offers=True)
+    return TelegramFeed(without_password(url), (), stream, clock)
 
 
 class Survey(NamedTuple):

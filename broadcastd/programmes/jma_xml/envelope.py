@@ -102,13 +102,20 @@ class Telegram(Generic[B]):
         return self.office == earlier.office
 
 
-def open_report(raw: bytes) -> Node:
+def open_report(raw: bytes, max_bytes: int = MAX_BYTES) -> Node:
     """The tree, with its namespaces taken off: each name has one meaning where it stands."""
-    if len(raw) > MAX_BYTES:
+    root = parse_xml(raw, max_bytes)
+    for node in root.iter():
+        node.tag = node.tag.rpartition("}")[2]
+    return root
+
+
+def parse_xml(raw: bytes, max_bytes: int) -> Node:
+    if len(raw) > max_bytes:
         raise BroadcastError(
             msg(
                 "It is larger than {max_bytes} MB, which no telegram is.",
-                max_bytes=MAX_BYTES // 2**20,
+                max_bytes=max_bytes // 2**20,
             )
         )
     parser = etree.XMLParser(
@@ -127,8 +134,6 @@ def open_report(raw: bytes) -> Node:
         raise BroadcastError(msg("It has a document type declaration, which no telegram has."))
     if root.tag != f"{{{NAMESPACE}}}Report":
         raise OtherType(msg("It is XML, but not a telegram of the agency. Give a telegram."))
-    for node in root.iter():
-        node.tag = node.tag.rpartition("}")[2]
     return root
 
 

@@ -10,7 +10,7 @@ from typing import Any
 from broadcastd.errors import BroadcastError
 from broadcastd.messages import msg
 from broadcastd.programmes.jma_xml import products
-from broadcastd.programmes.jma_xml.envelope import MAX_BYTES, NAMESPACE, Telegram
+from broadcastd.programmes.jma_xml.envelope import NAMESPACE, Telegram
 from broadcastd.programmes.jma_xml.practice import practice_telegrams
 from broadcastd.programmes.jma_xml.product import Areas
 from broadcastd.programmes.jma_xml.script.compose import Composition, apology
@@ -49,7 +49,7 @@ class JmaXml(ProgrammeKind[Telegram[Any]]):
                 if not path.is_file():
                     continue
                 with path.open("rb") as file:
-                    documents.append(self.parse(file.read(MAX_BYTES + 1)))
+                    documents.append(self.parse(file.read(products.snapshot.MAX_BYTES + 1)))
             except (BroadcastError, OSError) as error:
                 refusals.append((path, error))
         faults = [

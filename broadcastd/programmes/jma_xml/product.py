@@ -57,6 +57,7 @@ class Situation(Generic[B]):
     comfort_from: datetime = ALWAYS  # an earlier report may not say that no tsunami will come
     tsunami_ended_at: datetime | None = None  # since then none stands on any coast
     knots: bool = False  # marine values are said in knots and nautical miles too
+    confirmed_at: Mapping[Telegram[B], datetime] = field(default_factory=dict)  # by a snapshot
 
     def withdrawal_of(self, telegram: Telegram[B]) -> Telegram[B] | None:
         return next((each for each in self._withdrawals if each.is_withdrawal_of(telegram)), None)
@@ -85,7 +86,8 @@ class Situation(Generic[B]):
     def still_holds(self, telegram: Telegram[B]) -> bool:
         """False if it is so old that we may have missed the telegram that replaced it."""
         sources = self.sources_of(telegram.type)
-        return is_still_known(telegram.sent_at.timestamp(), sources, self.now.timestamp())
+        known_at = self.confirmed_at.get(telegram, telegram.sent_at)
+        return is_still_known(known_at.timestamp(), sources, self.now.timestamp())
 
 
 class Section(NamedTuple):

@@ -19,6 +19,7 @@ from broadcastd.programmes.jma_xml.products import (
     TYPES,
     by_product,
     parse,
+    snapshot,
     type_of,
 )
 from broadcastd.programmes.jma_xml.script.draft import PART
@@ -59,6 +60,7 @@ class TelegramSubscription:
             and (type.breaks_in or self._programmes.intersection(type.programmes))
         }
         self.feeds: Sequence[str] = sorted({feed for type in self._types for feed in type.feeds})
+        self.snapshot_feed = snapshot.FEED if snapshot.TYPE in self._types else None
 
     def feeds_of(self, programme: str) -> set[str]:
         return {feed for type in self._types if programme in type.programmes for feed in type.feeds}
@@ -69,10 +71,18 @@ class TelegramSubscription:
         type = TYPES.get(named["type"]) if named else type_of(title)
         if type is None or type not in self._types:
             return None
+        if type is snapshot.TYPE:
+            return Want(is_offered=True)
         if type.is_local and named and _office(named["office"]) not in self._offices:
             return None
         series = f"{type.code} {named['office'] if named and type.is_local else ''} {author}"
         return Want(series if type.restates else None, type.useful_for.total_seconds())
+
+    def snapshot_time(self, start: bytes) -> float | None:
+        return snapshot.time_of(start)
+
+    def own_part(self, raw: bytes) -> bytes:
+        return raw if snapshot.time_of(raw) is None else snapshot.excerpt(raw, self.places)
 
     def supersedes(self, raw: bytes) -> bool:
         return _IS_REAL.search(raw, 0, 2000) is not None

@@ -21,6 +21,7 @@ from broadcastd.programmes.jma_xml.products import (
     forecast,
     heat,
     marine,
+    snapshot,
     tsunami,
     typhoon,
     weather_warning,
@@ -59,7 +60,8 @@ def type_of(title: str) -> TelegramType | None:
 
 
 def parse(raw: bytes) -> Telegram[Any]:
-    report = open_report(raw)
+    is_snapshot = snapshot.time_of(raw) is not None
+    report = open_report(raw, snapshot.MAX_BYTES) if is_snapshot else open_report(raw)
     title = nodes.required(report, "Control/Title")
     if (type := type_of(title)) is None:
         raise _refusal(title)

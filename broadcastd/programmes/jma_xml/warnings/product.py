@@ -18,7 +18,7 @@ LONGEST_STANDING = timedelta(days=30)  # an advisory can stand for weeks with no
 ENDING_RANK = 10
 
 History = list[Standing]  # of one hazard in one place. The last one stands
-_Key = tuple[AreaType, str, str]
+Histories = dict[tuple[AreaType, str, str], History]  # by the place's type and code, and hazard
 
 
 class WarningProduct(Product[B, History]):
@@ -47,8 +47,13 @@ class WarningProduct(Product[B, History]):
         return WarningWords(self.section, standing)
 
     def states(self, situation: Situation[B]) -> list[History]:
-        histories: dict[_Key, History] = {}
-        for telegram in situation.telegrams:
+        return list(self.follow({}, situation.telegrams, situation).values())
+
+    def follow(
+        self, histories: Histories, telegrams: Iterable[Telegram[B]], situation: Situation[B]
+    ) -> Histories:
+        """Adds what these telegrams say to `histories`."""
+        for telegram in telegrams:
             listed = () if telegram.withdraws else self.standings(telegram, situation)
             by_key = {(*each.place[:2], each.hazard): each for each in listed}
             for key, history in histories.items():
@@ -60,7 +65,7 @@ class WarningProduct(Product[B, History]):
                     history.append(standing)
                 elif not self.only_recalls(standing, history[-1]):
                     history.append(standing.after(history[-1]))
-        return list(histories.values())
+        return histories
 
     def _ends(self, telegram: Telegram[B], standing: Standing) -> bool:
         if telegram.withdraws:
