@@ -1,4 +1,4 @@
-"""`make bench`: the benchmarks of speed and memory, one after another, in about 45 minutes.
+"""`make bench`: the benchmarks of speed and memory, one after another, in about an hour.
 
     python -m benchmarks [NAME]...
 
@@ -17,6 +17,7 @@ USUAL = (
     "ctl",
     "on_air",
     "break_in",
+    "idle",
     "recovery",
     "console",
     "free",

@@ -47,7 +47,7 @@ class LazyGroup(click.Group):
     package=__name__,
     names=(
         *("init", "run", "ctl", "check", "areas"),
-        *("read", "render", "say", "chart", "stretch", "devices", "voice"),
+        *("read", "render", "replay", "say", "chart", "stretch", "devices", "voice"),
     ),
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     help=msg("Put a radio weather report on air with nobody in the booth."),

@@ -3,7 +3,6 @@
 import asyncio
 import base64
 import re
-import selectors
 import tempfile
 from contextlib import suppress
 from dataclasses import replace
@@ -14,13 +13,13 @@ from pathlib import Path
 
 import numpy as np
 
-from broadcastd.clock import Clock
 from broadcastd.config.settings import load_settings
 from broadcastd.daemon.outputs.rendering import carry_out
 from broadcastd.daemon.preparation.edition import ProgrammeName
 from broadcastd.daemon.preparation.jobs import JobReport, Work, Worker
 from broadcastd.daemon.preparation.worker import script_of
 from broadcastd.daemon.records.as_run import log_path, read_log
+from broadcastd.daemon.replay.leaping import LeapingLoop, SimulatedClock
 from broadcastd.daemon.service import Daemon, Launch
 from broadcastd.daemon.station import Equipment
 from broadcastd.dsp.audio import SAMPLE_RATE
@@ -33,43 +32,6 @@ from broadcastd.synthesis.production import opening_of
 from tests.support.bulletins import repertoire
 
 FRAMES_A_MORA = SAMPLE_RATE // 7
-
-
-class SimulatedClock(Clock):
-    def __init__(self, start):
-        self.elapsed, self.origin = 0.0, start
-
-    def now(self):
-        return self.origin + self.elapsed
-
-    def monotonic(self):
-        return self.elapsed
-
-
-class _Leaping(selectors.SelectSelector):
-    def __init__(self, clock):
-        super().__init__()
-        self._clock = clock
-
-    def select(self, timeout=None):
-        self._clock.elapsed += timeout + 1e-7 if timeout else 0  # past any rounding of the sum
-        return []
-
-
-class LeapingLoop(asyncio.SelectorEventLoop):
-    """Leaps to its next timer instead of sleeping, and has no threads to wait for."""
-
-    def __init__(self, clock):
-        super().__init__(_Leaping(clock))
-        self.time = clock.monotonic
-
-    def run_in_executor(self, executor, work, *args):
-        done = self.create_future()
-        try:
-            done.set_result(work(*args))
-        except Exception as error:
-            done.set_exception(error)
-        return done
 
 
 class ToyVoice:
