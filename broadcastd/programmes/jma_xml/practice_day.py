@@ -59,7 +59,7 @@ def _rain(start: datetime, towns: Sequence[Place]) -> Iterator[bytes]:
 
 def _tsunami(start: datetime, quake_at: datetime, coasts: Sequence[Place]) -> Iterator[bytes]:
     last = "<Name>津波なし</Name><Code>00</Code>"
-    for minutes, name, code, metres, advice in _TSUNAMI:
+    for minutes, name, code, metres, comment in _TSUNAMI:
         kind = f"<Name>{name}</Name><Code>{code}</Code>"
         values = f"<Category><Kind>{kind}</Kind><LastKind>{last}</LastKind></Category>"
         if metres:
@@ -67,8 +67,8 @@ def _tsunami(start: datetime, quake_at: datetime, coasts: Sequence[Place]) -> It
             values += f"<MaxHeight>{height}</MaxHeight>"
         items = "".join(f"<Item><Area>{_named(each)}</Area>{values}</Item>" for each in coasts)
         body = f"<Tsunami><Forecast>{items}</Forecast></Tsunami>"
-        if advice:
-            body += _comment("WarningComment", f"＜{name}＞\n{advice}")
+        if comment:
+            body += _comment("WarningComment", f"＜{name}＞\n{comment}")
         yield _report("津波警報・注意報・予報a", start + timedelta(minutes=minutes), body, quake_at)
         last = kind
 
