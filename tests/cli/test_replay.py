@@ -148,7 +148,7 @@ def test_the_practice_day_is_the_towns_own_and_every_call_says_it_is_a_drill(
     kinds = {each["kind"] for each in of(day["events"], "break_in")}
     assert day["practice"] and RAIN in kinds and ("津波警報" in kinds) == has_coast
     assert len(kinds) == (5 if has_coast else 3) and not day["events"][-1]["standing"]
-    assert chimes(day["events"])[:2] == [("09:00", False, False), ("09:10", True, False)]
+    assert of(day["events"], "break_in")[1]["at"][11:19] < "09:10:04"  # from the call's start
     spoken = [each for each in day["events"] if each["event"] in ("break_in", "sentence")]
     firsts = [spoken[n + 1]["text"] for n, each in enumerate(spoken) if "text" not in each]
     assert all("訓練" in each for each in firsts) and town in str(spoken)

@@ -176,6 +176,8 @@ class RunningOrder:
     def _enter_closing(self, item: SpokenItem, usual: SpokenItem) -> OrderEntry:
         first, known = len(self.body), [each.info for each in usual.sentences]
         indices = [first + known.index(s.info) if s.info in known else None for s in item.sentences]
+        if item is usual:  # a call can say one sentence twice, and each has its own index
+            indices = [first + number for number in range(len(known))]
         return self._enter(item, indices, [()] * len(indices))
 
     def _enter(
