@@ -140,7 +140,7 @@ def test_a_doubtful_one_ends_nothing(local, fault):
         }[fault]()
     )
     assert local.after(700).calls == [RAIN] * 2 and NOTHING_SINCE not in text(local)
-    assert "jma_feed" not in local.alarms
+    assert standing(local) == [RAIN] and "jma_feed" not in local.alarms
 
 
 def test_1_it_confirms_a_warning_that_is_over_seven_days_old_in_break_ins_and_slots(studio):

@@ -115,7 +115,7 @@ def excerpt(raw: bytes, areas: Sequence[Place]) -> bytes:
     small = _empty(report)
     small.extend(_copy(each) for each in report.iterfind("{*}Control"))
     for head in report.iterfind("{*}Head"):
-        small.append(_copy(head, without="Headline"))
+        small.append(_copy(head, without="Information"))
     warning = _empty(by_town[0])
     warning.extend(_copy(item, without="Property") for place, item in items if place in wanted)
     small.append(_empty(body))
