@@ -43,6 +43,7 @@ class Subscription(Protocol):
 
     feeds: Sequence[str]
     type_codes: list[str]
+    snapshot_feed: str | None  # lists snapshots of the warnings in force, if they are of use
 
     @property
     def places(self) -> Sequence[object]:
@@ -56,6 +57,12 @@ class Subscription(Protocol):
 
     def wants(self, title: str, url: str, author: str) -> Want | None:
         """Whether to fetch an entry of a feed."""
+
+    def snapshot_time(self, start: bytes) -> float | None:
+        """When it was sent, if these are the first bytes of a snapshot."""
+
+    def own_part(self, raw: bytes) -> bytes:
+        """A snapshot, cut down to the station's areas. Any other telegram stays as it is."""
 
     def supersedes(self, raw: bytes) -> bool:
         """Whether it makes the earlier files of its series needless. A drill does not."""

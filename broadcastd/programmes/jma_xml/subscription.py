@@ -26,6 +26,7 @@ from broadcastd.programmes.jma_xml.products import (
     by_product,
     is_unknown,
     parse,
+    snapshot,
     type_of,
 )
 from broadcastd.programmes.jma_xml.script.draft import PART
@@ -77,6 +78,7 @@ class TelegramSubscription:
         watched = (type.feeds if type.is_feed_certain else FEEDS for type in self._types)
         self.feeds: Sequence[str] = sorted({feed for feeds in watched for feed in feeds})
         self.type_codes = sorted(type.code for type in self._types)
+        self.snapshot_feed = snapshot.FEED if snapshot.TYPE in self._types else None
 
     def feeds_of(self, programme: str) -> set[str]:
         return {feed for type in self._types if programme in type.programmes for feed in type.feeds}
@@ -90,10 +92,18 @@ class TelegramSubscription:
             return Want(None, _UNKNOWN_SECONDS) if is_ours and is_unknown(title) else None
         if type not in self._types:
             return None
+        if type is snapshot.TYPE:
+            return Want(is_offered=True)
         if type.is_local and named and _office(named["office"]) not in self._offices:
             return None
         series = f"{type.code} {named['office'] if named and type.is_local else ''} {author}"
         return Want(series if type.restates else None, type.useful_for.total_seconds())
+
+    def snapshot_time(self, start: bytes) -> float | None:
+        return snapshot.time_of(start)
+
+    def own_part(self, raw: bytes) -> bytes:
+        return raw if snapshot.time_of(raw) is None else snapshot.excerpt(raw, self.places)
 
     def supersedes(self, raw: bytes) -> bool:
         return _IS_REAL.search(raw, 0, 2000) is not None

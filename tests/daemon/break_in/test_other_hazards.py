@@ -5,6 +5,7 @@ import pytest
 from tests.daemon.break_in.test_disaster import heard, station, tsunami, weather
 from tests.support.disaster import other_hazards as issue
 from tests.support.disaster.places import IWATE
+from tests.support.jma.snapshots import snapshot
 
 OWN = [town for town in IWATE.towns if town.name == "宮古市"]
 NEIGHBOURS = IWATE.towns[:2]
@@ -25,7 +26,7 @@ def after(studio, seconds, *issues):
 
 def days_later(studio, days):
     studio.stop()
-    studio.clock.elapsed += days * DAY
+    studio.clock.origin += days * DAY
     return studio.start().after(40)
 
 
@@ -65,6 +66,17 @@ def test_a_river_breaks_in_at_the_threshold_and_repeats(studio):
     assert (
         after(studio, 660, issue.river(IWATE, studio.now, 3, OWN)).calls == ["レベル3氾濫警報"] * 2
     )
+
+
+def test_a_snapshot_leaves_a_rivers_level_5_and_a_volcano_alone(studio):
+    now = station(studio).now
+    studio.drop(weather(now, 3))
+    after(studio, 300, issue.river(IWATE, now, 5, OWN), issue.volcano(IWATE, now, 5, 1, OWN))
+    studio.drop(snapshot(studio.now - 60, {OWN[0].code: []}))
+    standing = {each["kind"] for each in studio.after(700).status["alerts"]}
+    assert standing == {"レベル5氾濫特別警報", "噴火警報"}
+    (lifted,) = heard(studio, "解除されました")
+    assert "大雨" in lifted["text"]
 
 
 @pytest.mark.parametrize(("level", "calls"), [(3, 1), (4, 2)])

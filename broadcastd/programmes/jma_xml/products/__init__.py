@@ -25,6 +25,7 @@ from broadcastd.programmes.jma_xml.products import (
     marine,
     megaquake,
     river,
+    snapshot,
     tornado,
     tsunami,
     typhoon,
@@ -82,7 +83,8 @@ def is_unknown(title: str) -> bool:
 
 
 def parse(raw: bytes) -> Telegram[Any]:
-    report = open_report(raw)
+    is_snapshot = snapshot.time_of(raw) is not None
+    report = open_report(raw, snapshot.MAX_BYTES) if is_snapshot else open_report(raw)
     title = nodes.required(report, "Control/Title")
     if (type := type_of(title)) is None:
         raise _refusal(title)
