@@ -12,6 +12,7 @@ from broadcastd.japanese.open_jtalk import open_jtalk
 KANJI = re.compile("[一-鿿々〆㐀-䶿豈-﫿𠀀-𲎯]")
 
 _COMMA = "、,記号,読点,*,*,*,*,、,、,、,*/*,*"
+_GA = "{0},名詞,接尾,一般,*,*,*,{0},ガ,ガ,0/1,C4"  # in a name that the dictionary lacks: 岩ヶ袋
 _RIVALS = 10  # analyses of a word and its neighbours
 # Another reading is plausible if MeCab's cost for it is higher by less than this.
 _RIVAL_COST, _LONE_RIVAL_COST = 4000, 9000
@@ -112,6 +113,8 @@ def _begins_a_phrase(before: _Entry, entry: _Entry) -> bool:
 def _in_context(entries: Sequence[_Entry], at: int) -> _Entry:
     entry = entries[at]
     before, after = ("".join(e.text for e in side) for side in (entries[:at], entries[at + 1 :]))
+    if entry.text in ("ヶ", "ケ", "ヵ") and KANJI.match(before[-1:]) and KANJI.match(after):
+        return entry._replace(line=_GA.format(entry.text))
     if entry.text == "方" and entry.pronunciation == "ホー" and _is_a_person(before, after):
         return entry.read_as("カタ", "2/2")
     if entry.text == "何" and re.match("[のだな]|です|でし|と[言いな]", after):

@@ -27,6 +27,7 @@ def own_areas(type, text):
         "VXKO": r"<CityCode>(\d{7})<|<Code>(\d{6})<(?![\s\S]*CityCode)",
         "VTSE51": r"<Area>\s*<Name>([^<]+)</Name>\s*<Code>\d{3}</Code>\s*</Area>\s*<Station>",
         "VPBS50": r"<Code>(\d{7})<|<Code>(\d{6})<(?![\s\S]*<Code>\d{7}<)",
+        "VPHW50-51": r"<Status>発表<(?:[^<]*<){5}Code>(\d{7})<",
         "VFVO50": r"<Code>(\d{7})<(?=[\s\S]*防災対応等[\s\S]*<Body)",
     }
     found = re.finditer(patterns.get(type, r"<Code>(\d{7})<"), text)
@@ -46,7 +47,7 @@ def test_each_sample_reads_for_its_towns_with_no_value_but_its_own(type):
             unicodedata.normalize("NFKC", path.read_text()),
         )
         hours = {Decimal(int(hour) % 12) for hour in re.findall(r"T(\d\d):", text)}
-        for area in own_areas(type, text)[::3]:
+        for area in own_areas(type, text):
             parts = preview_break_in(held, Occasion(just_after(held), None, (area,)))
             assert moras_in(parts[0].passage.statements) <= HURRIED_MORAS
             scripts = [script_of(held, [area]), *(p.passage.script(repertoire()) for p in parts)]
