@@ -37,7 +37,7 @@ def test_a_station_changes_the_wording_and_keeps_the_rest(spoken_with, encoding)
         ('[wind]\nforse = "風力[number]、"', "Did you mean wind.force"),
         ('[wind]\nforce = "風力、"', r"wind.force: It must hold \[number\]"),
         ('[wind]\ncalm = ""', "must say something"),
-        ('[wind]\ncalm = "晴れ☀、"', "cannot be spoken"),
+        ('[wind]\ncalm = "晴れ☀、"', "No reading is known for '☀'"),
         ("[wind]\ncalm = 3", "Give a text"),
         ("[recorded]\nnorth = [60, 0]", "lowest and the highest"),
         ("[wind", "not valid TOML.*end of document"),

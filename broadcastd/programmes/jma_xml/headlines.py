@@ -165,7 +165,7 @@ class HeadlineProduct(Product[B, Story]):
             if stands or not situation.programme:
                 words = StoryWords(self.section, story)
                 alike.setdefault(words.group, []).append(words)
-        items, sources = [], []
+        items, sources = [], list[Telegram[Any]]()
         for together in alike.values():
             story = together[0].story
             latest = story.taken_back_by or story.telegram

@@ -320,8 +320,7 @@ def test_12_the_status_shows_sources_and_the_next_programme(studio):
     status = station(studio, more='slots = [{start = "17:00", programme = "warnings"}]').status
     assert status["next_programme"] == "warnings" and status["version"]
     assert {(each["name"], each["current"]) for each in status["sources"]} == {
-        ("eqvol", True),
-        ("extra", True),
+        (feed, True) for feed in ("eqvol", "extra", "other", "regular")
     }
     assert all(studio.now - studio.moment(each["checked_at"]) < 11 for each in status["sources"])
 

@@ -198,6 +198,8 @@ class Agency:
         self.studio.head = 'state_dir = "state"\n'
         self.studio.configure(
             f'jma = {{feed = "{ADDRESS}", areas = ["八丈町"]}}\n'
+            # So that only the snapshots need the feed `regular`.
+            'break_in.leave_out = ["river", "volcano", "tornado", "flash", "megaquake"]\n'
             'slots = [{start = "23:00", duration = 60, programme = "warnings"}]'
         )
         return patch("broadcastd.sources.atom.http_client", site.client)

@@ -174,7 +174,7 @@ def test_check_says_what_a_slot_would_lack_and_what_will_not_break_in(tmp_path):
     result, message = checked('jma = {feed = "telegrams", areas = ["八丈町"]}')["break-in"]
     heard, unheard = message.split("These do not")
     assert result == "ok" and "伊豆諸島" in heard and "tsunami warnings" in heard
-    assert "river floods" in unheard and "tsunami" not in unheard
+    assert "early warnings" in unheard and "tsunami" not in unheard
     alone = 'jma = {feed = "telegrams", areas = ["八丈町"], only_named = true}'
     result, message = checked(alone)["break-in"]
     assert result == "warning" and "no tsunami warning will break in" in message

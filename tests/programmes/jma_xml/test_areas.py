@@ -74,12 +74,15 @@ def test_a_station_fetches_only_its_own_types_and_offices():
     station = subscribe(["八丈町", "帯広市"], ["forecast"])
     wanted = "VPFD51_130000", "VPWW55_130000", "VPFG50_014000", "VPWW58_014030", "VXSE53_270000"
     wanted += "VXSE52_010000", "VTSE41_010000"
-    unwanted = "VPWW55_410000", "VPWW53_130000", "VPFD51_016000", "VPCY51_010000"
+    unwanted = "VPWW55_410000", "VPFD51_016000", "VPCY51_010000"
     for name in (*wanted, *unwanted):
         want = station.wants("", f"data/20260926042339_0_{name}.xml", "気象庁")
         assert (want is not None) == (name in wanted)
+    assert not station.wants(
+        "気象特別警報・警報・注意報", "data/0_VPWW53_130000.xml", "気象庁"
+    )
     assert station.wants("府県天気概況", "data/1f0c.xml", "気象庁")
-    assert (station.feeds, station.faults()) == (["eqvol", "extra", "regular"], [])
+    assert (station.feeds, station.faults()) == (["eqvol", "extra", "other", "regular"], [])
     assert not station.gaps()
     only_named = subscribe(["八丈町"], only_named=True)
     assert "no coast" in only_named.gaps()[0]

@@ -231,7 +231,6 @@ def test_a_station_fetches_these_only_for_their_programmes():
             station = subscribe(["熊谷市"], [programme])
             want = station.wants("", f"data/20260811_0_{code}_110000.xml", "気象庁")
             assert bool(want) == (programme == own)
-            assert "other" not in station.feeds
 
 
 def test_a_voice_without_these_templates_says_the_shipped_ones(tmp_path):

@@ -18,7 +18,8 @@ DAYS = {"今日": "きょう", "今夜": "今夜", "明日": "あす", "明後�
 
 
 def each_sample(*folders):
-    paths = [path for folder in folders for path in sorted(FOLDER.glob(f"{folder}/*.xml"))]
+    patterns = (f"{each}.xml" if "/" in each else f"{each}/*.xml" for each in folders)
+    paths = [path for pattern in patterns for path in sorted(FOLDER.glob(pattern))]
     return pytest.mark.parametrize("path", paths, ids=[path.stem[-26:] for path in paths])
 
 
@@ -270,7 +271,7 @@ def test_a_tsunami_says_each_coasts_own_warning_height_and_time(path):
         assert any("高台" in text for text in said) == ("警報" in name)
 
 
-@each_sample("VPFD50", "VPWW53", "VPWW54", "other")
+@each_sample("VPFD50", "VPWW53", "VPWW54", "other/*VXSE42")
 def test_other_types_are_refused_by_name(path):
     with pytest.raises(BroadcastError, match=re.search(r"V[A-Z]{3}\d\d", path.name)[0]):
         KIND.parse(path.read_bytes())

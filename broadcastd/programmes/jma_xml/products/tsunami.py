@@ -353,8 +353,8 @@ class Tsunamis(WarningProduct[TsunamiBody]):
         gravest = (each for each in warnings.active[:1] if each.calls_to_flee)
         flee = (DraftItem(self.section, opening(each.name), essential=True) for each in gravest)
         stands = [each for each in warnings.active if isinstance(each, TsunamiStanding)]
-        said = _observations(stands, situation.calendar)
-        observed = (DraftItem(self.section, (each,), ENDED) for each in said)
+        heights = _observations(stands, situation.calendar)
+        observed = (DraftItem(self.section, (each,), ENDED) for each in heights)
         sources = {*section.sources, *(each.observed for each in stands if each.observed)}
         items = in_warning_style([*flee, *section.items, *observed, *origins])
         return section._replace(items=items, sources=_as_given(sources, situation))

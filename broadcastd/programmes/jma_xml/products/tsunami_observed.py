@@ -46,7 +46,7 @@ def read_observations(body: Node) -> Iterator[Observation]:
                 nodes.text(station, "MaxHeight/Condition"),
             )
             metres = "" if height is None else nodes.number(nodes.text(height))
-            facts = {} if height is None else height.attrib
+            facts = dict(() if height is None else height.items())
             yield Observation(
                 nodes.place(area, AreaType.COAST),
                 nodes.required(station, "Name"),
