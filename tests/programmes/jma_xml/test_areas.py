@@ -78,9 +78,7 @@ def test_a_station_fetches_only_its_own_types_and_offices():
     for name in (*wanted, *unwanted):
         want = station.wants("", f"data/20260926042339_0_{name}.xml", "気象庁")
         assert (want is not None) == (name in wanted)
-    assert not station.wants(
-        "気象特別警報・警報・注意報", "data/0_VPWW53_130000.xml", "気象庁"
-    )
+    assert not station.wants("気象特別警報・警報・注意報", "data/0_VPWW53_130000.xml", "気象庁")
     assert station.wants("府県天気概況", "data/1f0c.xml", "気象庁")
     assert (station.feeds, station.faults()) == (["eqvol", "extra", "other", "regular"], [])
     assert not station.gaps()
