@@ -70,6 +70,9 @@ class Subscription(Protocol):
     def may_concern(self, raw: bytes, now: datetime | None) -> bool:
         """A quick look that spares parsing most of a folder's files. `now` rules out old ones."""
 
+    def feeds_that_send(self, start: bytes) -> Sequence[str]:
+        """Those of a file that begins so, even if it is damaged. All, if that cannot be told."""
+
     def unknown_in(self, raw: bytes, now: datetime | None) -> str | None:
         """Its title, if it is recent, names one of the station's towns, and is of no known type."""
 

@@ -71,6 +71,7 @@ class Watch:
     complete_until: float = 0.0  # nothing is known to be missing up to this time; 0 if never
     unbroken_since: float = math.inf  # nothing issued since then was passed over for good
     clock_ahead_seconds: float = 0.0  # our clock minus the server's; 0 if unknown
+    refused_starts: tuple[bytes, ...] = ()  # the first bytes of refused files, if only they lack
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import asyncio
 import math
 import zlib
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -24,7 +24,15 @@ from broadcastd.sources import (
     SourceFile,
     Watch,
 )
-from broadcastd.sources.disk import DaemonThreads, DiskCalls, Stamp, printable, read_file, stamp_of
+from broadcastd.sources.disk import (
+    START_BYTES,
+    DaemonThreads,
+    DiskCalls,
+    Stamp,
+    printable,
+    read_file,
+    stamp_of,
+)
 from broadcastd.sources.hand_over import hand_over
 from broadcastd.sources.tree import Tree
 
@@ -52,6 +60,7 @@ class _Refusal(NamedTuple):
     since: float
     fault: str
     key: str  # stands for this content of this file
+    start: bytes  # its first bytes
 
 
 async def _read_offered(path: str) -> bytes:
@@ -211,7 +220,8 @@ class WatchedFolder:
             self._refused.pop(path, None)
             if fault := files[path].fault or faults.get(files[path].name):
                 key = f"{sums[path]} {path!a}"
-                self._refused[path] = _Refusal(self._refused_before.get(key, now), fault, key)
+                since, start = self._refused_before.get(key, now), files[path].body[:START_BYTES]
+                self._refused[path] = _Refusal(since, fault, key, start)
         if is_old:
             self._recent.extendleft(changed[: RECENT_FILES - len(self._recent)])
         else:
@@ -258,7 +268,10 @@ class WatchedFolder:
             since, self._answered_at = min(since, now), loop_time
         is_complete = not lacking and not self._calls.unanswered
         until = now if is_complete else min(self._watch.complete_until, now)
-        self._watch = Watch(not fault, lacking, bool(self._backlog), until, since)
+        starts = () if fault or self._backlog else tuple(r.start for _, r in self._missing(now))
+        self._watch = Watch(
+            not fault, lacking, bool(self._backlog), until, since, refused_starts=starts
+        )
         is_recent = 0 <= now - stored.looked_at < PROGRESS_SECONDS
         is_news = since != stored.unbroken_since or (until and not stored.complete_until)
         if not fault and (is_news or not is_recent):
@@ -269,10 +282,15 @@ class WatchedFolder:
                 looked_at=now, complete_until=until, unbroken_since=since, refused=refused
             )
 
-    def _lacking(self, now: float) -> str | None:
+    def _missing(self, now: float) -> Iterator[tuple[str, _Refusal]]:
+        """The refused files that count as missing telegrams, newest first."""
         for path, refusal in islice(reversed(self._refused.items()), BATCH_FILES):
             if WRITING_SECONDS <= abs(now - refusal.since) < LACKING_SECONDS:
-                return msg("{text} is in the folder, but cannot be used.", text=printable(path))
+                yield path, refusal
+
+    def _lacking(self, now: float) -> str | None:
+        for path, _ in self._missing(now):
+            return msg("{text} is in the folder, but cannot be used.", text=printable(path))
         if self._backlog:
             return msg("The earlier files of {path} are still being read.", path=self._path)
         return None

@@ -33,14 +33,11 @@ class BreakInCommands:
             for said in [controller.ledger.entry_of(alert)]
         ]
         waiting = [
-            {"id": each.id, "kind": each.lead.kind, "area": each.area}
+            _waiting(each.id, each.lead, each.area)
             for each in controller.in_order()
             if each.state is State.WAITING and each.part != "details"
         ]
-        waiting += (
-            {"id": alert.id, "kind": alert.kind, "area": alert.area or None}
-            for alert in controller.put_off()
-        )
+        waiting += (_waiting(each.id, each, each.area or None) for each in controller.put_off())
         return controller.rounds.status() | {"alerts": standing, "waiting": waiting}
 
     def measures(self) -> dict[str, float]:
@@ -112,3 +109,7 @@ class BreakInCommands:
             for alert in self._controller.alerts()
             if alert.nature is Nature.WARNING and policy.is_confirmed(alert, coverage, now)
         ]
+
+
+def _waiting(id: str, lead: Alert, area: str | None) -> Json:
+    return {"id": id, "kind": lead.kind, "area": area, "lifted": lead.nature is Nature.ENDING}

@@ -64,7 +64,7 @@ def facts(status: Json) -> list[tuple[str, str]]:
     alarms = [(msg("ALARM"), joined(": ", (a["code"], a["message"]))) for a in status["alarms"]]
     warnings = [(msg("warning"), warning) for warning in status["warnings"][:_WARNINGS_SHOWN]]
     alerts = [(msg("in force"), _alert(alert)) for alert in status.get("alerts", ())]
-    alerts += [(msg("queued"), _named(each)) for each in status.get("waiting", ())]
+    alerts += [(msg("queued"), _noted(_named(each), each)) for each in status.get("waiting", ())]
     alerts += [(msg("source"), _source(each)) for each in status.get("sources", ())]
     shown = [(name, value) for name, value in rows.items() if value] + alerts + warnings + alarms
     return [(name, localised(text)) for name, text in shown]
@@ -89,7 +89,11 @@ def _state(status: Json) -> str:
 
 def _alert(alert: Json) -> str:
     issued = msg("{alert}, issued {time}", alert=_named(alert), time=alert["issued_at"])
-    return listed([issued, *(term(note) for note in ("lifted", "dismissed") if alert.get(note))])
+    return _noted(issued, alert)
+
+
+def _noted(words: str, alert: Json) -> str:
+    return listed([words, *(term(note) for note in ("lifted", "dismissed") if alert.get(note))])
 
 
 def _named(alert: Json) -> str:

@@ -70,13 +70,15 @@ class FollowedTelegrams(TelegramInbox):
         return all(poller.has_polled for poller in self._pollers.values())
 
     def coverage(self) -> Mapping[str, Coverage]:
-        return {name: feed.coverage() for feed in self._pollers for name in feed.names}
+        by_feed = (feed.coverage_by_name(self._subscription) for feed in self._pollers)
+        return {name: coverage for each in by_feed for name, coverage in each.items()}
 
     def status(self) -> Json:
+        coverage = self.coverage()
         sources = [
             {
                 "name": name,
-                "current": poller.has_polled and feed.coverage().is_current,
+                "current": poller.has_polled and coverage[name].is_current,
                 "checked_at": feed.checked_at and self._clock.iso(feed.checked_at),
             }
             for feed, poller in self._pollers.items()

@@ -3,6 +3,7 @@
 import asyncio
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -84,6 +85,13 @@ class TelegramFeed:
             watched_since=_minute_of(since - ahead) if math.isfinite(since) else None,
             unread_before=self._unread_before(),
         )
+
+    def coverage_by_name(self, subscription: Subscription) -> dict[str, Coverage]:
+        """A broken file in a folder casts doubt only on the feeds that send its type."""
+        coverage, starts = self.coverage(), self.stream.watch.refused_starts
+        doubted = {name for start in starts for name in subscription.feeds_that_send(start)}
+        spared = replace(coverage, is_current=True, known_until=None) if starts else coverage
+        return {name: coverage if name in doubted else spared for name in self.names}
 
     async def look(self, receive: Receiver) -> str | None:
         fault = await self.stream.poll(receive, self._clock.now())

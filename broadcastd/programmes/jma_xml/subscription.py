@@ -120,6 +120,11 @@ class TelegramSubscription:
                 return type in self._types and _is_useful(type, sent_at, now)
         return True
 
+    def feeds_that_send(self, start: bytes) -> Sequence[str]:
+        found = _CONTROL.search(start, 0, 2000)
+        type = found and type_of(found[1].decode(errors="replace"))
+        return type.feeds if type else FEEDS
+
     def unknown_in(self, raw: bytes, now: datetime | None) -> str | None:
         found = _CONTROL.search(raw, 0, 2000)
         title = found[1].decode(errors="replace") if found else ""

@@ -148,3 +148,31 @@ def test_an_unknown_code_airs_by_its_name_and_is_shown(studio):
     studio.drop(raw.replace(b"<Code>40<", b"<Code>49<"))
     assert studio.after(40).calls == ["レベル4氾濫危険警報"]
     assert "'49'" in studio.alarms["telegram_flawed"]
+
+
+def test_a_flood_in_a_new_place_breaks_in_under_the_same_warning(studio):
+    def flood(place):
+        headline = f"《氾濫発生》北上川では、氾濫が発生　氾濫発生箇所：{place}（左岸）"
+        return issue.river(IWATE, studio.now, 5, OWN, headline=headline)
+
+    assert len(after(station(studio), 90, flood("盛岡市")).calls) == 1
+    assert len(after(studio, 90, flood("盛岡市")).calls) == 1
+    assert len(after(studio, 90, flood("宮古市田老")).calls) == 2
+    assert heard(studio, "宮古市田老")
+
+
+def test_each_sighting_of_a_tornado_breaks_in_once(studio):
+    for count in (1, 2):
+        now = (studio if count > 1 else station(studio)).now
+        both = (issue.tornado(IWATE, now, OWN, t, is_sighted=True) for t in ("VPHW50", "VPHW51"))
+        assert len(after(studio, 600, *both).calls) == count
+
+
+def test_half_a_file_casts_doubt_only_on_its_own_feed(studio):
+    station(studio).drop(issue.river(IWATE, studio.now, 4, OWN).raw[:900])
+    studio.after(60).drop(tsunami(studio.now))
+    current = {each["name"]: each["current"] for each in studio.after(200).status["sources"]}
+    assert current["eqvol"] and not current["extra"] and "jma_feed" in studio.alarms
+    assert len(studio.calls) > 2 and not heard(studio, "受信できていません")
+    studio.drop(b"<Report>")
+    assert not any(each["current"] for each in studio.after(60).status["sources"])

@@ -98,3 +98,4 @@ def test_the_end_of_an_inquiry_leaves_an_earlier_caution_standing():
     assert re.search(
         "調査終了が発表されました。[^。]+巨大地震警戒が発表されています。", break_in(held, "高知市")
     )
+    assert "ありませんでした" not in break_in(held, "高知市")

@@ -71,6 +71,8 @@ class Caution(Story):
 
     def sentences(self, calendar: Calendar) -> tuple[Statement, ...]:
         """The agency's forms have ● where a value is still to be filled in."""
+        if self.still_standing:
+            return ()  # Rule 8: that this inquiry found nothing would sound like comfort.
         headline = re.sub(r"\((?:Mw?|.{1,2}日)\)", "", self.telegram.headline)
         said = calendar.prose(headline, self.telegram)
         return tuple(each for each in said if "●" not in each.text)

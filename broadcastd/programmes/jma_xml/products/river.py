@@ -58,10 +58,12 @@ class RiverStanding(Standing):
 
     @property
     def news(self) -> str:
-        """The town's own stretch can rise, and the river flood, under one and the same warning."""
+        """Under one warning the town's own stretch can rise, and the river flood in new places."""
         own_level = max((gauge.level for gauge in self._gauges), default=0)
-        has_flooded = "《氾濫発生》" in self.telegram.headline
-        return self.name and f"{self.name} {own_level}{' 氾濫発生' if has_flooded else ''}"
+        news, headline = f"{self.name} {own_level}", self.telegram.headline
+        if "《氾濫発生》" in headline:
+            news += f" 氾濫発生 {headline.partition('氾濫発生箇所')[2]}"
+        return self.name and news
 
     @cached_property
     def _exposures(self) -> list[Exposure]:

@@ -34,7 +34,7 @@ VPHW51 = replace(VPHW50, code="VPHW51", title=r"竜巻注意情報\(目撃情報
 
 _NAME, _RANK = "竜巻注意情報", 45
 _USUAL_LIFE = timedelta(minutes=70)
-_SIGHTED = "【目撃情報あり】"
+_SIGHTED, _UNSIGHTED = "【目撃情報あり】", "注意"
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,15 +82,15 @@ class Tornadoes(HeadlineProduct[TornadoBody]):
         self, telegram: Telegram[TornadoBody], situation: Situation[TornadoBody]
     ) -> Iterator[Story]:
         until = telegram.expires_at or telegram.issued_at + _USUAL_LIFE
-        news = "目撃" if _SIGHTED in telegram.headline else "注意"
+        news = f"目撃 {telegram.issued_at}" if _SIGHTED in telegram.headline else _UNSIGHTED
         for town in situation.own_places(telegram):
             yield Tornado(f"竜巻 {town.code}", _NAME, _RANK, town, telegram, news, until=until)
 
     def following(self, story: Story, last: Story) -> Story:
-        """One that is issued before the last expires only prolongs it. A sighting is news."""
+        """One that is issued before the last expires only prolongs it. Each sighting is news."""
         if last.until is None or story.telegram.issued_at >= last.until:
             return story
-        is_milder = last.news == "目撃" and not last.taken_back_by
+        is_milder = story.news == _UNSIGHTED and not last.taken_back_by
         return super().following(replace(story, news=last.news) if is_milder else story, last)
 
 
