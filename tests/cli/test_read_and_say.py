@@ -40,8 +40,8 @@ def test_read_takes_the_newest_of_a_folder_and_joins_its_parts(read, tmp_path):
 
 
 def test_read_shows_guessed_readings_and_bad_rows(read):
-    text = with_fishery("硫黄鳥島沖合では、所々濃い霧のため見通しが悪くなっています。")
-    assert "Check these guessed readings: 硫黄" in read("-", input=text).stdout
+    text = with_fishery("天売浜沖合では、所々濃い霧のため見通しが悪くなっています。")
+    assert "Check these guessed readings: 天売" in read("-", input=text).stdout
     result = read("-", input=with_row("名瀬", "名瀬 ???"))
     assert (result.exit_code, "line 9: the row of 名瀬" in result.stderr) == (0, True)
 
@@ -87,7 +87,7 @@ def test_say_speaks_letters_and_signs(say, text, kana):
     [
         ("", "nothing to say"),
         ("。、", "nothing to say"),
-        ("晴れ😀", "grinning face"),
+        ("1😀2度", "grinning face"),
         ("雨、" * 2000, "limit"),
     ],
     ids=["empty", "punctuation", "emoji", "long"],

@@ -37,9 +37,9 @@ def test_a_real_bulletin_fills_its_slot_with_nothing_dropped(rendered, cli, defa
         "sentences"
     ]
     once = [cue for cue in cues if not cue.get("repeat")]
-    assert [
-        {key: cue[key] for key in s} for cue, s in zip(once, sentences, strict=True)
-    ] == sentences
+    for cue, sentence in zip(once, sentences, strict=True):
+        del sentence["accents"]
+        assert {key: ({"doubtful": []} | cue)[key] for key in sentence} == sentence
     assert not any(cue["dropped"] or cue.get("cut") for cue in cues)
     gaps = np.diff([at for cue in cues for at in (cue["start"], cue["end"])])[1::2]
     assert 0.2 < gaps.min() <= gaps.max() <= 4

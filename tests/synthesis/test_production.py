@@ -56,6 +56,6 @@ def test_a_style_for_typhoons_changes_them_alone(announcer, tmp_path):
     unknown, imitated = styled.info["warnings"]
     assert unknown == "The voice has no style 'angry', so it speaks in its neutral one."
     assert "no takes in the style bad-news" in imitated
-    assert [s.info for s in styled.sentences] == [
-        preview(s, announcer.router) for s in script.sentences
-    ]
+    for spoken, written in zip(styled.sentences, script.sentences, strict=True):
+        shown = preview(written, announcer.router)
+        assert {"doubtful": [], "accents": shown["accents"]} | spoken.info == shown

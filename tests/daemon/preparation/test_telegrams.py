@@ -186,9 +186,11 @@ def test_the_real_daemon_breaks_in_from_a_feed_and_fetches_nothing_twice(tmp_pat
     listed = [
         site.publish("20310310_0_VPWW55_130000.xml", rain(now), now),
         site.publish("20310310_0_VPWW55_180000.xml", b"another office", now),
-        site.publish("20310310_0_VPWW53_130000.xml", b"another type", now),
+        site.publish(
+            "20310310_0_VPWW53_130000.xml", b"another type", now, "気象特別警報・警報・注意報"
+        ),
     ]
-    for feed in ("regular", "extra", "eqvol"):
+    for feed in ("regular", "extra", "eqvol", "other"):
         site.list(feed, now)
         site.list(f"{feed}_l", now, *listed * (feed == "extra"))
     settings = f"""

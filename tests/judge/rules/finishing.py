@@ -58,6 +58,10 @@ def _is_overtaken(case, passage, start, end):
         is_informed = case.reception.is_surely_current(FEEDS[EARTHQUAKE], start, end)
         has_verdict = any(t.says_no_tsunami for q in case.quakes for at, t in q.reports if at < end)
         return any(start <= at <= end for at in changes) or (has_verdict and not is_informed)
+    if "津波を観測" in passage.texts[-1]:  # a higher wave makes the hazard graver
+        observed = (t for t in case.reception.wanted if t.family == OBSERVED)
+        if any(start <= case.reception.received_at(each) <= end for each in observed):
+            return True
     for spell in case.spells:
         if spell.type != type:
             continue

@@ -118,7 +118,8 @@ def test_read_recognises_a_telegram_and_a_folder_of_them(cli, default_voice, mad
 
     result = json.loads(read(tmp_path / "VPFD51.xml", "--area", "八丈町", "--json").stdout)
     assert result["telegrams"][0]["type"] == "VPFD51"
-    assert set(result["sentences"][2]) == {"section", "text", "kana", "engine"}
+    keys = {"section", "text", "kana", "engine", "accents", "doubtful"}
+    assert set(result["sentences"][2]) == keys
     assert "ハチジョーマチノ" in result["sentences"][0]["kana"]
     marine = read(tmp_path, "--programme", "marine", "--area", "関東海域").stdout
     assert ("視程" in marine, "降水確率" in marine) == (True, False)
