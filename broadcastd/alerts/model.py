@@ -70,6 +70,7 @@ class Alert:
     since: float  # when it began, as far as we can look back
     sources: tuple[str, ...] = ()  # the names of those that would tell of a change
     calls_to_flee: bool = False
+    orders_evacuation: bool = False  # a town's real order, of any level
     is_correction: bool = False  # it corrects or withdraws what was issued
     additions: frozenset[str] = frozenset()  # news that leaves the rest true: a tsunami verdict
     other_subjects: tuple[str, ...] = ()  # under which the same event may have been told

@@ -143,6 +143,12 @@ class ConsoleSettings(Section):
         return self
 
 
+class NoticeSettings(Section):
+    issuer: str | None = Field(default=None, min_length=1, max_length=40)  # default: the town
+    folder: LocalPath | None = None
+    token: str | None = Field(default=None, min_length=16, repr=False)
+
+
 class MetricsSettings(Section):
     listen: Address = HostAndPort("127.0.0.1", 9642)
 
@@ -217,6 +223,7 @@ class Settings(Section):
     feed: FeedSettings = FeedSettings()
     jma: JmaSettings | None = None
     break_in: BreakInSettings = BreakInSettings()
+    notices: NoticeSettings | None = None
     voice: VoiceSettings = VoiceSettings()
     audio: AudioSettings = AudioSettings()
     outputs: tuple[OutputSettings, ...] = Field(default=(), max_length=16, validate_default=True)

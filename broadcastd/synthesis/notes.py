@@ -16,6 +16,7 @@ def describe(sentence: Sentence, engine: str) -> dict[str, Any]:
         "left_out": [text for phrase in sentence.phrases for text in phrase.left_out],
         "mismatch": sentence.mismatch,
         "withheld": sentence.withheld,
+        "marks": dict(sentence.marks),
     }
     return {
         "section": sentence.section,

@@ -112,6 +112,7 @@ def _write(script, folder, engine, audible):
             for n, p in enumerate(said.phrases)
         )
         info = {"section": said.section, "text": said.text, "engine": engine, "force": force}
+        info |= {"marks": dict(said.marks)} if said.marks else {}
         return programme.SpokenSentence(clauses, info, said.needs)
 
     def item(said):

@@ -175,6 +175,7 @@ class Recorder:
 
     def _cue(self, cue: events.Cue) -> None:
         facts = {"index": cue.index} | {k: cue.info.get(k) for k in ("section", "engine", "text")}
+        facts |= cue.info.get("marks", {})
         if cue.start is None or cue.end is None:
             self._counters["sentences_dropped"] += 1
             self.note("dropped", **facts)
