@@ -39,6 +39,7 @@ Day = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 DAYS: tuple[Day, ...] = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 LONGEST_SLOT = 6 * 3600
 DEFAULT_DURATION = 1200.0
+TOWN_HALL_LISTEN = HostAndPort("127.0.0.1", 8643)
 _DAY_SECONDS = 24 * 3600
 
 Seconds = Annotated[Number, Field(gt=0, le=_DAY_SECONDS)]
@@ -147,6 +148,13 @@ class NoticeSettings(Section):
     issuer: str | None = Field(default=None, min_length=1, max_length=40)  # default: the town
     folder: LocalPath | None = None
     token: str | None = Field(default=None, min_length=16, repr=False)
+    listen: Address | None = None  # for the town hall's page alone
+
+    @model_validator(mode="after")
+    def _guarded(self) -> Self:
+        if self.listen and self.token is None:
+            raise ValueError(msg("the town hall's page needs notices.token"))
+        return self
 
 
 class MetricsSettings(Section):
@@ -290,8 +298,32 @@ class Settings(Section):
     def socket(self) -> Path:
         return self.control.socket or paths.socket_in(self.state_dir)
 
+    @property
+    def town_hall_on_console(self) -> bool:
+        """Never on a console that has no token: whoever reached the page would reach that too."""
+        return bool(self.notices and self.notices.token and self.console and self.console.token)
+
+    @property
+    def town_hall_listen(self) -> HostAndPort | None:
+        """The listener that serves the town hall's page alone, if there is one."""
+        if self.notices is None or self.notices.token is None:
+            return None
+        return self.notices.listen or (None if self.town_hall_on_console else TOWN_HALL_LISTEN)
+
     def outputs_of(self, kind: OutputType) -> list[OutputSettings]:
         return [output for output in self.outputs if output.type == kind]
+
+    @field_validator("console")
+    @classmethod
+    def _own_token(
+        cls, console: ConsoleSettings | None, info: ValidationInfo
+    ) -> ConsoleSettings | None:
+        notices = info.data.get("notices")
+        if console and console.token and notices and notices.token == console.token:
+            raise ValueError(
+                msg("its token must differ from notices.token, or the town hall could use it")
+            )
+        return console
 
     @field_validator("outputs")
     @classmethod

@@ -23,6 +23,9 @@ _STATUSES = {
     "not_saved": 503,
     "preview_failed": 503,
     "too_many_pages": 503,
+    "too_often": 429,
+    "reading_failed": 503,
+    "sound_failed": 503,
 }
 
 

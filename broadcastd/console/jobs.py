@@ -13,6 +13,7 @@ from typing import Any
 import structlog
 
 from broadcastd import processes
+from broadcastd.console.notices.preview import read_notice, speak_notice
 from broadcastd.daemon.protocol import Json, Refusal
 from broadcastd.errors import BroadcastError, MissingPackage
 from broadcastd.messages import msg, restored, with_ids
@@ -62,7 +63,12 @@ def speak_phrase(
     return {"wav": base64.b64encode(wav_bytes(pcm, SAMPLE_RATE)).decode()}
 
 
-_JOBS: dict[str, Callable[..., Json]] = {"chart": draw_chart, "preview": speak_phrase}
+_JOBS: dict[str, Callable[..., Json]] = {
+    "chart": draw_chart,
+    "preview": speak_phrase,
+    "reading": read_notice,
+    "sound": speak_notice,
+}
 
 
 async def run_job(name: str, **arguments: object) -> Json:

@@ -1,29 +1,24 @@
 """The console's web server, which runs in the daemon's event loop."""
 
-import os
-from collections.abc import AsyncIterator
-from contextlib import AsyncExitStack, asynccontextmanager
-from pathlib import Path
+from collections.abc import AsyncIterator, Sequence
+from contextlib import asynccontextmanager
 
 from aiohttp import web
 
 from broadcastd.config.editor import SettingsEditor
 from broadcastd.config.settings import ConsoleSettings
-from broadcastd.console.access import SIGN_IN, AccessControl, add_headers
-from broadcastd.console.api import JsonReply, offer_japanese, read_object, refusals_as_json
+from broadcastd.console.access import SIGN_IN, AccessControl
+from broadcastd.console.api import JsonReply, read_object
 from broadcastd.console.editing import EditRoutes
 from broadcastd.console.media import ChartRoutes, SoundRoutes
 from broadcastd.console.readings import ReadingRoutes
+from broadcastd.console.serving import PAGE, application, listening, page_file
 from broadcastd.console.status_stream import StatusStream
 from broadcastd.daemon.control.server import CommandHandler
 from broadcastd.daemon.protocol import Refusal
-from broadcastd.errors import BroadcastError
-from broadcastd.messages import msg, term
-from broadcastd.network.server import serve_http
+from broadcastd.messages import msg
 
-PAGE = Path(__file__).with_name("page")
 MAX_CONNECTIONS = 160  # each may hold an open file too, and a process often has only 1,024
-MAX_REQUEST_BYTES = 16384
 # What the page needs. Commands that name a file stay on the socket.
 COMMANDS = (
     *("status", "script", "slots", "as-run"),
@@ -34,30 +29,33 @@ COMMANDS = (
 
 @asynccontextmanager
 async def serve_console(
-    commands: CommandHandler, settings: ConsoleSettings, editor: SettingsEditor
+    commands: CommandHandler,
+    settings: ConsoleSettings,
+    editor: SettingsEditor,
+    more_routes: Sequence[web.RouteDef] = (),
 ) -> AsyncIterator[str]:
     """Serve the console for as long as the context lasts, and yield its URL."""
-    app = _application(commands, settings, editor)
-    async with AsyncExitStack() as stack:
-        try:
-            port = await stack.enter_async_context(
-                serve_http(app, *settings.listen, MAX_CONNECTIONS)
-            )
-        except OSError as error:
-            cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
-            raise BroadcastError(
-                msg(
-                    "The console cannot listen on {listen}: {cause}. Change console.listen.",
-                    listen=settings.listen,
-                    cause=term(cause),
-                )
-            ) from error
-        yield f"http://{settings.listen._replace(port=port)}/"
+
+    def failure(cause: str) -> str:
+        return msg(
+            "The console cannot listen on {listen}: {cause}. Change console.listen.",
+            listen=settings.listen,
+            cause=cause,
+        )
+
+    app = console_application(commands, settings, editor, more_routes)
+    async with listening(app, settings.listen, MAX_CONNECTIONS, failure) as url:
+        yield url
 
 
-def _application(
-    commands: CommandHandler, settings: ConsoleSettings, editor: SettingsEditor
+def console_application(
+    commands: CommandHandler,
+    settings: ConsoleSettings,
+    editor: SettingsEditor,
+    more_routes: Sequence[web.RouteDef],
 ) -> web.Application:
+    """Every route under /api/ needs the console's token, those of `more_routes` too."""
+
     async def command(request: web.Request) -> web.Response:
         body = await read_object(request)
         if body.get("command") not in COMMANDS:
@@ -70,11 +68,7 @@ def _application(
     access, stream = AccessControl(settings), StatusStream(commands)
     charts, sounds = ChartRoutes(commands), SoundRoutes(commands)
     edits, readings = EditRoutes(commands, editor), ReadingRoutes(commands, editor)
-    app = web.Application(
-        middlewares=[offer_japanese, refusals_as_json, access.check],
-        client_max_size=MAX_REQUEST_BYTES,
-    )
-    app.add_routes(
+    app = application(
         [
             web.post(SIGN_IN, access.sign_in),
             web.post("/api/command", command),
@@ -89,20 +83,12 @@ def _application(
             web.post("/api/settings/save", edits.save),
             web.post("/api/settings/undo", edits.undo),
             web.get("/api/airchecks/{slot}", sounds.aircheck),
-            _page_file("/", PAGE / "index.html"),
-            *(_page_file(f"/{path.relative_to(PAGE)}", path) for path in PAGE.rglob("*.*")),
-        ]
+            page_file("/", PAGE / "index.html"),
+            *(page_file(f"/{path.relative_to(PAGE)}", path) for path in PAGE.rglob("*.*")),
+            *more_routes,
+        ],
+        access.check,
     )
-    app.on_response_prepare.append(add_headers)
     app.on_shutdown.extend([stream.close_pages, charts.close])
     app.cleanup_ctx.append(stream.running)
     return app
-
-
-def _page_file(route: str, path: Path) -> web.RouteDef:
-    """A route for each file, so that no path is ever made from a request."""
-
-    async def send(_: web.Request) -> web.FileResponse:
-        return web.FileResponse(path)
-
-    return web.get(route, send)

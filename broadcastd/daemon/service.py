@@ -33,6 +33,8 @@ _SET_AT_START = {
     "state_dir": "state_dir",
     "socket": "control.socket",
     "console": "[console]",
+    "town_hall_listen": "notices.listen / notices.token",
+    "town_hall_on_console": "notices.token",
     "metrics": "[metrics]",
     "standby": "[standby]",
 }

@@ -368,6 +368,7 @@ class RadioStation:
             "by_hand": bool(self.feed and self.feed.documents[BY_HAND]),
             "voice": {"state": self._voice.state, "progress": self._voice.progress},
             "console": None,
+            "town_hall": None,
             **(self.standby.status() if self.standby else {"role": "active", "members": []}),
             "alarms": [alarm.as_json() for alarm in self.alarms.active.values()],
         }

@@ -67,6 +67,13 @@ def names_for(areas: Sequence[str]) -> "Names":
     return spoken_names(tuple(areas))
 
 
+def districts_for(areas: Sequence[str]) -> dict[str, list[tuple[str, str]]]:
+    """The towns among these areas, each with its districts and their kana."""
+    from broadcastd.programmes.jma_xml.areas.districts import districts_by_town
+
+    return districts_by_town(areas)
+
+
 def preview_break_in(telegrams: "Documents", occasion: "Occasion") -> "Sequence[BreakInPart]":
     """The words with which they would break in, in order. Raises BroadcastError if none."""
     from broadcastd.programmes.jma_xml.preview import preview

@@ -1,12 +1,10 @@
-"""Starts the daemon, with its console and its metrics."""
+"""Starts the daemon, with its web pages and its metrics."""
 
 import asyncio
 import importlib
 from collections.abc import Callable
 from contextlib import AsyncExitStack
 from pathlib import Path
-
-import structlog
 
 from broadcastd.cli.options import config_path
 from broadcastd.cli.output import warn
@@ -20,8 +18,6 @@ from broadcastd.daemon.station import Equipment
 from broadcastd.errors import BroadcastError
 from broadcastd.messages import msg
 from broadcastd.playout.player.process import probe
-
-log = structlog.get_logger()
 
 
 def run_daemon(practice: bool, now: bool, console: bool) -> None:
@@ -72,7 +68,7 @@ async def _run(launch: Launch) -> None:
     daemon = Daemon(launch, Clock(), Equipment())
 
     async def serve_more(stack: AsyncExitStack) -> None:
-        for serve in (_serve_console, _serve_metrics):
+        for serve in (_serve_pages, _serve_metrics):
             try:
                 await serve(daemon, stack)
             except BroadcastError as error:  # a port that is taken is no reason for dead air
@@ -82,16 +78,17 @@ async def _run(launch: Launch) -> None:
     await daemon.run(serve_more)
 
 
-async def _serve_console(daemon: Daemon, stack: AsyncExitStack) -> None:
-    if settings := daemon.station.settings.console:
+async def _serve_pages(daemon: Daemon, stack: AsyncExitStack) -> None:
+    station = daemon.station
+    if station.settings.console or station.settings.town_hall_listen:
         await asyncio.to_thread(importlib.import_module, "aiohttp.web")  # a rejoin must not wait
         from broadcastd.config.editor import SettingsEditor
-        from broadcastd.console.server import serve_console
+        from broadcastd.console.pages import Pages
 
-        editor = SettingsEditor(config_path(), daemon.station.settings.state_dir)
-        url = await stack.enter_async_context(serve_console(daemon.commands, settings, editor))
-        daemon.station.status.add(lambda: {"console": url})
-        log.info("console", url=url)
+        editor = SettingsEditor(config_path(), station.settings.state_dir)
+        pages = Pages(daemon.commands, lambda: station.settings, editor)
+        station.status.add(lambda: pages.urls)
+        await pages.serve(stack)
 
 
 async def _serve_metrics(daemon: Daemon, stack: AsyncExitStack) -> None:

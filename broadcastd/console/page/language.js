@@ -3,7 +3,10 @@ import { element } from "./dom.js";
 const words = await (await fetch("words.json")).json();
 const LANGUAGES = ["en", "ja"]; // the order of each pair in words.json
 
-export let language = localStorage.language ?? (navigator.language.startsWith("ja") ? "ja" : "en");
+export let language = localStorage.language ?? document.documentElement.dataset.firstLanguage ?? (navigator.language.startsWith("ja") ? "ja" : "en");
+
+/** For a part that keeps its words in a file of its own. */
+export const addWords = async (url) => Object.assign(words, await (await fetch(url)).json());
 
 /** The words for `key`, with {} filled in. A key that has none is shown as it is. */
 export function say(key, value = "") {

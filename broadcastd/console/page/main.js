@@ -3,6 +3,7 @@ import { showBreakIn } from "./break-in.js";
 import { loadChart, showChart } from "./chart.js";
 import { showControls } from "./controls.js";
 import { follow, signIn } from "./daemon.js";
+import { openDesk } from "./desk/desk.js";
 import { byId, write } from "./dom.js";
 import { localised, say, switchLanguage, translatePage } from "./language.js";
 import { showStatus } from "./status.js";
@@ -59,6 +60,7 @@ function askForToken() {
   });
 }
 
+const redrawDesk = openDesk(byId("desk"));
 const tabs = document.querySelectorAll(".tab");
 for (const tab of tabs) {
   tab.onclick = () => {
@@ -69,7 +71,7 @@ for (const tab of tabs) {
 }
 byId("language").onclick = () => {
   switchLanguage();
-  for (const redraw of [showWeek, showCorrections, showLastEdit]) redraw();
+  for (const redraw of [showWeek, showCorrections, showLastEdit, redrawDesk]) redraw();
 };
 translatePage();
 showControls(null);

@@ -30,11 +30,11 @@ _SUFFIXES = {
 
 @lru_cache(maxsize=2)  # a station's, and none
 def spoken_names(areas: tuple[str, ...]) -> Names:
-    towns = _towns_in(resolve(areas)) if areas else set()
+    towns = towns_in(resolve(areas)) if areas else set()
     return Names([*_districts({town.code[:5] for town in towns}), *_agency_names(towns)])
 
 
-def _towns_in(places: Collection[Place]) -> set[Place]:
+def towns_in(places: Collection[Place]) -> set[Place]:
     """With their wards and parts. A part of a town has no districts but the town's."""
     whole = (place if is_ward(place) else whole_town(place) or place for place in places)
     own = {place[:2] for place in whole if place.type in LAND}

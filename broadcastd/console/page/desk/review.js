@@ -1,0 +1,144 @@
+// The last look before air: the exact words, their reading and their sound. Send waits for none.
+
+import { element } from "../dom.js";
+import { messageElement, say } from "../language.js";
+import { ask, badges, button, causeOf, enableSoon, isUnanswered, problemLine, timesOf, words } from "./common.js";
+import { soundsLikeOrder } from "./models.js";
+
+const PREVIEW_MS = 120000;
+const SEND_MS = 20000;
+const TRIES = 3;
+const RETRY_MS = 2000;
+const PASSING_FAULTS = ["unanswered", "too_often", "internal", "token_needed"]; // not the notice's own
+
+const newKey = () => Array.from(crypto.getRandomValues(new Uint8Array(16)), (byte) => byte.toString(16).padStart(2, "0")).join("");
+const hiragana = (kana) => kana.replace(/[ァ-ヶ]/g, (each) => String.fromCharCode(each.charCodeAt(0) - 0x60));
+
+export function noticeReview({ onBack, onSent }) {
+  let shown = null; // {notice, lifts, key}; a reply about any other is dropped
+  let unconfirmed = null; // {json, key} of a sending that may have arrived
+  let settling;
+
+  const summary = element("div", { id: "desk-summary", className: "stack" });
+  const script = element("div", { id: "desk-script", className: "card", lang: "ja" });
+  const notes = element("div", { id: "desk-notes", className: "stack", role: "status" });
+  const warnings = element("div", { id: "desk-warnings", className: "stack" });
+  const audio = element("audio", { id: "desk-audio", controls: true, hidden: true });
+  const listen = button("listen", hear, { id: "desk-listen" });
+  const soundNote = element("small", { id: "desk-sound-note", role: "status" });
+  const problem = problemLine("desk-send-problem");
+  const send = element("button", { id: "desk-send", type: "button", className: "main urgent", onclick: sendNow });
+  const back = button("back", () => close(onBack), { id: "desk-back" });
+  const node = element(
+    "section",
+    { id: "desk-check", className: "stack", hidden: true },
+    ...[words("h2", "reviewTitle", { tabIndex: -1 }), summary, warnings, script, notes, listen, audio, soundNote, problem, send, back],
+  );
+
+  const warning = (...children) => element("p", { className: "desk-problem" }, ...children);
+
+  function draw() {
+    if (!shown) return;
+    const { notice, lifts } = shown;
+    const way = lifts ? "airsOnce" : !notice.level ? "airsInSlot" : notice.from ? "airsLater" : "airsNow";
+    summary.replaceChildren(
+      element("p", {}, ...badges({ ...notice, lifts })),
+      element("p", {}, say(`desk.${way}`)),
+      element("small", {}, timesOf(notice)),
+    );
+    if (!notice.level && !lifts && soundsLikeOrder(notice.text)) summary.append(warning(say("desk.noLevel")));
+    send.textContent = say(notice.drill ? "desk.sendDrill" : "desk.send");
+  }
+
+  async function open(notice, lifts) {
+    const mine = (shown = { notice, lifts, key: unconfirmed?.json === JSON.stringify(notice) ? unconfirmed.key : newKey() });
+    draw();
+    script.replaceChildren(element("p", {}, notice.text));
+    notes.replaceChildren(words("small", "reading"));
+    warnings.replaceChildren();
+    problem.textContent = soundNote.textContent = "";
+    listen.disabled = listen.hidden = back.disabled = false;
+    settling = enableSoon(send);
+
+    const checked = await ask("check", notice);
+    if (shown !== mine) return;
+    if (checked.error && !PASSING_FAULTS.includes(checked.error.code)) return refuse(checked.error);
+    const { call = [], details = [], warnings: cautions = [] } = checked["check-notice"] ?? {};
+    if (checked.ok) script.replaceChildren(...[...call, ...details].map((sentence) => element("p", {}, sentence)));
+    warnings.replaceChildren(...cautions.map((each) => warning(messageElement(each))));
+
+    const { reading, error } = await ask("reading", notice, PREVIEW_MS);
+    if (shown !== mine) return;
+    if (error) notes.replaceChildren(warning(words("span", "noReading"), " ", causeOf(error)));
+    else showReading(reading);
+  }
+
+  function refuse(error) {
+    clearTimeout(settling);
+    send.disabled = listen.disabled = true;
+    notes.replaceChildren();
+    problem.textContent = causeOf(error);
+  }
+
+  function showReading(reading) {
+    const written = ({ text, kana, doubtful }) => {
+      const ruby = /^[ぁ-ヶー]+$/.test(text) && !doubtful ? text : element("ruby", {}, text, element("rt", {}, hiragana(kana)));
+      return doubtful ? element("mark", {}, ruby) : ruby;
+    };
+    script.replaceChildren(
+      ...reading.map(({ phrases, left_out: leftOut }) =>
+        element("p", {}, ...phrases.flatMap(({ words: said, end }) => [...said.map(written), end]), ...leftOut.map((each) => element("del", {}, each))),
+      ),
+    );
+    const legend = [script.querySelector("mark") && "doubtful", script.querySelector("del") && "leftOut"].filter(Boolean);
+    notes.replaceChildren(...legend.map((key) => words("small", key, { className: key })));
+  }
+
+  async function hear() {
+    const mine = shown;
+    listen.disabled = true;
+    soundNote.textContent = say("desk.speaking");
+    const { mp3, error } = await ask("sound", mine.notice, PREVIEW_MS);
+    if (shown !== mine) return;
+    listen.disabled = false;
+    soundNote.textContent = error ? `${say("desk.noSound")} ${causeOf(error)}` : say("desk.onlyHere");
+    if (error) return;
+    audio.src = URL.createObjectURL(new Blob([Uint8Array.from(atob(mp3), (each) => each.charCodeAt(0))], { type: "audio/mpeg" }));
+    [audio.hidden, listen.hidden] = [false, true];
+    audio.play().catch(() => {}); // a phone may want a tap on the player itself
+  }
+
+  /** Every try has the same key, so the daemon airs it once however many of them arrive. */
+  async function sendNow() {
+    const { notice, key } = shown;
+    unconfirmed = { json: JSON.stringify(notice), key };
+    send.disabled = back.disabled = true;
+    send.textContent = say("desk.sending");
+    problem.textContent = "";
+    let reply;
+    for (let tries = 1; ; tries++) {
+      reply = await ask("send", { ...notice, key }, SEND_MS);
+      if (tries === TRIES || !["unanswered", "too_often"].includes(reply.error?.code)) break;
+      await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
+    }
+    send.disabled = back.disabled = false;
+    draw();
+    if (reply.ok) {
+      unconfirmed = null;
+      close(() => onSent(reply.notice));
+    } else {
+      problem.textContent = isUnanswered(reply.error) ? say("desk.maybeSent") : `${say("desk.notSent")} ${causeOf(reply.error)}`;
+    }
+  }
+
+  function close(next) {
+    shown = null;
+    clearTimeout(settling);
+    audio.pause();
+    audio.hidden = true;
+    URL.revokeObjectURL(audio.src);
+    next();
+  }
+
+  return { node, open, draw };
+}
