@@ -1,4 +1,4 @@
-"""The routes behind the form for notices. They reach the four commands for notices, and no other."""
+"""The routes behind the form for notices. They reach the commands for notices, and no other."""
 
 import asyncio
 from datetime import datetime
