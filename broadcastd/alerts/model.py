@@ -12,6 +12,8 @@ from broadcastd.script.statements import Passage, Statement
 
 NEWS_SECONDS = 30 * 60  # an event older than this does not break in
 CALL_SECONDS = 20  # the longest that a call lasts
+LEVEL_RANKS = {2: 30, 3: 40, 4: 50, 5: 70}  # by 警戒レベル
+ENDING_RANK = 10
 
 Paragraph = tuple[Statement, ...]  # says what it is about, so that it can be said alone
 
@@ -71,12 +73,15 @@ class Alert:
     sources: tuple[str, ...] = ()  # the names of those that would tell of a change
     calls_to_flee: bool = False
     orders_evacuation: bool = False  # a town's real order, of any level
+    is_drill: bool = False  # a town's
     is_correction: bool = False  # it corrects or withdraws what was issued
     additions: frozenset[str] = frozenset()  # news that leaves the rest true: a tsunami verdict
     other_subjects: tuple[str, ...] = ()  # under which the same event may have been told
     is_follow_up: bool = False  # an event that is news only to those who were told of its subject
     may_last_years: bool = False  # so that the ledger remembers it until its end is told
     news_seconds: float = NEWS_SECONDS  # after its version
+    repeat_seconds: float | None = None  # in place of the station's
+    notice: str | None = None  # the id of the town's notice that it is
 
     @property
     def subjects(self) -> tuple[str, ...]:
@@ -89,7 +94,7 @@ class Alert:
     @cached_property
     def id(self) -> str:
         """The name by which an operator dismisses it."""
-        return short_id(self.identity)
+        return self.notice or short_id(self.identity)
 
     def is_news(self, now: float) -> bool:
         return self.nature is Nature.WARNING or now < self.version + self.news_seconds

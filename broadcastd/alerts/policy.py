@@ -54,6 +54,7 @@ class Moment:
     wait_seconds: float = 0.0
     called_here: Container[str] = ()  # subjects, since this daemon took the air
     queued: Container[str] = ()  # subjects whose call is waiting already
+    share_of_interval: float = 1.0  # after which an ordinary repeat is due
 
 
 def due(alerts: Sequence[Alert], ledger: Ledger, moment: Moment) -> list[Due]:
@@ -64,7 +65,7 @@ def due(alerts: Sequence[Alert], ledger: Ledger, moment: Moment) -> list[Due]:
         is_fleeing = any(each.alert.calls_to_flee for each in found)
         sooner = replace(
             moment,
-            repeat_seconds=EARLY_REPEAT * moment.repeat_seconds,
+            share_of_interval=EARLY_REPEAT,
             urgent_repeat_seconds=0 if is_fleeing else moment.urgent_repeat_seconds,
         )
         found = _due(alerts, ledger, sooner)
@@ -113,7 +114,8 @@ def _reason_to_air_again(alert: Alert, said: Said, moment: Moment) -> Reason | N
         return Reason.REPEAT
     silent_seconds = abs(moment.now - said.aired_at)  # the clock may have gone back
     if not alert.calls_to_flee:
-        return Reason.REPEAT if silent_seconds >= moment.repeat_seconds else None
+        interval = moment.share_of_interval * (alert.repeat_seconds or moment.repeat_seconds)
+        return Reason.REPEAT if silent_seconds >= interval else None
     # Rule 3: the call to flee comes early rather than late, and at once after a restart.
     interval = moment.urgent_repeat_seconds
     is_time = silent_seconds + moment.wait_seconds + min(LEAD_SECONDS, interval / 10) >= interval

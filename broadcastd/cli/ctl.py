@@ -10,9 +10,22 @@ from broadcastd.daemon.control import client
 from broadcastd.messages import msg
 
 _MAX_LOAD_BYTES = 2**20 + 1  # one more than the daemon reads, so that it can say so
-_DURATION = click.Option(
-    ["--duration"], type=float, metavar="SECONDS", help=msg("How long to stay on air.")
-)
+_OPTIONS = {
+    "play": [
+        click.Option(
+            ["--duration"], type=float, metavar="SECONDS", help=msg("How long to stay on air.")
+        )
+    ],
+    "notice": [
+        click.Option(["--level"], type=int, metavar="N", help=msg("Its 警戒レベル: 3, 4 or 5.")),
+        click.Option(["--from"], metavar="TIME", help=msg("When it starts. Default: now.")),
+        click.Option(["--until"], metavar="TIME", help=msg("When it ends. Default: never.")),
+        click.Option(["--every-minutes"], type=float, metavar="N", help=msg("How often it airs.")),
+        click.Option(["--issuer"], metavar="NAME", help=msg("Who issued it. Default: the town.")),
+        click.Option(["--drill"], is_flag=True, default=None, help=msg("Say that it is a drill.")),
+        click.Option(["--replaces"], metavar="ID", help=msg("The notice to correct or lift.")),
+    ],
+}
 
 
 def _remember(ctx: click.Context, option: click.Parameter, value: object) -> None:
@@ -51,8 +64,7 @@ def _subcommand(name: str) -> click.Command:
         made.context_settings = {"ignore_unknown_options": argument == "time"}  # -30 is a time
     if argument := client.OPTIONAL_ARGUMENTS.get(name):
         made.params.append(click.Argument([argument], required=False))
-    if name == "play":
-        made.params.append(_DURATION)
+    made.params += _OPTIONS.get(name, ())
     return _with_options(made)
 
 

@@ -33,7 +33,14 @@ from broadcastd.japanese.corrections import Correction
 from broadcastd.messages import clause, msg
 from broadcastd.outputs.leader import NO_CARD
 from broadcastd.playout.settings import Output, PacingSettings
-from broadcastd.programmes import DEFAULT_PROGRAMME, KINDS, PROGRAMMES, TELEGRAM_KIND, subscribe
+from broadcastd.programmes import (
+    DEFAULT_PROGRAMME,
+    KINDS,
+    NOTICE_KIND,
+    PROGRAMMES,
+    TELEGRAM_KIND,
+    subscribe,
+)
 
 Day = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 DAYS: tuple[Day, ...] = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
@@ -250,7 +257,12 @@ class Settings(Section):
             return tuple(dict.fromkeys(slot.programme for slot in self.slots))
         if self.jma and self.feed.url is None:
             return (next(each for each in KINDS[TELEGRAM_KIND] if not self.jma.faults([each])),)
-        return (DEFAULT_PROGRAMME,)
+        return (NOTICE_KIND if self.notices and self.feed.url is None else DEFAULT_PROGRAMME,)
+
+    @property
+    def breaks_in(self) -> bool:
+        """Whether a warning or an order may come at any moment."""
+        return bool(self.jma or self.notices)
 
     @property
     def lean_voice(self) -> bool:

@@ -49,6 +49,9 @@ class Code(StrEnum):
     BREAK_IN = auto()
     CHIME = auto()
     UNCONFIRMED = auto()
+    NOTICE = auto()
+    NOTICE_FOLDER = auto()
+    NOTICE_REMINDER = auto()
 
 
 # These report a past event, so they stay until an operator acknowledges them.
@@ -60,6 +63,7 @@ ACKNOWLEDGEABLE = (
     Code.SETTINGS,
     Code.BREAK_IN,
     Code.TELEGRAM_FLAWED,
+    Code.NOTICE_REMINDER,
 )
 
 

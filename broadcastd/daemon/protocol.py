@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from datetime import datetime, timedelta
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, Literal, TypeVar
 from zoneinfo import ZoneInfo
 
 from pydantic import Base64Bytes, Field, ValidationError
@@ -55,6 +55,32 @@ class Dismiss(Request):
 
 class Undismiss(Request):
     id: Annotated[str, Field(max_length=64)]
+
+
+Via = Literal["ctl", "console", "page"]
+
+
+class SendNotice(Request):
+    text: str
+    level: Literal[3, 4, 5] | None = None
+    start: Annotated[str, Field(max_length=64)] | Number | None = Field(default=None, alias="from")
+    until: Annotated[str, Field(max_length=64)] | Number | None = None
+    every_minutes: Annotated[Number, Field(gt=0, le=24 * 60)] | None = None
+    issuer: Annotated[str, Field(max_length=200)] | None = None
+    drill: Annotated[bool, Field(strict=True)] | None = None
+    replaces: Annotated[str, Field(max_length=64)] | None = None
+    key: Annotated[str, Field(min_length=1, max_length=128)] | None = None
+    via: Via = "ctl"
+
+
+class CheckNotice(SendNotice):
+    text: str = ""
+    base64: Base64Bytes | None = None  # a file for the folder, in place of the other fields
+
+
+class EndNotice(Request):
+    id: Annotated[str, Field(max_length=64)]
+    via: Via = "ctl"
 
 
 class OfSlot(Request):

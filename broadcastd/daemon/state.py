@@ -39,6 +39,7 @@ class State(_Stored):
     routed: Slot | None = None  # its on_start hook has run, and its on_end has not
     ready: dict[str, Path] = {}  # the folder of each prepared programme, by its ProgrammeName
     break_in: Ledger = Ledger()
+    notices_aired: dict[str, tuple[float, float]] = {}  # first and last, by the notice's id
 
 
 class SavedState:

@@ -12,11 +12,12 @@ from broadcastd.daemon.alarms import Alarms, Code
 from broadcastd.daemon.break_in.commands import BreakInCommands
 from broadcastd.daemon.break_in.controller import BreakInController
 from broadcastd.daemon.break_in.rounds import Rounds
-from broadcastd.daemon.break_in.sources import Announcements, MonthlyTest, SlotEdges
+from broadcastd.daemon.break_in.sources import Announcements, IssuedAlerts, MonthlyTest, SlotEdges
 from broadcastd.daemon.break_in.speech import AlertSpeech
 from broadcastd.daemon.control import commands
 from broadcastd.daemon.control.status import StatusReporter
 from broadcastd.daemon.health.monitor import HealthMonitor, Probe
+from broadcastd.daemon.notices.parts import Notices
 from broadcastd.daemon.outputs.drop_folder import DropFolders, Render
 from broadcastd.daemon.outputs.faults import OutputFaults
 from broadcastd.daemon.outputs.rendering import render_in_process
@@ -48,7 +49,7 @@ from broadcastd.messages import msg
 from broadcastd.playout.events import Event
 from broadcastd.playout.player import PREROLL_SECONDS, Player
 from broadcastd.playout.player.process import ProcessPlayer, probe
-from broadcastd.programmes import DEFAULT_KIND, PROGRAMMES, TELEGRAM_KIND, kind_named
+from broadcastd.programmes import DEFAULT_KIND, NOTICE_KIND, PROGRAMMES, TELEGRAM_KIND, kind_named
 
 STEP_SECONDS = 1.0  # a smaller step of the clock is followed without an alarm
 LAST_POLLS_SECONDS = (60, 8)  # before each slot
@@ -95,7 +96,21 @@ class RadioStation:
         self.timetable = timetable = Timetable(settings, saved, clock.now())
         self.feed: FeedInbox | None = None
         self.telegrams = self._open_telegrams(equipment.folder_seconds)
-        self.inboxes = {DEFAULT_KIND: self._open_feed(), TELEGRAM_KIND: self.telegrams}
+        self.notices = notices = Notices(
+            current,
+            clock,
+            saved,
+            alarms,
+            self.writer,
+            changed,
+            equipment.folder_seconds,
+            practice=practice,
+        )
+        self.inboxes = {
+            DEFAULT_KIND: self._open_feed(),
+            TELEGRAM_KIND: self.telegrams,
+            NOTICE_KIND: notices.inbox,
+        }
         for kind in set(PROGRAMMES.values()) - set(self.inboxes):
             path = settings.state_dir / "documents" / kind
             self.inboxes[kind] = FileInbox(kind_named(kind), clock, path, changed)
@@ -143,12 +158,13 @@ class RadioStation:
         self._alert_speech = AlertSpeech(
             current, clock, alarms, self._voice, equipment.new_worker, changed
         )
+        issued = IssuedAlerts(clock, notices.keeper, self.telegrams)
         self.break_in = BreakInController(
             current,
             clock,
             saved,
             alarms,
-            [self.telegrams, Announcements(saved), MonthlyTest(current, clock, self.telegrams)],
+            [issued, Announcements(saved), MonthlyTest(current, clock, issued)],
             SlotEdges(timetable, playback),
             self._alert_speech,
             playback,
@@ -163,7 +179,7 @@ class RadioStation:
         self.status.add(self._own_status)
         self.status.add(faults.status)
         self.status.add(break_ins.status)
-        self.status.add(self.telegrams.status)
+        self.status.add(self._sources_status)
         self.commands = commands.Commands(self.status, playback, self.tick, self.standby)
         self.commands.add("health", lambda _: self._refuse_if_unhealthy(), logged=False)
         self.commands.add("acknowledge", lambda _: alarms.acknowledge())
@@ -173,6 +189,7 @@ class RadioStation:
         self.commands.add("undismiss", lambda request: break_ins.undismiss(request.id), Undismiss)
         commands.add_air_commands(self.commands, current, self.scheduler)
         commands.add_document_commands(self.commands, self.inboxes.values(), self.feed)
+        commands.add_notice_commands(self.commands, notices.commands)
         commands.add_record_commands(self.commands, current, playback)
 
         self.tasks: dict[str, Task] = {
@@ -188,6 +205,8 @@ class RadioStation:
             "webhook": alarms.deliver,
             "records": self.writer.retry,
         }
+        if not practice:
+            self.tasks["notices.folder"] = notices.folder.poller.run
         if self.standby:
             self.tasks |= {"lease": self.standby.lease.run, "standby": self.standby.run}
         self._last_tick = clock.now(), clock.monotonic()
@@ -232,6 +251,7 @@ class RadioStation:
         self.settings, self.clock.zone = settings, settings.zone
         self.scheduler.reschedule()
         self.telegrams.configure()
+        self.notices.folder.poller.poll_soon()
         self._output_faults.refresh()
         self._streams.reload()
         self._drop_folders.configure()
@@ -246,6 +266,9 @@ class RadioStation:
         slot = self.timetable.upcoming
         if slot and any(before < slot.starts_at - lead <= now for lead in LAST_POLLS_SECONDS):
             self._poll_soon()
+        self.notices.tick()
+        if self.notices.inbox.take_ended_on_air() and self.playback.air:
+            self.playback.skip()  # until the programme has been made again without it
         self.break_in.tick(may_begin=self.role is Role.ACTIVE)
         early = self._drop_folders.slots_ahead()
         self._selector.order(self.saved.state.on_air, slot, self.playback.folders(), early)
@@ -317,7 +340,7 @@ class RadioStation:
             lambda: self.is_stalled,
         )
         shared, path = (
-            SharedState(self.saved, self.feed, self.telegrams),
+            SharedState(self.saved, self.feed, self.telegrams, self.notices.keeper),
             self.saved.path.with_suffix(".role.json"),
         )
         return RoleKeeper(
@@ -338,11 +361,12 @@ class RadioStation:
             self.standby.roster.configure(self.settings)
 
     def _open_player(self, on_event: Callable[[Event], None]) -> Player:
-        def tell_both(event: Event) -> None:
+        def tell_all(event: Event) -> None:
             on_event(event)
             self._streams.follow(event)
+            self.notices.inbox.follow(event)
 
-        return self._equipment.open_player(tell_both)
+        return self._equipment.open_player(tell_all)
 
     def _programme_on_air(self) -> str | None:
         return self.playback.air.slot.programme if self.playback.air else None
@@ -371,6 +395,12 @@ class RadioStation:
             **(self.standby.status() if self.standby else {"role": "active", "members": []}),
             "alarms": [alarm.as_json() for alarm in self.alarms.active.values()],
         }
+
+    def _sources_status(self) -> Json:
+        status = self.telegrams.status()
+        if folder := self.notices.folder.source():
+            return status | {"sources": [*status["sources"], folder]}
+        return status
 
     def _refuse_if_unhealthy(self) -> None:
         if self.is_stalled:

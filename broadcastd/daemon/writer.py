@@ -46,9 +46,13 @@ class RecordWriter:
             for work in self._to_retry.values():
                 self.write(work)
 
-    async def close(self) -> None:
+    async def written(self, seconds: float = 2) -> None:
+        """Wait for what has been handed in so far, but not for a disk that hangs."""
         if self._backlog:
-            await asyncio.wait(self._backlog, timeout=5)
+            await asyncio.wait(self._backlog, timeout=seconds)
+
+    async def close(self) -> None:
+        await self.written(5)
         self._thread.shutdown(wait=False)
 
     def _finished(self, work: Write, job: asyncio.Future[object]) -> None:

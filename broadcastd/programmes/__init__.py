@@ -20,12 +20,13 @@ if TYPE_CHECKING:
 KINDS: dict[str, tuple[str, ...]] = {
     "weather-report": ("weather-report",),
     "jma-xml": ("forecast", "marine", "warnings", "week", "typhoon"),
+    "notices": ("notices",),
     "text": (),
 }
 PROGRAMMES = {programme: kind for kind, programmes in KINDS.items() for programme in programmes}
 DEFAULT_KIND = DEFAULT_PROGRAMME = "weather-report"  # what [feed] holds
 TELEGRAM_KIND = "jma-xml"  # what [jma] holds
-TEXT_KIND = "text"  # what `ctl announce` is given
+NOTICE_KIND = "notices"  # what `ctl notice` is given
 
 
 def kind_named(name: str) -> "ProgrammeKind[Any]":
@@ -65,6 +66,13 @@ def names_for(areas: Sequence[str]) -> "Names":
     from broadcastd.programmes.jma_xml.areas.spoken_names import spoken_names
 
     return spoken_names(tuple(areas))
+
+
+def towns_among(areas: Sequence[str]) -> list[str]:
+    """Their names. A ward or a part of a town stands for the town."""
+    from broadcastd.programmes.jma_xml.areas.spoken_names import town_names
+
+    return town_names(tuple(areas))
 
 
 def preview_break_in(telegrams: "Documents", occasion: "Occasion") -> "Sequence[BreakInPart]":

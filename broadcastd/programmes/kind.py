@@ -49,6 +49,7 @@ class Occasion:
     knots: bool = False  # marine winds are said in knots as well as in metres
     leave_out: tuple[str, ...] = ()  # hazards, as in the setting
     until: datetime | None = None  # the end of the slot, where that is on another day
+    seconds: float | None = None  # the slot's length, for a kind that prepares only what may fit
     coverage: Mapping[str, Coverage] = field(default_factory=dict)  # by feed; a reading has none
     agency_now: datetime | None = None  # by the feed's server, where our clock differs from it
 

@@ -22,7 +22,7 @@ class Sentence:
     needs: frozenset[int] = frozenset()  # what it points back to, as indices in Script.sentences
     mismatch: str | None = None  # if it should fit a template and does not: where it failed
     withheld: str | None = None  # why `phrases` is a notice, and does not say `text`
-    marks: tuple[tuple[str, str], ...] = ()  # further keys for its line in the as-run log
+    marks: tuple[tuple[str, str | bool], ...] = ()  # further keys for its line in the as-run log
 
     @classmethod
     def announcing(cls, phrases: tuple[Phrase, ...]) -> Self:

@@ -21,6 +21,7 @@ from broadcastd.script.repertoire import Repertoire
 from broadcastd.templates.matching import NoMatch
 
 PROSE = "prose"  # no template: the one value is a sentence of the issuer's own
+_UNREADABLE = "一部に、読み上げられない内容があります。"
 
 
 class Statement(NamedTuple):
@@ -52,7 +53,7 @@ class Passage:
     is_warning: bool = True  # which chooses the speaking style
 
     def script(self, repertoire: Repertoire) -> Script:
-        """Raises BroadcastError if a user's own text cannot be spoken."""
+        """Raises BroadcastError if an announcement cannot be spoken."""
         sentences = self._sentences(self.statements, repertoire)
         reminder = self._sentences([self.reminder], repertoire)[0] if self.reminder else None
         style_class = "warning" if self.is_warning else ANNOUNCEMENT
@@ -63,7 +64,8 @@ class Passage:
         self, statements: Sequence[Statement], repertoire: Repertoire
     ) -> tuple[Sentence, ...]:
         if self.part is None:
-            return tuple(read_out(each.text, self.section, repertoire) for each in statements)
+            read = read_or_withhold if self.is_warning else read_out
+            return tuple(read(_prose_of(each), self.section, repertoire) for each in statements)
         return sentences_of(statements, self.section, self.part, repertoire)
 
 
@@ -73,6 +75,19 @@ def read_out(text: str, section: str, repertoire: Repertoire) -> Sentence:
         return Sentence.of_prose(section, text, marked(_with_stop(repertoire.read(text))))
     except BroadcastError as error:
         raise BroadcastError(msg("In 「{text}」: {error}", text=text[:30], error=error)) from error
+
+
+def read_or_withhold(text: str, section: str, repertoire: Repertoire) -> Sentence:
+    """For a text whose other sentences must air, whatever is wrong with this one."""
+    try:
+        return read_out(text, section, repertoire)
+    except BroadcastError as error:
+        return replace(read_out(_UNREADABLE, section, repertoire), text=text, withheld=str(error))
+
+
+def _prose_of(statement: Statement) -> str:
+    """A brace in a user's text begins no reading."""
+    return str(statement.fillings[0][1])
 
 
 def sentences_of(

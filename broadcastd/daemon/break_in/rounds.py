@@ -93,6 +93,7 @@ class Rounds:
         if isinstance(event, events.Speaking | events.Cue):
             event = replace(event, index=None)  # an index would point into the slot's programme
             marks = {"id": entry.id, "kind": entry.lead.kind, "area": entry.area}
+            marks |= {"notice": entry.lead.notice} if entry.lead.notice else {}
             recorder.marks = {"part": _part(entry)} | marks
         if isinstance(event, events.Cue):
             current.last_sound_at = event.end

@@ -1,4 +1,4 @@
-"""Where alerts come from: telegrams, an operator's words and the monthly test."""
+"""Where alerts come from: telegrams, a town's orders, an operator's words and the monthly test."""
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Protocol, Self
 
 from broadcastd.alerts.ledger import Announcement
-from broadcastd.alerts.model import NEWS_SECONDS, Alert, Call, Coverage, Nature, Words
+from broadcastd.alerts.model import LEVEL_RANKS, NEWS_SECONDS, Alert, Call, Coverage, Nature, Words
 from broadcastd.clock import Clock
 from broadcastd.config.settings import CurrentSettings
 from broadcastd.daemon.protocol import Refusal
@@ -16,7 +16,8 @@ from broadcastd.daemon.scheduling.timetable import Timetable
 from broadcastd.daemon.state import SavedState
 from broadcastd.errors import BroadcastError
 from broadcastd.messages import msg
-from broadcastd.programmes import TEXT_KIND, kind_named, subscribe
+from broadcastd.programmes import subscribe
+from broadcastd.script.plain_text import decoded, paragraphs_of
 from broadcastd.script.statements import Passage, quote
 
 MAX_CHARACTERS = 1000  # about three minutes of speech
@@ -54,6 +55,24 @@ class SlotEdges:
         return is_near_start or is_near_end or self._playback.air is not None
 
 
+class IssuedAlerts:
+    """The town's and the agency's. Among equals, the town's order comes first."""
+
+    def __init__(self, clock: Clock, orders: AlertSource, telegrams: AlertSource) -> None:
+        self._clock, self._orders, self._telegrams = clock, orders, telegrams
+
+    def alerts(self) -> Sequence[Alert]:
+        """In an emergency a drill is silent, or listeners might take the real call for one too."""
+        alerts, now = [*self._orders.alerts(), *self._telegrams.alerts()], self._clock.now()
+        grave = (each for each in alerts if each.orders_evacuation or each.rank >= LEVEL_RANKS[4])
+        if any(each.is_news(now) for each in grave):
+            return [each for each in alerts if not each.is_drill]
+        return alerts
+
+    def coverage(self) -> Mapping[str, Coverage]:
+        return self._telegrams.coverage()
+
+
 class Announcements:
     def __init__(self, saved: SavedState) -> None:
         self._saved = saved
@@ -67,13 +86,6 @@ class Announcements:
 
 def new_announcement(text: str, now: datetime) -> Announcement:
     try:
-        if len(text) > MAX_CHARACTERS:
-            raise BroadcastError(
-                msg(
-                    "It is longer than {max_characters} characters. Divide it.",
-                    max_characters=MAX_CHARACTERS,
-                )
-            )
         _sentences_in(text)
     except BroadcastError as error:
         raise Refusal("bad_text", msg("That was not announced. {error}", error=error)) from error
@@ -128,7 +140,8 @@ def _sentences_in(text: str) -> list[str]:
         raise BroadcastError(
             msg("It is not text in UTF-8. Check the terminal's encoding.")
         ) from error
-    return [each for paragraph in kind_named(TEXT_KIND).parse(raw).content for each in paragraph]
+    paragraphs = paragraphs_of(decoded(raw), MAX_CHARACTERS)
+    return [each for paragraph in paragraphs for each in paragraph]
 
 
 class MonthlyTest:

@@ -18,6 +18,7 @@ from broadcastd.daemon.tasks import Wakeup
 from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.errors import BroadcastError
 from broadcastd.messages import msg
+from broadcastd.notices.alerts import trial_call
 from broadcastd.playout.programme import Programme
 from broadcastd.programmes import subscribe
 from broadcastd.script.statements import Passage
@@ -121,7 +122,7 @@ class AlertSpeech:
                 self._changed()
                 await self._tidy()
             is_idle = not await lane.wakeup.wait(IDLE_SECONDS if lane.worker.alive else None)
-            if is_idle and not (lane is self._calls and self._settings().jma):
+            if is_idle and not (lane is self._calls and self._settings().breaks_in):
                 await lane.worker.stop()
 
     def _next(self, wanted: Iterable[Passage]) -> Passage | None:
@@ -194,7 +195,9 @@ class AlertSpeech:
         warmed_for = None
         while True:
             revision = self._revision
-            if revision != warmed_for or (self._settings().jma and not self._calls.worker.alive):
+            if revision != warmed_for or (
+                self._settings().breaks_in and not self._calls.worker.alive
+            ):
                 try:
                     await self._replace_worker(is_new_voice=warmed_for not in (None, revision))
                 except Exception:  # a call can do without a warm worker, but not without this task
@@ -227,13 +230,18 @@ class AlertSpeech:
         settings, made = self._settings(), dict[Passage, Spoken]()
         async with lane.in_use:
             await self._prepare_chime(lane.worker)
-            if not settings.jma:
+            if not settings.breaks_in:
                 await lane.worker.stop()
                 return made
-        subscription = subscribe(
-            settings.areas, (), settings.only_named, settings.break_in.leave_out
-        )
-        for passage in (*subscription.ready_made(), subscription.trial_call(self._clock.local())):
+        passages: list[Passage] = []
+        if settings.jma:
+            subscription = subscribe(
+                settings.areas, (), settings.only_named, settings.break_in.leave_out
+            )
+            passages += (*subscription.ready_made(), subscription.trial_call(self._clock.local()))
+        if settings.notices:
+            passages.append(trial_call())
+        for passage in passages:
             with suppress(BroadcastError):  # a real call that fails too raises the alarm
                 async with lane.in_use:
                     made[passage] = await self._speak(passage, lane.worker)

@@ -26,6 +26,10 @@ COMMANDS = {
         "End a break-in and its repeats. `status` shows its ID. Default: the one on air."
     ),
     "undismiss": msg("Take back a dismissal. A warning that stands breaks in again at once."),
+    "notice": msg("Send a town's notice. With a level it is an order, and breaks in."),
+    "notices": msg("List the notices that stand, and those that ended lately."),
+    "end-notice": msg("End a notice, with no word on air. `notices` shows its ID."),
+    "check-notice": msg("Show what a file in notices.folder would say, and send nothing."),
     "cancel-next": msg("Leave out the next slot, this once."),
     "move-next": msg("Move the start of the next slot, this once. TIME is written as for end-at."),
     "restore-next": msg("Undo cancel-next and move-next."),
@@ -46,6 +50,9 @@ ARGUMENTS = {
     "as-run": "slot",
     "announce": "text",
     "undismiss": "id",
+    "notice": "text",
+    "end-notice": "id",
+    "check-notice": "file",
 }
 OPTIONAL_ARGUMENTS = {"dismiss": "id"}
 SOCKET_OPTION, CONFIG_OPTION, JSON_OPTION = "--socket", "--config", "--json"

@@ -14,16 +14,20 @@ import structlog
 from broadcastd.config.settings import CurrentSettings
 from broadcastd.config.values import did_you_mean
 from broadcastd.daemon.control.status import StatusReporter
+from broadcastd.daemon.notices.commands import NoticeCommands
 from broadcastd.daemon.preparation.edition import DOCUMENT_FILE
 from broadcastd.daemon.preparation.feed_inbox import FeedInbox
 from broadcastd.daemon.preparation.inbox import Inbox
 from broadcastd.daemon.protocol import (
+    CheckNotice,
+    EndNotice,
     Json,
     Load,
     OfSlot,
     Play,
     Refusal,
     Request,
+    SendNotice,
     Timed,
     parse_request,
     parse_time,
@@ -95,7 +99,7 @@ class Commands:
         result = entry.action(parsed)
         reply = await result if isinstance(result, Awaitable) else result
         if entry.logged:
-            facts = parsed.model_dump(exclude={"base64"}, exclude_none=True)
+            facts = parsed.model_dump(exclude={"base64"}, exclude_none=True, by_alias=True)
             log.info("command", **facts)
             if air := air_before or self._playback.air:
                 air.recorder.note("command", **facts)
@@ -156,6 +160,13 @@ def add_document_commands(
     commands.add("fetch", fetch)
     commands.add("load", load, Load)
     commands.add("unload", lambda _: feed.unload() if feed else None)
+
+
+def add_notice_commands(commands: Commands, notices: NoticeCommands) -> None:
+    commands.add("notice", notices.send, SendNotice)
+    commands.add("end-notice", notices.end, EndNotice)
+    commands.add("check-notice", notices.check, CheckNotice, logged=False)
+    commands.add("notices", lambda _: notices.listed(), logged=False)
 
 
 def add_record_commands(commands: Commands, settings: CurrentSettings, playback: Playback) -> None:

@@ -26,6 +26,13 @@ def described(reply: Json, *, briefly: bool = False) -> str:
         ]
     elif "events" in reply:
         lines = [json.dumps(event, ensure_ascii=False) for event in reply["events"]]
+    elif "notice" in reply:
+        lines = _notice(reply["notice"])
+    elif "notices" in reply:
+        lines = [line for each in reply["notices"] for line in _notice(each)]
+    elif checked := reply.get("check-notice"):
+        lines = [localised(_terms(checked)), *checked["call"], *checked["details"]]
+        lines += (f"! {localised(each)}" for each in checked["warnings"])
     elif briefly:
         lines = [_line(reply["status"])]
     else:
@@ -73,6 +80,26 @@ def facts(status: Json) -> list[tuple[str, str]]:
 def printable(text: str) -> str:
     """A bulletin must not be able to send escape sequences to a terminal."""
     return "".join(character if character.isprintable() else " " for character in text)
+
+
+def _notice(notice: Json) -> list[str]:
+    aired = notice["last_aired_at"]
+    heard = msg("last aired {time}", time=aired) if aired else msg("not aired")
+    terms = localised(listed([_terms(notice), heard]))
+    lines = [notice["text"], *(f"! {localised(each)}" for each in notice["warnings"])]
+    return [f"{notice['id']}  {column(notice['state'], 9)} {terms}", *(f"  {e}" for e in lines)]
+
+
+def _terms(notice: Json) -> str:
+    terms = (
+        notice["issuer"],
+        notice["drill"] and msg("drill"),
+        notice["level"] and msg("level {level}", level=notice["level"]),
+        notice["from"] and msg("from {time}", time=notice["from"]),
+        msg("until {time}", time=notice["until"]) if notice["until"] else msg("no end"),
+        notice["every_minutes"] and msg("every {minutes:g} min", minutes=notice["every_minutes"]),
+    )
+    return listed(filter(None, terms))
 
 
 def _member(member: Json) -> str:

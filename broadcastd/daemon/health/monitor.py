@@ -48,7 +48,7 @@ class HealthMonitor:
         for turn in count(1):
             await asyncio.sleep(RETRY_SECONDS)
             is_due = turn % (PROBE_SECONDS // RETRY_SECONDS) == 0
-            is_needed = self._settings().jma or self._near_slot_at(self._clock.now())
+            is_needed = self._settings().breaks_in or self._near_slot_at(self._clock.now())
             if Code.DEVICE in self._alarms.active or (is_due and is_needed):
                 await self._probe_output()
 

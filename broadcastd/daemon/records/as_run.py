@@ -3,6 +3,7 @@
 import json
 import os
 from contextlib import suppress
+from datetime import date
 from pathlib import Path
 
 from broadcastd.daemon.protocol import Json
@@ -13,10 +14,16 @@ VERSION = 1
 FOLDER = "as-run"
 IDS_FOLDER = "message-ids"  # for each log, the ids of its messages, so that they can be translated
 MAX_LISTED = 60
+_NOTICES = "-notices"
 
 
 def log_path(state_dir: Path, slot_id: str) -> Path:
     return state_dir / FOLDER / f"{slot_id}.jsonl"
+
+
+def notices_path(state_dir: Path, day: date) -> Path:
+    """What was done with notices on that day. When they aired is in the other logs."""
+    return log_path(state_dir, f"{day:%Y%m%d}-000000{_NOTICES}")
 
 
 def read_log(path: Path) -> list[Json]:
@@ -64,7 +71,8 @@ def _ids_path(log: Path) -> Path:
 
 def past_slots(state_dir: Path, on_air: str | None) -> list[Json]:
     """Newest first."""
-    logs = sorted((state_dir / FOLDER).glob("*.jsonl"), reverse=True)
+    found = (state_dir / FOLDER).glob("*.jsonl")
+    logs = sorted((each for each in found if not each.stem.endswith(_NOTICES)), reverse=True)
     slots = []
     for path in logs[:MAX_LISTED]:
         with suppress(OSError):

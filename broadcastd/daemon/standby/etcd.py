@@ -5,7 +5,7 @@ Under /broadcastd/v1/GROUP/:
     live/active       the member that is on air; it goes when that member's lease does
     live/members/ID   each member's account of itself, on its own lease
     shared/NAME       what a takeover needs; only the active member writes it
-    telegrams/DIGEST  a telegram that may break in; any member writes it
+    telegrams/DIGEST  a telegram that may break in, or a notice; any member writes it
 
 The election is etcd's: `live/active` is created in a transaction that only one member can win.
 """

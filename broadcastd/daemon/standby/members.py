@@ -23,7 +23,7 @@ NO_STANDBY = msg("There is no standby. Start the other daemon.")
 # What two machines of one station rightly set differently. The rest decides what is heard.
 _OWN_TO_A_MACHINE = {
     **dict.fromkeys(("state_dir", "control", "console", "metrics", "alarms", "hooks"), True),
-    **dict.fromkeys(("records", "outputs"), True),
+    **dict.fromkeys(("records", "outputs", "notices"), True),
     "audio": {"device", "backup_device", "channels", "delay_seconds"},
     "voice": {"path", "repertoire"},
     "feed": {"url", "poll_seconds"},
@@ -167,6 +167,10 @@ class Roster:
 
     def name_of(self, lease: int | None) -> str | None:
         return self._others[lease].name if lease in self._others else None
+
+    def is_of_earlier_release(self, lease: int | None) -> bool:
+        """Such a member reads none of the telegrams and notices that are shared."""
+        return lease in self._others and self._others[lease].deaf_to is None
 
     def warnings(self) -> Iterator[str]:
         if self._clock.monotonic() - self._accompanied_monotonic >= ALONE_SECONDS:

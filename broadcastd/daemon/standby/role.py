@@ -41,6 +41,7 @@ _WRITER = "writer"  # the shared value that names the member that wrote the othe
 
 
 _OWN_COMMANDS = ("reload", "fetch", "acknowledge")  # each member does these for itself
+_SHARED_COMMANDS = ("notice", "end-notice")  # a standby passes these on
 
 
 class Role(Enum):
@@ -138,6 +139,8 @@ class RoleKeeper:
     def permit(self, command: str) -> None:
         if command in _OWN_COMMANDS:
             return
+        if command in _SHARED_COMMANDS and (self._has_air or self._can_pass_on):
+            return
         if self.role is Role.STANDBY:
             name = self.roster.name_of(self._holder)
             raise Refusal(
@@ -152,6 +155,10 @@ class RoleKeeper:
         if self.role is Role.HANDING_OVER and command != "stop":
             raise Refusal("standby", msg("The air is being handed over. Try again in a moment."))
 
+    @property
+    def _can_pass_on(self) -> bool:
+        return not self._is_cut_off and not self.roster.is_of_earlier_release(self._holder)
+
     def tick(self) -> None:
         self._is_prepared = self._air.is_prepared()
         if self.role is Role.HANDING_OVER and self._air.is_silent():
@@ -165,13 +172,17 @@ class RoleKeeper:
     def _share_soon(self) -> None:
         """Start the next exchange now, if there is something new to tell."""
         is_news = self._has_air and (self._unshared() or self._air.fault() != self.roster.me.fault)
-        if is_news or (self._revision and self._shared.telegrams.unshared() and not self._error):
+        if is_news or (self._revision and self._shared.documents.unshared() and not self._error):
             self.wakeup()
 
     async def share(self) -> None:
         """Wait briefly until etcd has all that an operator did, so a takeover cannot undo it."""
         self._share_soon()
-        await self._until(lambda: not (self._has_air and self._unshared()) or self._is_cut_off, 2)
+
+        def is_unshared() -> object:
+            return (self._has_air and self._unshared()) or self._shared.documents.unshared_notices()
+
+        await self._until(lambda: not is_unshared() or self._is_cut_off, 2)
 
     async def hand_over(self) -> None:
         if self._is_cut_off or not self.roster.has_ready_standby:
@@ -196,7 +207,7 @@ class RoleKeeper:
                         EtcdUpdate(
                             lease,
                             shared=self._unshared(),
-                            telegrams=self._shared.telegrams.unshared(),
+                            telegrams=self._shared.documents.unshared(),
                         )
                     )
                 await self._etcd.revoke(lease)
@@ -209,7 +220,7 @@ class RoleKeeper:
             self._release(fault)
         self._pass_on_if_deaf()
         releasing, was_cut_off = self._releasing, self._is_cut_off
-        telegrams = self._shared.telegrams
+        documents = self._shared.documents
         account = self.roster.own_account(
             lease,
             fault=fault,
@@ -224,8 +235,8 @@ class RoleKeeper:
             shared=self._unshared() if self._has_air or releasing else {},
             release=releasing,
             since_revision=self._revision,
-            telegrams=telegrams.unshared() if self._revision else {},
-            outdated=telegrams.outdated() if self._has_air else (),
+            telegrams=documents.unshared() if self._revision else {},
+            outdated=documents.outdated() if self._has_air else (),
         )
         view = await self._etcd.exchange(update)
         now = self._clock.monotonic()
@@ -237,7 +248,7 @@ class RoleKeeper:
         self._saw_other_on_air = view.active not in (None, lease)
         self._releasing &= not releasing
         self.roster.update(lease, view.members)
-        telegrams.follow(view.telegrams, removed=update.outdated)
+        documents.follow(view.telegrams, removed=update.outdated)
         self._follow(view, lease)
         self._air.keep_router(self.roster.last_end_at)
 
@@ -273,7 +284,7 @@ class RoleKeeper:
     def _follow(self, view: EtcdView, lease: int) -> None:
         if view.revision < self._revision:  # etcd was rebuilt, or restored from a backup
             self._in_etcd, self._revision = {}, 0
-            self._shared.telegrams.forget()
+            self._shared.documents.forget()
             return
         self._in_etcd |= view.shared
         self._revision = view.revision

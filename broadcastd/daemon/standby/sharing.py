@@ -1,12 +1,14 @@
-"""What members pass on: the active one its state and bulletins, and each its telegrams.
+"""What members pass on: the active one its state and bulletins, and each its documents.
 
 A takeover is then the same as a restart after a crash, but on another machine.
 """
 
 from collections.abc import Collection, Mapping
+from itertools import chain
 
 import structlog
 
+from broadcastd.daemon.notices.keeper import NoticeKeeper
 from broadcastd.daemon.preparation.feed_inbox import FeedInbox
 from broadcastd.daemon.preparation.telegrams import TelegramInbox
 from broadcastd.daemon.state import SavedState, State
@@ -18,42 +20,64 @@ log = structlog.get_logger()
 _FIELDS = [name for name in State.model_fields if name not in ("version", "ready")]
 _LOCAL_PATHS = {"on_air": {"programme"}}
 
+MOST_DOCUMENTS, MOST_BYTES = 20, 2**20  # in one exchange, which etcd limits
+_NOTICE = "notice-"  # before its name, which tells it from a telegram
 
-MOST_TELEGRAMS, MOST_BYTES = 20, 2**20  # in one exchange, which etcd limits
 
+class SharedDocuments:
+    """Telegrams and notices. Any member adds them, each under a name that stands for its bytes."""
 
-class SharedTelegrams:
-    def __init__(self, inbox: TelegramInbox) -> None:
-        self._inbox = inbox
-        self._in_etcd: set[str] = set()  # digests
+    def __init__(self, telegrams: TelegramInbox, notices: NoticeKeeper) -> None:
+        self._telegrams, self._notices = telegrams, notices
+        self._in_etcd: set[str] = set()
+        self._unshared_notices: tuple[object, dict[str, bytes]] = None, {}  # with their book
 
     def unshared(self) -> dict[str, bytes]:
         """The newest first, so that a lifting never follows its warning."""
         chosen: dict[str, bytes] = {}
-        for document in self._inbox.worth_sharing():
-            if len(chosen) >= MOST_TELEGRAMS or sum(map(len, chosen.values())) >= MOST_BYTES:
+        telegrams = ((each.digest, each.raw) for each in self._telegrams.worth_sharing())
+        for name, raw in chain(telegrams, self.unshared_notices().items()):
+            if len(chosen) >= MOST_DOCUMENTS or sum(map(len, chosen.values())) >= MOST_BYTES:
                 break
-            if document.digest not in self._in_etcd:
-                chosen[document.digest] = document.raw
+            if name not in self._in_etcd:
+                chosen[name] = raw
         return chosen
 
+    def unshared_notices(self) -> dict[str, bytes]:
+        """It is asked at every tick, and a year's notices are many."""
+        if self._unshared_notices[0] is not (shared := self._notices.shared):
+            named = ((_NOTICE + name, raw) for name, raw in shared.items())
+            self._unshared_notices = shared, {n: raw for n, raw in named if n not in self._in_etcd}
+        return self._unshared_notices[1]
+
     def outdated(self) -> list[str]:
-        wanted = {document.digest for document in self._inbox.worth_sharing()}
-        return sorted(self._in_etcd - wanted)[:MOST_TELEGRAMS]
+        others = self._in_etcd - {each.digest for each in self._telegrams.worth_sharing()}
+        unwanted = (n for n in others if n.removeprefix(_NOTICE) not in self._notices.shared)
+        return sorted(unwanted)[:MOST_DOCUMENTS]
 
     def follow(self, new: Mapping[str, bytes], removed: Collection[str]) -> None:
         self._in_etcd.difference_update(removed)
         self._in_etcd.update(new)
-        if new:
-            self._inbox.adopt(new)
+        if notices := [raw for name, raw in new.items() if name.startswith(_NOTICE)]:
+            self._notices.adopt(notices)
+            self._unshared_notices = None, {}
+        if telegrams := {name: raw for name, raw in new.items() if not name.startswith(_NOTICE)}:
+            self._telegrams.adopt(telegrams)
 
     def forget(self) -> None:
         self._in_etcd.clear()
+        self._unshared_notices = None, {}
 
 
 class SharedState:
-    def __init__(self, saved: SavedState, feed: FeedInbox | None, telegrams: TelegramInbox) -> None:
-        self.telegrams = SharedTelegrams(telegrams)
+    def __init__(
+        self,
+        saved: SavedState,
+        feed: FeedInbox | None,
+        telegrams: TelegramInbox,
+        notices: NoticeKeeper,
+    ) -> None:
+        self.documents = SharedDocuments(telegrams, notices)
         self._saved, self._feed = saved, feed
         self._encoded: dict[str, tuple[object, bytes]] = {}  # each value, with its JSON
 

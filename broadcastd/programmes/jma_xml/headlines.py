@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from typing import Any, Self
 
-from broadcastd.alerts.model import NEWS_SECONDS, Alert, Call, Details, Nature, Words
+from broadcastd.alerts.model import ENDING_RANK, NEWS_SECONDS, Alert, Call, Details, Nature, Words
 from broadcastd.programmes.jma_xml.areas import Place
 from broadcastd.programmes.jma_xml.envelope import Telegram
 from broadcastd.programmes.jma_xml.product import B, Product, Section, Situation
@@ -18,7 +18,6 @@ from broadcastd.programmes.jma_xml.script.draft import (
     in_handfuls,
     in_warning_style,
 )
-from broadcastd.programmes.jma_xml.warnings.product import ENDING_RANK
 from broadcastd.programmes.subscription import Thresholds
 from broadcastd.script.filling import Filling
 from broadcastd.script.statements import Statement, say

@@ -8,7 +8,7 @@ from broadcastd.alerts.model import NEWS_SECONDS
 from broadcastd.daemon.break_in.commands import BreakInCommands
 from broadcastd.daemon.scheduling.hooks import Hooks
 from broadcastd.daemon.standby.role import RoleKeeper
-from broadcastd.daemon.standby.sharing import SharedTelegrams
+from broadcastd.daemon.standby.sharing import SharedDocuments
 from broadcastd.playout.player.break_in import BreakInTrack
 from broadcastd.programmes.jma_xml import subscription
 from broadcastd.programmes.jma_xml.envelope import Telegram
@@ -53,7 +53,7 @@ _REMOVALS = {
 
 
 _REMOVALS_IN_A_PAIR = {
-    "sharing": (SharedTelegrams, "unshared", lambda _: {}),
+    "sharing": (SharedDocuments, "unshared", lambda _: {}),
     "passing on": (RoleKeeper, "_pass_on_if_deaf", lambda _: None),
     "taking the router": (Hooks, "switch_to", lambda *_, **__: None),
     "releasing the router": (Hooks, "_add", _no_ends),

@@ -34,6 +34,11 @@ def spoken_names(areas: tuple[str, ...]) -> Names:
     return Names([*_districts({town.code[:5] for town in towns}), *_agency_names(towns)])
 
 
+def town_names(areas: tuple[str, ...]) -> list[str]:
+    towns = map(whole_town, resolve(areas) if areas else ())
+    return list(dict.fromkeys(town.name for town in towns if town))
+
+
 def _towns_in(places: Collection[Place]) -> set[Place]:
     """With their wards and parts. A part of a town has no districts but the town's."""
     whole = (place if is_ward(place) else whole_town(place) or place for place in places)

@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 from functools import cached_property, lru_cache
 from typing import NamedTuple, Self
 
-from broadcastd.alerts.model import Alert, Call, Details, Nature, Paragraph, Words
+from broadcastd.alerts.model import ENDING_RANK, Alert, Call, Details, Nature, Paragraph, Words
 from broadcastd.messages import msg
 from broadcastd.programmes.jma_xml import nodes
 from broadcastd.programmes.jma_xml.areas import AreaType, Place, brought_by, own
@@ -25,7 +25,6 @@ from broadcastd.programmes.jma_xml.script.draft import (
     named,
 )
 from broadcastd.programmes.jma_xml.script.origin import Origin, read_origins
-from broadcastd.programmes.jma_xml.warnings.product import ENDING_RANK
 from broadcastd.programmes.jma_xml.warnings.section import ADVICE
 from broadcastd.programmes.subscription import Thresholds
 from broadcastd.script.filling import Filling

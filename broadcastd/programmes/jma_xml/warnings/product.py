@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import pairwise, takewhile
 
-from broadcastd.alerts.model import Alert, Nature, Words
+from broadcastd.alerts.model import ENDING_RANK, LEVEL_RANKS, Alert, Nature, Words
 from broadcastd.programmes.jma_xml.areas import AreaType
 from broadcastd.programmes.jma_xml.envelope import Telegram
 from broadcastd.programmes.jma_xml.product import KEPT_FOR, B, Product, Situation
@@ -15,7 +15,6 @@ from broadcastd.programmes.jma_xml.warnings.words import EndingWords, WarningWor
 from broadcastd.programmes.subscription import Thresholds
 
 LONGEST_STANDING = timedelta(days=30)  # an advisory can stand for weeks with no telegram
-ENDING_RANK = 10
 
 History = list[Standing]  # of one hazard in one place. The last one stands
 Histories = dict[tuple[AreaType, str, str], History]  # by the place's type and code, and hazard
@@ -41,7 +40,7 @@ class WarningProduct(Product[B, History]):
         return thresholds.warning_level
 
     def rank(self, level: int) -> int:
-        return {2: 30, 3: 40, 4: 50}.get(level, 70)
+        return LEVEL_RANKS.get(level, LEVEL_RANKS[5])
 
     def words(self, standing: Standing) -> Words:
         return WarningWords(self.section, standing)

@@ -1,0 +1,1 @@
+"""The notices that the station holds: who may change them, and how they reach the air."""

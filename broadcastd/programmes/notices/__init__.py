@@ -1,0 +1,1 @@
+"""The programme `notices`: a town's and the station's own words."""
