@@ -1,38 +1,23 @@
 """A notice's words on air. They are the issuer's; we add only who speaks, and when."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from datetime import date, datetime, timedelta
 from functools import lru_cache
 
-from broadcastd.japanese.typed import without_links
 from broadcastd.notices.meaning import ORDER
 from broadcastd.notices.model import MAX_CHARACTERS, ORDER_NAMES, Notice
+from broadcastd.notices.shortening import fitted, moras_in
 from broadcastd.script.plain_text import paragraphs_of
 
 DRILL, DRILL_OVER = "これは、訓練です。", "以上は、訓練の放送でした。"
-CALL_MORAS = 160  # about 19 s
+CALL_MORAS = 160  # about 18 s
 MORAS_A_SECOND = 8.4
 
-_ACTION = re.compile(
-    "(?:避難|逃げ|安全|命を守|身を守).*(?:ください|下さい|ましょう|お願い|こと。?$)"
-)
-_REQUEST = re.compile("ください|下さい|ましょう")
-_WHERE = re.compile("対象|発令(?:地区|地域|区域)|全域")
-_LABEL = re.compile(r"[^。!?]{0,8}(?:対象|地区|地域|区域)[\W]*")
+_LABEL = re.compile(r"[^。!?]{0,8}対象の?(?:地区|地域|区域)?は?\W*")
 _TITLE_WORDS = re.compile(
     rf"警戒レベル\s*\d|{ORDER}|[のをが]?発令|しました|について|の?お知らせ|\W"
 )
-
-# A district's name has kana only if it ends as such names do, and is no time and no order.
-_NAME = (
-    rf"(?![^、,・ ]*?(?:\d[時分日]|レベル|{ORDER}))"
-    r"(?:[ぁ-ゖ]{2,5}[一-鿿]{0,3}(?:町|地区|台|丘|区))?"
-    r"(?:[一-鿿々ァ-ヺー0-9A-Za-z]|\([^()]{1,12}\)|(?<=[一-鿿])(?:が(?=[丘谷浜崎])"
-    r"|の(?=[一-鿿])(?!全域|一部|皆|方|住民|各|[^、]{0,10}区域)))*"
-    r"(?<![、,・ ])"
-)
-_LIST = re.compile(rf"(?<![^、,:\s】\]はに])(?=[^、,・\s])(?:{_NAME}[、,・ ]+){{3,}}{_NAME}")
 _DAY_WORDS = {
     "一昨日": (-2, ""),
     "昨日|きのう": (-1, ""),
@@ -54,7 +39,10 @@ def sentences_in(text: str) -> tuple[str, ...]:
         is_listing = False
         for sentence in paragraph:
             if is_listing and not re.search("[。!?:【]|ください", sentence):
-                sentences[-1] += f"、{sentence.lstrip('・-*●○ ')}"
+                so_far = sentences[-1]
+                if _LABEL.fullmatch(so_far):
+                    so_far = re.sub(r"^\W+|は?\W*$", "", so_far) + "は"
+                sentences[-1] = f"{so_far}、{sentence.lstrip('・-*●○ ')}"
             else:
                 sentences.append(sentence)
                 is_listing = _LABEL.fullmatch(sentence) is not None
@@ -81,15 +69,15 @@ def heading_of(notice: Notice) -> list[str]:
         heading = f"{notice.issuer}から、{name_of(notice)}です。"
     else:
         heading = f"{notice.issuer}からのお知らせです。" if notice.issuer else "お知らせです。"
-    return [DRILL, heading] if notice.drill else [heading]
+    return [*_if_drill(notice, DRILL), heading]
 
 
 def call_of(notice: Notice, now: datetime) -> list[str]:
     """The issuer, the level, the districts, the action and the time of issue, in 20 s."""
-    opening, closing = heading_of(notice), [_source(notice, now), *[DRILL][: notice.drill]]
+    opening, closing = heading_of(notice), [_source(notice, now), *_if_drill(notice, DRILL)]
     room = CALL_MORAS - moras_in([*opening, *closing])
     own = [each for each in own_sentences(notice, now) if not _is_title(each, notice)]
-    return [*opening, *_fitted(own, room), *closing]
+    return [*opening, *fitted(own, room), *closing]
 
 
 def details_of(notice: Notice, now: datetime) -> list[str]:
@@ -114,53 +102,16 @@ def whole_of(notice: Notice, now: datetime) -> list[str]:
         *heading_of(notice),
         *own_sentences(notice, now),
         *source,
-        *[DRILL_OVER][: notice.drill],
+        *_if_drill(notice, DRILL_OVER),
     ]
-
-
-def moras_in(sentences: Sequence[str]) -> float:
-    """Roughly, since the daemon has no lexicon. A pause counts as the moras that it would hold."""
-    texts = (without_links(each).text for each in sentences)
-    return sum(len(each) + 0.9 * len(re.findall(r"[一-鿿\d、]", each)) + 3 for each in texts)
 
 
 def seconds_of(sentences: Sequence[str]) -> float:
     return moras_in(sentences) / MORAS_A_SECOND
 
 
-def _fitted(sentences: Sequence[str], room: float) -> list[str]:
-    if moras_in(sentences) <= room:
-        return list(sentences)
-    needed = _most_needed(sentences)
-    ways = ([_shortened(sentences[n], most) for n in needed] for most in (99, 6, 4, 3, 2, 1))
-    for wording in ways:
-        if moras_in(wording) <= room:
-            break
-    chosen: dict[int, str] = {}
-    for number, sentence in zip(needed, wording, strict=True):
-        if moras_in([*chosen.values(), sentence]) <= room:
-            chosen[number] = sentence
-    return [chosen[number] for number in sorted(chosen)]
-
-
-def _most_needed(sentences: Sequence[str]) -> list[int]:
-    """The numbers of those that say what to do, what is issued, and where."""
-
-    def first(*patterns: re.Pattern[str] | str) -> Iterator[int]:
-        found = (n for p in patterns for n, each in enumerate(sentences) if re.search(p, each))
-        if (number := next(found, None)) is not None:
-            yield number
-
-    naming = first(f"(?:{ORDER}).*(?:発令|解除)|解除", ORDER, "^(?!こちらは)")
-    return list(dict.fromkeys([*first(_ACTION, _REQUEST), *first(_WHERE), *naming]))
-
-
-def _shortened(sentence: str, most: int) -> str:
-    def shorten(found: re.Match[str]) -> str:
-        names = re.split("[、,・ ]+", found[0])
-        return found[0] if len(names) <= most else "、".join(names[:most]) + "など"
-
-    return re.sub("などなど", "など", _LIST.sub(shorten, sentence))
+def _if_drill(notice: Notice, sentence: str) -> list[str]:
+    return [sentence] if notice.drill else []
 
 
 def _is_title(sentence: str, notice: Notice) -> bool:

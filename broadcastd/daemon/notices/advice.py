@@ -11,6 +11,7 @@ from broadcastd.messages import msg
 from broadcastd.notices import meaning, wording
 from broadcastd.notices.drafts import left_out_of
 from broadcastd.notices.model import Notice
+from broadcastd.notices.shortening import ACTION
 
 REMINDER_SECONDS = 6 * 3600  # for an order that has no end
 FRAME_SECONDS = 3  # that a slot needs besides a notice's own words
@@ -29,6 +30,9 @@ class NoticeAdvice:
 
     def warnings(self, notice: Notice) -> list[str]:
         found = list(self._faults(notice))
+        call = wording.call_of(notice, self._clock.local()) if notice.level else ()
+        if call and not any(map(ACTION.search, call)):
+            found.append(msg("Its call does not say what to do. Add one short sentence that does."))
         if notice.level and notice.ends_at is None:
             found.append(msg("It has no end, so it repeats until it is lifted or ended."))
         if left_out := left_out_of(notice.text):

@@ -72,7 +72,9 @@ class NoticeFolder:
         table = self._settings().notices
         folder = table.folder if table else None
         if folder != (self._files and self._files.folder):
-            self._files = folder and SettledFiles(folder, MAX_BYTES, _is_wanted, looks_finished)
+            self._files = None
+            if folder:
+                self._files = SettledFiles(folder, MAX_BYTES, _is_wanted, looks_finished)
             self._notice_in, self._refused, self._orphans = {}, {}, {}
         if not (files := self._files):
             return None

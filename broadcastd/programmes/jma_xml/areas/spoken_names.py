@@ -35,8 +35,8 @@ def spoken_names(areas: tuple[str, ...]) -> Names:
 
 
 def town_names(areas: tuple[str, ...]) -> list[str]:
-    towns = map(whole_town, resolve(areas) if areas else ())
-    return list(dict.fromkeys(town.name for town in towns if town))
+    towns = (each for each in (resolve(areas) if areas else ()) if each.type is AreaType.TOWN)
+    return list(dict.fromkeys((whole_town(each) or each).name for each in towns))
 
 
 def _towns_in(places: Collection[Place]) -> set[Place]:
