@@ -34,6 +34,11 @@ def spoken_names(areas: tuple[str, ...]) -> Names:
     return Names([*_districts({town.code[:5] for town in towns}), *_agency_names(towns)])
 
 
+def town_names(areas: tuple[str, ...]) -> list[str]:
+    towns = (each for each in (resolve(areas) if areas else ()) if each.type is AreaType.TOWN)
+    return list(dict.fromkeys((whole_town(each) or each).name for each in towns))
+
+
 def towns_in(places: Collection[Place]) -> set[Place]:
     """With their wards and parts. A part of a town has no districts but the town's."""
     whole = (place if is_ward(place) else whole_town(place) or place for place in places)
