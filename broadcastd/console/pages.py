@@ -50,7 +50,7 @@ class Pages:
         if console := self._settings().console:
             served = serve_console(self._commands, console, self._editor, self.console_routes())
             self.urls["console"] = await stack.enter_async_context(served)
-            if self._settings().town_hall_on_console:
+            if self._settings().town_hall_on_console and not self._settings().town_hall_listen:
                 self.urls["town_hall"] = self.urls["console"] + PATH
 
     async def _serve_town_hall(self, stack: AsyncExitStack) -> None:

@@ -82,6 +82,9 @@ def test_an_order_is_sent_corrected_and_lifted(station, page):
     (first,) = station.live()
     expect(page.locator("#desk-live .aired")).to_contain_text(first["first_aired_at"][11:19])
 
+    station.do("dismiss", id=first["id"])
+    expect(page.locator("#desk-live")).to_contain_text("繰り返しを止めています")
+
     page.click("#desk-live .correct")
     expect(page.locator("#desk-free")).to_be_hidden()  # with no level it would lift the order
     page.once("dialog", lambda dialog: dialog.accept())
@@ -105,6 +108,8 @@ def test_each_model_puts_its_districts_and_its_action_into_the_call(page, model)
         page.click("#desk-review")
     where, action, _ = text_of(page).splitlines()
     assert {where, action} <= set(checked.value.json()["check-notice"]["call"])
+    expect(page.locator("#desk-script ruby").first).to_be_visible()
+    assert page.locator("#desk-script mark").all_inner_texts() == []
 
 
 def test_a_double_tap_and_lost_replies_send_it_once(station, page):
@@ -135,13 +140,14 @@ def test_a_double_tap_and_lost_replies_send_it_once(station, page):
 
 def test_the_reading_and_the_sound_are_the_stations(station, page):
     write(page, "free", text="田牛と蓮台寺で断水します。鳳来閣へどうぞ。https://example.org/a")
-    review(page)
-    script = page.locator("#desk-script")
+    page.click("#desk-review")
+    script, place = page.locator("#desk-script"), page.locator("#desk-send").bounding_box()
     expect(script.locator("ruby", has_text="田牛").locator("rt")).to_have_text(re.compile("と.じ"))
     expect(script.locator("ruby", has_text="蓮台寺").locator("rt")).to_have_text("はすだいじ")
     expect(script.locator("mark").first).to_be_visible()
     expect(script.locator("mark", has_text="断水")).to_have_count(0)
     expect(script.locator("del")).to_have_text("https://example.org/a")
+    assert page.locator("#desk-send").bounding_box() == place  # it has not moved under a finger
     with page.expect_response("**/sound", timeout=120_000) as made:
         page.click("#desk-listen")
     sound, rate = soundfile.read(io.BytesIO(base64.b64decode(made.value.json()["mp3"])))
@@ -159,7 +165,7 @@ def test_an_order_is_sent_while_its_preview_hangs_and_after_it_dies(station, pag
     job.suspend()
     try:
         page.click("#desk-send")
-        expect(page.locator("#desk-live .aired")).to_be_visible()
+        expect(page.locator("#desk-live .on-air")).to_be_visible()
     finally:
         job.kill()
     eventually(lambda: not job.is_running())
@@ -174,8 +180,8 @@ def test_an_order_is_sent_while_its_preview_hangs_and_after_it_dies(station, pag
 
 def test_a_refusal_is_shown_in_japanese_before_anything_is_sent(station, page):
     write(page, "shelter", "下田市全域")
-    page.fill("#desk-shelter", "東小学校")
-    assert "下田市全域の皆さんに、お知らせします。\n東小学校に、避難所を開設" in text_of(page)
+    page.fill("#desk-shelter-name", "東小学校")
+    assert re.match("下田市全域の皆さん.*\n東小学校に、避難所を開設", text_of(page))
     page.click("summary")
     page.fill("#desk-until", "2020-01-01T09:00")
     page.click("#desk-review")

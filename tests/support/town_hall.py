@@ -38,7 +38,7 @@ class TownHallDaemon(Daemon):
 
     def end_all(self):
         for notice in self.live():
-            self.do("end-notice", id=notice["id"])
+            assert self.ask("end-notice", id=notice["id"])["ok"]
 
 
 def logged(daemon, event, since=0):

@@ -1,7 +1,6 @@
-"""The routes behind the form for notices. They reach the commands for notices, and no other."""
+"""The routes behind the form for notices. They change and show nothing but notices."""
 
 import asyncio
-from datetime import datetime
 
 from aiohttp import web
 from aiohttp.typedefs import Handler
@@ -52,8 +51,15 @@ class Desk:
 
     async def list(self, request: web.Request) -> web.Response:
         await read_object(request)
-        now = datetime.now(self._settings().zone).isoformat(timespec="seconds")
-        return JsonReply(await self._ask("notices", {}) | {"now": now})
+        notices = (await self._ask("notices", {}))["notices"]
+        status = (await self._ask("status", {}))["status"]
+        on_air = status["break_in"] and status["break_in"]["id"]
+        dismissed = {alert["id"] for alert in status["alerts"] if alert["dismissed"]}
+        listed = [
+            each | {"on_air": each["id"] == on_air, "dismissed": each["id"] in dismissed}
+            for each in notices
+        ]
+        return JsonReply({"ok": True, "notices": listed, "now": status["now"]})
 
     async def check(self, request: web.Request) -> web.Response:
         notice = await self._notice_in(request)
@@ -70,11 +76,7 @@ class Desk:
         notice = await self._notice_in(request)
         limit = self._orders if _breaks_in(notice) and not notice.get("drill") else self._others
         limit.take()
-        try:
-            return JsonReply(await self._ask("notice", notice))
-        except Refusal:
-            limit.give_back()
-            raise
+        return JsonReply(await self._ask("notice", notice))
 
     async def end(self, request: web.Request) -> web.Response:
         """It has no limit: a notice ends only once, and must be stoppable at any moment."""

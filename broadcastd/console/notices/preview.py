@@ -11,10 +11,13 @@ from broadcastd.config.settings import Settings
 from broadcastd.daemon.protocol import Json
 from broadcastd.errors import BroadcastError
 from broadcastd.japanese.corrections import Correction
+from broadcastd.notices.model import ORDER_NAMES
 
 if TYPE_CHECKING:
     from broadcastd.script.model import Sentence
     from broadcastd.synthesis.announcer import Announcer
+
+_ORDER_NAMES = tuple(ORDER_NAMES.values())
 
 
 class Preview(BaseModel):
@@ -86,10 +89,15 @@ def _described(sentence: "Sentence") -> Json:
     for phrase in sentence.phrases:
         words: list[Json] = []
         for word in phrase.words:
-            if word.text or not words:
-                words.append({"text": word.text, "kana": word.kana, "doubtful": word.doubtful})
-            else:  # the rest of a number or a name, which is written on its first word
-                words[-1]["kana"] += word.kana
+            # A number or a name may be several words, and is shown as one.
+            in_number = words and words[-1]["text"][-1:].isdigit() and word.text[:1].isdigit()
+            if not words or (word.text and not in_number):
+                words.append({"text": "", "kana": "", "doubtful": False})
+            words[-1]["text"] += word.text
+            words[-1]["kana"] += word.kana
+            # If 避難指示 were marked in every order, officers would learn to pass over the marks.
+            names_order = "".join(each["text"] for each in words).endswith(_ORDER_NAMES)
+            words[-1]["doubtful"] |= word.doubtful and not names_order
         phrases.append({"words": words, "end": phrase.end.value.strip("|")})
     left_out = [text for phrase in sentence.phrases for text in phrase.left_out]
     return {"text": sentence.text, "phrases": phrases, "left_out": left_out}

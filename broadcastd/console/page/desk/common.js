@@ -1,6 +1,6 @@
 import { post } from "../daemon.js";
 import { element } from "../dom.js";
-import { addWords, labelled, localised, say } from "../language.js";
+import { addWords, labelled, localised, messageElement, say } from "../language.js";
 import { ORDERS } from "./models.js";
 
 await addWords(new URL("words.json", import.meta.url));
@@ -15,6 +15,8 @@ export const button = (key, onclick, properties = {}) =>
 export const words = (tag, key, properties) => labelled(tag, `desk.${key}`, properties);
 export const field = (key, control) => element("label", { className: "field" }, words("span", key), control);
 export const problemLine = (id) => element("p", { id, className: "desk-problem", role: "alert" });
+
+export const caution = (message) => element("p", { className: "caution" }, messageElement(message));
 
 export const isUnanswered = (error) => error?.code === "unanswered";
 export const causeOf = (error) => (isUnanswered(error) ? say("desk.unanswered") : localised(error.message));
@@ -40,7 +42,7 @@ export const shortTime = (time, end = 16) => `${Number(time.slice(5, 7))}/${Numb
 export function timesOf({ from, until, every_minutes: minutes, level }) {
   return [
     from && say("desk.startsAt", shortTime(from)),
-    until ? say("desk.endsAt", shortTime(until)) : level && say("desk.noEnd"),
+    until && say("desk.endsAt", shortTime(until)),
     minutes && level && say("desk.everyMinutes", minutes),
   ].filter(Boolean).join(" · ");
 }

@@ -25,7 +25,7 @@ export function noticeForm({ onReview, onCancel, standingOrders }) {
   };
   const { text } = inputs;
   const drill = input("drill", { type: "checkbox" });
-  const shelter = input("shelter", { lang: "ja" });
+  const shelter = input("shelter-name", { lang: "ja" });
   const picker = districtPicker((places) => setText(withPlaces(text.value, places)));
   const models = Object.keys(MODELS).map((name) =>
     button(`model.${name}`, () => choose(name), { id: `desk-${name}`, className: name, value: name }),

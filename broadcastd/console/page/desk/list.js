@@ -1,8 +1,8 @@
 // The notices that were sent: whether each has aired, and the buttons that correct, lift or end it.
 
 import { element } from "../dom.js";
-import { language, messageElement, say } from "../language.js";
-import { ask, badges, button, causeOf, enableSoon, problemLine, shortTime, timesOf, words } from "./common.js";
+import { language, say } from "../language.js";
+import { ask, badges, button, causeOf, caution, enableSoon, problemLine, shortTime, timesOf, words } from "./common.js";
 
 const LATE_MS = 120000; // a call that waits behind other warnings has begun by then
 
@@ -62,6 +62,7 @@ export function noticeList({ onCorrect, onLift, onEnded }) {
       const again = last && last !== first ? ` · ${say("desk.lastAired", shortTime(last, 19))}` : "";
       return element("p", { className: "aired" }, say("desk.aired", shortTime(first, 19)), again);
     }
+    if (notice.on_air) return null;
     if (isLate) return element("p", { className: "desk-problem" }, say("desk.late"));
     const awaited = notice.state === "waiting" ? "awaitsStart" : notice.level || notice.lifts ? "awaitsAir" : "awaitsSlot";
     return element("p", { className: "unaired" }, say(`desk.${isLive(notice) ? awaited : "neverAired"}`));
@@ -74,14 +75,17 @@ export function noticeList({ onCorrect, onLift, onEnded }) {
     if (key === card.key) return;
     Object.assign(card, { key, notice });
     const sent = [say("desk.sentAt", shortTime(notice.sent_at)), notice.issuer, say(`desk.via.${notice.via}`)];
-    card.facts.replaceChildren(
+    const lines = [
       element("p", { className: "head" }, ...badges(notice), element("span", { className: "state" }, say(`desk.state.${notice.state}`))),
       element("p", { className: "text", lang: "ja" }, notice.text),
+      notice.on_air && element("p", { className: "on-air" }, say("desk.onAir")),
       airing(notice, isLate),
+      notice.dismissed && element("p", { className: "desk-problem" }, say("desk.dismissed")),
       element("small", {}, sent.filter(Boolean).join(" · ")),
       element("small", {}, isLive(notice) ? timesOf({ ...notice, from: notice.state === "waiting" && notice.from }) : ""),
-      ...(isLive(notice) ? notice.warnings : []).map((each) => element("p", { className: "desk-problem" }, messageElement(each))),
-    );
+      ...notice.warnings.map(caution),
+    ];
+    card.facts.replaceChildren(...lines.filter(Boolean));
     card.actions.hidden = !isLive(notice);
   }
 

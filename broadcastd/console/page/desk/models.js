@@ -9,8 +9,8 @@ export const MODELS = {
   level3: {
     level: 3,
     text: `${PLACES_BLANK}に、高齢者等避難を発令しました。
-お年寄りなど、避難に時間のかかる方は、危険な場所から避難してください。
-そのほかの方も、避難の準備をしてください。`,
+高齢者など、避難に時間のかかる皆さんは、危険な場所から避難してください。
+そのほかの皆さんも、避難の準備をしてください。`,
   },
   level4: {
     level: 4,
@@ -22,11 +22,11 @@ export const MODELS = {
     level: 5,
     text: `${PLACES_BLANK}に、緊急安全確保を発令しました。
 命を守るため、ただちに身の安全を確保してください。
-外に出るのが危険なときは、少しでも高い場所や、崖から離れた部屋に移ってください。`,
+屋外が危険なときは、建物の2階以上や、崖から離れた場所に移ってください。`,
   },
   lifting: { text: "" }, // it is made from the order
   shelter: {
-    text: `${PLACES_BLANK}の皆さんに、お知らせします。
+    text: `${PLACES_BLANK}の皆さんに、避難所についてお伝えします。
 ${SHELTER_BLANK}に、避難所を開設しました。
 飲み物や食べ物、常備薬を、お持ちください。`,
   },
@@ -59,6 +59,3 @@ export function liftingOf(order) {
   const places = isModel ? placesIn(order.text) : [];
   return `${places.length ? `${places.join("、")}に` : ""}発令していた${ORDERS[order.level]}を、解除しました。`;
 }
-
-/** Whether a text seems to give an order. Without a level it would not break in. */
-export const soundsLikeOrder = (text) => Object.values(ORDERS).some((name) => text.includes(name)) && !text.includes("解除");

@@ -1,9 +1,8 @@
 // The last look before air: the exact words, their reading and their sound. Send waits for none.
 
 import { element } from "../dom.js";
-import { messageElement, say } from "../language.js";
-import { ask, badges, button, causeOf, enableSoon, isUnanswered, problemLine, timesOf, words } from "./common.js";
-import { soundsLikeOrder } from "./models.js";
+import { say } from "../language.js";
+import { ask, badges, button, causeOf, caution, enableSoon, isUnanswered, problemLine, timesOf, words } from "./common.js";
 
 const PREVIEW_MS = 120000;
 const SEND_MS = 20000;
@@ -15,7 +14,7 @@ const newKey = () => Array.from(crypto.getRandomValues(new Uint8Array(16)), (byt
 const hiragana = (kana) => kana.replace(/[ァ-ヶ]/g, (each) => String.fromCharCode(each.charCodeAt(0) - 0x60));
 
 export function noticeReview({ onBack, onSent }) {
-  let shown = null; // {notice, lifts, key}; a reply about any other is dropped
+  let shown = null; // {notice, facts, key}; a reply about any other is dropped
   let unconfirmed = null; // {json, key} of a sending that may have arrived
   let settling;
 
@@ -31,27 +30,25 @@ export function noticeReview({ onBack, onSent }) {
   const back = button("back", () => close(onBack), { id: "desk-back" });
   const node = element(
     "section",
-    { id: "desk-check", className: "stack", hidden: true },
-    ...[words("h2", "reviewTitle", { tabIndex: -1 }), summary, warnings, script, notes, listen, audio, soundNote, problem, send, back],
+    { id: "desk-check", hidden: true },
+    element("div", { className: "stack" }, words("h2", "reviewTitle", { tabIndex: -1 }), summary, warnings, listen, audio, soundNote, script, notes),
+    element("div", { id: "desk-decide" }, problem, back, send),
   );
-
-  const warning = (...children) => element("p", { className: "desk-problem" }, ...children);
 
   function draw() {
     if (!shown) return;
-    const { notice, lifts } = shown;
-    const way = lifts ? "airsOnce" : !notice.level ? "airsInSlot" : notice.from ? "airsLater" : "airsNow";
+    const { facts } = shown;
+    const way = facts.lifts ? "airsOnce" : !facts.level ? "airsInSlot" : facts.from ? "airsLater" : "airsNow";
     summary.replaceChildren(
-      element("p", {}, ...badges({ ...notice, lifts })),
+      element("p", {}, ...badges(facts)),
       element("p", {}, say(`desk.${way}`)),
-      element("small", {}, timesOf(notice)),
+      element("small", {}, facts.lifts ? "" : timesOf(facts)),
     );
-    if (!notice.level && !lifts && soundsLikeOrder(notice.text)) summary.append(warning(say("desk.noLevel")));
-    send.textContent = say(notice.drill ? "desk.sendDrill" : "desk.send");
+    send.textContent = say(shown.isSending ? "desk.sending" : facts.drill ? "desk.sendDrill" : "desk.send");
   }
 
   async function open(notice, lifts) {
-    const mine = (shown = { notice, lifts, key: unconfirmed?.json === JSON.stringify(notice) ? unconfirmed.key : newKey() });
+    const mine = (shown = { notice, facts: { ...notice, lifts }, key: unconfirmed?.json === JSON.stringify(notice) ? unconfirmed.key : newKey() });
     draw();
     script.replaceChildren(element("p", {}, notice.text));
     notes.replaceChildren(words("small", "reading"));
@@ -63,17 +60,25 @@ export function noticeReview({ onBack, onSent }) {
     const checked = await ask("check", notice);
     if (shown !== mine) return;
     if (checked.error && !PASSING_FAULTS.includes(checked.error.code)) return refuse(checked.error);
-    const { call = [], details = [], warnings: cautions = [] } = checked["check-notice"] ?? {};
-    if (checked.ok) script.replaceChildren(...[...call, ...details].map((sentence) => element("p", {}, sentence)));
-    warnings.replaceChildren(...cautions.map((each) => warning(messageElement(each))));
+    if (checked.ok) showChecked(checked["check-notice"]);
 
     const { reading, error } = await ask("reading", notice, PREVIEW_MS);
     if (shown !== mine) return;
-    if (error) notes.replaceChildren(warning(words("span", "noReading"), " ", causeOf(error)));
+    if (error) notes.replaceChildren(element("p", { className: "caution" }, words("span", "noReading"), " ", causeOf(error)));
     else showReading(reading);
   }
 
+  /** The daemon's view counts: a correction whose words lift the order is a lifting. */
+  function showChecked(facts) {
+    shown.facts = facts;
+    draw();
+    script.replaceChildren(...[...facts.call, ...facts.details].map((sentence) => element("p", {}, sentence)));
+    warnings.replaceChildren(...facts.warnings.map(caution));
+  }
+
   function refuse(error) {
+    // If it was sent and the reply was lost, what it replaces is gone. Sending again finds that out.
+    if (shown.key === unconfirmed?.key) return notes.replaceChildren();
     clearTimeout(settling);
     send.disabled = listen.disabled = true;
     notes.replaceChildren();
@@ -112,8 +117,8 @@ export function noticeReview({ onBack, onSent }) {
   async function sendNow() {
     const { notice, key } = shown;
     unconfirmed = { json: JSON.stringify(notice), key };
-    send.disabled = back.disabled = true;
-    send.textContent = say("desk.sending");
+    send.disabled = back.disabled = shown.isSending = true;
+    draw();
     problem.textContent = "";
     let reply;
     for (let tries = 1; ; tries++) {
@@ -121,7 +126,7 @@ export function noticeReview({ onBack, onSent }) {
       if (tries === TRIES || !["unanswered", "too_often"].includes(reply.error?.code)) break;
       await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
     }
-    send.disabled = back.disabled = false;
+    send.disabled = back.disabled = shown.isSending = false;
     draw();
     if (reply.ok) {
       unconfirmed = null;
