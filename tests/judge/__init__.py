@@ -11,6 +11,7 @@ from tests.judge.rules import (
     comfort,
     events,
     finishing,
+    notices,
     operators,
     order,
     serving,
@@ -24,9 +25,10 @@ RULES = range(1, 13)
 
 def judge(record):
     case = Case(as_one_station(record), PairReception(record)) if record.pair else Case(record)
-    duties = [*duties_of(case), *events.duties_of(case)]
+    duties = [*duties_of(case), *events.duties_of(case), *notices.duties_of(case)]
     for rules in (timing, advice, order, finishing, truth, events, comfort, unknown, operators):
         rules.check(case, duties)
+    notices.check(case, duties)
     if record.pair:
         serving.check(case, record)
     return case.verdict()

@@ -6,7 +6,7 @@ from datetime import datetime
 from functools import cached_property
 
 from tests.judge import wording
-from tests.judge.standing import ENDING_RANK, QUAKE_RANK, URGENT, rank_of
+from tests.judge.standing import ENDING_RANK, QUAKE_RANK, URGENT, order_rank, rank_of
 from tests.judge.telegrams import TOLD_ONCE, plain
 
 
@@ -53,6 +53,10 @@ class Passage:
         """The station's own words, which have no issuer."""
         return self.kind in ("announcement", "test")
 
+    @property
+    def is_notice(self):
+        return self.kind.startswith(("警戒レベル", "避難情報"))
+
     @cached_property
     def is_urgent(self):
         return self.texts[0].rstrip("。") in URGENT or any(
@@ -69,6 +73,9 @@ class Passage:
         """None if the words do not tell."""
         if self.texts[0].rstrip("。") in URGENT:
             return rank_of(self.texts[0].rstrip("。"))
+        if self.is_notice:
+            level = re.search(r"警戒レベル(\d)", self.texts[0])
+            return order_rank(level[1]) if level else ENDING_RANK
         for name, (rank, _) in TOLD_ONCE.items():
             if name in self.texts[0]:
                 return ENDING_RANK if re.search("取り消し|解除", self.texts[0]) else rank

@@ -69,6 +69,7 @@ class Command:
     is_accepted: bool
     before: dict  # the status
     after: dict
+    reply: dict | None = None
 
 
 @dataclass(frozen=True)

@@ -88,3 +88,8 @@ def spells_of(station, reception):
         too_old_at = last.sent_at + limits.UNCONFIRMED_AFTER
         spell.unconfirmed_at = max(too_old_at, reception.watch_broken_at(last))
     return spells
+
+
+def order_rank(level):
+    """A town's order ranks with the warnings of its level."""
+    return rank_of(f"レベル{level}大雨警報")

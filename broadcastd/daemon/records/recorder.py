@@ -177,8 +177,9 @@ class Recorder:
         facts = {"index": cue.index} | {k: cue.info.get(k) for k in ("section", "engine", "text")}
         facts |= cue.info.get("marks", {})
         if cue.start is None or cue.end is None:
-            self._counters["sentences_dropped"] += 1
-            self.note("dropped", **facts)
+            if not facts.get("repeat"):  # one that was prepared only to fill the slot
+                self._counters["sentences_dropped"] += 1
+                self.note("dropped", **facts)
             return
         if self._unfinished and self._unfinished.info == cue.info:
             self._unfinished = None

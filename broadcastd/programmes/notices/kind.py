@@ -71,11 +71,7 @@ class Notices(ProgrammeKind[Notice]):
         rounds = min(math.ceil(room / sum(seconds[:count])), MOST_ITEMS // count or 1)
         once = [_item(each, now, repertoire) for each in notices[:count]]
         again = read_out(_AGAIN, ANNOUNCEMENT, repertoire)
-        repeats = [
-            replace(item, sentences=(again, *item.sentences), importance=1, part=f"{item.part} {n}")
-            for n in range(1, rounds)
-            for item in once
-        ]
+        repeats = [_repeat(item, again, n) for n in range(1, rounds) for item in once]
         opening, summary = (link(each, optional=True) for each in _LINKS)
         is_practice = any(each.practice for each in documents)
         return Script((opening, *once, *repeats, summary, link(_CLOSING)), practice=is_practice)
@@ -112,6 +108,11 @@ def _item(notice: Notice, now: datetime, repertoire: Repertoire) -> Item:
     sentences = (*map(sentence, others), sentence(last, last=True))
     reminder = sentence(wording.details_headings(notice)[1])
     return Item(sentences, 2, reminder=reminder, optional=True, part=notice.id or last)
+
+
+def _repeat(item: Item, again: Sentence, number: int) -> Item:
+    marked = (replace(s, marks=(*s.marks, ("repeat", True))) for s in (again, *item.sentences))
+    return replace(item, sentences=tuple(marked), importance=1, part=f"{item.part} {number}")
 
 
 KIND = Notices()

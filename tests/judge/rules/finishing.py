@@ -2,6 +2,7 @@
 
 from tests.judge import limits, wording
 from tests.judge.record import Trouble
+from tests.judge.rules.notices import has_ended
 from tests.judge.spans import touches
 from tests.judge.standing import ENDING_RANK, rank_of
 from tests.judge.telegrams import EARTHQUAKE, FEEDS, OBSERVED, TOLD_ONCE, TSUNAMI, type_of
@@ -32,6 +33,8 @@ def was_stopped(case, passage):
 
 
 def _is_about(passage, telegram):
+    if passage.is_notice:
+        return False
     type = type_of(passage.kind)
     if telegram.event in TOLD_ONCE or telegram.family == OBSERVED:
         return telegram.event in passage.kind if telegram.event else type == "VTSE41"
@@ -40,6 +43,8 @@ def _is_about(passage, telegram):
 
 def _is_overtaken(case, passage, start, end):
     """An update made the words false, or the hazard graver."""
+    if passage.is_notice:
+        return has_ended(case, passage, start, end)
     type = type_of(passage.kind)
     if name := next((each for each in TOLD_ONCE if each in passage.kind), None):
         endings = (t for t in case.reception.wanted if t.event == name and t.is_ending)

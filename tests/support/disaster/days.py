@@ -10,7 +10,7 @@ from tests.judge.case import JST
 from tests.judge.record import Fault, Publication, Record, Trouble
 from tests.judge.spans import touches
 from tests.judge.telegrams import EARTHQUAKE, TSUNAMI, WEATHER
-from tests.support.disaster import hazards, other_hazards, telegrams
+from tests.support.disaster import hazards, notices, other_hazards, telegrams
 from tests.support.disaster.places import AICHI, IWATE, Setup, any_setup
 
 MINUTE, HOUR, DAY = 60, 3600, 86400
@@ -27,6 +27,7 @@ class Day:
     record: Record  # with the publications and faults; running the day adds the rest
     slots: list = field(default_factory=list)  # each a time, a programme and a length
     operator: list = field(default_factory=list)  # each a time, and what is done then
+    sendings: list = field(default_factory=list)  # of the town hall
     busy: list = field(default_factory=list)  # the spans in which the status is often looked at
 
 
@@ -61,7 +62,22 @@ def generate(seed, minutes=(25, 50), leaps=LEAPS, on_the_hour=False):
             if deed != "announce" and random.random() < 0.6:
                 day.operator.append((at + random.uniform(20, 400), "undismiss"))
     _other_hazards(Random(f"other hazards {seed}"), day, issues)
+    _notices(Random(f"notices {seed}"), day)
     return day
+
+
+def _notices(random, day):
+    day.sendings = list(notices.sendings(random, day))
+    if any(each.line >= 10 for each in day.sendings):
+        first, last = day.busy[0]
+        for at in range(first + 6 * MINUTE, last - 3 * MINUTE, 4 * MINUTE):
+            if _is_free(day, at):
+                day.slots.append((at, "notices", 60))
+
+
+def _is_free(day, at):
+    """A slot comes every day, so two must not share a time of day."""
+    return all(200 < (at - other) % DAY < DAY - 200 for other, _, _ in day.slots)
 
 
 def _other_hazards(random, day, issues):
@@ -184,9 +200,7 @@ def _slots(random, day):
     record = day.record
     for first, last in day.busy:
         for at in range(first + 3 * MINUTE, last - 3 * MINUTE, 5 * MINUTE):
-            # A slot comes every day, so two must not share a time of day.
-            is_free = all(200 < (at - other) % DAY < DAY - 200 for other, _, _ in day.slots)
-            if is_free and random.random() < 0.2:
+            if _is_free(day, at) and random.random() < 0.2:
                 programme = random.choice(("forecast", "warnings", "warnings"))
                 day.slots.append((at, programme, random.choice((60, 90, 150))))
     if any(programme == "forecast" for _, programme, _ in day.slots):

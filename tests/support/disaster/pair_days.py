@@ -139,7 +139,7 @@ class _PairRun(Run):
                 pair.tenures.append(Tenure(etcd.holders[etcd.active], now, inf))
             self._lease = etcd.active
         for revision, raw in etcd.telegrams.values():
-            if revision > self._revision:
+            if revision > self._revision and raw in self._names:
                 pair.in_etcd.setdefault(self._names[raw], now)
         self._revision = etcd.revision
 

@@ -6,6 +6,7 @@ from unittest.mock import patch
 from broadcastd.alerts import policy
 from broadcastd.alerts.model import NEWS_SECONDS
 from broadcastd.daemon.break_in.commands import BreakInCommands
+from broadcastd.daemon.notices.keeper import NoticeKeeper
 from broadcastd.daemon.scheduling.hooks import Hooks
 from broadcastd.daemon.standby.role import RoleKeeper
 from broadcastd.daemon.standby.sharing import SharedDocuments
@@ -50,8 +51,11 @@ _REMOVALS = {
     10: (subscription, "alerts_in", _all_or_nothing),
     12: (BreakInCommands, "_named", lambda commands, _: commands._next_to_dismiss()),
 }
-
-
+_REMOVALS_OF_NOTICES = {
+    "orders": (NoticeKeeper, "alerts", lambda _: ()),
+    "ending": (NoticeKeeper, "end", lambda keeper, id, via: keeper.find(id)),
+    "storing": (NoticeKeeper, "_save", lambda _: None),
+}
 _REMOVALS_IN_A_PAIR = {
     "sharing": (SharedDocuments, "unshared", lambda _: {}),
     "passing on": (RoleKeeper, "_pass_on_if_deaf", lambda _: None),
@@ -61,5 +65,5 @@ _REMOVALS_IN_A_PAIR = {
 
 
 def without(part):
-    """A rule's number, or the name of something that a pair does."""
-    return patch.object(*(_REMOVALS | _REMOVALS_IN_A_PAIR)[part])
+    """A rule's number, or the name of something that notices or a pair need."""
+    return patch.object(*(_REMOVALS | _REMOVALS_OF_NOTICES | _REMOVALS_IN_A_PAIR)[part])

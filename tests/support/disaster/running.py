@@ -58,6 +58,7 @@ class Run:
         self._studios = self._open(folder, start.isoformat())
         self._exception = ExitStack()
         self._dismissed, self._announced = [], 0
+        self._latest_notices = {}  # the id in each line of corrections
 
     def through(self):
         """The result is what the daemon logged with a traceback, other than the made-up faults."""
@@ -114,6 +115,8 @@ class Run:
             yield fault.end, partial(self._befall, fault, False)
         for at, deed in self._day.operator:
             yield at, partial(self._operate, deed)
+        for sending in self._day.sendings:
+            yield sending.at, partial(self._send, sending)
         at = self._record.start
         while at < self._record.end:
             is_busy = any(first - 600 <= at < last for first, last in self._day.busy)
@@ -170,6 +173,19 @@ class Run:
                 self._command("dismiss", id=id)
                 self._after(0.2)
 
+    def _send(self, sending):
+        id = self._latest_notices.get(sending.line)
+        if sending.fields is None:
+            if id:
+                self._command("end-notice", id=id)
+        elif id or "解除" not in sending.fields["text"]:
+            for _ in range(sending.times):
+                reply = self._command(
+                    "notice", **sending.fields, **({"replaces": id} if id else {})
+                )
+                if reply and reply["ok"]:
+                    self._latest_notices[sending.line] = reply["notice"]["id"]
+
     def _target(self):
         """The warning that is on air, or else one from the list."""
         status = self._studio.status
@@ -185,10 +201,11 @@ class Run:
 
     def _command(self, name, **values):
         if not (studio := self._studio):
-            return
-        before = studio.status
-        is_accepted = studio.ask(name, **values)["ok"]
+            return None
+        before, at = studio.status, self._now()
+        reply = studio.ask(name, **values)
         request = {"command": name} | values
-        command = Command(self._now(), request, is_accepted, before, studio.status)
+        command = Command(at, request, reply["ok"], before, studio.status, reply)
         self._record.commands.append(command)
         self._tick_finely(True)
+        return reply
