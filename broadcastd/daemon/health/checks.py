@@ -37,12 +37,14 @@ from broadcastd.playout.player.process import probe
 from broadcastd.playout.settings import Output
 from broadcastd.programmes import (
     DEFAULT_PROGRAMME,
+    NOTICE_KIND,
     PROGRAMMES,
     TELEGRAM_KIND,
     bulletin_feed,
     kind_for,
     kind_named,
     subscribe,
+    towns_among,
 )
 from broadcastd.programmes.kind import Occasion
 from broadcastd.sources.disk import DaemonThreads
@@ -73,6 +75,7 @@ def findings(settings: Settings, now: datetime) -> Iterator[Finding]:
         ),
         **({"jma": _telegrams} if settings.jma else {}),
         **({"break-in": _break_in} if settings.jma or has_only_folders(settings) else {}),
+        **({"notices": _notices} if settings.notices else {}),
         "voice": _voice,
         "fill": _fill,
         "device": _device,
@@ -198,6 +201,26 @@ def _break_in(settings: Settings, _: datetime) -> str:
     if gaps := subscription.gaps():
         raise CheckWarning(joined(" ", [found, *gaps]))
     return found
+
+
+def _notices(settings: Settings, _: datetime) -> str:
+    assert settings.notices
+    folder, towns = settings.notices.folder, towns_among(settings.areas)
+    if folder and not (folder.is_dir() and os.access(folder, os.R_OK | os.X_OK)):
+        raise BroadcastError(
+            msg("{folder} is no folder that can be read. Check notices.folder.", folder=folder)
+        )
+    if not (issuer := settings.notices.issuer or (towns[0] if len(towns) == 1 else None)):
+        raise CheckWarning(
+            msg("An order that names no issuer will be refused. Set notices.issuer.")
+        )
+    if folder and not os.access(folder, os.W_OK):
+        raise CheckWarning(
+            msg("{folder} cannot be written, so only an alarm tells of a refusal.", folder=folder)
+        )
+    if NOTICE_KIND not in (slot.programme for slot in settings.slots):
+        raise CheckWarning(msg("No slot has the programme notices, so only orders will air."))
+    return msg("Notices are issued by {issuer}, unless they say otherwise.", issuer=issuer)
 
 
 def _voice(settings: Settings, now: datetime) -> str:

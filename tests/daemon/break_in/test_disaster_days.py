@@ -42,6 +42,15 @@ def test_the_judge_finds_a_rule_broken_when_its_code_is_taken_out(rule, seed, tm
 
 
 @pytest.mark.parametrize(
+    ("part", "seed", "rule"), [("orders", 1, 1), ("ending", 7, 7), ("storing", 1, 1)]
+)
+def test_the_judge_finds_it_when_a_part_of_notices_is_taken_out(part, seed, rule, tmp_path):
+    with without(part):
+        run(day := generate(seed), tmp_path)
+    assert rule in {each.rule for each in judge(day.record).findings if "番街" in each.sentence}
+
+
+@pytest.mark.parametrize(
     ("series", "town", "intensity"),
     [
         ("2011-03-11", "宮古市", "5-"),

@@ -5,6 +5,8 @@ import time
 
 import pytest
 
+from broadcastd.config.settings import load_settings
+from broadcastd.daemon.health.checks import findings
 from tests.support.notices import LIFTING, ORDER, slots, states, station, times_of
 
 FILE = f"警戒レベル：4\n繰り返し：1分\n{ORDER}\n"
@@ -136,3 +138,20 @@ def test_an_order_from_a_power_cut_airs_but_not_one_from_before_the_folder_was_r
     save(studio, FILE.replace("田老", "津軽石"), "新.txt", wait=0)
     studio.clock.origin += 3 * 86400
     assert calls(studio.start().after(30)) == 1 and times_of(studio, "津軽石に")
+
+
+@pytest.mark.parametrize(
+    ("settings", "result", "words"),
+    [
+        ('notices.folder = "absent"', "failed", "notices.folder"),
+        ('notices.folder = "."', "warning", "notices.issuer"),
+        ('notices.issuer = "宮古市"', "warning", "only orders"),
+        (f'notices.issuer = "宮古市"\n{slots(60, "18:00")}', "ok", "宮古市"),
+    ],
+)
+def test_check(studio, settings, result, words):
+    studio.head = ""
+    studio.configure(settings)
+    found = findings(load_settings(studio.config), studio.clock.local())
+    finding = next(each for each in found if each.name == "notices")
+    assert finding.result == result and words in finding.message
