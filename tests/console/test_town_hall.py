@@ -96,9 +96,14 @@ def test_an_order_is_sent_corrected_and_lifted(station, page):
 
     write(page, "lifting")
     assert text_of(page) == "一丁目、吉佐美に発令していた避難指示を、解除しました。"
+    page.fill("#desk-text", "吉佐美の避難指示を解除しました。一丁目は、避難を続けてください。")
+    review(page)
+    expect(page.locator("#desk-warnings")).to_contain_text("繰り返し放送されます")
+    page.click("#desk-back")
+    page.fill("#desk-text", "先ほどの避難指示は誤りでした。取り消します。")  # as in the guide
     send(page)
     assert [(each["lifts"], each["replaces"]) for each in station.live()] == [(True, second["id"])]
-    eventually(lambda: any("解除" in each["text"] for each in logged(station, "sentence", began)))
+    eventually(lambda: any("誤り" in each["text"] for each in logged(station, "sentence", began)))
 
 
 @pytest.mark.parametrize("model", ["level3", "level4", "level5"])

@@ -70,10 +70,12 @@ export function noticeReview({ onBack, onSent }) {
 
   /** The daemon's view counts: a correction whose words lift the order is a lifting. */
   function showChecked(facts) {
+    const surprise = shown.facts.lifts !== facts.lifts && (facts.lifts ? "readsAsLifting" : "readsAsOrder");
     shown.facts = facts;
     draw();
     script.replaceChildren(...[...facts.call, ...facts.details].map((sentence) => element("p", {}, sentence)));
     warnings.replaceChildren(...facts.warnings.map(caution));
+    if (surprise) warnings.prepend(words("p", surprise, { className: "desk-problem" }));
   }
 
   function refuse(error) {
