@@ -27,13 +27,21 @@ def command(as_json: bool) -> None:
     settings, found = current_settings(), []
     for name in SettingsEditor(config_path(), settings.state_dir).overlaid():
         file = settings.state_dir / overlay.FILE
-        warn(
-            msg(
-                "[[{name}]] was edited in the console, and is now read from {file}.",
-                name=name,
-                file=file,
+        if name == "break_in":
+            warn(
+                msg(
+                    "The monthly test was edited in the console, and is now read from {file}.",
+                    file=file,
+                )
             )
-        )
+        else:
+            warn(
+                msg(
+                    "[[{name}]] was edited in the console, and is now read from {file}.",
+                    name=name,
+                    file=file,
+                )
+            )
     for finding in findings(settings, datetime.now(settings.zone)):
         found.append(finding)
         if not as_json:

@@ -33,7 +33,7 @@ _HEADING = """\
 # After a change: `broadcastd check`, then `broadcastd ctl reload`, each with --config.
 
 """
-_SLOT = re.compile(r"(?P<start>[0-9:]+)(\+(?P<seconds>[0-9]{1,6}))?(=(?P<programme>[\w-]+))?")
+_SLOT = re.compile(r"(?P<start>[0-9:*]+)(\+(?P<seconds>[0-9]{1,6}))?(=(?P<programme>[\w-]+))?")
 
 
 @dataclass(frozen=True)

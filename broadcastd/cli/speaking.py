@@ -154,7 +154,7 @@ def _time_of_broadcast(day: datetime | None, settings: Settings) -> datetime:
     """Now; or on the given day, at the station's first slot."""
     if day is None:
         return datetime.now(settings.zone)
-    start = min((slot.start for slot in settings.slots), default=_USUAL_SLOT)
+    start = min((slot.starts[0] for slot in settings.slots), default=_USUAL_SLOT)
     return datetime.combine(day.date(), start, settings.zone)
 
 

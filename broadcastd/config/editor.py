@@ -1,4 +1,4 @@
-"""Changes one entry of [[slots]] or [[readings]]: checked, atomic, undoable, comments kept."""
+"""Changes a slot, a reading or the monthly test: checked, atomic, undoable, comments kept."""
 
 import errno
 import hashlib
@@ -8,7 +8,7 @@ import tomllib
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self, get_args
 
 import tomlkit
 from pydantic import (
@@ -19,14 +19,16 @@ from pydantic import (
     StrictInt,
     StrictStr,
     ValidationError,
+    model_validator,
 )
 from tomlkit.exceptions import TOMLKitError
-from tomlkit.items import Array
+from tomlkit.items import Array, Comment, Table, Whitespace
 
 from broadcastd.config import overlay
-from broadcastd.config.overlay import EditableList
+from broadcastd.config.overlay import Editable
 from broadcastd.config.paths import read_toml
 from broadcastd.config.settings import Settings, load_settings
+from broadcastd.config.times import calendar_date
 from broadcastd.config.values import Section, explain
 from broadcastd.errors import BroadcastError
 from broadcastd.files import read_text, replacing
@@ -36,31 +38,69 @@ HISTORY_FILE = "edit-history.json"
 MAX_UNDO = 50
 _REMOVED = "this table is being removed"
 
-Entry = dict[str, StrictStr | StrictInt | StrictFloat | list[StrictStr]]
+_DATE_KEYS = ("from", "until")
+
+Entry = dict[str, Any]
+Changes = dict[str, StrictStr | StrictInt | StrictFloat | list[StrictStr] | None]
+Index = Annotated[int, Field(ge=0, strict=True)]
 
 
 class Edit(Section):
-    """With no index it adds an entry, and with no entry it removes one."""
+    """With no index it adds an entry, and with no entry it removes one.
 
-    name: EditableList
-    index: Annotated[int, Field(ge=0, strict=True)] | None = None
-    entry: Entry | None = None  # keys that it leaves out stay as they are
+    [break_in] is one table and not a list, so an edit of it has no index.
+    """
 
-    def applied_to(self, entries: list[Entry]) -> list[Entry]:
+    name: Editable
+    index: Index | None = None
+    copy_of: Index | None = None  # the entry that an added one starts from
+    entry: Changes | None = None  # keys that it leaves out stay as they are, and None removes one
+
+    @model_validator(mode="after")
+    def _allowed(self) -> Self:
+        if self.name == "break_in" and not set(self.entry or [""]) <= set(overlay.TEST_KEYS):
+            raise ValueError(msg("of [break_in], only test_day and test_time can be edited here"))
+        return self
+
+    def applied_to(self, document: dict[str, Any]) -> Any:
+        """The list or table of this name, as the edit leaves it."""
+        if self.name == "break_in":
+            table = document.get(self.name)
+            return self._changed(table if isinstance(table, dict) else {})
+        entries = document.get(self.name, [])
+        _, after = self.before_and_after(document)
+        at = len(entries) if self.index is None else self.index
+        return [*entries[:at], *([] if after is None else [after]), *entries[at + 1 :]]
+
+    def before_and_after(self, document: dict[str, Any]) -> tuple[Entry | None, Entry | None]:
+        part = overlay.editable_part(document, self.name)
+        if self.name == "break_in":
+            return part, self._changed(part)
         if self.index is None and self.entry is not None:
-            return [*entries, self.entry]
-        if self.index is None or self.index >= len(entries):
+            original = {} if self.copy_of is None else self._entry_at(self.copy_of, part)
+            return None, self._changed(original)
+        before = self._entry_at(self.index, part)
+        return before, None if self.entry is None else self._changed(before)
+
+    def _entry_at(self, index: int | None, entries: list[Entry]) -> Entry:
+        if index is None or index >= len(entries):
             raise BroadcastError(
                 msg("[[{name}]] has no such entry. Load the page again.", name=self.name)
             )
-        changed = [] if self.entry is None else [entries[self.index] | self.entry]
-        return [*entries[: self.index], *changed, *entries[self.index + 1 :]]
+        return entries[index]
+
+    def _changed(self, entry: Entry) -> Entry:
+        changes: Entry = dict(self.entry or {})
+        for key in changes.keys() & _DATE_KEYS:
+            with suppress(ValueError):  # the settings' own check says what is wrong
+                changes[key] = calendar_date(changes[key])  # JSON has no dates, and TOML has
+        return {key: value for key, value in (entry | changes).items() if value is not None}
 
 
 class SavedEdit(BaseModel):
     model_config = ConfigDict(ser_json_bytes="base64", val_json_bytes="base64")
 
-    name: EditableList
+    name: Editable
     before: dict[str, Any] | None
     after: dict[str, Any] | None
     file: Path
@@ -86,14 +126,14 @@ class SettingsEditor:
     def revision(self) -> str:
         """Changes whenever an editable list does, so that a page can tell that it is stale."""
         document = self._document()
-        return overlay.fingerprint(document, "slots") + overlay.fingerprint(document, "readings")
+        return "".join(overlay.fingerprint(document, name) for name in get_args(Editable))
 
     def overlaid(self) -> list[str]:
         """The lists that come from the state folder, and not from the settings file."""
         return list(self._overlay())
 
-    def entries_after(self, edit: Edit) -> list[Entry]:
-        return edit.applied_to(self._document().get(edit.name, []))
+    def entries_after(self, edit: Edit) -> Any:
+        return edit.applied_to(self._document())
 
     def check(self, edit: Edit) -> None:
         document = self._document() | {edit.name: self.entries_after(edit)}
@@ -149,16 +189,17 @@ class SettingsEditor:
         lists = self._overlay() | {edit.name: self.entries_after(edit)}
         base = self._file_document()
         based_on = {f"{name}_based_on": overlay.fingerprint(base, name) for name in lists}
-        return overlay.HEADING + tomlkit.dumps(based_on | lists)
+        parts = {name: overlay.editable_part(lists, name) for name in lists}
+        return overlay.HEADING + tomlkit.dumps(based_on | parts)
 
     def _write(self, edit: Edit, file: Path, text: str) -> SavedEdit:
-        entries, expected = self._document().get(edit.name, []), self.entries_after(edit)
+        before, after = edit.before_and_after(self._document())
         old = _content(file)
         content = (text.replace("\n", "\r\n") if old and b"\r\n" in old else text).encode()
         saved = SavedEdit(
             name=edit.name,
-            before=None if edit.index is None else entries[edit.index],
-            after=edit.entry and expected[-1 if edit.index is None else edit.index],
+            before=before,
+            after=after,
             file=file.absolute(),
             content_before=old,
             digest_after=_digest(content),
@@ -188,11 +229,15 @@ class SettingsEditor:
 def _edited(text: str, edit: Edit) -> str:
     """The result is read back by the daemon's own parser, and must differ by the edit alone."""
     expected = tomllib.loads(text)
-    expected[edit.name] = edit.applied_to(expected.get(edit.name, []))
+    expected[edit.name] = edit.applied_to(expected)
     with suppress(TOMLKitError, tomllib.TOMLDecodeError):
         edited = _rewritten(text, edit)
-        if {edit.name: []} | tomllib.loads(edited) == expected:
+        if {edit.name: {} if edit.name == "break_in" else []} | tomllib.loads(edited) == expected:
             return edited
+    if edit.name == "break_in":
+        raise BroadcastError(
+            msg("[break_in] is written in a way that cannot be edited safely. Edit it by hand.")
+        )
     raise BroadcastError(
         msg(
             "[[{name}]] is written in a way that cannot be edited safely. Edit the file by hand.",
@@ -204,14 +249,17 @@ def _edited(text: str, edit: Edit) -> str:
 def _rewritten(text: str, edit: Edit) -> str:
     document = tomlkit.parse(text)
     entries: Any = document.get(edit.name)
+    before, after = edit.before_and_after(tomllib.loads(text))
     is_inline = isinstance(entries, Array)  # slots = [{start = "16:00"}]
-    if edit.index is None and not is_inline:
-        return f"{text.rstrip()}\n\n{tomlkit.dumps({edit.name: [edit.entry]})}"
-    if edit.index is None:
-        entries.append(edit.entry)
-    elif edit.entry is not None:
-        table = entries[edit.index]
-        table.update({key: value for key, value in edit.entry.items() if table.get(key) != value})
+    if edit.name == "break_in" and entries is None:
+        return f"{text.rstrip()}\n\n{tomlkit.dumps({edit.name: after})}"
+    if before is not None and after is not None:
+        _change(entries if edit.name == "break_in" else entries[edit.index], before, after)
+    elif after is not None and is_inline:
+        entries.append(_inline(after))
+    elif after is not None:
+        added = {key: _inline(value) for key, value in after.items()}
+        return f"{text.rstrip()}\n\n[[{edit.name}]]\n{tomlkit.dumps(added)}"
     elif is_inline:
         del entries[edit.index]
     else:
@@ -222,6 +270,25 @@ def _rewritten(text: str, edit: Edit) -> str:
         table.comment(_REMOVED)
     lines = document.as_string().splitlines(keepends=True)
     return "".join(line for line in lines if not line.rstrip().endswith(f"# {_REMOVED}"))
+
+
+def _change(table: Any, before: Entry, after: Entry) -> None:
+    # Comments at a table's end are about the next table, so new keys go above them.
+    body, tail = table.value.body if isinstance(table, Table) else [], []
+    while body and isinstance(body[-1][1], Comment | Whitespace):
+        tail.append(body.pop())
+    table.update({key: value for key, value in after.items() if before.get(key) != value})
+    for key in before.keys() - after.keys():
+        del table[key]
+    body.extend(reversed(tail))
+
+
+def _inline(value: Any) -> Any:
+    if not isinstance(value, dict):
+        return value
+    table = tomlkit.inline_table()
+    table.update({key: _inline(inner) for key, inner in value.items()})
+    return table
 
 
 def _is_writable(path: Path) -> bool:

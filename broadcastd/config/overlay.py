@@ -1,7 +1,8 @@
 """Edits that the settings file could not take, as under systemd, where /etc is read-only.
 
 They are kept in the state folder, and each list there stands in for the file's own. It does so
-only while the file's list is as it was at the edit, so whoever edited last wins.
+only while the file's list is as it was at the edit, so whoever edited last wins. Of
+[break_in], only the keys of the monthly test are kept here, in the same way.
 """
 
 import hashlib
@@ -23,7 +24,8 @@ HEADING = f"""\
 version = {VERSION}
 """
 
-EditableList = Literal["slots", "readings"]
+Editable = Literal["slots", "readings", "break_in"]
+TEST_KEYS = ("test_day", "test_time")
 
 
 @cache
@@ -32,9 +34,16 @@ def warn(message: str) -> None:
     logging.getLogger("settings").warning(message)
 
 
+def editable_part(document: dict[str, Any], name: str) -> Any:
+    if name != "break_in":
+        return document.get(name, [])
+    table = document.get(name)
+    return {key: table[key] for key in TEST_KEYS if isinstance(table, dict) and key in table}
+
+
 def fingerprint(document: dict[str, Any], name: str) -> str:
     """Of the values alone: a new comment in the settings file changes nothing."""
-    return hashlib.sha256(repr(document.get(name, [])).encode()).hexdigest()[:16]
+    return hashlib.sha256(repr(editable_part(document, name)).encode()).hexdigest()[:16]
 
 
 def lists_in_force(state_dir: Path, document: dict[str, Any]) -> dict[str, Any]:
@@ -56,9 +65,17 @@ def lists_in_force(state_dir: Path, document: dict[str, Any]) -> dict[str, Any]:
             )
         )
     lists = {}
-    for name in get_args(EditableList):
+    for name in get_args(Editable):
         if (based_on := overlay.get(f"{name}_based_on")) == fingerprint(document, name):
-            lists[name] = overlay.get(name, [])
+            lists[name] = editable_part(overlay, name)
+        elif based_on and name == "break_in":
+            warn(
+                msg(
+                    "The monthly test has been changed in the settings file, so the console's "
+                    "earlier edit to it is not used. It is still in {path}.",
+                    path=path,
+                )
+            )
         elif based_on:
             warn(
                 msg(
@@ -68,4 +85,6 @@ def lists_in_force(state_dir: Path, document: dict[str, Any]) -> dict[str, Any]:
                     path=path,
                 )
             )
+    if "break_in" in lists and isinstance(table := document.get("break_in"), dict):
+        lists["break_in"] |= {key: table[key] for key in table if key not in TEST_KEYS}
     return lists

@@ -1,16 +1,23 @@
 """Every setting of a station, with its default and its limits."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from datetime import time, timedelta
 from pathlib import Path
 from socket import gethostname
-from typing import Annotated, Any, Literal, NamedTuple, Self
+from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo
 
 from pydantic import Field, ValidationError, ValidationInfo, field_validator, model_validator
 
 from broadcastd.config import overlay, paths
 from broadcastd.config.outputs import OutputSettings, OutputType
+from broadcastd.config.slots import DEFAULT_DURATION as DEFAULT_DURATION
+from broadcastd.config.slots import LONGEST_SLOT as LONGEST_SLOT
+from broadcastd.config.slots import Duration as Duration
+from broadcastd.config.slots import SlotSettings as SlotSettings
+from broadcastd.config.slots import clashes as clashes
+from broadcastd.config.times import DAYS as DAYS
+from broadcastd.config.times import DayOfMonth
 from broadcastd.config.values import (
     Address,
     Area,
@@ -33,16 +40,11 @@ from broadcastd.japanese.corrections import Correction
 from broadcastd.messages import clause, msg
 from broadcastd.outputs.leader import NO_CARD
 from broadcastd.playout.settings import Output, PacingSettings
-from broadcastd.programmes import DEFAULT_PROGRAMME, KINDS, PROGRAMMES, TELEGRAM_KIND, subscribe
+from broadcastd.programmes import DEFAULT_PROGRAMME, KINDS, TELEGRAM_KIND, subscribe
 
-Day = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
-DAYS: tuple[Day, ...] = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
-LONGEST_SLOT = 6 * 3600
-DEFAULT_DURATION = 1200.0
 _DAY_SECONDS = 24 * 3600
 
 Seconds = Annotated[Number, Field(gt=0, le=_DAY_SECONDS)]
-Duration = Annotated[Number, Field(ge=1, le=LONGEST_SLOT)]
 
 
 class FeedSettings(Section):
@@ -83,7 +85,7 @@ class BreakInSettings(Section):
     urgent_repeat_minutes: Number = Field(default=1, gt=0, le=24 * 60)  # of a call to flee
     leave_out: tuple[Literal["river", "volcano", "tornado", "flash", "megaquake"], ...] = ()
     chime: LocalPath | None = None
-    test_day: int | None = Field(default=None, ge=1, le=28, strict=True)  # of each month
+    test_day: DayOfMonth | None = None
     test_time: TimeOfDay = time(12)
 
 
@@ -201,22 +203,6 @@ class StandbySettings(Section):
         return self
 
 
-class SlotSettings(Section):
-    start: TimeOfDay
-    duration: Duration = DEFAULT_DURATION
-    days: tuple[Day, ...] = Field(default=DAYS, min_length=1)
-    programme: str = Field(default=DEFAULT_PROGRAMME, repr=False)
-
-    @field_validator("programme")
-    @classmethod
-    def _known(cls, programme: str) -> str:
-        if programme not in PROGRAMMES:
-            raise ValueError(
-                msg("it should be one of {programmes}", programmes=", ".join(PROGRAMMES))
-            )
-        return programme
-
-
 class Settings(Section):
     timezone: Zone = "Asia/Tokyo"
     state_dir: LocalPath = Field(default_factory=paths.default_state_dir)
@@ -325,46 +311,11 @@ class Settings(Section):
     @classmethod
     def _apart(cls, slots: tuple[SlotSettings, ...]) -> tuple[SlotSettings, ...]:
         if clash := next(clashes(slots), None):
-            raise ValueError(
-                msg(
-                    "the slot at {start} on {day} overlaps the one at {other_start}; move or "
-                    "shorten one of them",
-                    start=slots[clash.first].start,
-                    day=clash.day,
-                    other_start=slots[clash.second].start,
-                )
-            )
+            raise ValueError(clash.refusal())
         return slots
 
 
 CurrentSettings = Callable[[], Settings]  # a reload replaces them, so no part keeps a copy
-
-
-class Clash(NamedTuple):
-    """A slot that is still on air when another starts. Each is an index and a day."""
-
-    first: int
-    day: Day
-    second: int
-    second_day: Day
-
-
-def clashes(slots: Sequence[SlotSettings]) -> Iterator[Clash]:
-    week = sorted(
-        (DAYS.index(day) * _DAY_SECONDS + _since_midnight(slot.start), index, day)
-        for index, slot in enumerate(slots)
-        for day in set(slot.days)
-    )
-    fortnight = week + [(start + 7 * _DAY_SECONDS, index, day) for start, index, day in week]
-    for position, (start, index, day) in enumerate(week):
-        following = position + 1
-        while fortnight[following][0] < start + slots[index].duration:
-            yield Clash(index, day, *fortnight[following][1:])
-            following += 1
-
-
-def _since_midnight(at: time) -> int:
-    return at.hour * 3600 + at.minute * 60 + at.second
 
 
 def load_settings(path: Path | None) -> Settings:

@@ -210,7 +210,7 @@ def known_keys(kind: Any, prefix: str = "") -> Iterator[str]:
     """Every dotted key below a section."""
     if isinstance(kind, type) and issubclass(kind, BaseModel):
         for name, field in kind.model_fields.items():
-            yield prefix + name
+            yield prefix + (field.alias or name)
             yield from known_keys(field.annotation, f"{prefix}{name}.")
     elif isinstance(kind, type) and is_dataclass(kind):
         yield from (prefix + each.name for each in fields(kind))

@@ -1,4 +1,4 @@
-"""Editing the schedule and the readings from the page. A saved edit is in force at once."""
+"""Editing the schedule, the monthly test and the readings. A saved edit is in force at once."""
 
 import asyncio
 from collections.abc import Callable
@@ -12,7 +12,7 @@ from pydantic import ValidationError
 
 from broadcastd.config import overlay
 from broadcastd.config.editor import Edit, SavedEdit, SettingsEditor
-from broadcastd.config.settings import SlotSettings, clashes
+from broadcastd.config.slots import Clash, SlotSettings, clashes
 from broadcastd.config.values import explain
 from broadcastd.console.api import JsonReply, read_object
 from broadcastd.daemon.control.server import CommandHandler
@@ -84,7 +84,11 @@ class EditRoutes:
             "revision": self._editor.revision(),
             "timezone": settings.timezone,
             "programmes": list(PROGRAMMES),
-            "slots": [dict(slot) | {"start": slot.start.isoformat()} for slot in settings.slots],
+            "slots": [slot.model_dump(mode="json", by_alias=True) for slot in settings.slots],
+            "break_in": {
+                "test_day": settings.break_in.test_day,
+                "test_time": settings.break_in.test_time.isoformat(),
+            },
             "readings": [asdict(each) for each in settings.readings],
             "overlay": {name: str(self._editor.state_dir / overlay.FILE) for name in kept_aside},
             "undo": last and last.model_dump(mode="json", include={"name", "before", "after"}),
@@ -97,7 +101,12 @@ class EditRoutes:
             slots = [SlotSettings.model_validate(each) for each in self._editor.entries_after(edit)]
         except ValidationError:
             return []  # the whole check says what is wrong
-        return [each._asdict() for each in islice(clashes(slots), MAX_CLASHES)]
+        return [_as_json(each) for each in islice(clashes(slots), MAX_CLASHES)]
+
+
+def _as_json(clash: Clash) -> Json:
+    times = {"start": str(clash.start), "second_start": str(clash.second_start)}
+    return clash._asdict() | times | {"on": clash.on and str(clash.on)}
 
 
 async def in_thread(work: Callable[[], T]) -> T:

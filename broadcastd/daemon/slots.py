@@ -3,6 +3,9 @@
 The scheduler asks what is due now, and does not wait for a timer to fire. A late start, a stepped
 clock and a repeated hour are then all the ordinary case.
 
+The times come from APScheduler's cron triggers. They are given the station's wall clock as if it
+were UTC, where no hour is skipped or repeated, so that these rules hold and not the library's.
+
 On a day when the clocks change:
 
 - A start that comes twice airs the first time.
@@ -13,13 +16,15 @@ On a day when the clocks change:
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from datetime import date, datetime, time, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 from functools import lru_cache
 from itertools import pairwise
 from operator import attrgetter
 from zoneinfo import ZoneInfo
 
-from broadcastd.config.settings import DAYS, SlotSettings
+from apscheduler.triggers.cron import CronTrigger
+
+from broadcastd.config.slots import SlotSettings
 from broadcastd.programmes import DEFAULT_PROGRAMME
 
 _DAY = timedelta(days=1)
@@ -49,17 +54,57 @@ def slot_id(local: datetime) -> str:
     return f"{local:%Y%m%d-%H%M%S}"
 
 
+@lru_cache(maxsize=4)
+def next_day_of_month(day: int | str, earliest: date) -> date:
+    """The first date from `earliest` on that is, for example, a 15th or a "1st wed"."""
+    found = _first_time(CronTrigger(day=day, timezone=UTC), _wall(earliest))
+    assert found  # the settings take only days that every month has
+    return found.date()
+
+
+def _trigger(rule: SlotSettings) -> CronTrigger:
+    return CronTrigger(
+        day_of_week=",".join(rule.days),
+        hour=",".join(map(str, rule.start_hours)),
+        minute=rule.start.minute,
+        second=rule.start.second,
+        start_date=rule.since,
+        end_date=rule.until and _wall(rule.until, time.max),  # a bare date would end at 00:00
+        timezone=UTC,
+    )
+
+
+def _wall(day: date, at: time = time.min) -> datetime:
+    return datetime.combine(day, at, UTC)
+
+
+def _first_time(trigger: CronTrigger, earliest: datetime) -> datetime | None:
+    found: datetime | None = trigger.get_next_fire_time(None, earliest)
+    return found
+
+
+def _times_on(day: date, rule: SlotSettings, trigger: CronTrigger) -> Iterator[time]:
+    earliest = _wall(day)
+    while (found := _first_time(trigger, earliest)) and found.date() == day:
+        yield found.time()
+        if found.hour == rule.start_hours[-1]:
+            return  # the search for tomorrow's first would double the cost
+        earliest = found + timedelta(seconds=1)
+
+
 class Schedule:
     def __init__(self, rules: Sequence[SlotSettings], zone: ZoneInfo) -> None:
-        self._rules, self._zone = rules, zone
+        self._rules, self._zone = [(rule, _trigger(rule)) for rule in rules], zone
+        self._first_day = lru_cache(maxsize=64)(self._find_first_day)
+        self._as_written = lru_cache(maxsize=16)(self._find_as_written)
         self.slots_on = lru_cache(maxsize=16)(self._slots_on)
 
     def slots_after(self, at: float) -> Iterator[Slot]:
-        """Every slot that ends after that time, in order, without end."""
-        day = datetime.fromtimestamp(at, self._zone).date() - _DAY
-        while self._rules:
+        """Every slot that ends after that time, in order, for as long as there are any."""
+        earliest = datetime.fromtimestamp(at, self._zone).date() - _DAY
+        while day := self._first_day(earliest):
             yield from (slot for slot in self.slots_on(day) if slot.ends_at > at)
-            day += _DAY
+            earliest = day + _DAY
 
     def changed_by_daylight_saving(self, today: date) -> Iterator[tuple[Slot, Slot | None]]:
         """In the coming year: each such slot as it is written, and as it will air, if it will."""
@@ -85,11 +130,18 @@ class Schedule:
         ids = {slot.id for slot in days[1]}
         return sorted((slot for slot in taken if slot.id in ids), key=by_start)
 
-    def _as_written(self, day: date) -> list[Slot]:
+    def _find_first_day(self, earliest: date) -> date | None:
+        """The first that has a slot. It may be years away, or never come."""
+        if self._as_written(earliest):
+            return earliest
+        times = (_first_time(trigger, _wall(earliest)) for _, trigger in self._rules)
+        return min((found.date() for found in times if found), default=None)
+
+    def _find_as_written(self, day: date) -> list[Slot]:
         slots = []
-        for rule in self._rules:
-            if DAYS[day.weekday()] in rule.days:
-                local = datetime.combine(day, rule.start, self._zone)
+        for rule, trigger in self._rules:
+            for at in _times_on(day, rule, trigger) if rule.is_in_force(day) else ():
+                local = datetime.combine(day, at, self._zone)
                 start = local.timestamp()
                 slots.append(
                     Slot(slot_id(local), start, start + rule.duration, True, rule.programme)

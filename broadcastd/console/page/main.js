@@ -6,6 +6,7 @@ import { follow, signIn } from "./daemon.js";
 import { byId, write } from "./dom.js";
 import { localised, say, switchLanguage, translatePage } from "./language.js";
 import { showStatus } from "./status.js";
+import { showMonthlyTest } from "./editing/monthly-test.js";
 import { showCorrections } from "./editing/readings.js";
 import { showToday, showWeek } from "./editing/schedule.js";
 import { refreshSettings, showLastEdit } from "./editing/settings.js";
@@ -69,7 +70,7 @@ for (const tab of tabs) {
 }
 byId("language").onclick = () => {
   switchLanguage();
-  for (const redraw of [showWeek, showCorrections, showLastEdit]) redraw();
+  for (const redraw of [showWeek, showMonthlyTest, showCorrections, showLastEdit]) redraw();
 };
 translatePage();
 showControls(null);

@@ -13,6 +13,7 @@ from broadcastd.config.settings import CurrentSettings
 from broadcastd.daemon.protocol import Refusal
 from broadcastd.daemon.scheduling.playback import Playback
 from broadcastd.daemon.scheduling.timetable import Timetable
+from broadcastd.daemon.slots import next_day_of_month
 from broadcastd.daemon.state import SavedState
 from broadcastd.errors import BroadcastError
 from broadcastd.messages import msg
@@ -138,7 +139,7 @@ class MonthlyTest:
     def alerts(self) -> Sequence[Alert]:
         """The test, for a while after its time has come. In an emergency it would confuse."""
         settings, now = self._settings().break_in, self._clock.local()
-        if now.day != settings.test_day:
+        if not settings.test_day or next_day_of_month(settings.test_day, now.date()) != now.date():
             return ()
         at = datetime.combine(now.date(), settings.test_time, now.tzinfo)
         is_time = 0 <= now.timestamp() - at.timestamp() < NEWS_SECONDS + TEST_SECONDS

@@ -100,15 +100,33 @@ def _next_slot(settings: Settings, now: datetime) -> datetime | None:
 
 
 def _schedule(settings: Settings, now: datetime) -> str:
+    expired = _expired(settings, now)
     if not (start := _next_slot(settings, now)):
-        raise CheckWarning(
-            msg("No slot is scheduled, so only `ctl play` goes on air. Add [[slots]].")
-        )
+        none = msg("No slot is scheduled, so only `ctl play` goes on air. Add [[slots]].")
+        raise CheckWarning(joined(" ", [none, *expired]))
     found = msg("The next slot is at {start}.", start=start.isoformat())
     changes = Schedule(settings.slots, settings.zone).changed_by_daylight_saving(now.date())
-    if warnings := [_daylight_saving(*change, settings.zone) for change in islice(changes, 4)]:
-        raise CheckWarning(joined(" ", [found, *warnings]))
+    moved = [_daylight_saving(*change, settings.zone) for change in islice(changes, 4)]
+    if expired or moved:
+        raise CheckWarning(joined(" ", [found, *expired, *moved]))
     return found
+
+
+def _expired(settings: Settings, now: datetime) -> list[str]:
+    """Of rules that have no slot left, which can be some days before their `until`."""
+    told: list[str] = [
+        msg(
+            "slots[{number}], at {start} until {until}, has expired. Remove it, or change until.",
+            number=number,
+            start=str(rule.start),
+            until=str(rule.until),
+        )
+        for number, rule in enumerate(settings.slots, 1)
+        if rule.until and not any(Schedule([rule], settings.zone).slots_after(now.timestamp()))
+    ]
+    if len(told) > 4:
+        return [*told[:3], msg("{count} more have expired.", count=len(told) - 3)]
+    return told
 
 
 def _daylight_saving(written: Slot, airing: Slot | None, zone: tzinfo) -> str:

@@ -106,7 +106,8 @@ class FollowedTelegrams(TelegramInbox):
             self._hold(parse_all(self.kind, new)[0])
 
     def alarms(self, now: float, slot_at: float) -> dict[Code, str | None]:
-        slots = self._settings().slots
+        day = datetime.fromtimestamp(slot_at, self._settings().zone).date()
+        slots = [slot for slot in self._settings().slots if slot.is_in_force(day)]
         own = dict.fromkeys(s.programme for s in slots if PROGRAMMES[s.programme] == self.kind.name)
         lacking = [programme for programme in own if not self.wanted(programme, slot_at)]
         advice = msg(

@@ -70,6 +70,10 @@ def describe(settings: Settings) -> Member:
         for key in keys if table else ():
             if getattr(table, key) == type(table).model_fields[key].default:
                 del shared[name][key]
+    # The same goes for a slot's later keys, whose default is None.
+    shared["slots"] = tuple(
+        {key: value for key, value in slot.items() if value is not None} for slot in shared["slots"]
+    )
     voice = ""
     path = settings.voice.path or default_voice_path(settings.voice.repertoire, settings.lean_voice)
     with suppress(OSError):  # the stand-in reads

@@ -40,10 +40,17 @@ function accept(reply) {
   return reply;
 }
 
+/** `day` is a day of the month, or a weekday such as "1st wed". */
+export function testDayInWords(day) {
+  const [week, weekday] = String(day).split(" ");
+  return weekday ? say(`test.${week}`) + say("testOnWeekday", say(`day.${weekday}`)) : say("testOnDate", day);
+}
+
 /** The bar below the schedule and the readings: the last edit, and where edits are kept. */
 export function showLastEdit() {
   const last = settings?.undo;
-  const describe = (entry) => entry && (entry.word ? `${entry.word} ${entry.reading}` : entry.start);
+  const nameOf = (entry) => (entry.word ? `${entry.word} ${entry.reading}` : entry.start);
+  const describe = (entry) => entry && (last.name === "break_in" ? say("monthlyTest") : nameOf(entry));
   const [before, after] = [last?.before, last?.after].map(describe);
   const change = !before ? say("added", after) : !after ? say("removed", before) : say("changed", before === after ? after : `${before} → ${after}`);
   write("last-edit", last ? change : "");
