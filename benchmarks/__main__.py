@@ -13,6 +13,7 @@ import sys
 USUAL = (
     "speed",
     "slots",
+    "schedule",
     "stretch",
     "ctl",
     "on_air",

@@ -254,7 +254,11 @@ def _rewritten(text: str, edit: Edit) -> str:
     if edit.name == "break_in" and entries is None:
         return f"{text.rstrip()}\n\n{tomlkit.dumps({edit.name: after})}"
     if before is not None and after is not None:
-        _change(entries if edit.name == "break_in" else entries[edit.index], before, after)
+        for key in dict.fromkeys([*after, *before]):
+            if before.get(key) != after.get(key):
+                # It is looked up each time, as tomlkit loses track of scattered dotted keys.
+                table: Any = document[edit.name]
+                _set(table if edit.name == "break_in" else table[edit.index], key, after.get(key))
     elif after is not None and is_inline:
         entries.append(_inline(after))
     elif after is not None:
@@ -272,14 +276,15 @@ def _rewritten(text: str, edit: Edit) -> str:
     return "".join(line for line in lines if not line.rstrip().endswith(f"# {_REMOVED}"))
 
 
-def _change(table: Any, before: Entry, after: Entry) -> None:
+def _set(table: Any, key: str, value: object) -> None:
     # Comments at a table's end are about the next table, so new keys go above them.
     body, tail = table.value.body if isinstance(table, Table) else [], []
     while body and isinstance(body[-1][1], Comment | Whitespace):
         tail.append(body.pop())
-    table.update({key: value for key, value in after.items() if before.get(key) != value})
-    for key in before.keys() - after.keys():
+    if value is None:
         del table[key]
+    else:
+        table[key] = value
     body.extend(reversed(tail))
 
 

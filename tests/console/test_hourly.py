@@ -31,7 +31,7 @@ def test_an_hourly_slot_is_added_with_dates_copied_and_made_daily(daemon, page):
     assert page.evaluate("document.documentElement.scrollWidth") == 360
     page.click("#slot-save")
     expect(page.locator("#last-edit")).to_have_text("Added *:55")
-    expect(page.locator("#slot-at-mon-0")).to_contain_text("7-19 h 2 min")
+    expect(page.locator("#slot-at-mon-0")).to_contain_text("hours 7-19 for 2 min")
     rule = {"start": "*:55", "hours": "7-19", "duration": 120, "programme": "weather-report"}
     winter = rule | {"from": date(2097, 1, 7), "until": date(2097, 3, 31)}
     assert written(daemon)["slots"] == [winter]

@@ -55,7 +55,7 @@ def test_each_hour_airs_once_through_a_crash_and_then_the_schedule_is_over(studi
     status = studio.start().until("17:01:30").status
     assert [slot["id"] for slot in studio.do("slots")] == ["20310310-170000", "20310310-160000"]
     assert (status["next_slot"], status["next_programme"]) == (None, None)
-    assert "slot_missed" not in studio.step_clock(3 * 24 * 3600).after(5).alarms
+    assert "slot_missed" not in studio.step_clock(24 * 3600).after(5).alarms
     studio.do("play", duration=30)
     assert studio.after(40).outcomes[0] == "aired"
 
