@@ -78,12 +78,16 @@ class SlotSettings(Section):
         if self.hours and not isinstance(self.start, EveryHour):
             raise ValueError(msg('hours needs a start in every hour, like start = "*:55"'))
         if self.since and self.until:
-            dates = {"since": str(self.since), "until": str(self.until)}
+            since, until = str(self.since), str(self.until)
             if self.until < self.since:
-                raise ValueError(msg("it ends on {until}, before it begins on {since}", **dates))
+                raise ValueError(
+                    msg("it ends on {until}, before it begins on {since}", since=since, until=until)
+                )
             week = (self.since + n * _DAY for n in range(7))
             if not any(day <= self.until and DAYS[day.weekday()] in self.days for day in week):
-                raise ValueError(msg("none of its days falls from {since} to {until}", **dates))
+                raise ValueError(
+                    msg("none of its days falls from {since} to {until}", since=since, until=until)
+                )
         return self
 
 
