@@ -3,10 +3,9 @@
 import re
 import unicodedata
 from contextlib import suppress
-from dataclasses import dataclass
 from datetime import date, time
 from functools import lru_cache
-from typing import Annotated, Literal
+from typing import Annotated, Literal, NamedTuple
 
 from pydantic import PlainSerializer, PlainValidator
 
@@ -27,8 +26,7 @@ _WEEKS = {  # There is no fifth, because most months lack it.
 }
 
 
-@dataclass(frozen=True, slots=True)
-class EveryHour:
+class EveryHour(NamedTuple):
     minute: int
     second: int = 0
 

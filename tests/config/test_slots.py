@@ -213,6 +213,7 @@ def test_the_monthly_test_is_set_and_taken_out(editor_of, table, repeat):
 def test_the_rest_of_break_in_stays_with_the_settings_file(editor_of):
     editor = editor_of('state_dir = "state"\n[break_in]\nwarning_level = 4\n')
     editor.save(Edit(name="break_in", entry={"test_day": 2}))
+    assert editor.load().break_in.warning_level == 4
     editor.path.chmod(0o640)
     editor.path.write_text(editor.path.read_text().replace("warning_level = 4", ""))
     assert (editor.load().break_in.test_day, editor.load().break_in.warning_level) == (2, 3)

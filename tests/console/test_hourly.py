@@ -84,6 +84,8 @@ def test_the_monthly_test_is_moved_to_a_weekday_and_turned_off(daemon, page):
     expect(page.locator("#test-now")).to_have_text(f"First Wed {at}")
     assert written(daemon)["break_in"] == {"test_day": "1st wed", "test_time": at}
     change("none")
+    page.locator("#test-week").press("a")  # outside a form, the key for Announce
+    expect(page.locator("#announce-dialog")).to_be_hidden(timeout=1000)
     page.click("#test-save")
     expect(page.locator("#test-now")).to_have_text("No test")
     page.click("#undo")

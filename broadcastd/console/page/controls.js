@@ -54,7 +54,7 @@ function pressKey(event) {
     askToConfirm(false);
     document.activeElement.blur();
   }
-  const typing = event.target.matches("#end-time, #slot-form *, dialog *");
+  const typing = event.target.matches("#end-time, #slot-form *, #test-form *, dialog *");
   const modified = event.metaKey || (event.ctrlKey !== event.altKey); // both together are AltGr
   if (typing || modified || event.repeat) return;
   const control = [...document.querySelectorAll("[aria-keyshortcuts]")].find(
