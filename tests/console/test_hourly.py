@@ -29,7 +29,7 @@ def test_an_hourly_slot_is_added_with_dates_copied_and_made_daily(daemon, page):
     page.fill("#slot-from", "2097-01-07")  # a Monday
     page.fill("#slot-until", "2097-03-31")
     assert page.evaluate("document.documentElement.scrollWidth") == 360
-    page.click("#slot-save")
+    page.press("#slot-save", "Enter")
     expect(page.locator("#last-edit")).to_have_text("Added *:55")
     expect(page.locator("#slot-at-mon-0")).to_contain_text("hours 7-19 for 2 min")
     rule = {"start": "*:55", "hours": "7-19", "duration": 120, "programme": "weather-report"}
@@ -38,13 +38,13 @@ def test_an_hourly_slot_is_added_with_dates_copied_and_made_daily(daemon, page):
     assert daemon.do("status")["next_slot"] == "2097-01-07T07:55:00+09:00"
 
     page.click("#slot-at-mon-0")
-    page.click("#slot-copy")
+    page.press("#slot-copy", "Enter")
     page.fill("#slot-until", "2097-04-02")
     page.fill("#slot-from", "2097-03-31")
     expect(page.locator("#slot-problem")).to_have_text("It would overlap 2097/3/31 Sun 07:55–07:57")
     page.fill("#slot-from", "2097-04-01")
     expect(page.locator(".slot.draft")).to_have_count(2)
-    page.click("#slot-save")
+    page.press("#slot-save", "Enter")
     expect(page.locator("#slot-form")).to_be_hidden()
     spring = rule | {"from": date(2097, 4, 1), "until": date(2097, 4, 2)}
     assert written(daemon)["slots"] == [winter, spring]
@@ -54,7 +54,7 @@ def test_an_hourly_slot_is_added_with_dates_copied_and_made_daily(daemon, page):
     expect(page.locator("#slot-start")).to_have_value("7:55")
     page.fill("#slot-from", "")
     page.fill("#slot-until", "2020-01-01")
-    page.click("#slot-save")
+    page.press("#slot-save", "Enter")
     expect(page.locator(".slot.expired")).to_have_count(7)
     over = {"start": "7:55", "duration": 120, "programme": "weather-report"}
     assert written(daemon)["slots"] == [winter, over | {"until": date(2020, 1, 1)}]
@@ -91,3 +91,21 @@ def test_the_monthly_test_is_moved_to_a_weekday_and_turned_off(daemon, page):
     page.click("#undo")
     page.click("#language")
     expect(page.locator("#test-now")).to_have_text(f"第1水曜日 {at}")
+
+
+def test_a_late_check_of_a_closed_form_does_not_touch_the_next_one(daemon, page):
+    held = []
+    page.route("**/api/settings/check", lambda route: held.append(route))
+    page.click("#schedule-tab")
+    expect(page.locator("#zone")).to_contain_text("Asia/Tokyo")
+    page.click("#add-slot")
+    page.fill("#slot-start", "*:55")
+    with page.expect_request("**/api/settings/check"):
+        page.fill("#slot-hours", "99")
+    page.click("#slot-cancel")
+    page.click("#add-slot")
+    with page.expect_response("**/api/settings/check"):
+        for route in held:
+            route.continue_()
+    page.wait_for_timeout(300)
+    assert page.locator("#slot-problem").text_content() == ""

@@ -151,6 +151,7 @@ function copy() {
 }
 
 function open(index) {
+  check(null);
   const slot = settings.slots[index] ?? { start: "", duration: 1200, days: DAYS, programme: settings.programmes[0] };
   editing = { index, original: index === null ? { days: DAYS } : slot, revision: settings.revision };
   showStart(slot.start);
@@ -174,6 +175,7 @@ function open(index) {
 }
 
 function close() {
+  check(null);
   editing = null;
   form.hidden = true;
   showCheck({});

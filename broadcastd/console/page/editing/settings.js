@@ -20,11 +20,16 @@ export async function saveEdit(edit, revision) {
   return reply;
 }
 
-/** Returns a function that has an edit checked, and calls `show` with the latest answer only. */
+/**
+ * Returns a function that has an edit checked, and calls `show` with the latest answer only.
+ * With no edit, it drops the answer that is still to come.
+ */
 export function checker(show) {
   let timer;
   return (edit) => {
     clearTimeout(timer);
+    timer = null;
+    if (!edit) return;
     const mine = (timer = setTimeout(async () => {
       const reply = await post("api/settings/check", { edit });
       if (mine === timer) show(reply);
