@@ -55,6 +55,7 @@ def test_an_hourly_slot_is_added_with_dates_copied_and_made_daily(daemon, page):
     page.fill("#slot-from", "")
     page.fill("#slot-until", "2020-01-01")
     page.press("#slot-save", "Enter")
+    expect(page.locator("#slot-form")).to_be_hidden()
     expect(page.locator(".slot.expired")).to_have_count(7)
     over = {"start": "7:55", "duration": 120, "programme": "weather-report"}
     assert written(daemon)["slots"] == [winter, over | {"until": date(2020, 1, 1)}]
