@@ -7,6 +7,7 @@ import { openDesk } from "./desk/desk.js";
 import { byId, write } from "./dom.js";
 import { localised, say, switchLanguage, translatePage } from "./language.js";
 import { showStatus } from "./status.js";
+import { showMonthlyTest } from "./editing/monthly-test.js";
 import { showCorrections } from "./editing/readings.js";
 import { showToday, showWeek } from "./editing/schedule.js";
 import { refreshSettings, showLastEdit } from "./editing/settings.js";
@@ -71,7 +72,9 @@ for (const tab of tabs) {
 }
 byId("language").onclick = () => {
   switchLanguage();
-  for (const redraw of [showWeek, showCorrections, showLastEdit, redrawDesk]) redraw();
+  for (const redraw of [showWeek, showMonthlyTest, showCorrections, showLastEdit, redrawDesk]) {
+    redraw();
+  }
 };
 translatePage();
 showControls(null);
