@@ -17,6 +17,7 @@ USUAL = (
     "ctl",
     "on_air",
     "break_in",
+    "credits",
     "idle",
     "recovery",
     "console",

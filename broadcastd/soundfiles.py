@@ -7,10 +7,12 @@ again for each write, because libsndfile updates the header only on closing. Tha
 
 import errno
 import os
+import tempfile
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from io import BytesIO
+from itertools import chain
 from pathlib import Path
 
 import soundfile
@@ -19,6 +21,7 @@ from broadcastd.errors import BroadcastError
 from broadcastd.files import replacing
 from broadcastd.messages import msg, term
 
+_DECODED_RATE = 48_000
 _ID3_FRAMES = {"title": b"TIT2", "artist": b"TPE1", "date": b"TDRC", "comment": b"COMM"}
 
 
@@ -46,6 +49,46 @@ def reading(path: Path) -> Iterator[soundfile.SoundFile]:
                 cause=term(error.strerror),
             )
         ) from error
+
+
+@contextmanager
+def decoded(path: Path, longest_seconds: float) -> Iterator[Path]:
+    """The file itself; or, if only FFmpeg knows its format (AAC, WMA), a copy as WAV."""
+    try:
+        with reading(path):
+            refusal = None
+    except BroadcastError as error:
+        refusal = error
+    if refusal is None:
+        yield path
+        return
+    with tempfile.TemporaryDirectory(prefix="broadcastd-") as scratch:
+        if not _convert(path, copy := Path(scratch, "decoded.wav"), longest_seconds):
+            raise refusal
+        yield copy
+
+
+def _convert(path: Path, copy: Path, longest_seconds: float) -> bool:
+    try:
+        import av
+    except ImportError:
+        return False
+    # Only these formats: others, such as a playlist, would have FFmpeg open further files.
+    options = {"format_whitelist": "mov,aac,asf,matroska,wav,mp3"}
+    with (
+        suppress(av.FFmpegError, OSError, IndexError),
+        path.open("rb") as raw,
+        av.open(raw, "r", options=options) as container,
+        soundfile.SoundFile(copy, "w", _DECODED_RATE, 1, "FLOAT") as file,
+    ):
+        resampler = av.AudioResampler("flt", "mono", _DECODED_RATE)
+        for frame in chain(container.decode(container.streams.audio[0]), [None]):
+            for piece in resampler.resample(frame):
+                file.write(piece.to_ndarray()[0])
+            if file.frames > longest_seconds * _DECODED_RATE:
+                break
+        return bool(file.frames)
+    return False
 
 
 @contextmanager

@@ -13,6 +13,7 @@ from broadcastd.alerts.model import Alert, Nature
 
 KEPT_SECONDS = 7 * 24 * 3600
 DISMISSAL_KEPT_SECONDS = 31 * 24 * 3600  # longer than any warning is taken to stand
+KEPT_LONG_CHIMES = 50
 
 
 class _Stored(BaseModel):
@@ -33,6 +34,7 @@ class Said(_Stored):
     owes_details: bool = False
     dismissed_as: str | None = None  # the id that the operator gave
     may_last_years: bool = False
+    rank: int | None = None  # None in an entry of an earlier release
 
     def is_of(self, alert: Alert) -> bool:
         """False for a warning that was lifted and has been issued again."""
@@ -69,6 +71,7 @@ class Announcement(_Stored):
 class Ledger(_Stored):
     subjects: dict[str, Said] = {}
     announcements: tuple[Announcement, ...] = ()  # not yet said
+    long_chimed: tuple[str, ...] = ()  # the latest alerts for which the long chime began
 
     def last_said(self, alert: Alert) -> Said | None:
         """Of its subject, whether or not that was this alert."""
@@ -93,6 +96,14 @@ class Ledger(_Stored):
                 ledger = ledger._changing([alert], now, additions=alert.additions)
             ledger = ledger._changing([alert], now, aired_at=now, owes_details=True, **latest)
         return ledger._without_old_entries(now)
+
+    def has_long_chimed(self, alert: Alert) -> bool:
+        return f"{alert.id} {alert.since}" in self.long_chimed
+
+    def long_chiming(self, alerts: Iterable[Alert]) -> Self:
+        """It is kept before a word is said, so that crash after crash cannot air only chimes."""
+        names = dict.fromkeys((*self.long_chimed, *(f"{a.id} {a.since}" for a in alerts)))
+        return self.model_copy(update={"long_chimed": tuple(names)[-KEPT_LONG_CHIMES:]})
 
     def having_called(self, alerts: Iterable[Alert], now: float) -> Self:
         """Their call has been heard to its end."""
@@ -148,6 +159,7 @@ class Ledger(_Stored):
                 version=alert.version,
                 aired_at=now,
                 may_last_years=alert.may_last_years,
+                rank=alert.rank,
                 ends=alert.nature is Nature.ENDING,
             )
             subjects[subject] = said.model_copy(update=changes)

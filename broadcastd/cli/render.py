@@ -21,7 +21,7 @@ from broadcastd.errors import BroadcastError
 from broadcastd.files import check_destination
 from broadcastd.messages import listed, msg
 from broadcastd.playout.events import BreakIn, Cue
-from broadcastd.playout.fill import prepare_chime
+from broadcastd.playout.fill import SHORT_CHIME_SECONDS, prepare_chime
 from broadcastd.playout.programme import Programme
 from broadcastd.playout.render import render, render_break_ins, write_cues
 from broadcastd.script.model import Script
@@ -151,8 +151,8 @@ def _own_chime(settings: Settings, folder: Path) -> Path | None:
     if settings.break_in.chime is None:
         return None
     lufs, peak = settings.audio.loudness_lufs, settings.audio.true_peak_dbtp
-    prepare_chime(settings.break_in.chime, folder, loudness_lufs=lufs, true_peak_dbtp=peak)
-    return folder
+    chime = prepare_chime(settings.break_in.chime, folder, loudness_lufs=lufs, true_peak_dbtp=peak)
+    return folder if chime.speech_seconds <= SHORT_CHIME_SECONDS else None
 
 
 def _summary(cues: list[Cue], duration: float) -> str:

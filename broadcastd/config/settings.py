@@ -10,6 +10,7 @@ from zoneinfo import ZoneInfo
 from pydantic import Field, ValidationError, ValidationInfo, field_validator, model_validator
 
 from broadcastd.config import overlay, paths
+from broadcastd.config.credits import Bed, Credit
 from broadcastd.config.outputs import OutputSettings, OutputType
 from broadcastd.config.values import (
     Address,
@@ -19,6 +20,7 @@ from broadcastd.config.values import (
     Intensity,
     LocalPath,
     Number,
+    Ranks,
     Section,
     Shell,
     Source,
@@ -83,6 +85,8 @@ class BreakInSettings(Section):
     urgent_repeat_minutes: Number = Field(default=1, gt=0, le=24 * 60)  # of a call to flee
     leave_out: tuple[Literal["river", "volcano", "tornado", "flash", "megaquake"], ...] = ()
     chime: LocalPath | None = None
+    # The lowest and the highest rank for which a chime of over 2 s sounds.
+    long_chime_ranks: Ranks | None = None
     test_day: int | None = Field(default=None, ge=1, le=28, strict=True)  # of each month
     test_time: TimeOfDay = time(12)
 
@@ -206,6 +210,9 @@ class SlotSettings(Section):
     duration: Duration = DEFAULT_DURATION
     days: tuple[Day, ...] = Field(default=DAYS, min_length=1)
     programme: str = Field(default=DEFAULT_PROGRAMME, repr=False)
+    intro: Credit = None
+    outro: Credit = None
+    bed: Bed = None
 
     @field_validator("programme")
     @classmethod

@@ -125,6 +125,13 @@ def _address(value: object) -> HostAndPort:
     return HostAndPort(found[1] or found[2], int(found[3]))
 
 
+def _ranks(value: object) -> tuple[int, int]:
+    match value:
+        case [int(lowest), int(highest)] if 30 <= lowest <= highest <= 90:
+            return lowest, highest
+    raise ValueError(msg("it should be the lowest and the highest rank, from 30 to 90: [50, 90]"))
+
+
 Number = Annotated[float, Field(strict=True)]  # `true` is no number of seconds
 LocalPath = Annotated[Path, BeforeValidator(_path)]
 Url = Annotated[str, BeforeValidator(_url)]
@@ -135,6 +142,7 @@ Area = Annotated[str, BeforeValidator(_area)]
 Intensity = Annotated[str, BeforeValidator(_intensity)]
 Zone = Annotated[str, AfterValidator(_zone)]
 TimeOfDay = Annotated[time, PlainValidator(time_of_day)]
+Ranks = Annotated[tuple[int, int], BeforeValidator(_ranks)]
 Address = Annotated[HostAndPort, PlainValidator(_address)]
 
 _UNKNOWN_KEY = ("extra_forbidden", "unexpected_keyword_argument")

@@ -84,7 +84,9 @@ class EditRoutes:
             "revision": self._editor.revision(),
             "timezone": settings.timezone,
             "programmes": list(PROGRAMMES),
-            "slots": [dict(slot) | {"start": slot.start.isoformat()} for slot in settings.slots],
+            "slots": [
+                slot.model_dump() | {"start": slot.start.isoformat()} for slot in settings.slots
+            ],
             "readings": [asdict(each) for each in settings.readings],
             "overlay": {name: str(self._editor.state_dir / overlay.FILE) for name in kept_aside},
             "undo": last and last.model_dump(mode="json", include={"name", "before", "after"}),

@@ -48,6 +48,7 @@ class Code(StrEnum):
     TELEGRAM_FLAWED = auto()
     BREAK_IN = auto()
     CHIME = auto()
+    CREDIT = auto()
     UNCONFIRMED = auto()
 
 

@@ -10,7 +10,7 @@ from broadcastd.daemon.alarms import Alarms, Code
 from broadcastd.daemon.slots import Slot
 from broadcastd.daemon.writer import RecordWriter, save
 from broadcastd.messages import msg
-from broadcastd.playout.events import Bookmark
+from broadcastd.playout.events import Bookmark, CreditRole
 
 
 class _Stored(BaseModel):
@@ -28,6 +28,14 @@ class OnAir(_Stored):
     paused: bool = False
 
 
+class CreditProgress(_Stored):
+    """Of the latest slot that had credits."""
+
+    slot: str
+    begun: tuple[CreditRole, ...] = ()
+    logged: tuple[CreditRole, ...] = ()  # the as-run log says what became of these
+
+
 class State(_Stored):
     version: Literal[1] = 1
     accounted_until: float | None = None  # a slot that ended before this time is not missed
@@ -36,6 +44,7 @@ class State(_Stored):
     moved: tuple[Slot, ...] = ()
     cancelled: tuple[Slot, ...] = ()
     on_air: OnAir | None = None
+    credits: CreditProgress | None = None
     routed: Slot | None = None  # its on_start hook has run, and its on_end has not
     ready: dict[str, Path] = {}  # the folder of each prepared programme, by its ProgrammeName
     break_in: Ledger = Ledger()

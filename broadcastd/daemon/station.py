@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import metadata
 
+from broadcastd.alerts.gravity import is_emergency
 from broadcastd.clock import Clock
 from broadcastd.config.settings import Settings
 from broadcastd.daemon.alarms import Alarms, Code
@@ -22,6 +23,7 @@ from broadcastd.daemon.outputs.faults import OutputFaults
 from broadcastd.daemon.outputs.rendering import render_in_process
 from broadcastd.daemon.outputs.streams import Streams
 from broadcastd.daemon.preparation.cache import ProgrammeCache
+from broadcastd.daemon.preparation.credit_sounds import CreditSounds
 from broadcastd.daemon.preparation.feed_inbox import BY_HAND, FeedInbox
 from broadcastd.daemon.preparation.file_inbox import FileInbox
 from broadcastd.daemon.preparation.followed_telegrams import FollowedTelegrams
@@ -36,6 +38,7 @@ from broadcastd.daemon.scheduling.hooks import Hooks
 from broadcastd.daemon.scheduling.playback import OpenPlayer, Playback
 from broadcastd.daemon.scheduling.scheduler import Scheduler
 from broadcastd.daemon.scheduling.selection import Selector
+from broadcastd.daemon.scheduling.sponsors import Sponsors
 from broadcastd.daemon.scheduling.timetable import Timetable
 from broadcastd.daemon.slots import Slot
 from broadcastd.daemon.standby.air import Air
@@ -105,6 +108,12 @@ class RadioStation:
         )
 
         self._selector = selector = Selector(current, clock, self._inbox_for, self.cache)
+        self._credit_sounds = sounds = CreditSounds(
+            current, clock, alarms, self.writer, self._voice, equipment.new_worker(), changed
+        )
+        self._sponsors = sponsors = Sponsors(
+            current, clock, sounds, self.cache.get, self._is_emergency
+        )
         self._output_faults = faults = OutputFaults(current, alarms)
         self._streams = Streams(current, faults, self._programme_on_air)
         self._drop_folders = DropFolders(
@@ -113,6 +122,7 @@ class RadioStation:
             faults,
             timetable,
             selector,
+            sponsors,
             equipment.render,
             lambda: self.role is Role.ACTIVE,
             practice=practice,
@@ -126,6 +136,7 @@ class RadioStation:
             self._new_recorder,
             self._drop_folders.delivery,
             changed,
+            sponsors,
         )
         self.scheduler = Scheduler(
             current, clock, saved, alarms, timetable, selector, playback, self._new_recorder
@@ -162,6 +173,7 @@ class RadioStation:
         self.status = StatusReporter(clock, timetable, self.scheduler, playback)
         self.status.add(self._own_status)
         self.status.add(faults.status)
+        self.status.add(lambda: sponsors.status(timetable.upcoming))
         self.status.add(break_ins.status)
         self.status.add(self.telegrams.status)
         self.commands = commands.Commands(self.status, playback, self.tick, self.standby)
@@ -179,6 +191,7 @@ class RadioStation:
             "schedule": self._keep_time,
             **{msg("{kind} source", kind=kind): inbox.run for kind, inbox in self.inboxes.items()},
             "preparation": self.cache.run,
+            msg("credits"): sounds.run,
             "voice": lambda: self._voice.run(built=self._change_voice),
             "break-in": self._alert_speech.run,
             msg("output check"): self._monitor.run,
@@ -249,6 +262,8 @@ class RadioStation:
         self.break_in.tick(may_begin=self.role is Role.ACTIVE)
         early = self._drop_folders.slots_ahead()
         self._selector.order(self.saved.state.on_air, slot, self.playback.folders(), early)
+        self._sponsors.order(self.saved.state.on_air, self.timetable, self.playback.folders())
+        self.playback.review_credits()
         if self.role is Role.ACTIVE:
             self.scheduler.tick(now)
             self._switch_hooks(now)
@@ -334,6 +349,7 @@ class RadioStation:
     def _change_voice(self, same_files: bool = False) -> None:
         self.cache.change_voice(same_files)
         self._alert_speech.change_voice()
+        self._credit_sounds.change_voice()
         if self.standby:
             self.standby.roster.configure(self.settings)
 
@@ -343,6 +359,9 @@ class RadioStation:
             self._streams.follow(event)
 
         return self._equipment.open_player(tell_both)
+
+    def _is_emergency(self) -> bool:
+        return is_emergency(self.break_in.alerts(), self.break_in.coverage(), self.clock.now())
 
     def _programme_on_air(self) -> str | None:
         return self.playback.air.slot.programme if self.playback.air else None

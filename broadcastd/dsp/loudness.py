@@ -9,7 +9,7 @@ from broadcastd.dsp.audio import REFERENCE_LUFS, SAMPLE_RATE, Audio, amplitude
 
 _GATE_FRAMES = int(0.4 * SAMPLE_RATE)
 _OVERSAMPLING = 4
-_LIMITER_BLOCK = SAMPLE_RATE // 200  # the gain moves over 5 ms, about one pitch period
+LIMITER_BLOCK = SAMPLE_RATE // 200  # the gain moves over 5 ms, about one pitch period
 # Between its samples, speech rises less than this above them: no need to oversample below it.
 _BETWEEN_SAMPLES = amplitude(1.5)
 
@@ -44,12 +44,12 @@ def limited(audio: Audio, ceiling_dbtp: float) -> Audio:
         return audio
     magnitude = _oversampled(audio)
     peaks = np.maximum.reduceat(
-        magnitude, np.arange(0, len(magnitude), _LIMITER_BLOCK * _OVERSAMPLING)
+        magnitude, np.arange(0, len(magnitude), LIMITER_BLOCK * _OVERSAMPLING)
     )
     needed = np.pad(ceiling / np.maximum(peaks, ceiling), 1, mode="edge")
     # Each edge takes the lower gain of its two blocks, so the ramps stay under both.
     edges = np.minimum(needed[:-1], needed[1:])
-    gain = np.interp(np.arange(len(audio)), np.arange(len(edges)) * _LIMITER_BLOCK, edges)
+    gain = np.interp(np.arange(len(audio)), np.arange(len(edges)) * LIMITER_BLOCK, edges)
     return audio * gain.astype(np.float32)
 
 

@@ -4,6 +4,7 @@ Every time is in seconds since the epoch, as heard on air.
 """
 
 from dataclasses import dataclass, field
+from enum import StrEnum, auto
 from pathlib import Path
 from typing import Literal
 
@@ -17,6 +18,48 @@ CommandName = Literal["pause", "resume", "skip", "move_end", "stop"]
 # A text goes on from that sentence too, but always after a chime of its own.
 Part = Literal["call", "details", "text"]
 Boundary = Literal["value", "sentence"]  # what speech may finish before it stops
+CreditRole = Literal["intro", "outro", "bed"]
+
+
+class Why(StrEnum):
+    """Why a credit was cut, or did not air."""
+
+    BREAK_IN = auto()
+    EMERGENCY = auto()  # a warning stands that calls people to flee
+    PAUSED = auto()
+    SKIPPED = auto()
+    STOPPED = auto()
+    NO_ROOM = auto()
+    APOLOGY = auto()
+    UNAVAILABLE = auto()  # it could not be prepared, or not in time
+    INTERRUPTED = auto()  # by a fault of the output, a restart or a takeover
+
+
+@dataclass(frozen=True)
+class Credit:
+    folder: Path  # a programme
+    info: dict[str, str] = field(default_factory=dict)  # `text` or `file`, for its cue
+
+    def cue(self, role: CreditRole) -> Info:
+        return {"section": "credit", "text": "", **self.info, "marks": {"credit": role}}
+
+
+@dataclass(frozen=True)
+class Credits:
+    """What a slot airs around its programme and under it."""
+
+    intro: Credit | None = None
+    outro: Credit | None = None
+    bed: Credit | None = None
+    bed_db: float = 0.0
+    true_peak_dbtp: float = -1.0
+    is_emergency: bool = False  # then there are none, and the fill is `spoken_fill`
+    spoken_fill: Path | None = None
+
+    def by_role(self) -> dict[CreditRole, Credit]:
+        roles: dict[CreditRole, Credit | None]
+        roles = {"intro": self.intro, "outro": self.outro, "bed": self.bed}
+        return {role: credit for role, credit in roles.items() if credit}
 
 
 @dataclass(frozen=True)
@@ -41,6 +84,8 @@ class Airing:
     silence_seconds: float = 10.0
     rejoin: Bookmark | None = None
     paused: bool = False
+    credits: Credits = Credits()
+    credits_begun: frozenset[CreditRole] = frozenset()  # none of these begins again
 
 
 @dataclass(frozen=True)
@@ -61,6 +106,7 @@ class BreakIn:
     rank: int = 0  # a call shares the chime of the call before it, unless its rank is higher
     is_urgent: bool = False  # it waits less long for the rest of a value
     seconds: float | None = None  # it is hurried to last no longer, but nothing is left out
+    long_chime: Path | None = None  # in place of `chime`, until it has sounded
 
     @property
     def is_whole(self) -> bool:
@@ -88,7 +134,13 @@ class BreakInCommand:
     after: Boundary = "value"  # of dismiss
 
 
-Command = AddSlot | SlotCommand | BreakInCommand
+@dataclass(frozen=True, slots=True)
+class ChangeCredits:
+    slot: int
+    credits: Credits
+
+
+Command = AddSlot | SlotCommand | BreakInCommand | ChangeCredits
 
 
 @dataclass(frozen=True, slots=True)
@@ -104,6 +156,7 @@ class Chime:
     """A chime began."""
 
     at: float
+    is_long: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -134,6 +187,7 @@ class Cue:
     end: float | None = None
     repeat: bool = False
     cut: bool = False
+    why: Why | None = None  # of a credit that was cut or passed over
 
     @property
     def dropped(self) -> bool:
@@ -160,6 +214,8 @@ class Played:
     rate: float  # of the block that the last of them belongs to
     peak_dbfs: float  # at least -96
     filling: bool
+    bed_frames: int = 0  # so many of them have the bed
+    voice_dbfs: float | None = None  # the peak without the bed, if there is one
 
     @property
     def seconds(self) -> float:
@@ -184,9 +240,8 @@ class Fault:
     """The output failed. The player keeps trying, and says Started when sound is back."""
 
     at: float
-    code: (
-        str  # no_portaudio, no_device, device_hung, player_died, bad_programme, bad_fill, bad_chime
-    )
+    # no_portaudio, no_device, device_hung, player_died; bad_ and programme, fill, chime or credit
+    code: str
     message: str
 
 
@@ -243,6 +298,12 @@ class Failure:
 
     code: str
     message: str
+
+
+def credit_in(event: Speaking | Cue) -> CreditRole | None:
+    """Which credit it tells of, if any."""
+    role: CreditRole | None = event.info.get("marks", {}).get("credit")
+    return role
 
 
 def unwrapped(event: Event) -> Event:

@@ -1,4 +1,4 @@
-"""A station's own sound files as programmes: the fill, and the chime of a break-in."""
+"""A station's own sound files as programmes: the fill, credits, beds and the chime."""
 
 import math
 from collections.abc import Iterator
@@ -12,10 +12,13 @@ from broadcastd.dsp.loudness import limited, loudness
 from broadcastd.errors import BroadcastError
 from broadcastd.messages import msg
 from broadcastd.playout.programme import Clause, Programme, SpokenItem, SpokenSentence, writing
-from broadcastd.soundfiles import reading
+from broadcastd.soundfiles import decoded, reading
 
 _BLOCK_SECONDS = 20
-_LONGEST_CHIME_SECONDS = 2
+SHORT_CHIME_SECONDS = 2  # a longer one sounds only at a first airing
+_LONGEST_CHIME_SECONDS = 20
+_LONGEST_CREDIT_SECONDS = 120
+_AUDIBLE = amplitude(-60)
 _LONGEST_SECONDS = 3600  # of a longer file, the rest is not used
 
 
@@ -35,7 +38,7 @@ def prepare_chime(
     if seconds > _LONGEST_CHIME_SECONDS:
         raise BroadcastError(
             msg(
-                "The chime {source} lasts {seconds:.1f} s, and delays every warning. "
+                "The chime {source} lasts {seconds:.1f} s, and delays a warning too long. "
                 "Shorten it to {longest_chime_seconds} s.",
                 source=source,
                 seconds=seconds,
@@ -48,8 +51,39 @@ def prepare_chime(
     return _prepare(source, folder, loudness_lufs, true_peak_dbtp, silent)
 
 
+def prepare_credit(
+    source: Path, folder: Path, *, loudness_lufs: float, true_peak_dbtp: float
+) -> Programme:
+    credit = prepare_bed(source, folder, loudness_lufs=loudness_lufs, true_peak_dbtp=true_peak_dbtp)
+    if credit.speech_seconds > _LONGEST_CREDIT_SECONDS:
+        raise BroadcastError(
+            msg(
+                "{source} lasts {seconds:.0f} s, and a credit {longest} s at most. Shorten it.",
+                source=source,
+                seconds=credit.speech_seconds,
+                longest=_LONGEST_CREDIT_SECONDS,
+            )
+        )
+    return credit
+
+
+def prepare_bed(
+    source: Path, folder: Path, *, loudness_lufs: float, true_peak_dbtp: float
+) -> Programme:
+    """Without the silence at its ends, which would be a hole in a loop or at the slot's end."""
+    silent = msg("{source} is silent. Choose another file.", source=source)
+    with decoded(source, _LONGEST_SECONDS) as readable:
+        return _prepare(readable, folder, loudness_lufs, true_peak_dbtp, silent, trim=True)
+
+
 def _prepare(
-    source: Path, folder: Path, loudness_lufs: float, true_peak_dbtp: float, if_silent: str
+    source: Path,
+    folder: Path,
+    loudness_lufs: float,
+    true_peak_dbtp: float,
+    if_silent: str,
+    *,
+    trim: bool = False,
 ) -> Programme:
     levels = [(loudness(block), len(block)) for block in _blocks(source)]
     powers = [(10 ** (level / 10), frames) for level, frames in levels if level > -math.inf]
@@ -58,9 +92,14 @@ def _prepare(
     power, weights = zip(*powers, strict=True)
     gain = amplitude(loudness_lufs - 10 * math.log10(np.average(power, weights=weights)))
     with writing(folder) as writer:
+        edges: list[int] = []  # of the sound in each block
         for block in _blocks(source):
-            writer.append(limited(block * np.float32(gain), true_peak_dbtp))
-        music = SpokenSentence((Clause(0, writer.frames, 0),))
+            audio = limited(block * np.float32(gain), true_peak_dbtp)
+            if trim and len(audible := np.flatnonzero(np.abs(audio) > _AUDIBLE)):
+                edges += writer.frames + int(audible[0]), writer.frames + int(audible[-1]) + 1
+            writer.append(audio)
+        start, stop = (edges[0], edges[-1]) if edges else (0, writer.frames)
+        music = SpokenSentence((Clause(start, stop - start, 0),))
         return writer.finish([SpokenItem(0, (music,))], music=True)
 
 

@@ -10,7 +10,16 @@ from broadcastd.clock import Clock
 from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.errors import BroadcastError
 from broadcastd.files import write_atomically
-from broadcastd.playout.events import Airing, BreakIn, BreakInEvent, Cue, Event, Fault, Played
+from broadcastd.playout.events import (
+    Airing,
+    BreakIn,
+    BreakInEvent,
+    Credits,
+    Cue,
+    Event,
+    Fault,
+    Played,
+)
 from broadcastd.playout.player import PREROLL_SECONDS
 from broadcastd.playout.player.simulation import SimulatedPlayer
 from broadcastd.playout.programme import Programme
@@ -35,6 +44,7 @@ def render(
     pacing: PacingSettings | None = None,
     fill: Path | None = None,
     tags: Mapping[str, str] | None = None,
+    credits: Credits | None = None,
 ) -> list[Cue]:
     """Write exactly `duration` seconds. The cues are in the order spoken, timed in the file."""
     cues: list[Cue] = []
@@ -47,15 +57,14 @@ def render(
                     file.buffer_write(event.pcm, "int16")
                 case Cue():
                     cues.append(event)
-                case Fault():
+                case Fault() if event.code != "bad_credit":
                     raise BroadcastError(event.message)
 
         clock = _ManualClock(-PREROLL_SECONDS)
         player = SimulatedPlayer(take, clock, sound=True)
         end = frames / SAMPLE_RATE
-        player.play(
-            Airing(programme.folder, 0.0, end, pacing=pacing or PacingSettings(), fill=fill)
-        )
+        airing = Airing(programme.folder, 0.0, end, pacing=pacing or PacingSettings(), fill=fill)
+        player.play(replace(airing, credits=credits or Credits()))
         clock.seconds = duration + PREROLL_SECONDS
         player.advance()
         file.buffer_write(bytes(2 * (frames - file.frames)), "int16")  # too short for any sound
@@ -108,4 +117,5 @@ def write_cues(path: Path, cues: list[Cue]) -> None:
 def _as_json(cue: Cue) -> dict[str, Any]:
     times = {key: at and round(at, 4) for key, at in (("start", cue.start), ("end", cue.end))}
     marks = {key: True for key, applies in (("repeat", cue.repeat), ("cut", cue.cut)) if applies}
-    return {**cue.info, **times, "dropped": cue.dropped, **marks}
+    why = {"why": cue.why} if cue.why else {}
+    return {**cue.info, **times, "dropped": cue.dropped, **marks, **why}

@@ -183,9 +183,9 @@ def test_with_no_device_it_is_given_up_and_says_so(studio, warning):
 
 
 def test_a_stations_chime_is_played_and_a_long_or_lost_one_is_named(heard, warning, tmp_path):
-    for name, seconds in ("short.wav", 0.6), ("long.wav", 2.5):
+    for name, seconds in ("short.wav", 0.6), ("long.wav", 20.5):
         soundfile.write(tmp_path / name, hum(seconds), SAMPLE_RATE)
-    with pytest.raises(BroadcastError, match=r"lasts 2\.5 s"):
+    with pytest.raises(BroadcastError, match=r"lasts 20\.5 s"):
         prepare_chime(tmp_path / "long.wav", tmp_path / "chime", **LEVEL)
     chime = prepare_chime(tmp_path / "short.wav", tmp_path / "chime", **LEVEL)
     heard.break_in("own", warning, chime=chime.folder)

@@ -98,11 +98,11 @@ class Daemon:
     def ready(self):
         return self.wait_for(lambda status: status["state"] == "ready" and not status["preparing"])
 
-    def schedule(self, duration, lead=4, programme="weather-report"):
+    def schedule(self, duration, lead=4, programme="weather-report", more=""):
         """Add a slot a few seconds from now. The result is its start and its end."""
         start = math.ceil(time.time() + lead)
         slot = f'start = "{datetime.fromtimestamp(start, JST):%H:%M:%S}", duration = {duration}'
-        slot += f', programme = "{programme}"'
+        slot += f', programme = "{programme}"' + (more and f", {more}")
         self.config.write_text(f"{self._settings}slots = [{{{slot}}}]\n")
         self.do("reload")
         return start, start + duration

@@ -17,12 +17,14 @@ from broadcastd.config.settings import load_settings
 from broadcastd.daemon.outputs.rendering import carry_out
 from broadcastd.daemon.preparation.edition import ProgrammeName
 from broadcastd.daemon.preparation.jobs import JobReport, Work, Worker
+from broadcastd.daemon.preparation.worker import carry_out as really_carry_out
 from broadcastd.daemon.preparation.worker import script_of
 from broadcastd.daemon.records.as_run import log_path, read_log
 from broadcastd.daemon.replay.leaping import LeapingLoop, SimulatedClock
 from broadcastd.daemon.service import Daemon, Launch
 from broadcastd.daemon.station import Equipment
 from broadcastd.dsp.audio import SAMPLE_RATE
+from broadcastd.errors import BroadcastError
 from broadcastd.playout import programme
 from broadcastd.playout.events import Fault
 from broadcastd.playout.player.simulation import SimulatedPlayer
@@ -63,6 +65,11 @@ class ToyWorker(Worker):
             await asyncio.sleep(voice.build_seconds)
             voice.build_seconds = 0
             return JobReport()
+        if job.work in (Work.CHIME, Work.CREDIT, Work.BED):
+            try:
+                return really_carry_out(job, progress)
+            except BroadcastError as error:
+                return JobReport(error=str(error))
         refusal = voice.refusal if recipe.documents else None
         quick = voice.alert_seconds if recipe.passage and recipe.passage.statements[2:] else 0.1
         is_slow = progress and recipe.rehearsal and voice.build_seconds

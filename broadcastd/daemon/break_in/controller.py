@@ -5,10 +5,12 @@ priority before a lower one, and gives the slot back in time. What it reports go
 """
 
 from collections.abc import Callable, Sequence
+from pathlib import Path
 
 import structlog
 
 from broadcastd.alerts import policy
+from broadcastd.alerts.gravity import is_first_airing
 from broadcastd.alerts.ledger import Ledger
 from broadcastd.alerts.model import Alert, Coverage, Nature
 from broadcastd.alerts.policy import Due, Moment
@@ -264,11 +266,25 @@ class BreakInController:
             rank=entry.lead.rank,
             is_urgent=entry.part == "call" and entry.lead.calls_to_flee,
             seconds=HURRIED_SECONDS if entry.part == "call" else None,
+            long_chime=self._long_chime_for(entry),
         )
         if break_in != entry.sent:
             self.rounds.expect()
             entry.sent = break_in
             self._playback.break_in(break_in)
+
+    def _long_chime_for(self, entry: Entry) -> Path | None:
+        ranks, ledger = self._settings().break_in.long_chime_ranks, self.ledger
+        if not ranks or entry.part != "call":
+            return None
+        is_under_way = entry.sent is not None and entry.sent.long_chime is not None
+        is_due = any(
+            ranks[0] <= alert.rank <= ranks[1]
+            and is_first_airing(alert, ledger)
+            and (is_under_way or not ledger.has_long_chimed(alert))
+            for alert in entry.alerts
+        )
+        return self._speech.long_chime if is_due else None
 
     def _remember_id(self, entry: Entry) -> None:
         self.identities_by_id[entry.id] = {alert.identity for alert in entry.alerts}
@@ -287,6 +303,8 @@ class BreakInController:
         match event:
             case events.Chime():
                 self._queue.take_air(entry)
+                if event.is_long:
+                    self.ledger = self.ledger.long_chiming(entry.alerts)
             case events.Speaking():
                 self._queue.take_air(entry)
                 self._speaking(entry, event)

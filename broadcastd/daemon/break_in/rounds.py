@@ -90,6 +90,8 @@ class Rounds:
         recorder, unsent = current.recorder, current.recorder.unsent_sentences
         if isinstance(event, events.Chime | events.Speaking):
             self._sounds(current, entry, event.at)
+        if isinstance(event, events.Chime) and event.is_long:
+            recorder.note("long_chime", event.at, id=entry.id)
         if isinstance(event, events.Speaking | events.Cue):
             event = replace(event, index=None)  # an index would point into the slot's programme
             marks = {"id": entry.id, "kind": entry.lead.kind, "area": entry.area}

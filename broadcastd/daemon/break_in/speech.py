@@ -18,6 +18,7 @@ from broadcastd.daemon.tasks import Wakeup
 from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.errors import BroadcastError
 from broadcastd.messages import msg
+from broadcastd.playout.fill import SHORT_CHIME_SECONDS
 from broadcastd.playout.programme import Programme
 from broadcastd.programmes import subscribe
 from broadcastd.script.statements import Passage
@@ -74,6 +75,7 @@ class AlertSpeech:
         self._revision, self._voice_changed = 0, Wakeup()
         self.is_warm = False
         self.chime: Path | None = None  # None is the built-in one
+        self.long_chime: Path | None = None
 
     def get(self, passage: Passage) -> Spoken | None:
         return self._ready_made.get(passage) or self._made.get(passage)
@@ -247,11 +249,13 @@ class AlertSpeech:
         if path := self._settings().break_in.chime:
             recipe = Recipe(ProgrammeName("chime"), self._clock.local(), sound_file=path)
             report = await worker.run(self._job(Work.CHIME, recipe))
-        self.chime = report.folder
-        advice = msg(
-            "The built-in chime is used in place of break_in.chime. {error}", error=report.error
-        )
-        self._alarms.set(Code.CHIME, advice if report.error else None)
+        folder, error = report.folder, report.error
+        is_long = folder and Programme.open(folder).speech_seconds > SHORT_CHIME_SECONDS
+        self.chime, self.long_chime = (None, folder) if is_long else (folder, None)
+        if is_long and not self._settings().break_in.long_chime_ranks:
+            error = msg("A chime of over 2 s needs break_in.long_chime_ranks.")
+        advice = msg("The built-in chime is used in place of break_in.chime. {error}", error=error)
+        self._alarms.set(Code.CHIME, advice if error else None)
 
     async def _tidy(self) -> None:
         self._folders |= {

@@ -18,6 +18,7 @@ from typing import Literal
 from broadcastd.config.outputs import OutputSettings
 from broadcastd.config.settings import Settings
 from broadcastd.daemon.control.client import replies
+from broadcastd.daemon.health.own_sounds import Trial, credit_trials, try_chime
 from broadcastd.daemon.outputs import shared_folder
 from broadcastd.daemon.outputs.drop_folder import NO_BREAK_INS, has_only_folders
 from broadcastd.daemon.outputs.streams import stream_target
@@ -32,7 +33,7 @@ from broadcastd.errors import BroadcastError
 from broadcastd.messages import joined, listed, message_of, msg, restored, term
 from broadcastd.outputs import stream
 from broadcastd.outputs.leader import NO_CARD
-from broadcastd.playout.fill import prepare_chime, prepare_fill
+from broadcastd.playout.fill import prepare_fill
 from broadcastd.playout.player.process import probe
 from broadcastd.playout.settings import Output
 from broadcastd.programmes import (
@@ -83,6 +84,10 @@ def findings(settings: Settings, now: datetime) -> Iterator[Finding]:
         checks[msg("output {number}", number=number)] = partial(
             _stream if output.url else _drop_folder, output
         )
+    if settings.break_in.chime or settings.break_in.long_chime_ranks:
+        checks["chime"] = partial(_trial, partial(try_chime, settings))
+    for number, trial in enumerate(credit_trials(settings, now), 1):
+        checks[msg("credits {number}", number=number)] = partial(_trial, trial)
     if settings.standby:
         checks["standby"] = _standby
     for name, check in checks.items():
@@ -92,6 +97,13 @@ def findings(settings: Settings, now: datetime) -> Iterator[Finding]:
             yield Finding(
                 name, "warning" if isinstance(error, CheckWarning) else "failed", message_of(error)
             )
+
+
+def _trial(trial: Callable[[], Trial], _settings: Settings, _: datetime) -> str:
+    message, is_warning = trial()
+    if is_warning:
+        raise CheckWarning(message)
+    return message
 
 
 def _next_slot(settings: Settings, now: datetime) -> datetime | None:
@@ -182,9 +194,6 @@ def _telegrams(settings: Settings, now: datetime) -> str:
 
 
 def _break_in(settings: Settings, _: datetime) -> str:
-    if path := settings.break_in.chime:
-        with tempfile.TemporaryDirectory() as scratch:
-            prepare_chime(path, Path(scratch, "trial"), loudness_lufs=-23, true_peak_dbtp=-1)
     if has_only_folders(settings):
         raise CheckWarning(NO_BREAK_INS)
     subscription = subscribe(settings.areas, (), settings.only_named, settings.break_in.leave_out)

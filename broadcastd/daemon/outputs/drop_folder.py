@@ -31,6 +31,7 @@ from broadcastd.daemon.outputs.shared_folder import (
 from broadcastd.daemon.preparation.edition import Edition
 from broadcastd.daemon.records.recorder import Delivery
 from broadcastd.daemon.scheduling.selection import Selector
+from broadcastd.daemon.scheduling.sponsors import Sponsors
 from broadcastd.daemon.scheduling.timetable import Timetable
 from broadcastd.daemon.slots import Slot
 from broadcastd.daemon.tasks import Wakeup, run_for_each
@@ -102,6 +103,7 @@ class DropFolders:
         faults: OutputFaults,
         timetable: Timetable,
         selector: Selector,
+        sponsors: Sponsors,
         render: Render,
         is_active: Callable[[], bool],
         *,
@@ -109,7 +111,7 @@ class DropFolders:
     ) -> None:
         self._settings, self._clock, self._faults = settings, clock, faults
         self._timetable, self._selector, self._render = timetable, selector, render
-        self._is_active, self._practice = is_active, practice
+        self._sponsors, self._is_active, self._practice = sponsors, is_active, practice
         self._fence: Fence | None = None
         self._deliveries: dict[float, dict[OutputSettings, Delivery]] = {}  # by the slot's start
         self._reload = Wakeup()
@@ -258,15 +260,22 @@ class DropFolders:
             if (written := folder.content(name)) and self._is_on_air(written, slot):
                 wanted[name] = written
             elif slot in near:
-                wanted[name] = Content(slot, self._edition_for(slot))
+                wanted[name] = self._content(slot, self._edition_for(slot))
             elif name in folder.files.ends_at:
                 wanted[name] = Content(slot, self._selector.fallback(slot.programme))
         return wanted
 
+    def _content(self, slot: Slot, edition: Edition | None) -> Content:
+        if edition is None:
+            return Content(slot, None)
+        return Content(slot, edition, self._sponsors.plan(slot, edition).credits)
+
     def _is_on_air(self, written: Content, slot: Slot) -> bool:
-        """Once its slot has begun, only a correction replaces a programme."""
+        """Once its slot has begun, only a correction or an emergency replaces a programme."""
         edition, begun = written.edition, slot.starts_at <= self._clock.now()
         if not (begun and written.slot == slot and edition and not edition.is_fallback):
+            return False
+        if _ignores_emergency(written, self._content(slot, edition)):
             return False
         return not self._selector.is_replaced(edition, False)
 
@@ -321,7 +330,7 @@ class DropFolders:
                 await folder.calls.run(files.delete_drafts)
 
     def _job(self, folder: _Folder, content: Content) -> RenderJob:
-        (slot, edition), output = content, folder.output
+        (slot, edition, credits), output = content, folder.output
         assert edition
         start = self._clock.iso(slot.starts_at)
         made_from = "fallback" if edition.is_fallback else f"issued {edition.bulletin}"
@@ -339,15 +348,20 @@ class DropFolders:
             },
             sound_file=Path(f"{draft}.{output.format}"),
             cues_file=Path(f"{draft}.json"),
+            credits=credits,
         )
 
 
 def _is_outdated(written: Content | None, wanted: Content) -> bool:
     """Whether a file may hold a text that must not air. Nothing is known of an earlier run's."""
-    if written is None or written.edition is None:
+    if written is None or written.edition is None or _ignores_emergency(written, wanted):
         return True
     same_text = wanted.edition is not None and written.edition.name == wanted.edition.name
     return not (same_text or written.edition.is_fallback)
+
+
+def _ignores_emergency(written: Content, wanted: Content) -> bool:
+    return wanted.credits.is_emergency and bool(written.credits.by_role())
 
 
 def _stuck(path: Path | str, error: OSError) -> str:

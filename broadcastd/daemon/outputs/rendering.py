@@ -13,6 +13,7 @@ from broadcastd import processes
 from broadcastd.daemon.tasks import kill_group
 from broadcastd.errors import BroadcastError
 from broadcastd.messages import message_of, msg, packed, unpacked
+from broadcastd.playout.events import Credits
 from broadcastd.playout.settings import PacingSettings
 
 _BAD_INPUT = 2  # the exit status with which the process gives a message
@@ -28,6 +29,7 @@ class RenderJob(BaseModel, frozen=True):
     tags: dict[str, str]
     sound_file: Path
     cues_file: Path
+    credits: Credits = Credits()
 
 
 async def render_in_process(job: RenderJob) -> None:
@@ -54,7 +56,9 @@ def carry_out(job: RenderJob) -> None:
     from broadcastd.playout.render import render, write_cues  # the daemon does without these
 
     programme = Programme.open(job.programme)
-    cues = render(programme, job.sound_file, job.duration, job.pacing, job.fill, job.tags)
+    cues = render(
+        programme, job.sound_file, job.duration, job.pacing, job.fill, job.tags, job.credits
+    )
     write_cues(job.cues_file, cues)
 
 

@@ -13,6 +13,7 @@ from broadcastd.daemon.preparation.edition import Edition
 from broadcastd.daemon.slots import Slot
 from broadcastd.files import write_atomically
 from broadcastd.messages import msg
+from broadcastd.playout.events import Credits
 from broadcastd.sources.disk import DaemonThreads
 
 VERSION = 1  # of the list of our files, which is kept in the folder
@@ -31,6 +32,7 @@ class FolderHangs(OSError):
 class Content(NamedTuple):
     slot: Slot
     edition: Edition | None  # None while it is being prepared
+    credits: Credits = Credits()
 
 
 class Written(NamedTuple):

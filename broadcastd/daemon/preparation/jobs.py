@@ -29,6 +29,8 @@ class Work(StrEnum):
     PREPARE = auto()
     WARM_UP = auto()  # open the voice, so that the next job need not wait for that
     CHIME = auto()
+    CREDIT = auto()  # from a sound file
+    BED = auto()
     BUILD_VOICE = auto()  # the default one
 
 

@@ -17,7 +17,7 @@ from broadcastd.daemon.preparation.edition import DOCUMENT_FILE, Recipe
 from broadcastd.daemon.preparation.jobs import Job, JobReport, Work
 from broadcastd.errors import BroadcastError
 from broadcastd.messages import joined, message_of, msg, term
-from broadcastd.playout.fill import prepare_chime, prepare_fill
+from broadcastd.playout.fill import prepare_bed, prepare_chime, prepare_credit, prepare_fill
 from broadcastd.processes import tune_this_process
 from broadcastd.programmes import kind_for
 from broadcastd.programmes.kind import Occasion
@@ -109,7 +109,8 @@ def _speak(job: Job, announcer: Announcer, script: Script, folder: Path) -> None
 
 
 def _level(job: Job, sound_file: Path, folder: Path) -> None:
-    prepare = prepare_chime if job.work is Work.CHIME else prepare_fill
+    ways = {Work.CHIME: prepare_chime, Work.CREDIT: prepare_credit, Work.BED: prepare_bed}
+    prepare = ways.get(job.work, prepare_fill)
     prepare(sound_file, folder, loudness_lufs=job.loudness_lufs, true_peak_dbtp=job.true_peak_dbtp)
 
 

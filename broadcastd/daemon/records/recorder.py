@@ -22,7 +22,12 @@ log = structlog.get_logger()
 
 SILENT_DBFS = -96.0
 REPORT_SECONDS = 0.5  # the player reports what it has played at least this often
-_DAMAGE = {"bad_programme": Code.PREPARATION, "bad_fill": Code.FILL, "bad_chime": Code.CHIME}
+_DAMAGE = {
+    "bad_programme": Code.PREPARATION,
+    "bad_fill": Code.FILL,
+    "bad_chime": Code.CHIME,
+    "bad_credit": Code.CREDIT,
+}
 
 
 class Outcome(StrEnum):
@@ -90,6 +95,10 @@ class Recorder:
         """While a sentence is on air. After a freeze, that is long before the present."""
         began_at = self._unfinished.at if self._unfinished else self._clock.now()
         return min(self._clock.now(), max(self._played_until, began_at) + REPORT_SECONDS)
+
+    def is_unsent_since(self, at: float) -> bool:
+        """Whether some of the sound since then reached no listener."""
+        return self._is_unsent or at < self._streams_changed_at
 
     def flush(self) -> None:
         """A shutdown cuts a sentence off before the player can report it."""
@@ -176,6 +185,9 @@ class Recorder:
     def _cue(self, cue: events.Cue) -> None:
         facts = {"index": cue.index} | {k: cue.info.get(k) for k in ("section", "engine", "text")}
         facts |= cue.info.get("marks", {})
+        if events.credit_in(cue) and (cue.dropped or not cue.info["text"]):
+            self._unfinished = self._unfinished if cue.dropped else None
+            return  # no words were said, so it has only its `credit` line
         if cue.start is None or cue.end is None:
             self._counters["sentences_dropped"] += 1
             self.note("dropped", **facts)
@@ -183,7 +195,7 @@ class Recorder:
         if self._unfinished and self._unfinished.info == cue.info:
             self._unfinished = None
         marks = {name: True for name in ("repeat", "cut") if getattr(cue, name)}
-        if self._is_unsent or cue.start < self._streams_changed_at:
+        if self.is_unsent_since(cue.start):
             self.unsent_sentences += 1
             marks["unsent"] = True
         else:

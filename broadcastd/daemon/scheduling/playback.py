@@ -12,6 +12,8 @@ from broadcastd.clock import Clock
 from broadcastd.config.settings import CurrentSettings
 from broadcastd.daemon.preparation.edition import Edition
 from broadcastd.daemon.records.recorder import Delivery, Outcome, Recorder
+from broadcastd.daemon.scheduling.credit_log import CreditLog
+from broadcastd.daemon.scheduling.sponsors import CreditPlan, Sponsors
 from broadcastd.daemon.scheduling.timetable import Timetable
 from broadcastd.daemon.slots import Slot
 from broadcastd.daemon.state import OnAir, SavedState
@@ -33,6 +35,8 @@ class Transmission:
     airing: events.Airing
     recorder: Recorder
     progress: OnAir  # what a crash must not lose
+    credits: CreditLog
+    number: int = 0  # by which the player knows it
     begun: bool = False
     damaged: set[Path] = field(default_factory=set)  # programmes that the player could not open
     taken_off: Outcome | None = None  # why it leaves the air before its end
@@ -60,7 +64,9 @@ class Playback:
         new_recorder: Callable[[Slot], Recorder],
         delivery: Callable[[Slot], Delivery],
         changed: Callable[[], None],
+        sponsors: Sponsors | None = None,
     ) -> None:
+        self._sponsors = sponsors
         self._settings, self._clock, self._saved = settings, clock, saved
         self._timetable, self._new_recorder, self._changed = timetable, new_recorder, changed
         self._open_player, self._delivery = open_player, delivery
@@ -80,7 +86,23 @@ class Playback:
     def folders(self) -> set[Path]:
         """The programmes that the player may still open."""
         airings = [each.airing for each in self._queue]
-        return {folder for a in airings for folder in (a.programme, a.fill) if folder}
+        folders = [folder for a in airings for folder in (a.programme, a.fill)]
+        for credits in (each.credits.plan.credits for each in self._queue):
+            folders += credits.spoken_fill, *(each.folder for each in credits.by_role().values())
+        return set(filter(None, folders))
+
+    def review_credits(self) -> None:
+        """A credit may have become ready, or an emergency have begun."""
+        for each in self._queue if self._sponsors else ():
+            assert self._sponsors
+            before = each.credits.plan
+            if each.begun:
+                plan = self._sponsors.revised(before, each.slot, each.edition)
+            else:
+                plan = self._sponsors.plan(each.slot, each.edition)
+            each.credits.plan = plan
+            if plan.credits != before.credits:
+                self._player.change_credits(each.number, plan.credits)
 
     def is_free_for(self, slot: Slot) -> bool:
         return not self.cued and not (self.air and self.air.slot.ends_at > slot.starts_at)
@@ -92,6 +114,12 @@ class Playback:
             raise RuntimeError(
                 msg("The slot {id} would be on air together with another.", id=slot.id)
             )
+        plan = self._sponsors.plan(slot, edition) if self._sponsors else CreditPlan()
+        recorder = self._new_recorder(slot)
+        credits = CreditLog(slot, plan, self._clock, self._saved, recorder)
+        begun = credits.begun
+        if self._timetable.is_done(slot.id):  # it has been on air, perhaps with another daemon
+            begun |= {"intro"}
         airing = events.Airing(
             edition.folder,
             slot.starts_at,
@@ -103,10 +131,12 @@ class Playback:
             settings.alarms.silence_seconds,
             None if edition.is_fallback else progress.bookmark,
             paused=progress.paused,
+            credits=plan.credits,
+            credits_begun=begun,
         )
-        self.cued = Transmission(edition, airing, self._new_recorder(slot), progress)
+        self.cued = Transmission(edition, airing, recorder, progress, credits)
         self._queue.append(self.cued)
-        self._player.play(airing)
+        self.cued.number = self._player.play(airing)
         return self.cued
 
     def begin(self) -> None:
@@ -123,6 +153,8 @@ class Playback:
             "rejoined": air.airing.rejoin is not None,
         }
         air.recorder.open(air.slot, **facts)
+        if not any(each.slot.id == air.slot.id for each in self._queue if each is not air):
+            air.credits.account_for_crash()
         log.info("on air", slot=air.slot.id, ends_at=self._clock.iso(air.slot.ends_at), **facts)
 
     def update(self, **changes: object) -> None:
@@ -212,6 +244,7 @@ class Playback:
             self._finish(first, event)
         elif first.begun or not first.taken_off:
             first.recorder.record(event)
+            first.credits.record(event)
             self._follow(first, event)
         if not isinstance(event, events.Played) or event.filling != was_filling:
             self._changed()
@@ -239,6 +272,8 @@ class Playback:
 
     def _conclude(self, transmission: Transmission, last_sound_at: float | None) -> None:
         slot, recorder = transmission.slot, transmission.recorder
+        if transmission.begun:
+            transmission.credits.close(transmission.taken_off)
         recorder.flush()
         if not transmission.begun or transmission.taken_off is Outcome.REPLACED:
             return

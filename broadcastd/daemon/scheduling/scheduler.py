@@ -65,7 +65,7 @@ class Scheduler:
         playback = self._playback
         if playback.cued:
             self._review_cued(playback.cued, now)
-        if playback.air:
+        if playback.air and not playback.air.credits.is_in_outro:
             self._review_air(playback.air, now)
         if not playback.air and (progress := self._saved.state.on_air):
             self._rejoin(progress, now)

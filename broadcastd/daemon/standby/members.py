@@ -4,13 +4,15 @@ import hashlib
 import json
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
+from pathlib import Path
 from typing import Self
 
 from pydantic import BaseModel, ConfigDict
 
 from broadcastd.clock import Clock
-from broadcastd.config.settings import Settings
+from broadcastd.config.settings import Settings, SlotSettings
 from broadcastd.daemon.protocol import Json
+from broadcastd.daemon.scheduling.sponsors import Booking
 from broadcastd.messages import Text, msg, restored, term, with_ids
 from broadcastd.voice.default import default_voice_path
 from broadcastd.voice.store import MANIFEST
@@ -34,7 +36,10 @@ _OWN_TO_A_MACHINE = {
 }
 # Keys that a member of an earlier release lacks. At their defaults they are left out of the
 # digests, so that a pair with one member upgraded raises no alarm.
-_ADDED_KEYS = {"jma": ("only_named", "knots"), "break_in": ("urgent_repeat_minutes", "leave_out")}
+_ADDED_KEYS = {
+    "jma": ("only_named", "knots"),
+    "break_in": ("urgent_repeat_minutes", "leave_out", "long_chime_ranks"),
+}
 
 
 class Member(BaseModel):
@@ -70,12 +75,21 @@ def describe(settings: Settings) -> Member:
         for key in keys if table else ():
             if getattr(table, key) == type(table).model_fields[key].default:
                 del shared[name][key]
+    if credits := [_credits_of(rule) for rule in settings.slots if any(Booking.of(rule))]:
+        shared["credits"] = credits
     voice = ""
     path = settings.voice.path or default_voice_path(settings.voice.repertoire, settings.lean_voice)
     with suppress(OSError):  # the stand-in reads
         voice = _digest((path / MANIFEST).read_bytes())
     digests = {key: _digest(repr(value).encode()) for key, value in shared.items()}
     return Member(name=settings.standby.name, settings=digests, voice=voice)
+
+
+def _credits_of(rule: SlotSettings) -> object:
+    """Each machine may keep the files in a folder of its own."""
+    sounds = Booking.of(rule).sounds().items()
+    names = {role: s.source if s.kind == "text" else Path(s.source).name for role, s in sounds}
+    return repr(rule), names, rule.bed and rule.bed.level_db
 
 
 def differences(me: Member, others: Iterable[tuple[Member, float | None]]) -> Iterator[str]:

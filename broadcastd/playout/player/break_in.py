@@ -21,6 +21,7 @@ _DETAILS_WAIT_FRAMES = 2 * SAMPLE_RATE
 _WAIT_STEP_FRAMES = SAMPLE_RATE
 _URGENT_WAIT_FRAMES = SAMPLE_RATE
 _DISMISSED_WAIT_FRAMES = 5 * SAMPLE_RATE  # for the end of a value; else it ends with the clause
+_LONG_CHIME_TRIES = 2  # so that graver calls that keep cutting it cannot starve its own
 _CHIME_HERTZ = 784, 988, 659  # unlike the chimes of the earthquake early warning
 
 
@@ -40,6 +41,8 @@ class BreakInTrack(Track):
         self._took_air_at = asked_at
         chime = break_in.chime and self._open(break_in.chime, "bad_chime")
         self._chime = chime.map_audio() if chime else _built_in_chime(break_in.loudness_lufs)
+        self._long_chimes: list[Segment] = []  # those that are lined up, or have been
+        self._follows_long_chime = False  # another call's, in the same round
         self._opening_lines, self._opening_audio = 0, self._audio
         self._read(break_in, Playhead())
 
@@ -50,6 +53,15 @@ class BreakInTrack(Track):
     @property
     def value_wait_frames(self) -> int:
         return _URGENT_WAIT_FRAMES if self.break_in.is_urgent else VALUE_WAIT_FRAMES
+
+    @property
+    def wants_long_chime(self) -> bool:
+        may_try = len(self._long_chimes) < _LONG_CHIME_TRIES and not self._has_long_chime
+        return bool(self.break_in.long_chime) and may_try and not self._has_spoken
+
+    @property
+    def _has_long_chime(self) -> bool:
+        return self._follows_long_chime or any(chime.whole for chime in self._long_chimes)
 
     def load(self, break_in: BreakIn) -> None:
         """Take a new priority, or the programme, which may come after the chime has begun."""
@@ -95,7 +107,14 @@ class BreakInTrack(Track):
         return super().must_go_on(now, wanted)
 
     def take_air(self, now: int, last: Track | None) -> None:
-        self._chime_state = _Chime.DUE if self._needs_chime(now, last) else _Chime.NOT_NEEDED
+        needs_chime = self._needs_chime(now, last)
+        self._follows_long_chime = (
+            not needs_chime and isinstance(last, BreakInTrack) and last._has_long_chime
+        )
+        needs_chime = needs_chime or self.wants_long_chime  # a short one has woken no receiver
+        self._chime_state = _Chime.DUE if needs_chime else _Chime.NOT_NEEDED
+        if self._follows_long_chime and isinstance(last, BreakInTrack) and not last._has_spoken:
+            self._chime_state = _Chime.SOUNDED  # so that its words follow at once
         playhead = Playhead()
         if self.break_in.part != "call":
             playhead = self.speech.playhead.restarting(self.speech.order)._replace(rate=None)
@@ -128,10 +147,17 @@ class BreakInTrack(Track):
 
     def take_back(self, segment: Segment) -> None:
         super().take_back(segment)
+        if segment in self._long_chimes:
+            self._long_chimes.remove(segment)
         if segment.is_chime:
             self._chime_state = _Chime.DUE
         elif self._chime_state is _Chime.DUE:  # for a later return to the air, now taken back
             self._chime_state = _Chime.SOUNDED
+
+    def cut(self, segment: Segment, frame: int) -> None:
+        super().cut(segment, frame)
+        if segment.is_long_chime and segment.clause:
+            self._long_chimes.append(segment)
 
     def _begin_segment(self, now: int) -> Segment | None:
         speech = self.speech
@@ -147,13 +173,18 @@ class BreakInTrack(Track):
         return self._next_clause(now, hurry=follows_chime)
 
     def _begin_chime(self, now: int) -> Segment | None:
-        speech = self.speech
-        onset, clause = now + _BEFORE_CHIME_FRAMES, Clause(0, len(self._chime), 0)
+        speech, folder = self.speech, self.wants_long_chime and self.break_in.long_chime
+        long_chime = self._open(folder, "bad_chime") if folder else None
+        pcm = long_chime.map_audio() if long_chime else self._chime
+        onset, clause = now + _BEFORE_CHIME_FRAMES, Clause(0, len(pcm), 0)
         if onset + clause.frames > self.end:
             return None
         chime = Segment(now, onset, speech.playhead, speech.quiet_since, clause=clause)
         if self._sound:
-            chime.use_audio(self._chime, stretched=False)
+            chime.use_audio(pcm, stretched=False)
+        if long_chime:
+            chime.is_long_chime = True
+            self._long_chimes.append(chime)
         self._chime_state, speech.quiet_since = _Chime.SOUNDED, onset + clause.frames
         self._took_air_at = onset + clause.frames
         self._set_pace()

@@ -6,7 +6,16 @@ from dataclasses import replace
 
 from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.outputs.leader import AHEAD_FRAMES, Leader
-from broadcastd.playout.events import AddSlot, BreakInCommand, Command, Event, SlotCommand
+from broadcastd.playout.events import (
+    AddSlot,
+    BreakInCommand,
+    ChangeCredits,
+    Command,
+    Credits,
+    Event,
+    SlotCommand,
+    Why,
+)
 from broadcastd.playout.player.break_in import BreakInTrack
 from broadcastd.playout.player.reporter import END_MARGIN_FRAMES, Reporter
 from broadcastd.playout.player.timeline import Timeline
@@ -59,7 +68,9 @@ class Feeder:
             self._place(slot)
         elif isinstance(command, BreakInCommand):
             self._interrupt(command)
-        elif command.slot in self._slots:
+        elif command.slot in self._slots and isinstance(command, ChangeCredits):
+            self._change_credits(self._slots[command.slot], command.credits)
+        elif command.slot in self._slots and isinstance(command, SlotCommand):
             self._operate(self._slots[command.slot], command)
         self._feed()
 
@@ -67,11 +78,14 @@ class Feeder:
         timeline, taken = self._timeline, self._card.taken()
         match command.name:
             case "pause" if not slot.paused:
+                self._cut_credit(taken + _AT_ONCE_FRAMES, Why.PAUSED, slot)
                 self._rewind(taken + _AT_ONCE_FRAMES, cut=slot)
                 slot.pause(taken + _AT_ONCE_FRAMES)
             case "resume" if slot.paused:
                 self._rewind(taken + _SOON_FRAMES, cut=slot)
                 slot.resume(taken + _SOON_FRAMES)
+            case "skip" if self._cut_credit(taken + _SOON_FRAMES, Why.SKIPPED, slot):
+                slot.skips += 1
             case "skip":
                 self._rewind(taken + _SOON_FRAMES)
                 slot.skip(timeline.head, timeline.unsaid_frames(slot))
@@ -82,17 +96,42 @@ class Feeder:
                 self._rewind(taken + _SOON_FRAMES)
                 slot.stopped, slot.stop_after = True, command.after
             case "stop":
+                self._cut_credit(taken + _AT_ONCE_FRAMES, Why.STOPPED, slot)
                 slot.stopped, slot.stop_after = True, None
                 slot.end = min(slot.end, taken + _AT_ONCE_FRAMES)
                 self._rewind(taken + _AT_ONCE_FRAMES, cut=slot)
                 for later in timeline.slots[timeline.slots.index(slot) + 1 :]:
                     later.start = max(later.start, taken + _SOON_FRAMES)
 
+    def _cut_credit(self, frame: int, why: Why, slot: SlotTrack | None = None) -> bool:
+        """The result is whether a credit of that slot, or of any, sounds at that frame."""
+        for track, segment in self._timeline.segments:
+            is_sounding = segment.credit and segment.start < frame < segment.stop
+            if is_sounding and slot in (None, track):
+                self._rewind(frame, cut=track)
+                segment.cut_by = why
+                return True
+        return False
+
+    def _change_credits(self, slot: SlotTrack, credits: Credits) -> None:
+        timeline, soon = self._timeline, self._card.taken() + _SOON_FRAMES
+        if credits.is_emergency:
+            self._cut_credit(soon, Why.EMERGENCY, slot)
+        self._rewind(soon)
+        if credits.is_emergency and timeline.last_track is slot:
+            timeline.stop_bed(soon)
+            if timeline.segments[-1][1].filling:
+                self._rewind(soon, cut=slot)
+        slot.change_credits(credits)
+
     def _interrupt(self, command: BreakInCommand) -> None:
         timeline, soon, asked = self._timeline, self._card.taken() + _SOON_FRAMES, command.break_in
         track = next((t for t in timeline.break_ins if t.break_in.key == asked.key), None)
+        if command.name == "add":
+            self._cut_credit(soon, Why.BREAK_IN)
         self._rewind(soon)
         if command.name == "add":
+            timeline.stop_bed(soon)
             if timeline.last_track and timeline.segments[-1][1].filling:
                 self._rewind(soon, cut=timeline.last_track)  # fill holds no value to finish
             timeline.break_ins.append(BreakInTrack(asked, soon, sound=self._sound))
@@ -101,6 +140,12 @@ class Feeder:
         elif track:
             track.dismiss(soon, command.after, on_air=timeline.last_track is track)
         timeline.break_ins.sort(key=lambda each: -each.break_in.priority)
+        last = timeline.last_track
+        if isinstance(last, BreakInTrack) and timeline.segments[-1][1].is_long_chime:
+            first = next((t for t in timeline.break_ins if not t.stopped), None)
+            # One that would sound the long chime itself is heard sooner if this one goes on.
+            if first is not last and not (first and first.wants_long_chime):
+                self._rewind(soon, cut=last)
 
     def _place(self, slot: SlotTrack) -> None:
         """Give a slot that has not started its frames."""
@@ -127,10 +172,8 @@ class Feeder:
             self._place(slot)
         elif abs(end - slot.end) > _DRIFT_FRAMES:
             self._move_end(slot)
-        elif (
-            not landing and timeline.head + _DRIFT_FRAMES < slot.end
-        ):  # else too late to take it up
-            slot.drift(end)
+        elif not landing and timeline.head + _DRIFT_FRAMES < slot.end - slot.closing_frames:
+            slot.drift(end)  # any later, it could not be taken up
 
     def _rewind(self, frame: int, cut: Track | None = None) -> None:
         self._timeline.rewind(frame, cut)

@@ -4,10 +4,10 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from broadcastd.dsp.audio import SAMPLE_RATE
+from broadcastd.dsp.audio import SAMPLE_RATE, Pcm
 from broadcastd.outputs.leader import Leader
 from broadcastd.playout import events
-from broadcastd.playout.events import Cue, Event, Planned
+from broadcastd.playout.events import Cue, Event, Planned, Why
 from broadcastd.playout.fitting.order import OrderLine
 from broadcastd.playout.player.break_in import BreakInTrack
 from broadcastd.playout.player.segment import Segment
@@ -40,12 +40,17 @@ class CueTracker:
         self._cut: set[int | None] = set()  # and not said again in full
         self._repeated: set[int | None] = set()
         self._dropped = False
+        self._credit_began_at = 0.0
         self._heard: set[int | None] = set()
         self._told: Planned | None = None
         self._considered: tuple[Planned, int, int] | None = None
 
     def began(self, segment: Segment, at: float) -> None:
         line = segment.line
+        if segment.credit_info:
+            self.interrupt()
+            self._credit_began_at = at
+            self.emit(events.Speaking(at, None, segment.credit_info, False, self._bookmark))
         if line is None or line is self._speaking:
             return
         while self._open and self._open[-1].line is not line and line.number >= 0:
@@ -64,7 +69,10 @@ class CueTracker:
         self.emit(events.Speaking(at, line.index, line.sentence.info, line.repeat, self._bookmark))
 
     def ended(self, segment: Segment, at: float) -> None:
-        if segment.line:
+        if info := segment.credit_info:
+            why = None if segment.whole else segment.cut_by or Why.NO_ROOM
+            self.emit(Cue(None, info, self._credit_began_at, at, cut=not segment.whole, why=why))
+        elif segment.line:
             self._open[-1].end = at
             if segment.last and segment.whole:
                 self._close(cut=False)
@@ -104,9 +112,18 @@ class CueTracker:
         track, speech = self.track, self.track.speech
         self.interrupt()
         self._drop_until(len(speech.order.lines))
+        if isinstance(track, SlotTrack):
+            self._drop_credits(track)
         bookmark = speech.playhead.bookmark(speech.order, track.skipped) if track.stopped else None
         complete = track.is_whole and bool(self._heard) and not self._cut and not self._dropped
         self.emit(events.Finished(at, self.last_sound, track.stopped, bookmark, complete))
+
+    def _drop_credits(self, slot: SlotTrack) -> None:
+        credits = slot.credits
+        for role, credit in credits.given.by_role().items():
+            if role not in credits.begun and not (role == "bed" and credits.bed):
+                why = Why.STOPPED if slot.stopped else Why.NO_ROOM
+                self.emit(Cue(None, credit.cue(role), why=credits.obstacles.get(role, why)))
 
     def _close(self, *, cut: bool) -> None:
         said = self._open.pop()
@@ -200,6 +217,11 @@ class Reporter:
             if segment.start >= stop or segment.stop <= start:
                 continue
             filling = segment.filling
+            if slot and isinstance(slot.track, SlotTrack):
+                if track is not slot.track:
+                    slot.track.note_obstacle(segment.start, segment.stop, Why.BREAK_IN)
+                elif slot.track.paused:
+                    slot.track.note_obstacle(segment.start, min(segment.stop, stop), Why.PAUSED)
             if segment.clause and segment.onset < stop:
                 sounded = True
                 self._report_clause(track, segment, start, stop)
@@ -212,11 +234,13 @@ class Reporter:
             return
         self._played_until = stop
         pcm, peak = b"", _NOMINAL_DBFS if sounded else _FLOOR_DBFS
+        bed_frames, voice = self._timeline.bed_frames(start, stop), None
         if self._sound:
             samples = self._timeline.sound(start, stop)
-            pcm, top = samples.tobytes(), max(int(samples.max()), -int(samples.min()))
-            peak = 20 * math.log10(top / 32768) if top else _FLOOR_DBFS
-        owner.emit(events.Played(self._time(start), stop - start, pcm, self._rate, peak, filling))
+            pcm, peak = samples.tobytes(), _peak_dbfs(samples)
+            voice = _peak_dbfs(self._timeline.without_bed(start, stop)) if bed_frames else None
+        at, frames = self._time(start), stop - start
+        owner.emit(events.Played(at, frames, pcm, self._rate, peak, filling, bed_frames, voice))
         if self._card.underruns > self._underruns:
             self._underruns = self._card.underruns
             owner.emit(events.Underrun(self._time(start)))
@@ -232,7 +256,7 @@ class Reporter:
             self._rate = block.rate
         if segment.onset >= start and segment.is_chime:
             cues.interrupt()
-            cues.emit(events.Chime(self._time(segment.onset)))
+            cues.emit(events.Chime(self._time(segment.onset), segment.is_long_chime))
         elif segment.onset >= start:
             cues.began(segment, self._time(segment.onset))
         if segment.stop <= stop:
@@ -240,3 +264,8 @@ class Reporter:
 
     def _time(self, frame: int) -> float:
         return self._origin + frame / SAMPLE_RATE
+
+
+def _peak_dbfs(samples: Pcm) -> float:
+    top = max(int(samples.max()), -int(samples.min()))
+    return 20 * math.log10(top / 32768) if top else _FLOOR_DBFS

@@ -8,8 +8,10 @@ import numpy as np
 
 from broadcastd.dsp.audio import Pcm
 from broadcastd.dsp.picola import FASTEST, SLOWEST, Picola
+from broadcastd.playout.events import CreditRole, Why
 from broadcastd.playout.fitting.order import OrderLine, Playhead
-from broadcastd.playout.programme import Clause
+from broadcastd.playout.player.bed import BedSpan
+from broadcastd.playout.programme import Clause, Info
 
 
 class Block(NamedTuple):
@@ -43,6 +45,12 @@ class Segment:
     line: OrderLine | None = None  # None for silence and fill
     last: bool = False  # of its sentence
     fill_step: int | None = None
+    ends_by: int | None = None  # of fill that must make way for the outro
+    credit: CreditRole | None = None
+    credit_info: Info | None = None
+    cut_by: Why | None = None  # of a credit
+    bed: BedSpan | None = None
+    is_long_chime: bool = False
     whole: bool = True
     blocks: list[Block] = field(default_factory=list)
     stop: int = field(init=False)  # of what is lined up so far
@@ -60,7 +68,7 @@ class Segment:
 
     @property
     def is_chime(self) -> bool:
-        return self.clause is not None and self.line is None and not self.filling
+        return self.clause is not None and not (self.line or self.filling or self.credit)
 
     @property
     def unsaid_frames(self) -> int:

@@ -43,9 +43,9 @@ class SimulatedPlayer(Player):
         self._device: str | None = None
         self._failure: tuple[float, str, str] | None = None  # when it is noticed, code, message
 
-    def play(self, airing: Airing) -> None:
+    def play(self, airing: Airing) -> int:
         self._catch_up_if_idle()
-        super().play(airing)
+        return super().play(airing)
 
     def break_in(self, break_in: BreakIn) -> None:
         self._catch_up_if_idle()

@@ -71,10 +71,17 @@ class Player(ABC):
     def busy(self) -> bool:
         return bool(self._slots or self._break_ins)
 
-    def play(self, airing: Airing) -> None:
-        """It waits its turn, if another is on air."""
-        self._slots.append(_QueuedSlot(next(self._numbers), airing))
+    def play(self, airing: Airing) -> int:
+        """It waits its turn, if another is on air. The result names it in `change_credits`."""
+        self._slots.append(job := _QueuedSlot(next(self._numbers), airing))
         self._wake()
+        return job.number
+
+    def change_credits(self, number: int, credits: events.Credits) -> None:
+        if job := next((job for job in self._slots if job.number == number), None):
+            job.airing = replace(job.airing, credits=credits)
+            if job.running:
+                self._send(events.ChangeCredits(number, credits))
 
     def pause(self) -> None:
         if job := self._command("pause"):
@@ -228,7 +235,7 @@ class Player(ABC):
                 job.speaking.append(event)
             case events.Cue():
                 job.speaking = [each for each in job.speaking if each.info != event.info]
-            case events.Played() if event.peak_dbfs > _SILENT_DBFS:
+            case events.Played() if (event.voice_dbfs or event.peak_dbfs) > _SILENT_DBFS:
                 self._failures, job.last_sound = 0, event.at + event.seconds
                 if isinstance(job, _QueuedSlot):
                     self._check_silence(job, sound=True)
@@ -236,6 +243,9 @@ class Player(ABC):
             job.airing = replace(job.airing, rejoin=event.bookmark)
             if isinstance(event, events.Speaking):
                 job.sentence = event.index
+                # After any word it is too late for the intro, should the feeder be replaced.
+                begun = job.airing.credits_begun | {events.credit_in(event) or "intro"}
+                job.airing = replace(job.airing, credits_begun=begun)
             else:
                 job.skip_unanswered = False
         self._tell(job, event)

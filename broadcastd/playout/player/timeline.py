@@ -1,10 +1,13 @@
 """What is lined up for the air. It runs seconds ahead, and is taken back when a command comes."""
 
 from collections import deque
+from collections.abc import Iterator
 
 import numpy as np
 
-from broadcastd.dsp.audio import SAMPLE_RATE, Pcm
+from broadcastd.dsp.audio import SAMPLE_RATE, Pcm, to_audio, to_pcm
+from broadcastd.dsp.loudness import LIMITER_BLOCK, limited
+from broadcastd.playout.player.bed import QUICK_FADE_FRAMES, BedSpan
 from broadcastd.playout.player.break_in import BreakInTrack
 from broadcastd.playout.player.segment import Segment
 from broadcastd.playout.player.track import SlotTrack, Track
@@ -12,6 +15,8 @@ from broadcastd.playout.player.track import SlotTrack, Track
 _FADE_FRAMES = SAMPLE_RATE // 200
 _FILL_FADE_FRAMES = SAMPLE_RATE
 _TAIL_FRAMES = SAMPLE_RATE // 10  # no clause rings on for longer
+_LIMITER_CONTEXT_FRAMES = 4 * LIMITER_BLOCK
+_LIMITER_HEADROOM_DB = 0.1  # its own changes of gain add a little to a peak
 
 
 class Timeline:
@@ -72,15 +77,46 @@ class Timeline:
         while self.segments and self.segments[0][1].stop + _TAIL_FRAMES < heard:
             self.segments.popleft()
 
+    def stop_bed(self, frame: int) -> None:
+        """At once, though the clause over it goes on. Rewind to that frame first."""
+        segment = self.segments[-1][1] if self.segments else None
+        if segment and segment.bed and frame < segment.bed.until:
+            segment.bed = segment.bed._replace(until=frame, fade_frames=QUICK_FADE_FRAMES)
+
+    def bed_frames(self, start: int, stop: int) -> int:
+        return sum(last - first for _, _, first, last in self._bedded(start, stop))
+
     def sound(self, start: int, stop: int) -> Pcm:
+        if not self.bed_frames(start, stop):
+            return self.without_bed(start, stop)
+        # The limiter sees the same blocks and their neighbours, however the sound is asked for.
+        begin = start - start % LIMITER_BLOCK - _LIMITER_CONTEXT_FRAMES
+        end, ceiling = stop + _LIMITER_CONTEXT_FRAMES, 0.0
+        mix = to_audio(self.without_bed(begin, end))
+        run_stops = {each.bed.since: each.stop for _, each in self.segments if each.bed}
+        for slot, span, first, last in self._bedded(begin, end):
+            gain = span.gain(first, last, run_stops[span.since], slot.bed_end)
+            music = span.bed.sound(first - slot.start, last - slot.start)
+            mix[first - begin : last - begin] += music * gain
+            ceiling = min(ceiling, span.bed.true_peak_dbtp - _LIMITER_HEADROOM_DB)
+        return to_pcm(limited(mix, ceiling)[start - begin : stop - begin])
+
+    def _bedded(self, start: int, stop: int) -> Iterator[tuple[SlotTrack, BedSpan, int, int]]:
+        for track, segment in self.segments:
+            if (span := segment.bed) and isinstance(track, SlotTrack):
+                first = max(start, segment.start)
+                if first < (last := min(stop, segment.stop, span.until, track.bed_end)):
+                    yield track, span, first, last
+
+    def without_bed(self, start: int, stop: int) -> Pcm:
         pcm = np.zeros(stop - start, np.int16)
         for track, segment in self.segments:
             if segment.onset < stop and (source := segment.pcm) is not None:
-                first = max(start, segment.onset)
-                last = min(stop, track.end, segment.onset + len(source))
+                first, end = max(start, segment.onset), _end_of(track, segment)
+                last = min(stop, end, segment.onset + len(source))
                 if first < last:
                     piece = source[first - segment.onset : last - segment.onset]
-                    pcm[first - start : last - start] = _faded(piece, first, segment, track.end)
+                    pcm[first - start : last - start] = _faded(piece, first, segment, end)
         return pcm
 
     def _begin_segment(self, wanted: Track) -> None:
@@ -94,14 +130,22 @@ class Timeline:
         is_waited_for = isinstance(wanted, BreakInTrack) and bool(wanted.break_in.waits_for)
         hurry = track is not wanted and not (is_waited_for and isinstance(track, BreakInTrack))
         if segment := track.next_segment(now, hurry=hurry):
+            if isinstance(track, SlotTrack) and track is wanted:
+                before = self.segments[-1][1].bed if last is track else None
+                segment.bed = track.bed_under(segment, before)
             self.segments.append((track, segment))
             self._advance()
 
     def _advance(self) -> None:
         track, segment = self.segments[-1]
-        if segment.stop > track.end or (segment.stop == track.end and segment.unsaid_frames):
-            track.cut(segment, track.end)
+        end = _end_of(track, segment)
+        if segment.stop > end or (segment.stop == end and segment.unsaid_frames):
+            track.cut(segment, end)
         self.head = segment.stop
+
+
+def _end_of(track: Track, segment: Segment) -> int:
+    return track.end if segment.ends_by is None else min(segment.ends_by, track.end)
 
 
 def _faded(piece: Pcm, first: int, segment: Segment, end: int) -> Pcm:

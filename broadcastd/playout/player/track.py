@@ -10,9 +10,11 @@ from typing import NamedTuple
 
 from broadcastd.dsp.audio import SAMPLE_RATE, Pcm
 from broadcastd.errors import BroadcastError
-from broadcastd.playout.events import Airing, Bookmark, Boundary
+from broadcastd.playout.events import Airing, Bookmark, Boundary, CreditRole, Credits, Why
 from broadcastd.playout.fitting.order import OrderLine, Playhead, RunningOrder, loads_of, rejoining
 from broadcastd.playout.fitting.pacer import NATURAL
+from broadcastd.playout.player.bed import BedSpan
+from broadcastd.playout.player.credits import GAP_FRAMES, Clip, SlotCredits, has_room
 from broadcastd.playout.player.segment import Block, Segment
 from broadcastd.playout.player.speech import BLOCK_FRAMES, PacedSpeech
 from broadcastd.playout.programme import Clause, Programme, SpokenItem, SpokenSentence
@@ -59,6 +61,10 @@ class Track(ABC):
         """How long it lets another track finish a value."""
         return VALUE_WAIT_FRAMES
 
+    def speech_end(self, now: int) -> int:
+        """Where speech must be over, as things stand at that frame."""
+        return self.end
+
     def next_segment(self, now: int, *, hurry: bool) -> Segment | None:
         """None when it leaves the air. With `hurry`, another track waits for this value to end."""
         self._plan(now, 0)
@@ -69,7 +75,7 @@ class Track(ABC):
         else:
             segment = self._begin_segment(now)
         if segment:
-            self._planned_to = segment.stop, self.end
+            self._planned_to = segment.stop, self.speech_end(segment.stop)
         else:
             self._left_at = now
         return segment
@@ -77,12 +83,12 @@ class Track(ABC):
     def add_block(self, segment: Segment) -> None:
         if segment.line:
             self._plan(segment.stop, segment.unsaid_frames)
-            segment.add(self.speech.next_block(segment, self.end))
+            segment.add(self.speech.next_block(segment, self.speech_end(segment.stop)))
         else:
             frames = min(segment.unsaid_frames, self._block_frames)
             segment.add(Block(frames, frames, 1.0, 1.0))
         if self._planned_to or segment.line:
-            self._planned_to = segment.stop, self.end
+            self._planned_to = segment.stop, self.speech_end(segment.stop)
 
     def must_go_on(self, now: int, wanted: Track) -> bool:
         """Whether a value is half said, and can be finished while the other track waits.
@@ -124,7 +130,7 @@ class Track(ABC):
         return self.speech.is_at(after)
 
     def _next_clause(self, now: int, *, hurry: bool = False) -> Segment | None:
-        segment = self.speech.next_clause(now, self.end, hurry=hurry)
+        segment = self.speech.next_clause(now, self.speech_end(now), hurry=hurry)
         if segment and segment.line and (audio := self._audio_of(segment.line)) is not None:
             segment.use_audio(audio, stretched=True)
         return segment
@@ -143,9 +149,9 @@ class Track(ABC):
         self._planned_to = self._left_at = None
 
     def _plan(self, now: int, unsaid_frames: int) -> None:
-        if self._planned_to != (now, self.end):
-            self.speech.replan(now, self.end, unsaid_frames)
-            self._planned_to = now, self.end
+        if self._planned_to != (now, end := self.speech_end(now)):
+            self.speech.replan(now, end, unsaid_frames)
+            self._planned_to = now, end
 
     def _open(self, folder: Path, fault_code: str) -> Programme | None:
         try:
@@ -159,7 +165,8 @@ class SlotTrack(Track):
     def __init__(self, airing: Airing, *, sound: bool) -> None:
         super().__init__(sound=sound)
         self.airing = airing
-        fill = self._open(airing.fill, "bad_fill") if airing.fill else None
+        self.credits = SlotCredits(airing, lambda folder: self._open(folder, "bad_credit"))
+        self._use_fill()
         programme = self._open(airing.programme, "bad_programme") or NO_PROGRAMME
         order = RunningOrder(programme, airing.pacing)
         if airing.rejoin:
@@ -167,18 +174,69 @@ class SlotTrack(Track):
             self.bookmark = replace(airing.rejoin, skipped=tuple(sorted(self.skipped)))
             self.first_playhead = rejoining(order, self.bookmark)
         self._use(programme, PacedSpeech(order, self.first_playhead, self._block_frames))
-        self._fill = fill and FillLoop(fill, airing.pacing, sound=sound)
         self._paused_at = 0 if airing.paused else None
 
     @property
     def paused(self) -> bool:
         return self._paused_at is not None
 
+    @property
+    def closing_frames(self) -> int:
+        """What the outro takes of the end of the slot."""
+        outro = self.credits.clips.get("outro")
+        is_worthwhile = self.airing.rejoin or has_room(self.end - self.start, outro)
+        return outro.frames + GAP_FRAMES if outro and is_worthwhile else 0
+
+    @property
+    def bed_end(self) -> int:
+        """The bed goes on under a spoken outro, and makes way for a sound file."""
+        outro = self.credits.clips.get("outro")
+        return self.end - self.closing_frames if outro and outro.is_music else self.end
+
+    def speech_end(self, now: int) -> int:
+        """Once it is too late for the whole outro, the speech has its time."""
+        if not self.credits.waiting("outro"):
+            return self.end
+        end = self.end - self.closing_frames
+        return end if now <= end + GAP_FRAMES else self.end
+
     def drift(self, end: int) -> None:
         """The end has moved by a few frames. The pacer absorbs that, with no new plan."""
-        if self._planned_to and self._planned_to[1] == self.end:
-            self._planned_to = self._planned_to[0], end
+        if (planned := self._planned_to) and planned[1] == self.speech_end(planned[0]):
+            self._planned_to = planned[0], planned[1] + end - self.end
         self.end = end
+
+    def change_credits(self, credits: Credits) -> None:
+        was_emergency = self.credits.given.is_emergency
+        self.credits.change(credits)
+        if credits.is_emergency != was_emergency:
+            self._use_fill()
+
+    def note_obstacle(self, start: int, stop: int, why: Why) -> None:
+        """It could not speak in these frames. That is the cause if a credit due then never airs."""
+        outro = self.credits.clips.get("outro")
+        if start <= self.start < stop:
+            self.credits.obstacles.setdefault("intro", why)
+        if outro and self.closing_frames and start <= self.end - outro.frames < stop:
+            self.credits.obstacles.setdefault("outro", why)
+
+    def bed_under(self, segment: Segment, before: BedSpan | None) -> BedSpan | None:
+        """`before` is the bed of this slot's segment that ends where this one starts."""
+        bed = self.credits.bed
+        is_music = segment.credit and self.credits.clips[segment.credit].is_music
+        if not bed or self.paused or segment.filling or is_music:
+            return None
+        goes_on = before and before.until > segment.start
+        span = BedSpan(bed, before.since if before and goes_on else segment.start)
+        if self._fill and not segment.clause and self._fill_due() < self.speech_end(segment.start):
+            return span._replace(until=round(max(self._fill_due(), 0)))
+        return span
+
+    def add_block(self, segment: Segment) -> None:
+        if segment.filling:
+            end = self.end if self.paused else self.speech_end(segment.stop)
+            segment.ends_by = max(end, segment.stop) if end < self.end else None
+        super().add_block(segment)
 
     def take_air(self, now: int, last: Track | None) -> None:
         """At the sentence that was cut. After another programme, any rate sounds right."""
@@ -194,10 +252,15 @@ class SlotTrack(Track):
         super().take_back(segment)
         if self._fill and segment.fill_step is not None:
             self._fill.step = segment.fill_step
+        if segment.credit:
+            self.credits.begun.discard(segment.credit)
 
     def cut(self, segment: Segment, frame: int) -> None:
-        """A fill that is cut starts afresh."""
+        """A fill that is cut starts afresh. A credit does not."""
         super().cut(segment, frame)
+        if segment.credit and segment.clause:
+            self.credits.begun.add(segment.credit)
+            self.speech.quiet_since = frame
         if self._fill and segment.clause:
             self._fill.step = 0
 
@@ -225,22 +288,61 @@ class SlotTrack(Track):
             speech.playhead = speech.playhead.without_skipped_value()
 
     def _begin_segment(self, now: int) -> Segment:
-        return (None if self.paused else self._next_clause(now)) or self._cover(now)
+        if self.paused:
+            return self._cover(now, self.end)
+        end = self.speech_end(now)
+        if end < self.end and now >= end:
+            return self._close(now)
+        return self._intro(now) or self._next_clause(now) or self._cover(now, end)
+
+    def _intro(self, now: int) -> Segment | None:
+        intro, end = self.credits.waiting("intro"), self.speech_end(now)
+        if not intro or self.speech.playhead.begun or not has_room(end - now, intro):
+            return None
+        segment = self._credit("intro", intro, now)
+        self.speech.replan(now + intro.frames, end)
+        return segment
+
+    def _close(self, now: int) -> Segment:
+        """The gap after the speech, and then the outro, whose last frame is the slot's."""
+        outro = self.credits.clips["outro"]
+        if now < (onset := self.end - outro.frames):
+            return Segment(now, onset, self.speech.playhead, self.speech.quiet_since)
+        return self._credit("outro", outro, now)
+
+    def _credit(self, role: CreditRole, clip: Clip, now: int) -> Segment:
+        speech, pcm = self.speech, clip.pcm() if self._sound else None
+        clause = Clause(0, clip.frames, 0 if pcm is None else len(pcm) - clip.frames)
+        segment = Segment(now, now, speech.playhead, speech.quiet_since, clause=clause)
+        segment.credit, segment.credit_info = role, self.credits.given.by_role()[role].cue(role)
+        if pcm is not None:
+            segment.use_audio(pcm, stretched=False)
+        self.credits.begun.add(role)
+        speech.quiet_since = now + clip.frames
+        return segment
+
+    def _use_fill(self) -> None:
+        credits = self.credits.given
+        folder = credits.spoken_fill if credits.is_emergency else self.airing.fill
+        fill = self._open(folder, "bad_fill") if folder else None
+        self._fill = fill and FillLoop(fill, self.airing.pacing, sound=self._sound)
 
     def _may_stop(self, after: Boundary) -> bool:
         return self.paused or super()._may_stop(after)
 
-    def _cover(self, now: int) -> Segment:
-        """Silence, until it is time for the fill."""
-        speech = self.speech
+    def _fill_due(self) -> float:
         if self._paused_at is None:
-            due = speech.quiet_since + _BEFORE_FILL_FRAMES
-        else:
-            due = max(self._paused_at, self.start)
-            due += self.airing.fill_after_pause_seconds * SAMPLE_RATE
+            return self.speech.quiet_since + _BEFORE_FILL_FRAMES
+        paused_at = max(self._paused_at, self.start)
+        return paused_at + self.airing.fill_after_pause_seconds * SAMPLE_RATE
+
+    def _cover(self, now: int, end: int) -> Segment:
+        """Silence, until it is time for the fill."""
+        speech, due = self.speech, self._fill_due()
         stop = now + SAMPLE_RATE if now >= due else math.ceil(min(due, now + SAMPLE_RATE))
+        stop = min(stop, end) if end < self.end else stop
         silence = Segment(now, stop, speech.playhead, speech.quiet_since)
-        return self._fill.over(silence, self.end) if self._fill and now >= due else silence
+        return self._fill.over(silence, end) if self._fill and now >= due else silence
 
 
 class _Step(NamedTuple):
