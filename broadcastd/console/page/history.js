@@ -59,6 +59,7 @@ async function record(slot) {
   const audio = slot.aircheck && element("audio", { src, controls: true, preload: "metadata" });
   // A sentence is logged when it is over, and belongs where it began.
   events.sort((a, b) => Date.parse(a.at) - Date.parse(b.at));
+  const isRoutine = (event) => ROUTINE_EVENTS.includes(event.event) || (event.event === "credit" && !event.why);
   const lines = events.map((event) => {
     const seconds = (Date.parse(event.at) - Date.parse(slot.starts_at)) / 1000;
     const hear = () => {
@@ -68,7 +69,7 @@ async function record(slot) {
     const time = timeOf(event.at);
     const when = audio ? element("button", { className: "quiet", title: say("hearFrom"), onclick: hear }, time) : time;
     const cells = [when, say(`event.${event.event}`), detail(event)].map((cell) => element("td", {}, cell));
-    return element("tr", { className: ROUTINE_EVENTS.includes(event.event) && !event.cut && !event.unsent ? "" : "unusual" }, ...cells);
+    return element("tr", { className: isRoutine(event) && !event.cut && !event.unsent ? "" : "unusual" }, ...cells);
   });
   return [audio, element("table", {}, ...lines)].filter(Boolean);
 }
@@ -77,6 +78,8 @@ function detail(event) {
   const marks = ["cut", "repeat", "unsent"].filter((mark) => event[mark]).map((mark) => `(${say(mark)})`);
   const outcome = event.outcome && say(`outcome.${event.outcome}`);
   const fill = event.event === "fill" && say(event.on ? "begins" : "ends");
+  const credit = event.credit && say(`credit.${event.credit}`);
+  const why = event.why && `(${say(`why.${event.why}`)})`;
   const { kind, area, text, command, time, message, device } = event;
-  return [kind, area, text, ...marks, command, time, localised(message), device, outcome, fill].filter(Boolean).join(" ");
+  return [credit, kind, area, text, event.file, ...marks, command, time, localised(message), device, outcome, why, fill].filter(Boolean).join(" ");
 }

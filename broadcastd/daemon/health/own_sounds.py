@@ -49,8 +49,11 @@ def _try_credits(settings: Settings, booking: Booking, start: datetime, seconds:
     clips, warnings = list[Clip](), list[str]()
     with tempfile.TemporaryDirectory() as scratch:
         for role, sound in booking.sounds().items():
-            job = partial(carry_out, sound.job(settings, start, Path(scratch)), lambda _: None)
-            report = job() if sound.kind == "text" else _in_time(sound.source, job)
+            try:
+                job = partial(carry_out, sound.job(settings, start, Path(scratch)), lambda _: None)
+                report = job() if sound.kind == "text" else _in_time(sound.source, job)
+            except BroadcastError as error:
+                raise BroadcastError(joined(" ", [found[0], f"{role}:", str(error)])) from error
             assert report.folder
             programme = Programme.open(report.folder)
             warnings += programme.info.get("warnings", ())

@@ -103,6 +103,23 @@ def test_a_missing_file_is_an_alarm_and_the_rest_airs(studio):
     assert not studio.after(10).alarms
 
 
+def test_a_share_that_hangs_is_an_alarm_and_the_last_copy_airs(studio):
+    run, hung = studio.start(SLOT).after(20).loop.run_in_executor, []
+
+    def hang_on_the_outro(executor, work, *arguments):
+        if arguments != (str(studio.folder / "outro.wav"),):
+            return run(executor, work, *arguments)
+        hung.append(studio.loop.create_future())
+        return hung[-1]
+
+    studio.loop.run_in_executor = hang_on_the_outro
+    assert "does not answer" in studio.until("16:01:05").alarms["credit"]
+    assert (fates(studio), len(hung)) == (WHOLE, 1)
+    studio.loop.run_in_executor = run
+    hung[0].set_result(None)
+    assert not studio.after(10).alarms
+
+
 def test_a_changed_file_is_used_without_a_reload_and_may_be_aac(studio):
     studio.start(SLOT).after(20)
     tone = 0.3 * np.sin(np.arange(2 * 44100, dtype=np.float32))
