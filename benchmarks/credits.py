@@ -21,12 +21,13 @@ CREDITS = (
     'intro = {text = "この時間は、みなと商店の提供でお送りします。"}, '
     'outro = {file = "outro.wav"}, bed = {file = "bed.ogg", level_db = %d}'
 )
-# What happens in the slot, the station's loudness, and the bed's level.
+# What happens in the slot, the station's loudness, the bed's level, and the programme.
 CASES = {
     "plain": (None, -23, -18),
     "pause": ("pause", -23, -18),
     "break-in": ("break-in", -23, -18),
     "loud": (None, -14, -6),
+    "weather-report": (None, -23, -18, "weather-report"),
 }
 
 
@@ -40,8 +41,11 @@ def _write_music(path: Path) -> None:
     soundfile.write(path, 0.2 * np.repeat(np.concatenate(bars)[:, None], 2, 1), 44100)
 
 
-def sponsored_slot(event: str | None, lufs: int, bed_db: int) -> list[object]:
+def sponsored_slot(
+    event: str | None, lufs: int, bed_db: int, programme: str = "forecast"
+) -> list[object]:
     settings = f"""{JMA}
+        feed = {{url = "{report.bulletins()[0]}", max_age_hours = 1e6}}
         voice.path = "{report.voice()}"
         audio = {{device = "pulse", loudness_lufs = {lufs}}}
     """
@@ -53,7 +57,7 @@ def sponsored_slot(event: str | None, lufs: int, bed_db: int) -> list[object]:
         _write_music(folder / "bed.ogg")
         with Daemon(folder, settings, env=sink.env) as daemon, sink.listen() as heard:
             daemon.ready()
-            start, end = daemon.schedule(SECONDS, 25, "forecast", CREDITS % bed_db)
+            start, end = daemon.schedule(SECONDS, 25, programme, CREDITS % bed_db)
             sleep_until(start + 20)
             if event == "pause":
                 daemon.do("pause")
