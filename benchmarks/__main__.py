@@ -19,6 +19,7 @@ USUAL = (
     "on_air",
     "break_in",
     "town_hall",
+    "credits",
     "idle",
     "recovery",
     "console",

@@ -26,6 +26,7 @@ from broadcastd.config.values import (
     Intensity,
     LocalPath,
     Number,
+    Ranks,
     Section,
     Shell,
     Source,
@@ -86,6 +87,8 @@ class BreakInSettings(Section):
     urgent_repeat_minutes: Number = Field(default=1, gt=0, le=24 * 60)  # of a call to flee
     leave_out: tuple[Literal["river", "volcano", "tornado", "flash", "megaquake"], ...] = ()
     chime: LocalPath | None = None
+    # The lowest and the highest rank for which a chime of over 2 s sounds.
+    long_chime_ranks: Ranks | None = None
     test_day: DayOfMonth | None = None
     test_time: TimeOfDay = time(12)
 

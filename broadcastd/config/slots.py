@@ -8,6 +8,7 @@ from typing import Annotated, Any, NamedTuple, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from broadcastd.config.credits import Bed, Credit
 from broadcastd.config.times import (
     DAYS,
     EARLIEST_DATE,
@@ -38,6 +39,9 @@ class SlotSettings(Section):
     hours: Hours | None = None
     since: Date | None = Field(default=None, alias="from")
     until: Date | None = None  # the last day on which a slot starts
+    intro: Credit = None
+    outro: Credit = None
+    bed: Bed = None
 
     @property
     def start_hours(self) -> tuple[int, ...]:

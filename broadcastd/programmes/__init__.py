@@ -26,6 +26,7 @@ KINDS: dict[str, tuple[str, ...]] = {
 PROGRAMMES = {programme: kind for kind, programmes in KINDS.items() for programme in programmes}
 DEFAULT_KIND = DEFAULT_PROGRAMME = "weather-report"  # what [feed] holds
 TELEGRAM_KIND = "jma-xml"  # what [jma] holds
+TEXT_KIND = "text"  # what a spoken credit is
 NOTICE_KIND = "notices"  # what `ctl notice` is given
 
 
