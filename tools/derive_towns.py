@@ -3,6 +3,8 @@
 python tools/derive_towns.py FOLDER > broadcastd/programmes/jma_xml/areas/towns.tsv
 
 FOLDER holds what derive_areas.py needs, town_to_quake_region.tsv and *town_to_tsunami_coast*.json.
+
+The towns on each coast are the agency's list of 26 March 2026, as extracted by glockpete/ha-jma.
 """
 
 import json

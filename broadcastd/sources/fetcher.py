@@ -1,4 +1,8 @@
-"""Fetches the files that a feed has listed, during polls and between them."""
+"""Fetches the files that a feed has listed, during polls and between them.
+
+Each type is fetched by itself, newest first. So a slow file holds up no other hazard, and a warning
+does not arrive before its lifting.
+"""
 
 import asyncio
 import math

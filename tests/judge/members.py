@@ -1,6 +1,9 @@
 """A pair as its listeners have it: one station that holds what either member could pass on.
 
 A change of member counts as a short power cut. `rules/serving.py` checks that it was short.
+
+A member that sounds while cut off, under `keep`, is checked against rule 7 alone, and its hooks
+are excused.
 """
 
 from dataclasses import replace

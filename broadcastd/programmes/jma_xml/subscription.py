@@ -1,4 +1,8 @@
-"""Which telegrams a station fetches and keeps, and the alerts that they give it."""
+"""Which telegrams a station fetches and keeps, and the alerts that they give it.
+
+The agency's documents that we have do not say which feed carries most hazards. For those, all four
+feeds are watched. The feeds of typhoons, heat and ash are not documented either, and are assumed.
+"""
 
 import re
 from collections.abc import Collection, Hashable, Iterable, Sequence

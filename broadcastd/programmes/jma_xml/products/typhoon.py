@@ -1,4 +1,8 @@
-"""Typhoons, and the depressions that may become one (VPTW60 to VPTW65)."""
+"""Typhoons, and the depressions that may become one (VPTW60 to VPTW65).
+
+The six codes share one title, so each is shown as VPTW60. The estimate for an hour later is not
+spoken. An hourly telegram has no forecast, so the last one is told with its own time of issue.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
