@@ -1,4 +1,8 @@
-"""Each module measures one thing beside its peer: `python -m benchmarks.NAME`."""
+"""Each module measures one thing beside its peer: `python -m benchmarks.NAME`.
+
+They need the real bulletins in ../shared, and Debian's sonic, soundstretch, rubberband-cli and
+htsengine. Whisper and DNSMOS need `pip install '.[bench]' torch transformers`.
+"""
 
 import os
 

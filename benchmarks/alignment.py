@@ -1,6 +1,10 @@
 """How near the aligner comes to the known edges of a person's words, and of the stand-in's phones.
 
 The stand-in's true times come from Debian's htsengine, which runs the same voice file.
+
+A human word's true edge is where it falls 35 dB under its peak. Beside a pause the aligner adds 30
+ms on purpose, so as not to cut a faint consonant. That allowance was chosen against the stand-in's
+true times, and leaves few human edges there within 25 ms.
 """
 
 import shutil

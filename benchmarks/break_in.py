@@ -1,6 +1,10 @@
 """From a telegram's arrival in the folder to the air, through PortAudio.
 
 Every time is that of a sound heard on the null sink. The as-run log only says which sound it is.
+
+Two trials in three are tsunami warnings, and the station has 3 areas unless it is given more. The
+target for the call to flee is 7 s when idle and 9 s in a slot. In a slot, the value on air is
+finished first, for up to 2.5 s.
 """
 
 import argparse

@@ -3,6 +3,14 @@
     python -m benchmarks.checking [human] [standin]
 
 The errors are made in the sound. The words and lines are the half that the check was not tuned on.
+
+About a quarter to a third of a folder's takes get an error. A human take is five single words, with
+breaths, clicks and room noise, dealt afresh in each of six rounds. The prompter is judged after 30
+takes. The targets are to catch 95% of wrong words and 98% of wrong digits, and to reject at most 1%
+of good takes (3% in the prompter).
+
+The counts are small: on the other half of the words, `voice check` catches 54 of 60 changed ones.
+Most words that it misses have two or three moras.
 """
 
 import sys

@@ -1,4 +1,9 @@
-"""A sponsored minute through PortAudio: its end, its loudness and its peak, heard on the sink."""
+"""A sponsored minute through PortAudio: its end, its loudness and its peak, heard on the sink.
+
+Each case runs once, with a spoken intro, an outro of 4 s from a file, and a bed. The end is the
+last sound over -50 dBFS, and its target is 20 ms. Loudness is by pyloudnorm, and the true peak by
+SciPy's fourfold oversampling, against a ceiling of -1 dBTP.
+"""
 
 import argparse
 import tempfile

@@ -1,4 +1,8 @@
-"""Runs generated disaster days on a simulated daemon, and has the judge read what aired."""
+"""Runs generated disaster days on a simulated daemon, and has the judge read what aired.
+
+The published figures for `--pair` come from days with only weather warnings, earthquakes and
+tsunamis. When graver new calls and calls to flee fill the air, rules 3, 4 and 5 cannot all hold.
+"""
 
 import argparse
 import sys

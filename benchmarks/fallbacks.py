@@ -1,6 +1,8 @@
 """The engines that can say anything, against the speaker's own reading of the same phrases.
 
 It sets the sequence engine's threshold, and tests the cost by which the router chooses.
+
+It uses 64 free phrases. A threshold of 20 is slightly nearer than our 5, at half the speed.
 """
 
 from statistics import fmean

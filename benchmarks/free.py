@@ -1,4 +1,7 @@
-"""How fast the engines that can say anything speak sentences that fit no template."""
+"""How fast the engines that can say anything speak sentences that fit no template.
+
+It uses 50 sentences, and counts CPU time.
+"""
 
 from functools import partial
 

@@ -1,4 +1,9 @@
-"""Each hazard's name in the warning sentences: does Whisper hear it as well as read directly?"""
+"""Each hazard's name in the warning sentences: does Whisper hear it as well as read directly?
+
+Each of the 45 listed hazards is said twice, before and after a town. The totals do not tell the
+three ways apart. What the stand-in's reading removes is a recording that fails every time, as
+「レベル3大雨警報が」 did before 12 towns. Whisper misses 強風 and 暴風雪 in all three.
+"""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress

@@ -2,6 +2,10 @@
 
 The site is made up, at the sizes of the agency's: a snapshot of 1.6 MB every ten minutes, and
 other offices' entries, which keep every feed changing. Nothing is compressed.
+
+The long feeds and snapshots have the sizes of real ones. The short feeds' sizes are assumed: 170 kB
+for `regular` and 84 kB for `extra`. They are most of the download. The share of a core is that of
+the real daemon and its children over 200 s, in which one snapshot falls due.
 """
 
 import argparse

@@ -1,6 +1,10 @@
 """How far spectrum and pitch jump at the template engine's joins, against unbroken speech.
 
 python -m benchmarks.joins [--worst PICTURE.png]
+
+It speaks the sample's fishery sentences, in the voice in $BROADCASTD_TEST_VOICE. The target is 1.5
+times the jump in unbroken takes. Random units of the node also meet it, since most of a jump is the
+change of phone, so look at the number of joins and the two takes' mismatch in pitch too.
 """
 
 import argparse

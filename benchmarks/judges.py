@@ -1,6 +1,12 @@
 """Machine proxies for listeners: Whisper for what is heard, DNSMOS for how it sounds.
 
 They need the `bench` extra. Verdicts are cached by the sound itself, since Whisper is slow.
+
+Whisper small (int8, greedy) gives the share of a sentence's numbers heard in order, and the kana
+error. It misses numbers in direct reading too, so read the paired differences and not the levels.
+Except for names, clips are padded to 16 s or more instead of 30, which is twice as fast; on 50
+clips that moved the numbers heard from 93.0% to 93.7%. DNSMOS P.808 was made to rate noise
+suppression.
 """
 
 import hashlib

@@ -1,4 +1,7 @@
-"""A whole slot of a real bulletin through PortAudio: its timing, and what it costs."""
+"""A whole slot of a real bulletin through PortAudio: its timing, and what it costs.
+
+The sink's monitor hears about 10 ms early. `--duration 1200` gives a long slot.
+"""
 
 import argparse
 import subprocess

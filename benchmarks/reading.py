@@ -1,6 +1,11 @@
 """Free text: labelled sentences beside the library's reading, and the names of places.
 
 The rules were worked out on the even-numbered sentences, and on the towns of `--seed 0`.
+
+The figures come from the odd-numbered sentences of the labelled JSUT texts. The peer is
+pyopenjtalk-plus with its defaults. Some words that count as misread differ from the label only as a
+variant. Districts are read inside whole sentences, for 60 random towns. Those that differ are also
+common words (関東, 連日), and one such word can put a small town over 2%.
 """
 
 import argparse

@@ -1,4 +1,7 @@
-"""How soon sound is back after each part of the machine fails on air."""
+"""How soon sound is back after each part of the machine fails on air.
+
+Each figure is the median of 5. The daemon's counts from the start of the new process.
+"""
 
 import signal
 import statistics

@@ -1,6 +1,8 @@
 """Whether time and memory grow faster than the job, at ten times the size.
 
 python -m benchmarks.scale [JOB]...
+
+Start-up is included. The takes go from a tenth of the default voice to all of it.
 """
 
 import re

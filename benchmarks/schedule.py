@@ -1,4 +1,8 @@
-"""The most [[slots]] tables that the settings take: loading them, and finding the next slot."""
+"""The most [[slots]] tables that the settings take: loading them, and finding the next slot.
+
+Times are CPU time. The first slot takes two days' times from the triggers, and 1,000 hourly tables
+that are all in force make 24,000 slots a day.
+"""
 
 from datetime import date, datetime, timedelta
 from typing import Any

@@ -1,4 +1,10 @@
-"""The length of the recording script, each step's own gain, and what each half hour buys."""
+"""The length of the recording script, each step's own gain, and what each half hour buys.
+
+Minutes are estimated from moras, and include the phrases for compilation and the supplement. The
+paper needs 1,085 sentences with unification, 4,514 without, and 40,000 random ones for 99.7%. Our
+counts are not like for like: the templates are ours, and boundary marks and shared nodes shorten
+the script. Once recordings are shared, unification saves sentences but no time.
+"""
 
 from benchmarks import report
 from broadcastd.data import VOICES

@@ -3,6 +3,15 @@
     python -m benchmarks.speech [--voice DIR] [--against DIR] [TRIAL]...
 
 These are machine proxies, and no listening test. A first pass takes most of an hour for a voice.
+
+The templates get 66 real sentences that are not in the script, the fallbacks 50 model-written
+sentences that fit no template, and `compilation` 21 places and ships. Kokoro's voice gets 64. For
+untidy takes, make a voice with `tests.support.untidy` and use `--against`; only the 54 sentences
+that it speaks wholly by template count. Clean speech that is played in the same room loses 4.1 of
+the 4.9 points that they lose.
+
+The proxies cannot tell `template` from `sequence`, though the paper's listeners preferred templates
+in 66% of pairs.
 """
 
 import argparse

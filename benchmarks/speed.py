@@ -1,6 +1,10 @@
 """The five figures of speed that users feel, each beside its peer in this one run.
 
 python -m benchmarks.speed [ROW]...
+
+Memory is the peak summed PSS, mapped audio aside. The slot on air lasts 90 s, at about rate 1.2. A
+rebuild keeps analyses, alignments and sound, so most of its time goes to checking that the script
+is covered, and to learning the intonation.
 """
 
 import sys

@@ -1,4 +1,8 @@
-"""Whether speech in a style has the pitch and the pace of that style's takes."""
+"""Whether speech in a style has the pitch and the pace of that style's takes.
+
+The sentences are outside the takes. The weight of style in both engines was set with this benchmark
+in view.
+"""
 
 from benchmarks import report
 from broadcastd.synthesis.announcer import Announcer

@@ -1,4 +1,9 @@
-"""Takeovers between two real daemons on a three-member etcd, as heard at their two outputs."""
+"""Takeovers between two real daemons on a three-member etcd, as heard at their two outputs.
+
+Each fault comes at a random moment of a 24 s slot, with `keep`. A fault in the last 4 s is too late
+for the closing to be said again, so that slot ends early. With `--warning` the pair uses `yield`,
+and only the active member has received the tsunami's latest height.
+"""
 
 import argparse
 import random

@@ -1,4 +1,8 @@
-"""The agency's sample telegrams: which engines speak them, and how a forecast fits short slots."""
+"""The agency's sample telegrams: which engines speak them, and how a forecast fits short slots.
+
+Half of all sentences do not come from recordings: the stand-in reads those that name a hazard, and
+the overview's free prose goes to the fallbacks. Each length of slot gets 12 forecasts.
+"""
 
 import tempfile
 from collections import Counter, defaultdict

@@ -1,4 +1,8 @@
-"""From a tap on Send, in Chromium, to the chime that is heard on the null sink."""
+"""From a tap on Send, in Chromium, to the chime that is heard on the null sink.
+
+The station is idle, and the target is 3 s. Send is tapped after the reading is shown, and also at
+once, while the preview is being made.
+"""
 
 import os
 import random

@@ -3,6 +3,10 @@
 So it is compared, logged, stored and sent as any string is, and `translation` can show it in
 Japanese. `+` and `str()` keep a message. An f-string, `str.join` and the other methods of `str`
 give plain text, which is never translated: use `msg`, `joined` and `clause` in their place.
+
+A pydantic field keeps a message if it is `Text`, or `SentText` if its JSON goes to a process of
+ours. Pickle keeps one too. click keeps only the text, so give an option's help that has arguments
+as `help=localised(msg(...))`.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping

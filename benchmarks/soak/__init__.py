@@ -3,6 +3,9 @@
 The daemon, the pacer and the player's logic are the real ones; cards, voice and etcd are simulated.
 With --sound the player also runs PICOLA on every block, and the end is measured in its samples.
 The verdicts come from what the players put out, and not from the daemon's records.
+
+A slot lasts 24 s, and is early if it ends over 10 ms before its time. With no real workers, the
+trial cannot show a leak of processes.
 """
 
 import gc

@@ -12,6 +12,8 @@ On a day when the clocks change:
 - A slot that would run into the next one ends where that one starts.
 - A start that the clocks skip falls as much later as they jumped. If another slot has that time,
   it takes the first gap of that day that is long enough, and with no such gap it is left out.
+
+APScheduler's own scheduler is not used: it fires a job at its start time, by the real clock.
 """
 
 from collections.abc import Iterator, Sequence

@@ -5,6 +5,8 @@ of the two is put between them. Then samples are copied unchanged until the outp
 schedule: T(2-r)/(r-1) or T(2r-1)/(1-r) of them, for a period T and a steady rate r.
 
 picola.c does the same splicing for mono 16-bit sound, if it was compiled at installation.
+
+One last splice, in the final 30 ms, makes the length exact. Rates beyond 0.5 and 2 take two passes.
 """
 
 import ctypes

@@ -2,6 +2,8 @@
 
 It takes the card's own sample rate when the card refuses ours. PortAudio converts the 16-bit
 samples to the card's own format.
+
+Its place in time is read again at every callback, which takes up a clock that runs fast or slow.
 """
 
 import math

@@ -1,4 +1,7 @@
-"""Finds the words that matter most: hazards, levels, calls to act and names."""
+"""Finds the words that matter most: hazards, levels, calls to act and names.
+
+It goes by the text, so it holds for a station's own templates.
+"""
 
 import re
 from collections.abc import Sequence

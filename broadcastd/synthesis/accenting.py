@@ -2,6 +2,9 @@
 
 No engine is sure to find it unaided. A search only prefers the right pitch, so the same recordings
 often win for two accents, and the stand-in's own falls are late and shallow.
+
+The accent phrase rises by 3 semitones, and falls by 5 after the accented mora. A machine's takes
+are passed over for a corrected word, since they may not have the accents of their lines.
 """
 
 from collections.abc import Iterator

@@ -1,4 +1,9 @@
-"""Makes one word of recorded stretches: joints, power, accent and rhythm (Arai et al., 3.2-3.5)."""
+"""Makes one word of recorded stretches: joints, power, accent and rhythm (Arai et al., 3.2-3.5).
+
+A joint falls at the least low-frequency power in a voiceless fricative, the least power in a
+plosive, and the least spectral distance in a voiced sound. Unlike the paper, we borrow a pitch
+pattern or change a length only where a mora is clearly off. Voiceless sounds are never lengthened.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple

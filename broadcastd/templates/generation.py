@@ -1,4 +1,10 @@
-"""The sentences to record, so that a voice has every unit (Segi et al. 2013, IV-D and IV-E)."""
+"""The sentences to record, so that a voice has every unit (Segi et al. 2013, IV-D and IV-E).
+
+Unlike the paper, the linear programme minimises reading time, a line may begin or end at a break,
+and each phrase gets the filling that adds most. It is solved twice: for the usual units, each in a
+sentence as it is really said, and then for the rest. A repeated part is recorded at most three
+times in a sentence. The script is the same on every run.
+"""
 
 import heapq
 from collections import Counter, defaultdict

@@ -1,6 +1,9 @@
 """Finds a sentence in the templates, trying every division of it into words.
 
 Of a sentence that fits no template, `PartialReader` keeps every phrase that fits a node.
+
+Unlike the paper, we match the templates as written. `voice.places` then finds each phrase's place
+in the unified ones.
 """
 
 import heapq

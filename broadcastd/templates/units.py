@@ -1,4 +1,9 @@
-"""A unit is a word with its left and right context, within its node (Segi et al. 2013, VI)."""
+"""A unit is a word with its left and right context, within its node (Segi et al. 2013, VI).
+
+Unlike the paper's, it also holds its tones. A node is named for the first variable of its phrase,
+so all phrases that open with [latitude] share recordings, in any template. Those that end a
+sentence are a node apart.
+"""
 
 from functools import lru_cache
 from itertools import accumulate

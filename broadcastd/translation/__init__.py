@@ -1,6 +1,8 @@
 """Shows a `Message` in Japanese: gettext looks up its id, and its arguments are put in.
 
 Plain text is a value, and is never translated. A message that the catalogue lacks stays English.
+
+A wheel holds the compiled ja.mo. A checkout compiles ja.po in memory when it first shows Japanese.
 """
 
 import io

@@ -1,4 +1,7 @@
-"""The default voice: the stand-in reads the script, and its takes are built like anyone's."""
+"""The default voice: the stand-in reads the script, and its takes are built like anyone's.
+
+Their words are not checked, since the stand-in is given each phone and cannot misread.
+"""
 
 import fcntl
 import hashlib

@@ -1,4 +1,14 @@
-"""A stored voice: levelled takes in one mapped array, and tables of what is said where."""
+"""A stored voice: levelled takes in one mapped array, and tables of what is said where.
+
+voice.json          the speaker, the styles, the takes that went in and what they say
+audio.npy           all takes end to end, 16 bits at 48 kHz
+audio.json          each take's place and checksum, for the next build; it may be deleted
+phrases.npy, words.npy, phones.npy, frames.npy      the tables, whose columns are in `tables`
+places.json         where in the unified templates each phrase was recorded, or else worked out
+added_words.json, spliced/      the added words, and their sounds
+prosody/            what the fallback engines learnt of the speaker's intonation
+repertoire/         the templates, lists and wording that the voice speaks by
+"""
 
 from dataclasses import dataclass, field
 from functools import cached_property

@@ -1,4 +1,8 @@
-"""What is lined up for the air. It runs seconds ahead, and is taken back when a command comes."""
+"""What is lined up for the air. It runs seconds ahead, and is taken back when a command comes.
+
+A command takes back the blocks that the card does not have yet, with PICOLA's state at that point.
+The card stays open when one slot follows another, so slots can touch.
+"""
 
 from collections import deque
 from collections.abc import Iterator

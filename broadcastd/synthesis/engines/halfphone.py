@@ -2,6 +2,10 @@
 
 Their pitch and length are not changed. The paper gives no mappings or weights for its six
 sub-costs, so these are ours.
+
+The target costs are pitch, length and distance from the state's spectral centroid. The join costs
+are the jumps in pitch and spectrum, and the phonetic environment. If the takes lack a consonant
+with its vowel, the phrase goes to `sequence`. A corrected word gets its pitch in `accenting`.
 """
 
 from collections.abc import Sequence

@@ -2,6 +2,8 @@
 
 The paper maximises scores; we minimise the same terms as costs. Our copy of it lacks the equations,
 so their form and their weights are ours.
+
+The paper takes its targets from a natural reading, and we from the prosody model.
 """
 
 from collections.abc import Iterable, Iterator, Sequence

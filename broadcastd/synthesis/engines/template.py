@@ -2,6 +2,11 @@
 
 Neither engine predicts or changes pitch, length or spectrum: a recording made at the same place in
 a template already has the right ones.
+
+A word comes from a recording of the same unit in the same node. The paper's cost is one minus the
+correlation at a join. We add a cost for the step in pitch, since correlation hears nothing across a
+voiceless consonant; for each join; for an odd length or a stray pause, since people stumble; and
+for a recording from another place or template, which the paper forbids.
 """
 
 from collections.abc import Sequence

@@ -2,6 +2,9 @@
 
 XIMERA has HMMs here (Sakai et al., 2.2). We keep their tied states and their parameter generation,
 but the states are the halves of the aligner's phones and are never re-estimated.
+
+Pitch, length and spectrum have a tree each, and the spectrum's leaves are the clustered triphones.
+A style is learnt as a difference from the one with the most takes, so a few minutes suffice.
 """
 
 from collections.abc import Mapping

@@ -1,4 +1,8 @@
-"""The phonetic supplement: as few lines as give the diphones that a script lacks."""
+"""The phonetic supplement: as few lines as give the diphones that a script lacks.
+
+It also gives each mora both high and low. Without it, a small repertoire cannot say everything. A
+vowel that should be whispered keeps its voice if no take whispers it beside those sounds.
+"""
 
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
