@@ -26,6 +26,8 @@ def is_first_airing(alert: Alert, ledger: Ledger) -> bool:
     said = ledger.last_said(alert)
     if said is None or said.ends or (said.rank is not None and alert.rank > said.rank):
         return True
+    if alert.adds_places:
+        return True
     # What takes the place of a warning that was just heard lowers it, or corrects it.
     is_revision = alert.nature is Nature.WARNING and alert.version < said.aired_at + NEWS_SECONDS
     return alert.since > said.issued_at and not (is_revision or alert.is_correction)

@@ -73,7 +73,7 @@ class Alert:
     sources: tuple[str, ...] = ()  # the names of those that would tell of a change
     calls_to_flee: bool = False
     orders_evacuation: bool = False  # a town's real order, of any level
-    is_drill: bool = False  # a town's
+    adds_places: bool = False  # it replaces an order, and names a district that that did not
     is_correction: bool = False  # it corrects or withdraws what was issued
     additions: frozenset[str] = frozenset()  # news that leaves the rest true: a tsunami verdict
     other_subjects: tuple[str, ...] = ()  # under which the same event may have been told

@@ -107,6 +107,7 @@ class RadioStation:
             self.writer,
             changed,
             equipment.folder_seconds,
+            lambda rule: self._sponsors.seconds_left_in(rule),
             practice=practice,
         )
         self.inboxes = {
@@ -169,7 +170,7 @@ class RadioStation:
         self._alert_speech = AlertSpeech(
             current, clock, alarms, self._voice, equipment.new_worker, changed
         )
-        issued = IssuedAlerts(clock, notices.keeper, self.telegrams)
+        self._issued = issued = IssuedAlerts(clock, notices.keeper, self.telegrams)
         self.break_in = BreakInController(
             current,
             clock,
@@ -279,6 +280,7 @@ class RadioStation:
         slot = self.timetable.upcoming
         if slot and any(before < slot.starts_at - lead <= now for lead in LAST_POLLS_SECONDS):
             self._poll_soon()
+        self.notices.keeper.end_drills_if(self._issued.forbid_drills)
         self.notices.tick()
         if self.notices.inbox.take_ended_on_air() and self.playback.air:
             self.playback.skip()  # until the programme has been made again without it

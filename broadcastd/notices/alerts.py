@@ -7,16 +7,18 @@ from functools import lru_cache
 from typing import Self
 
 from broadcastd.alerts.model import ENDING_RANK, LEVEL_RANKS, Alert, Call, Details, Nature, Words
+from broadcastd.errors import BroadcastError
 from broadcastd.notices import wording
 from broadcastd.notices.model import Notice
+from broadcastd.notices.shortening import districts_in
 from broadcastd.script.statements import Passage, quote
 
 SECTION = "notice"
-DRILL_RANK = 15  # below all that is real, but for liftings
+DRILL_RANK = 5  # below all that is real
 
 
 @lru_cache(maxsize=256)
-def alert_of(notice: Notice, zone: tzinfo) -> Alert:
+def alert_of(notice: Notice, zone: tzinfo, replaced: Notice | None = None) -> Alert:
     rank = ENDING_RANK if notice.level is None else LEVEL_RANKS[notice.level]
     kind = wording.name_of(notice).replace("、", " ")
     return Alert(
@@ -31,7 +33,7 @@ def alert_of(notice: Notice, zone: tzinfo) -> Alert:
         issued_at=notice.issued_at,
         since=notice.issued_at,
         orders_evacuation=not (notice.drill or notice.lifts),
-        is_drill=notice.drill,
+        adds_places=replaced is not None and bool(_districts_of(notice) - _districts_of(replaced)),
         repeat_seconds=notice.every_minutes and 60 * notice.every_minutes,
         notice=notice.id,
     )
@@ -63,6 +65,13 @@ class _NoticeWords(Words):
         heading, reminder = wording.details_headings(notice)
         paragraphs = tuple((quote(each),) for each in dict.fromkeys(sentences))
         return Details(Passage(None, SECTION, (quote(heading),), quote(reminder)), paragraphs)
+
+
+def _districts_of(notice: Notice) -> set[str]:
+    try:
+        return districts_in(wording.sentences_in(notice.text))
+    except BroadcastError:  # its call reports that, and must not cost the other alerts anything
+        return set()
 
 
 def _passage(sentences: Sequence[str]) -> Passage:

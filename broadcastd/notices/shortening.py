@@ -55,6 +55,13 @@ def fitted(sentences: Sequence[str], room_moras: float) -> list[str]:
     return []
 
 
+def districts_in(sentences: Sequence[str]) -> set[str]:
+    """Those to which an order is addressed, where it names them in one of the usual ways."""
+    lists = [found["names"] for each in sentences if (found := _ADDRESSED.search(each))]
+    lists += (each[found.end() :] for each in sentences if (found := _LABELLED.search(each)))
+    return {name for each in lists for name in re.findall(_NAME, each)}
+
+
 def _first(sentences: Sequence[str], *patterns: re.Pattern[str] | str) -> int | None:
     found = (n for each in patterns for n, text in enumerate(sentences) if re.search(each, text))
     return next(found, None)

@@ -63,12 +63,12 @@ class IssuedAlerts:
         self._clock, self._orders, self._telegrams = clock, orders, telegrams
 
     def alerts(self) -> Sequence[Alert]:
-        """In an emergency a drill is silent, or listeners might take the real call for one too."""
-        alerts, now = [*self._orders.alerts(), *self._telegrams.alerts()], self._clock.now()
-        grave = (each for each in alerts if each.orders_evacuation or each.rank >= LEVEL_RANKS[4])
-        if any(each.is_news(now) for each in grave):
-            return [each for each in alerts if not each.is_drill]
-        return alerts
+        return [*self._orders.alerts(), *self._telegrams.alerts()]
+
+    def forbid_drills(self) -> bool:
+        """In an emergency, listeners might take the real call for a drill too."""
+        grave = (a for a in self.alerts() if a.orders_evacuation or a.rank >= LEVEL_RANKS[4])
+        return any(each.is_news(self._clock.now()) for each in grave)
 
     def coverage(self) -> Mapping[str, Coverage]:
         return self._telegrams.coverage()

@@ -16,6 +16,7 @@ from broadcastd.daemon.preparation.credit_sounds import (
 )
 from broadcastd.daemon.preparation.worker import carry_out
 from broadcastd.daemon.scheduling.sponsors import Booking, Bookings
+from broadcastd.daemon.slots import Schedule
 from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.errors import BroadcastError
 from broadcastd.messages import joined, msg
@@ -37,11 +38,12 @@ class Trial(NamedTuple):
 
 def credit_trials(settings: Settings, now: datetime) -> Iterator[Callable[[], Trial]]:
     """One for each set of credits that has a slot to come."""
-    for booking, schedule in Bookings(settings).schedules.items():
-        if slot := next(schedule.slots_after(now.timestamp()), None):
-            shortest = min(rule.duration for rule in settings.slots if Booking.of(rule) == booking)
-            start = datetime.fromtimestamp(slot.starts_at, settings.zone)
-            yield partial(_try_credits, settings, booking, start, shortest)
+    for booking in Bookings(settings).schedules:
+        own = (Schedule([r], settings.zone) for r in settings.slots if Booking.of(r) == booking)
+        coming = filter(None, (next(each.slots_after(now.timestamp()), None) for each in own))
+        if shortest := min(coming, key=lambda slot: (slot.duration, slot.starts_at), default=None):
+            start = datetime.fromtimestamp(shortest.starts_at, settings.zone)
+            yield partial(_try_credits, settings, booking, start, shortest.duration)
 
 
 def _try_credits(settings: Settings, booking: Booking, start: datetime, seconds: float) -> Trial:

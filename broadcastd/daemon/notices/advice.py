@@ -1,17 +1,18 @@
 """What a sender or an operator should know of a notice that was accepted."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 
 from broadcastd.clock import Clock
+from broadcastd.config.settings import CurrentSettings, SlotSettings
 from broadcastd.daemon.alarms import Alarms, Code
 from broadcastd.daemon.notices.keeper import NoticeKeeper
-from broadcastd.daemon.notices.programme import NoticeInbox
 from broadcastd.messages import msg
 from broadcastd.notices import meaning, wording
 from broadcastd.notices.drafts import left_out_of
 from broadcastd.notices.model import Notice
 from broadcastd.notices.shortening import ACTION
+from broadcastd.programmes import NOTICE_KIND
 
 REMINDER_SECONDS = 6 * 3600  # for an order that has no end
 FRAME_SECONDS = 3  # that a slot needs besides a notice's own words
@@ -22,9 +23,16 @@ _lifts_an_order = lru_cache(maxsize=128)(meaning.lifts_an_order)
 
 class NoticeAdvice:
     def __init__(
-        self, clock: Clock, alarms: Alarms, keeper: NoticeKeeper, inbox: NoticeInbox
+        self,
+        settings: CurrentSettings,
+        clock: Clock,
+        alarms: Alarms,
+        keeper: NoticeKeeper,
+        seconds_left_in: Callable[[SlotSettings], float],
     ) -> None:
-        self._clock, self._alarms, self._keeper, self._inbox = clock, alarms, keeper, inbox
+        """`seconds_left_in` gives what a slot's credits leave of it."""
+        self._settings, self._clock, self._alarms = settings, clock, alarms
+        self._keeper, self._seconds_left_in = keeper, seconds_left_in
         self._reminded: set[tuple[str, int]] = set()
         self._checked_for: object = None
 
@@ -41,7 +49,7 @@ class NoticeAdvice:
 
     def tick(self) -> None:
         now, live = self._clock.now(), self._keeper.live
-        if (known := (live, self._inbox.slot_seconds)) != self._checked_for:
+        if (known := (live, self._longest_slot_seconds())) != self._checked_for:
             self._checked_for = known
             faults = (
                 msg("Notice {id}: {fault}", id=notice.id, fault=fault)
@@ -65,6 +73,12 @@ class NoticeAdvice:
             self._alarms.clear(Code.NOTICE_REMINDER)
         self._reminded = due
 
+    def _longest_slot_seconds(self) -> int | None:
+        today = self._clock.local().date()
+        own = (rule for rule in self._settings().slots if rule.programme == NOTICE_KIND)
+        unexpired = (rule for rule in own if (rule.until or today) >= today)
+        return max((int(self._seconds_left_in(rule)) for rule in unexpired), default=None)
+
     def _faults(self, notice: Notice) -> Iterator[str]:
         """Why listeners may not hear what its sender means them to."""
         if notice.level or notice.lifts:
@@ -78,7 +92,7 @@ class NoticeAdvice:
                 "If that is lifted, replace it or end it.",
                 id=order.id,
             )
-        slot_seconds = self._inbox.slot_seconds
+        slot_seconds = self._longest_slot_seconds()
         seconds = wording.seconds_of(wording.whole_of(notice, self._clock.local()))
         if slot_seconds is None:
             yield msg("No slot has the programme notices, so it will not air. Add one.")

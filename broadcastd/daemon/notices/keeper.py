@@ -64,7 +64,8 @@ class NoticeKeeper:
 
     def alerts(self) -> Sequence[Alert]:
         orders = (each for each in self.standing(self._clock.now()) if each.level or each.lifts)
-        return [alert_of(each, self._clock.zone) for each in orders]
+        zone = self._clock.zone
+        return [alert_of(each, zone, self.book.get(each.replaces or "")) for each in orders]
 
     def coverage(self) -> Mapping[str, Coverage]:
         return {}
@@ -118,6 +119,12 @@ class NoticeKeeper:
             self._change([notice.over(State.ENDED, self._clock.now())])
             self.record("ended", id=id, via=via)
         return self.book[id]
+
+    def end_drills_if(self, is_emergency: Callable[[], bool]) -> None:
+        """They are not just held back: one that came back would make the emergency seem a drill."""
+        for drill in (each for each in self.standing(self._clock.now()) if each.drill):
+            if is_emergency():
+                self.end(drill.id, "emergency")
 
     def adopt(self, raws: Iterable[bytes]) -> None:
         """From the other member. One of a later release that cannot be read is left to it."""

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from broadcastd.clock import Clock
-from broadcastd.config.settings import CurrentSettings
+from broadcastd.config.settings import CurrentSettings, SlotSettings
 from broadcastd.daemon.alarms import Alarms
 from broadcastd.daemon.notices.advice import NoticeAdvice
 from broadcastd.daemon.notices.commands import NoticeCommands
@@ -24,6 +24,7 @@ class Notices:
         writer: RecordWriter,
         changed: Callable[[], None],
         folder_seconds: float,
+        seconds_left_in: Callable[[SlotSettings], float],
         *,
         practice: bool,
     ) -> None:
@@ -32,7 +33,7 @@ class Notices:
         )
         self.inbox = NoticeInbox(settings, clock, saved, keeper, practice=practice)
         self.folder = NoticeFolder(settings, clock, alarms, keeper, folder_seconds)
-        self._advice = NoticeAdvice(clock, alarms, keeper, self.inbox)
+        self._advice = NoticeAdvice(settings, clock, alarms, keeper, seconds_left_in)
         self.commands = NoticeCommands(clock, saved, writer, keeper, self._advice)
 
     def tick(self) -> None:

@@ -38,17 +38,12 @@ class NoticeInbox(Inbox):
         self._turns: list[Notice] = []
         self._on_air: str | None = None  # the notice that a slot's sentence has just begun
 
-    @property
-    def slot_seconds(self) -> float | None:
-        """Of the longest slot for notices."""
-        own = (slot.duration for slot in self._settings().slots if slot.programme == NOTICE_KIND)
-        return max(own, default=None)
-
     def held(self, now: datetime) -> Sequence[Document[Any]]:
         return [self._parsed(each.raw) for each in self._in_turn(now.timestamp())] or self._made_up
 
     def occasion(self, programme: str, now: datetime) -> Occasion:
-        return Occasion(now, programme, seconds=self.slot_seconds or USUAL_SECONDS)
+        own = (slot.duration for slot in self._settings().slots if slot.programme == NOTICE_KIND)
+        return Occasion(now, programme, seconds=max(own, default=USUAL_SECONDS))
 
     def has_replaced(self, edition: Edition) -> bool:
         """A new notice waits for the next slot, unless this one has none to read."""

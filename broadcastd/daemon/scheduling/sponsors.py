@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import lru_cache
 from itertools import chain, islice, takewhile
 from pathlib import Path
 from typing import NamedTuple
@@ -17,7 +18,11 @@ from broadcastd.daemon.protocol import Json
 from broadcastd.daemon.scheduling.timetable import Timetable
 from broadcastd.daemon.slots import Schedule, Slot
 from broadcastd.daemon.state import OnAir
+from broadcastd.errors import BroadcastError
 from broadcastd.playout.events import Credit, CreditRole, Credits, Why
+from broadcastd.playout.player.credits import GAP_SECONDS, Clip
+from broadcastd.playout.programme import Programme
+from broadcastd.playout.settings import PacingSettings
 
 AHEAD_SECONDS = 24 * 3600  # so that a missing file is known a day before it is needed
 REVIEW_SECONDS = 60
@@ -108,6 +113,13 @@ class Sponsors:
         sounds = self._bookings().of(upcoming).sounds().values() if upcoming else ()
         return {"preparing": True} if any(map(self._sounds.is_coming, sounds)) else {}
 
+    def seconds_left_in(self, rule: SlotSettings) -> float:
+        """For its programme, as far as its intro and outro have been prepared."""
+        credits = (Sound.of(each) for each in (rule.intro, rule.outro) if each)
+        folders = filter(None, map(self._sounds.get, credits))
+        pacing = self._settings().pacing
+        return rule.duration - sum(_seconds_of(each, pacing) + GAP_SECONDS for each in folders)
+
     def plan(self, slot: Slot, edition: Edition) -> CreditPlan:
         booking = self._bookings().of(slot)
         if not (sounds := booking.sounds()):
@@ -156,6 +168,14 @@ class Sponsors:
         if self._known.settings is not self._settings():
             self._known = Bookings(self._settings())
         return self._known
+
+
+@lru_cache(maxsize=256)
+def _seconds_of(folder: Path, pacing: PacingSettings) -> float:
+    try:
+        return Clip(Programme.open(folder), pacing).seconds
+    except BroadcastError:  # the player reports that
+        return 0
 
 
 def _described(sound: Sound) -> dict[str, str]:

@@ -114,13 +114,16 @@ def test_an_order_with_no_end_raises_a_reminder_and_goes_on_for_weeks(town):
     assert "notice_reminder" not in town.after(30).alarms
 
 
-def test_a_drill_never_stands_in_for_an_order_and_is_silent_in_an_emergency(town):
+def test_a_drill_never_stands_in_for_an_order_and_an_emergency_ends_it(town):
+    drill = send(town, level=4, drill=True, every_minutes=1)
+    next_week = send(town, "あすは、訓練です。", drill=True, **{"from": "+600000"})
+    assert len(times_of(town.after(50), "これは、訓練です。")) == 2
     real = send(town, level=4)
     assert town.refusal("notice", text=ORDER, level=4, drill=True, replaces=real) == "bad_notice"
-    send(town, level=4, drill=True)
-    assert not times_of(town.after(120), "訓練")
-    town.ask("end-notice", id=real)
-    assert len(times_of(town.after(60), "これは、訓練です。")) == 2
+    send(town.after(5), level=3, text="田老の高齢者は、避難してください。", drill=True)
+    town.after(120).ask("end-notice", id=real)
+    assert len(times_of(town.after(120), "これは、訓練です。")) == 2
+    assert (states(town)[drill], states(town)[next_week]) == ("ended", "waiting")
 
 
 def test_one_unreadable_sentence_costs_an_order_nothing_else(town):

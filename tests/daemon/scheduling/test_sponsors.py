@@ -16,6 +16,7 @@ from broadcastd.daemon.standby.members import describe
 from broadcastd.errors import BroadcastError
 from tests.support.agency import bulletin
 from tests.support.jma.made_up import JMA, rain, tsunami
+from tests.support.notices import SETTINGS, send, station
 from tests.support.tones import BED, CHIME, OUTRO, spans, write_tone
 
 NOON = datetime.fromisoformat("2031-03-10T12:00:00+09:00")
@@ -251,3 +252,33 @@ def test_a_long_chime_waits_for_its_ranks_and_check_gives_the_delay(studio):
     assert (chimes(studio.after(30)), list(studio.alarms)) == ([False], ["chime"])
     for ranks, said in ([50, 90], "flee comes 7.0 s later"), ([50, 70], "comes no later"):
         assert said in own_sounds.try_chime(settings_of(studio, with_chime(ranks))).message
+
+
+@pytest.mark.parametrize(
+    ("corrected", "wakes"),
+    [
+        ("田老、津軽石に、避難指示を発令しました。全員避難してください。", True),
+        ("避難指示を発令しました。対象地区：田老、重茂。全員避難してください。", True),
+        ("田老に、避難指示を発令しました。小学校へ避難してください。", False),
+    ],
+)
+def test_the_long_chime_wakes_a_district_that_a_correction_adds(studio, corrected, wakes):
+    first = send(studio.start(with_chime([50, 90])).after(10), level=4)
+    send(studio.after(60), corrected, replaces=first)
+    assert chimes(studio.after(60)) == [True, wakes]
+
+
+def test_a_notice_that_the_credits_leave_no_room_for_raises_an_alarm(studio):
+    slot = '[[slots]]\nstart = "16:00"\nduration = 30\nprogramme = "notices"\n'
+    send(station(studio, slot), "水道の工事のため、田老の一部で、断水します。" * 3)
+    assert "notice" not in studio.alarms
+    studio.configure(f'{SETTINGS}{slot}intro.file = "chime.wav"\noutro.file = "chime.wav"\n')
+    studio.do("reload")
+    assert "may not fit a slot of 13 s" in studio.after(20).alarms["notice"]
+
+
+def test_check_names_the_shortest_of_the_slots_that_share_credits(studio):
+    outro = 'outro = {file = "outro.wav"}\n'
+    slots = f'{PLAIN}{outro}[[slots]]\nstart = "17:18"\nduration = 12\n{outro}'
+    (trial,) = own_sounds.credit_trials(settings_of(studio, slots), NOON)
+    assert "slot at 17:18" in trial().message and "of 12 s" in trial().message
