@@ -1,5 +1,6 @@
 """An order from a phone, on two real daemons with real etcd and real sound servers."""
 
+import re
 import time
 
 import pytest
@@ -17,6 +18,11 @@ ORDER = "一丁目に、避難指示を発令しました。全員避難して�
 REPEAT_SECONDS = 30
 
 
+def timeless(text):
+    """The minute may turn between the check and the sending."""
+    return re.sub(r"^(午[前後]|正午)[\d時分ちょうど]*、", "", text)
+
+
 def test_an_order_outlasts_its_slot_a_kill_and_a_takeover(tmp_path, default_voice, browser):
     with (
         etcd_cluster(tmp_path) as cluster,
@@ -30,11 +36,13 @@ def test_an_order_outlasts_its_slot_a_kill_and_a_takeover(tmp_path, default_voic
             with page.expect_response("**/check") as checked:
                 review(page)
             words = checked.value.json()["check-notice"]
-            call, promised = words["call"], [*words["call"], *words["details"]]
+            call = list(map(timeless, words["call"]))
+            promised = [*call, *words["details"]]
             expect(page.locator("#desk-script ruby").first).to_be_visible()
 
             def whole(machine, since):
-                said = logged(machine.daemon, "sentence", since)
+                lines = logged(machine.daemon, "sentence", since)
+                said = [each | {"text": timeless(each["text"])} for each in lines]
                 return [each for each in said if each["text"] in promised and not each.get("cut")]
 
             def has_said(machine, sentences, since):

@@ -34,6 +34,7 @@ UNMARKED = {
         *("space exceeded", "timed out", "no leader"),
     ],
     "files.py": ["Illegal character ", "end of document)"],
+    "notices/alerts.py": ["notice {}"],
     "outputs/stream.py": ["Basic {}", "{} HTTP"],
     "studio/listening/making.py": ["const TRIALS"],
     "studio/prompter.py": ["bold "],

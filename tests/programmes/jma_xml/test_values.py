@@ -18,8 +18,10 @@ DAYS = {"今日": "きょう", "今夜": "今夜", "明日": "あす", "明後�
 
 
 def each_sample(*folders):
-    patterns = (f"{each}.xml" if "/" in each else f"{each}/*.xml" for each in folders)
-    paths = [path for pattern in patterns for path in sorted(FOLDER.glob(pattern))]
+    patterns = (f"{each}/*.xml" if (FOLDER / each).is_dir() else f"{each}.xml" for each in folders)
+    found = [sorted(FOLDER.glob(pattern)) for pattern in patterns]
+    assert all(found) or not FOLDER.exists(), f"no samples match one of {folders}"
+    paths = [path for each in found for path in each]
     return pytest.mark.parametrize("path", paths, ids=[path.stem[-26:] for path in paths])
 
 
