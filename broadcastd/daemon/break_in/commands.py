@@ -82,7 +82,8 @@ class BreakInCommands:
             for said in [controller.ledger.entry_of(alert)]
             if id in (alert.id, said and said.dismissed_as) or alert.identity in identities
         ]
-        if not alerts:
+        sounding = controller.rounds.sounding  # if it has just been replaced, it is stopping
+        if not alerts and not (sounding and sounding.id == id):
             raise Refusal(
                 "no_break_in", msg("No break-in has the id {id!r} now. See `status`.", id=id[:40])
             )

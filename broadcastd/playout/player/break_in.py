@@ -100,11 +100,16 @@ class BreakInTrack(Track):
         if self.is_whole and not self.speech.has_more:
             return True
         part = self.break_in.part
-        if isinstance(wanted, BreakInTrack) and part in wanted.break_in.waits_for:
+        if isinstance(wanted, BreakInTrack) and wanted.waits_for(self):
             is_under_way = self._has_spoken if part == "call" else not self.speech.is_at("sentence")
             if is_under_way and self.speech.has_more and not self.stopped:
                 return True
         return super().must_go_on(now, wanted)
+
+    def waits_for(self, other: "BreakInTrack") -> bool:
+        """A call cuts only a less grave one, even if that began before its sender knew."""
+        mine, its = self.break_in, other.break_in
+        return its.part in mine.waits_for or (its.part == "call" and 0 < mine.rank <= its.rank)
 
     def take_air(self, now: int, last: Track | None) -> None:
         needs_chime = self._needs_chime(now, last)

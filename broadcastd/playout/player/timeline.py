@@ -131,8 +131,12 @@ class Timeline:
                 track = last
             else:
                 wanted.take_air(now, last)
-        is_waited_for = isinstance(wanted, BreakInTrack) and bool(wanted.break_in.waits_for)
-        hurry = track is not wanted and not (is_waited_for and isinstance(track, BreakInTrack))
+        is_waited_for = (
+            isinstance(wanted, BreakInTrack)
+            and isinstance(track, BreakInTrack)
+            and (bool(wanted.break_in.waits_for) or wanted.waits_for(track))
+        )
+        hurry = track is not wanted and not is_waited_for
         if segment := track.next_segment(now, hurry=hurry):
             if isinstance(track, SlotTrack) and track is wanted:
                 before = self.segments[-1][1].bed if last is track else None

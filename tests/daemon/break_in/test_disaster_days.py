@@ -28,7 +28,7 @@ def complaints(day, folder):
     return [*tracebacks, *map(str, judge(day.record).findings)]
 
 
-@pytest.mark.parametrize("seed", [*range(14), 411, 598, 782, 805, 920, 938])
+@pytest.mark.parametrize("seed", [*range(14), 411, 593, 598, 689, 782, 805, 920, 938])
 def test_a_generated_day_breaks_no_rule(seed, tmp_path):
     """`python -m benchmarks.disaster_days --show SEED` prints the day."""
     assert complaints(generate(seed), tmp_path) == []
