@@ -4,6 +4,9 @@ WORKDIR /source
 COPY pyproject.toml hatch_build.py README.md LICENSE ./
 COPY broadcastd broadcastd
 COPY voices voices
+COPY systemd systemd
+# The build has no git history, so it is told the version.
+ARG SETUPTOOLS_SCM_PRETEND_VERSION=0.1.0+unknown
 RUN python -m venv /opt/broadcastd \
     && /opt/broadcastd/bin/pip install --no-cache-dir '.[chart,standby,stream]'
 # The default voice, so that the first slot need not wait for it. Its takes are not needed on air.

@@ -42,6 +42,9 @@ bench: .venv/.dev
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv
 
+# The version is the commit's.
+.venv/.chart: $(wildcard .git/logs/HEAD)
+
 # A stamp for each extra of pyproject.toml that is installed.
 .venv/.%: pyproject.toml broadcastd/dsp/picola.c | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable '.[$*]'

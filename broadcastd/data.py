@@ -1,4 +1,4 @@
-"""Where the shipped wording, lexicon and templates are, and the style that every voice has."""
+"""Where the shipped repertoire and systemd units are, and the style that every voice has."""
 
 from pathlib import Path
 
@@ -6,5 +6,6 @@ NEUTRAL = "neutral"  # the speaking style of ordinary reading
 
 _PACKAGE = Path(__file__).parent
 
-# A wheel carries the folder inside the package; a checkout has it beside the package.
-VOICES = _PACKAGE / "voices" if (_PACKAGE / "voices").is_dir() else _PACKAGE.parent / "voices"
+# A wheel carries these folders inside the package; a checkout has them beside the package.
+_SHIPPED = _PACKAGE if (_PACKAGE / "voices").is_dir() else _PACKAGE.parent
+VOICES, SYSTEMD = _SHIPPED / "voices", _SHIPPED / "systemd"

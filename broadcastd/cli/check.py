@@ -17,9 +17,10 @@ from broadcastd.translation import column, localised
     "check",
     help=msg("Check that settings, feed, voice, device, disk and clock are fit to go on air."),
 )
+@click.option("--notify", is_flag=True, help=msg("Send a trial message to alarms.notify."))
 @json_option
 @config_option
-def command(as_json: bool) -> None:
+def command(as_json: bool, notify: bool) -> None:
     from broadcastd.config import overlay
     from broadcastd.config.editor import SettingsEditor
     from broadcastd.daemon.health.checks import findings
@@ -42,7 +43,7 @@ def command(as_json: bool) -> None:
                     file=file,
                 )
             )
-    for finding in findings(settings, datetime.now(settings.zone)):
+    for finding in findings(settings, datetime.now(settings.zone), send_trial=notify):
         found.append(finding)
         if not as_json:
             labels = f"{column(finding.result, 8)} {column(finding.name, 9)}"

@@ -3,6 +3,7 @@
 import re
 import shlex
 import sys
+import sysconfig
 import unicodedata
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -17,6 +18,7 @@ from broadcastd.cli import check
 from broadcastd.cli.options import config_option, config_path, use_config
 from broadcastd.cli.output import tell
 from broadcastd.config.settings import settings_from
+from broadcastd.data import SYSTEMD
 from broadcastd.errors import BroadcastError
 from broadcastd.files import check_destination, write_atomically
 from broadcastd.messages import msg
@@ -80,6 +82,13 @@ class Answers:
         return {"start": found["start"], "duration": seconds, "programme": programme}
 
 
+def _print_unit(ctx: click.Context, _: click.Parameter, is_wanted: bool) -> None:
+    if is_wanted:
+        unit = (SYSTEMD / "broadcastd.service").read_text()
+        click.echo(unit.replace("/opt/broadcastd/bin", sysconfig.get_path("scripts")), nl=False)
+        ctx.exit()
+
+
 @click.command(
     "init",
     help=msg(
@@ -113,6 +122,14 @@ class Answers:
 @click.option("-y", "--yes", is_flag=True, help=msg("Ask nothing: take the defaults."))
 @click.option("--force", is_flag=True, help=msg("Replace the file if there is one."))
 @click.option("--no-check", is_flag=True, help=msg("Do not run `check`, which reads the feed."))
+@click.option(
+    "--systemd",
+    is_flag=True,
+    is_eager=True,
+    expose_value=False,
+    callback=_print_unit,
+    help=msg("Only print the systemd unit for this installation."),
+)
 @config_option
 @click.pass_context
 def command(ctx: click.Context, /, yes: bool, force: bool, no_check: bool, **flags: Any) -> None:

@@ -20,6 +20,7 @@ from broadcastd.config.times import DAYS as DAYS
 from broadcastd.config.times import DayOfMonth
 from broadcastd.config.values import (
     Address,
+    AppriseUrls,
     Area,
     Device,
     HostAndPort,
@@ -119,6 +120,10 @@ class AudioSettings(Section):
     true_peak_dbtp: Number = Field(default=-1, ge=-20, le=0)
 
     @property
+    def has_card(self) -> bool:
+        return self.device != NO_CARD
+
+    @property
     def output(self) -> Output:
         return Output(self.device, self.backup_device, self.channels, self.delay_seconds)
 
@@ -168,6 +173,9 @@ class MetricsSettings(Section):
 
 class AlarmSettings(Section):
     webhook: Url | None = Field(default=None, repr=False)
+    notify: AppriseUrls = Field(default=(), max_length=10, repr=False)
+    language: Literal["both", "ja", "en"] = "both"  # of what `notify` sends
+    heartbeat: Url | None = Field(default=None, repr=False)
     silence_seconds: Seconds = 10
     warn_before_seconds: Seconds = 3600
 

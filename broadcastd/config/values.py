@@ -6,6 +6,7 @@ import re
 import unicodedata
 import zoneinfo
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import fields, is_dataclass
 from datetime import time
 from pathlib import Path
@@ -65,10 +66,20 @@ def _path(value: object, info: ValidationInfo) -> Path:
 
 
 def _url(value: object) -> str:
-    parts = urlsplit(url := _text(value))
-    if parts.scheme not in ("http", "https") or not parts.hostname or parts.port == 0:
-        raise ValueError(msg("it should be a URL that starts with http:// or https://"))
-    return url
+    url = _text(value)
+    with suppress(ValueError):  # whose text may quote a password
+        parts = urlsplit(url)
+        if parts.scheme in ("http", "https") and parts.hostname and parts.port != 0:
+            return url
+    raise ValueError(msg("it should be a URL that starts with http:// or https://"))
+
+
+def _apprise_urls(value: object) -> tuple[str, ...]:
+    """Whether Apprise knows them is found out later, since it is slow to load."""
+    urls = tuple(map(_text, value if isinstance(value, list | tuple) else [value]))
+    if not all(re.match(r"[A-Za-z0-9]{1,20}://", url) for url in urls):
+        raise ValueError(msg('it should be a list of Apprise URLs, like ["mailtos://…"]'))
+    return tuple(dict.fromkeys(urls))
 
 
 def _source(value: object, info: ValidationInfo) -> str:
@@ -135,6 +146,7 @@ def _ranks(value: object) -> tuple[int, int]:
 Number = Annotated[float, Field(strict=True)]  # `true` is no number of seconds
 LocalPath = Annotated[Path, BeforeValidator(_path)]
 Url = Annotated[str, BeforeValidator(_url)]
+AppriseUrls = Annotated[tuple[str, ...], BeforeValidator(_apprise_urls)]
 Source = Annotated[str, BeforeValidator(_source)]
 Device = Annotated[str, BeforeValidator(_device)]
 Shell = Annotated[str, BeforeValidator(_text)]
@@ -146,7 +158,7 @@ Ranks = Annotated[tuple[int, int], BeforeValidator(_ranks)]
 Address = Annotated[HostAndPort, PlainValidator(_address)]
 
 _UNKNOWN_KEY = ("extra_forbidden", "unexpected_keyword_argument")
-_SECRET = ("token", "webhook")
+_SECRET = ("token", "webhook", "notify", "heartbeat", "alarms")
 
 
 def explain(error: ValidationError, model: type[BaseModel]) -> str:

@@ -4,20 +4,20 @@ import asyncio
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum, auto
+from typing import Literal
 
-import httpx
 import structlog
 
 from broadcastd.clock import Clock
 from broadcastd.config.settings import CurrentSettings
-from broadcastd.messages import msg
-from broadcastd.network.client import NetworkSetupError, http_client
+from broadcastd.network.client import failure_to_reach
 
 log = structlog.get_logger()
 
-WEBHOOK_SECONDS = 10
 WEBHOOK_WAITS = (0, 2, 10, 60)  # before each attempt
 MAX_UNSENT = 100
+
+Change = Literal["raised", "cleared"]
 
 
 class Code(StrEnum):
@@ -53,6 +53,8 @@ class Code(StrEnum):
     NOTICE = auto()
     NOTICE_FOLDER = auto()
     NOTICE_REMINDER = auto()
+    NOTIFY = auto()
+    HEARTBEAT = auto()
 
 
 # These report a past event, so they stay until an operator acknowledges them.
@@ -85,9 +87,10 @@ class Alarms:
         self.active: dict[Code, Alarm] = {}
         self._settings, self._clock, self._changed = settings, clock, changed
         self._unsent: asyncio.Queue[dict[str, str]] = asyncio.Queue()
+        self.listeners: list[Callable[[Change, Alarm], None]] = [self._send]
 
     def sound(self, code: Code, message: str) -> None:
-        """The webhook hears of a lasting cause once, and of a past event each time."""
+        """Listeners hear of a lasting cause once, and of a past event each time."""
         known = self.active.get(code)
         if known and known.message == message:
             return
@@ -97,13 +100,13 @@ class Alarms:
         log.error("alarm", code=code.value, message=message)
         self._changed()
         if not lasting:
-            self._send("raised", self.active[code])
+            self._tell("raised", self.active[code])
 
     def clear(self, code: Code) -> None:
         if alarm := self.active.pop(code, None):
             log.info("alarm cleared", code=code.value)
             self._changed()
-            self._send("cleared", alarm)
+            self._tell("cleared", alarm)
 
     def set(self, code: Code, message: str | None) -> None:
         if message:
@@ -125,7 +128,11 @@ class Alarms:
                 if url is None or await _posted(url, notice):
                     break
 
-    def _send(self, event: str, alarm: Alarm) -> None:
+    def _tell(self, event: Change, alarm: Alarm) -> None:
+        for listener in self.listeners:
+            listener(event, alarm)
+
+    def _send(self, event: Change, alarm: Alarm) -> None:
         if self._settings().alarms.webhook is None:
             return
         if self._unsent.qsize() >= MAX_UNSENT:
@@ -135,18 +142,6 @@ class Alarms:
 
 
 async def _posted(url: str, notice: dict[str, str]) -> bool:
-    try:
-        async with (
-            asyncio.timeout(WEBHOOK_SECONDS),
-            await http_client() as client,
-            client.stream("POST", url, json=notice) as reply,
-        ):
-            if reply.is_success:
-                return True
-            cause = msg("status {status_code}", status_code=reply.status_code)
-    except NetworkSetupError as error:
-        cause = str(error)
-    except (httpx.HTTPError, httpx.InvalidURL, OSError) as error:
-        cause = type(error).__name__  # its text may hold the URL, which is a secret
-    log.warning("webhook failed", code=notice["code"], cause=cause)
-    return False
+    if cause := await failure_to_reach("POST", url, notice):
+        log.warning("webhook failed", code=notice["code"], cause=cause)
+    return cause is None

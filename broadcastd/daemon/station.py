@@ -17,8 +17,11 @@ from broadcastd.daemon.break_in.sources import Announcements, IssuedAlerts, Mont
 from broadcastd.daemon.break_in.speech import AlertSpeech
 from broadcastd.daemon.control import commands
 from broadcastd.daemon.control.status import StatusReporter
+from broadcastd.daemon.health.heartbeat import Heartbeat
 from broadcastd.daemon.health.monitor import HealthMonitor, Probe
 from broadcastd.daemon.notices.parts import Notices
+from broadcastd.daemon.notify.notifier import Notifier
+from broadcastd.daemon.notify.sending import Send, send
 from broadcastd.daemon.outputs.drop_folder import DropFolders, Render
 from broadcastd.daemon.outputs.faults import OutputFaults
 from broadcastd.daemon.outputs.rendering import render_in_process
@@ -68,6 +71,7 @@ class Equipment:
     new_worker: Callable[[], Worker] = Worker
     probe: Probe = probe
     render: Render = render_in_process
+    send: Send = send
     tick_seconds: float = 1.0  # at the longest: only a tick notices a step of the clock
     folder_seconds: float = 0.2  # between looks at a folder of telegrams
 
@@ -90,6 +94,9 @@ class RadioStation:
         self.counters: Counter[str] = Counter()  # since the start, for the metrics
         self.alarms = alarms = Alarms(current, clock, changed)
         self.writer = RecordWriter(alarms)
+        self._notifier = notifier = Notifier(
+            current, clock, alarms, self.writer, equipment.send, practice=practice
+        )
         self._retention = Retention(clock)
         self._prune()  # it must see the clock before the first record is written
         # A rehearsal has its own file, so that it neither uses up a real slot nor is rejoined.
@@ -180,7 +187,9 @@ class RadioStation:
             SlotEdges(timetable, playback),
             self._alert_speech,
             playback,
-            Rounds(clock, playback, self._hooks, self._new_recorder, self.counters),
+            Rounds(
+                clock, playback, self._hooks, self._new_recorder, self.counters, notifier.broke_in
+            ),
             changed,
         )
         self._break_in_commands = break_ins = BreakInCommands(clock, self.break_in)
@@ -217,6 +226,10 @@ class RadioStation:
             msg("drop folders"): self._drop_folders.run,
             "pruning": self._keep_pruning,
             "webhook": alarms.deliver,
+            "alarms.notify": notifier.run,
+            "alarms.heartbeat": Heartbeat(
+                current, alarms, self.status, lambda: self.is_stalled
+            ).run,
             "records": self.writer.retry,
         }
         if not practice:
@@ -268,6 +281,7 @@ class RadioStation:
         self.notices.folder.poller.poll_soon()
         self._output_faults.refresh()
         self._streams.reload()
+        self._notifier.reload()
         self._drop_folders.configure()
         self._change_voice(keep_voice)
         self._poll_soon()

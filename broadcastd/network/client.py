@@ -18,6 +18,8 @@ from socksio import SOCKSError
 from broadcastd.errors import BroadcastError
 from broadcastd.messages import clause, message_of, msg, term
 
+SECRET_URL_SECONDS = 10
+
 
 class NetworkSetupError(BroadcastError):
     """A proxy or certificate variable is at fault. The message names it and holds no secret."""
@@ -32,6 +34,23 @@ async def http_client() -> httpx.AsyncClient:
         timeout=None,
         headers={"User-Agent": "broadcastd"},
     )
+
+
+async def failure_to_reach(method: str, url: str, json: object = None) -> str | None:
+    """Makes one request to a URL that is a secret. The cause of a failure never quotes it."""
+    try:
+        async with (
+            asyncio.timeout(SECRET_URL_SECONDS),
+            await http_client() as client,
+            client.stream(method, url, json=json, follow_redirects=method == "GET") as reply,
+        ):
+            if reply.is_success:
+                return None
+            return msg("status {status_code}", status_code=reply.status_code)
+    except NetworkSetupError as error:
+        return str(error)
+    except (httpx.HTTPError, httpx.InvalidURL, OSError, UnicodeError) as error:
+        return type(error).__name__
 
 
 def trusted_certificates() -> ssl.SSLContext:

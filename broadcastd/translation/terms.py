@@ -29,6 +29,8 @@ TERMS = (
     msg("fill"),
     msg("device"),
     msg("disk"),
+    msg("notify"),
+    msg("announcement"),
     msg("clock"),
     msg("bulletin"),
     msg("apology"),

@@ -14,6 +14,7 @@ from pathlib import Path
 import numpy as np
 
 from broadcastd.config.settings import load_settings
+from broadcastd.daemon.notify.sending import Result
 from broadcastd.daemon.outputs.rendering import carry_out
 from broadcastd.daemon.preparation.edition import ProgrammeName
 from broadcastd.daemon.preparation.jobs import JobReport, Work, Worker
@@ -167,6 +168,7 @@ class Studio:
         self.telegrams.mkdir(exist_ok=True)
         self.step, self.tick_seconds, self.folder_seconds = step, 1.0, 10.0
         self._tasks, self._dropped = [], 0
+        self.mail, self.mail_results = [], {}  # each try to send, and how each address answers
 
     def configure(self, settings):
         self.config.write_text(self.head + settings)
@@ -299,6 +301,7 @@ class Studio:
         equipment = replace(
             equipment,
             render=self._render,
+            send=self._send,
             tick_seconds=self.tick_seconds,
             folder_seconds=self.folder_seconds,
         )
@@ -311,6 +314,13 @@ class Studio:
     async def _render(self, job):
         await asyncio.sleep(2)
         carry_out(job)
+
+    async def _send(self, url, letter):
+        result = self.mail_results.get(url, Result.DONE)
+        await asyncio.sleep(60 if letter and result is Result.UNREACHABLE else 1)
+        if letter:
+            self.mail.append((self.now, url, letter, result))
+        return result if letter or result is Result.BAD_ADDRESS else Result.DONE
 
     def _standby(self, settings):
         return None

@@ -15,6 +15,7 @@ from broadcastd.daemon.records.recorder import Outcome, Recorder
 from broadcastd.daemon.scheduling.hooks import Hooks
 from broadcastd.daemon.scheduling.playback import Playback
 from broadcastd.daemon.slots import Slot, slot_id
+from broadcastd.messages import msg, term
 from broadcastd.playout import events
 
 log = structlog.get_logger()
@@ -46,9 +47,11 @@ class Rounds:
         hooks: Hooks,
         new_recorder: Callable[[Slot], Recorder],
         counters: Counter[str],
+        broke_in: Callable[[str, str, str], None],
     ) -> None:
+        """`broke_in` is given the id, the name and the words of each call that is no repeat."""
         self._clock, self._playback, self._hooks = clock, playback, hooks
-        self._new_recorder, self._counters = new_recorder, counters
+        self._new_recorder, self._counters, self._broke_in = new_recorder, counters, broke_in
         self._round: _Round | None = None
         self._started: events.Started | None = None
         self._in_this_second: Counter[str] = Counter()
@@ -101,6 +104,7 @@ class Rounds:
             current.last_sound_at = event.end
         elif isinstance(event, events.Speaking):
             current.last_sound_at = None  # if it never ends, it lasts until the round is closed
+            self._tell(entry)
         recorder.record(event)
         entry.is_unsent |= recorder.unsent_sentences > unsent
 
@@ -130,6 +134,15 @@ class Rounds:
             recorder.note("break_in", at, **current.facts)
             log.info("break-in", **current.facts)
             self._hooks.break_in("on_break_in", current.slot, current.facts)
+
+    def _tell(self, entry: Entry) -> None:
+        """At each sentence, since a call can begin before all its words are made."""
+        if entry.spoken and entry.part != "details" and not policy.is_repeat(entry.together):
+            lead = entry.lead
+            name = term(lead.kind) if lead.nature is Nature.OWN else lead.kind
+            if lead.nature is Nature.ENDING:
+                name = msg("{name} (lifted or lowered)", name=name)
+            self._broke_in(f"{entry.id} {lead.issued_at}", name, entry.spoken.text)
 
     def _close(self) -> None:
         assert self._round

@@ -39,6 +39,7 @@ _CLAUSE_PAUSE_SECONDS, _SENTENCE_PAUSE_SECONDS = 0.2, 0.4  # roughly, in a call
 class Spoken(NamedTuple):
     folder: Path
     sentence_seconds: tuple[float, ...]  # with their pauses
+    text: str
 
 
 class _Lane:
@@ -191,7 +192,8 @@ class AlertSpeech:
         programme = Programme.open(report.folder)
         for warning in programme.info.get("warnings", ()):
             log.warning(warning)
-        return Spoken(report.folder, _sentence_seconds(programme))
+        text = "".join(each.info.get("text", "") for each in programme.sentences)
+        return Spoken(report.folder, _sentence_seconds(programme), text)
 
     async def _keep_warm(self) -> None:
         warmed_for = None

@@ -68,6 +68,7 @@ def facts(status: Json) -> list[tuple[str, str]]:
         msg("members"): listed(map(_member, status["members"])),
         msg("console"): status["console"],
         msg("town hall"): status.get("town_hall"),
+        msg("version"): status.get("version"),
     }
     alarms = [(msg("ALARM"), joined(": ", (a["code"], a["message"]))) for a in status["alarms"]]
     warnings = [(msg("warning"), warning) for warning in status["warnings"][:_WARNINGS_SHOWN]]

@@ -19,6 +19,9 @@ from broadcastd.config.outputs import OutputSettings
 from broadcastd.config.settings import Settings
 from broadcastd.daemon.control.client import replies
 from broadcastd.daemon.health.own_sounds import Trial, credit_trials, try_chime
+from broadcastd.daemon.notify.notifier import station_name
+from broadcastd.daemon.notify.sending import Result, send
+from broadcastd.daemon.notify.wording import Letter
 from broadcastd.daemon.outputs import shared_folder
 from broadcastd.daemon.outputs.drop_folder import NO_BREAK_INS, has_only_folders
 from broadcastd.daemon.outputs.streams import stream_target
@@ -68,7 +71,7 @@ class Finding:
     message: str
 
 
-def findings(settings: Settings, now: datetime) -> Iterator[Finding]:
+def findings(settings: Settings, now: datetime, *, send_trial: bool = False) -> Iterator[Finding]:
     checks: dict[str, Callable[[Settings, datetime], str]] = {
         "settings": _schedule,
         **(
@@ -91,6 +94,8 @@ def findings(settings: Settings, now: datetime) -> Iterator[Finding]:
         checks["chime"] = partial(_trial, partial(try_chime, settings))
     for number, trial in enumerate(credit_trials(settings, now), 1):
         checks[msg("credits {number}", number=number)] = partial(_trial, trial)
+    if settings.alarms.notify or send_trial:
+        checks["notify"] = partial(_notify, send_trial)
     if settings.standby:
         checks["standby"] = _standby
     for name, check in checks.items():
@@ -287,6 +292,19 @@ def _device(settings: Settings, _: datetime) -> str:
     if audio.backup_device and (fault := probe(Output(audio.backup_device, None, audio.channels))):
         raise CheckWarning(msg("The backup fails. {message}", message=fault.message))
     return msg("{device} can be opened.", device=audio.device or msg("The default output"))
+
+
+def _notify(send_trial: bool, settings: Settings, _: datetime) -> str:
+    if not (urls := settings.alarms.notify):
+        raise BroadcastError(msg("alarms.notify is not set, so no message was sent."))
+    trial = Letter(station=station_name(settings), language=settings.alarms.language)
+    results = [asyncio.run(send(url, trial if send_trial else None)) for url in urls]
+    faults = [r.advice(n + 1, urls[n]) for n, r in enumerate(results) if r is not Result.DONE]
+    if faults:
+        raise BroadcastError(joined(" ", faults))
+    if send_trial:
+        return msg("A trial message was sent to each address. See that it has come.")
+    return msg("Each address is understood. To send a trial message, add --notify.")
 
 
 def _standby(settings: Settings, _: datetime) -> str:

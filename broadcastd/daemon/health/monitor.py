@@ -17,6 +17,7 @@ Probe = Callable[[Output], Fault | None]
 
 FIRST_PROBE_SECONDS = 10  # after the start, so that a slot that is being rejoined comes first
 PROBE_SECONDS = 600
+HEARTBEAT_PROBE_SECONDS = 120  # no more often, since a break-in may have to wait for a probe
 RETRY_SECONDS = 30  # after a fault, since a standby cannot take over until that has cleared
 CLEAR_OF_SLOT_SECONDS = 60  # a probe must not hold the card when the player wants it
 
@@ -47,8 +48,12 @@ class HealthMonitor:
         await self._probe_output()
         for turn in count(1):
             await asyncio.sleep(RETRY_SECONDS)
-            is_due = turn % (PROBE_SECONDS // RETRY_SECONDS) == 0
-            is_needed = self._settings().breaks_in or self._near_slot_at(self._clock.now())
+            settings = self._settings()
+            beats = settings.alarms.heartbeat is not None
+            is_due = (
+                turn * RETRY_SECONDS % (HEARTBEAT_PROBE_SECONDS if beats else PROBE_SECONDS) == 0
+            )
+            is_needed = beats or settings.breaks_in or self._near_slot_at(self._clock.now())
             if Code.DEVICE in self._alarms.active or (is_due and is_needed):
                 await self._probe_output()
 

@@ -1,0 +1,1 @@
+"""Tells people who are not at the station of its alarms, and of what broke in."""
