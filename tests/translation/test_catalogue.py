@@ -28,6 +28,8 @@ UNMARKED = {
     "console/media.py": ["default-src"],
     "daemon/alarms.py": ["broadcastd alarm"],
     "daemon/health/metrics.py": [""],
+    "daemon/notify/sending.py": [r"\[Errno"],
+    "daemon/notify/wording.py": ["[broadcastd"],
     "daemon/outputs/drop_folder.py": ["issued {}", "slot {}"],
     "daemon/standby/etcd.py": [
         *("authentication failed", "user name is empty", "permission denied"),
