@@ -58,6 +58,25 @@ def test_the_shipped_settings_and_the_manual_show_every_key():
         assert f"`{key}`" in manual or f"`{name}`" in manual
 
 
+def test_the_japanese_manual_has_a_row_for_every_key_with_its_default():
+    manual = (ROOT / "docs" / "ja" / "settings.md").read_text()
+    rows = dict(re.findall(r"(?m)^\| `([\w.]+)` \| (.*?) \|", manual))
+    keys = list(known_keys(Settings))
+    assert set(rows) == {key for key in keys if not any(k.startswith(f"{key}.") for k in keys)}
+    defaults = Settings(
+        jma={"areas": ["八丈町"]},
+        slots=[{"start": "06:55", "bed": {"file": "music.flac"}}],
+        outputs=[{"type": "folder", "path": "drop"}],
+        readings=[{"word": "厳原", "reading": "イズハラ"}],
+    )
+    for key, shown in rows.items():
+        value = defaults
+        for name in key.split("."):
+            value = getattr(value[0] if type(value) is tuple else value, name, None)
+        if type(value) in (int, float):
+            assert (key, shown) == (key, f"{value:g}")
+
+
 def test_ctl_says_when_there_is_no_daemon(cli, tmp_path):
     result = cli("ctl", "--socket", tmp_path / "none", "status")
     assert (result.exit_code, "No daemon is running" in result.stderr) == (1, True)

@@ -49,6 +49,14 @@ def gaps(speech, gain):
     ]
 
 
+def test_the_japanese_manual_has_the_same_recipes():
+    english, japanese = (
+        re.findall(r"```ruby\n(.*?)```", page.read_text(), re.DOTALL)
+        for page in (MANUAL, MANUAL.parent / "ja" / MANUAL.name)
+    )
+    assert japanese == english
+
+
 @pytest.mark.realtime
 def test_the_recipes_air_slots_and_break_ins_and_give_the_air_back(tmp_path, default_voice):
     cut, duck, folder = re.findall(r"```ruby\n(.*?)```", MANUAL.read_text(), re.DOTALL)
