@@ -56,6 +56,8 @@ def test_a_backup_restores_on_an_empty_machine_and_brings_back_no_lifted_order(t
         each.replace("-C /", f"-C {root}")
         for each in re.findall(r"(?s)```sh\n(tar .*?)```", manual)
     )
+    japanese = (ROOT / "docs/ja/upgrade.md").read_text()
+    assert all(each.replace(str(root), "/") in japanese for each in (backup, restore))
     with structlog.testing.capture_logs():
         old = machine_at(root, "15:58:00").start(SETTINGS)
         old.drop(forecast(old.now), rain(old.now))

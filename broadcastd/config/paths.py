@@ -9,6 +9,7 @@ from broadcastd.errors import BroadcastError
 from broadcastd.messages import msg
 
 SERVICE_SOCKET = Path("/run/broadcastd/control.sock")
+SERVICE_STATE = Path("/var/lib/broadcastd")
 MAX_SOCKET_BYTES = 107  # sun_path on Linux
 
 
@@ -32,7 +33,11 @@ def find_socket(config: Path | None) -> Path:
     """The socket that the settings name; without settings, this user's or else the service's."""
     if config is None:
         own = socket_in(default_state_dir())
-        return SERVICE_SOCKET if not own.exists() and SERVICE_SOCKET.parent.exists() else own
+        if own.exists() or not SERVICE_SOCKET.parent.exists():
+            return own
+        usual = socket_in(SERVICE_STATE)  # where the service has it, with no control.socket
+        is_there = os.access(usual, os.F_OK) and not os.access(SERVICE_SOCKET, os.F_OK)
+        return usual if is_there else SERVICE_SOCKET
     document, folder = read_toml(config), config.absolute().parent
     control = document.get("control")
     if isinstance(control, dict) and isinstance(control.get("socket"), str):

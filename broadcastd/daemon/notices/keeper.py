@@ -123,7 +123,7 @@ class NoticeKeeper:
     def end_drills_if(self, is_emergency: Callable[[], bool]) -> None:
         """They are not just held back: one that came back would make the emergency seem a drill."""
         for drill in (each for each in self.standing(self._clock.now()) if each.drill):
-            if is_emergency():
+            if not self._practice and is_emergency():  # in a rehearsal, that is made up too
                 self.end(drill.id, "emergency")
 
     def adopt(self, raws: Iterable[bytes]) -> None:

@@ -5,7 +5,17 @@ from itertools import pairwise
 import pytest
 
 from tests.daemon.break_in.test_disaster import FLEE, tsunami, weather
-from tests.support.notices import KIND, LIFTING, ORDER, send, slots, states, station, times_of
+from tests.support.notices import (
+    KIND,
+    LIFTING,
+    ORDER,
+    SETTINGS,
+    send,
+    slots,
+    states,
+    station,
+    times_of,
+)
 
 
 def test_an_order_breaks_in_at_once_under_its_issuers_name(town):
@@ -153,3 +163,9 @@ def test_a_damaged_store_is_kept_and_reported(town):
     (town.state / "notices.json").write_text("{")
     assert "Send again" in town.start().alarms["state"]
     assert (town.state / "notices.unreadable").read_text() == "{"
+
+
+def test_in_a_rehearsal_the_made_up_tsunami_ends_no_drill(studio):
+    order = send(studio.start(SETTINGS, practice=True).after(5), level=4)
+    assert times_of(studio.after(180), "津波注意報") and times_of(studio, "全員避難")
+    assert states(studio)[order] == "standing"
