@@ -4,7 +4,7 @@ Cleaning is most of a build's time, so a take that the earlier voice holds is co
 """
 
 import zlib
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
@@ -20,6 +20,7 @@ from broadcastd.messages import msg
 from broadcastd.voice.checks.earlier import fingerprint
 from broadcastd.voice.checks.folder import AlignedTake
 from broadcastd.voice.documents import read_document, refusing_damage, write_document
+from broadcastd.voice.pauses import Mask, near_speech
 from broadcastd.voice.store import AUDIO, SAMPLE
 from broadcastd.voice.takes import Take
 from broadcastd.voice.takes.analysis import centred
@@ -34,8 +35,16 @@ _VERSION = 1
 _ROOM_TONE = FRAME_RATE // 10  # frames kept before and after a take's speech
 
 
+class SoundNeeded(Exception):
+    """These takes were discarded, and the earlier voice does not hold them as they are wanted."""
+
+    def __init__(self, ids: Collection[str]) -> None:
+        super().__init__(ids)
+        self.ids = ids
+
+
 class Placed(NamedTuple):
-    """The frames of a take that a voice keeps, and where in the voice they begin."""
+    """The frames of a take that a voice keeps, and where they begin if no pause is shortened."""
 
     first: int
     stop: int
@@ -51,17 +60,19 @@ class _Job(NamedTuple):
     snr: float
     tone_offset: Floats
     place: Placed
+    kept: Mask  # of the frames in `place`
     target: Path
     position: int  # in bytes
 
     @property
     def key(self) -> str:
         """All that decides its samples."""
-        return f"{self.fingerprint} {self.place[:2]} {self.tone_offset.tolist()}"
+        key = f"{self.fingerprint} {self.place[:2]} {self.tone_offset.tolist()}"
+        return key if self.kept.all() else f"{key} {zlib.crc32(self.kept.tobytes())}"
 
     @property
     def size(self) -> int:
-        return _bytes(self.place.stop - self.place.first)
+        return _bytes(int(self.kept.sum()))
 
 
 def placed(takes: Sequence[AlignedTake]) -> list[Placed]:
@@ -74,26 +85,42 @@ def placed(takes: Sequence[AlignedTake]) -> list[Placed]:
     return places
 
 
+def kept_frames(takes: Sequence[AlignedTake], whole_pauses: bool) -> list[Mask]:
+    """Of each take's place."""
+    return [
+        (near_speech(take.phones, place.stop) | whole_pauses)[place.first :]
+        for take, place in zip(takes, placed(takes), strict=True)
+    ]
+
+
 def write_audio(
-    folder: Path, takes: Sequence[AlignedTake], offsets: Floats, earlier: Path, workers: Workers
+    folder: Path,
+    takes: Sequence[AlignedTake],
+    kept: Sequence[Mask],
+    offsets: Floats,
+    earlier: Path,
+    workers: Workers,
+    discarded: Collection[str],
 ) -> None:
     """Each worker writes its takes into their places, so the sound is never all in memory."""
     places, path = placed(takes), folder / AUDIO
-    samples = sum(place.stop - place.first for place in places) * HOP
+    *starts, frames = np.cumsum([0, *(mask.sum() for mask in kept)]).tolist()
     with path.open("wb") as file:
-        layout = {"descr": SAMPLE.str, "fortran_order": False, "shape": (samples,)}
+        layout = {"descr": SAMPLE.str, "fortran_order": False, "shape": (frames * HOP,)}
         np.lib.format.write_array_header_1_0(file, layout)
         header = file.tell()
     jobs = [
         _Job(
             *(take.take, take.path, take.fingerprint, sound.gain, sound.hum, sound.snr),
-            *(offset, place, path, header + _bytes(place.at)),
+            *(offset, place, mask, path, header + _bytes(at)),
         )
-        for take, offset, place in zip(takes, offsets, places, strict=True)
+        for take, offset, place, mask, at in zip(takes, offsets, places, kept, starts, strict=True)
         for sound in [take.analysis]
     ]
     checksums = _copy_known(jobs, earlier)
     new = [job for job in jobs if job.position not in checksums]
+    if needed := {job.take.id for job in new if job.take.id in discarded}:
+        raise SoundNeeded(needed)
     made = list(workers.map(_make, new, msg("Storing the voice")))
     checksums |= zip((job.position for job in new), made, strict=True)
     index = {job.key: (job.position, checksums[job.position]) for job in jobs}
@@ -128,7 +155,8 @@ def _make(job: _Job) -> int:
     if job.snr < QUIET_SNR or job.tone_offset.any():
         audio = levelled(cleaned(audio, job.snr, -band_shape(job.tone_offset)))
     audio = limited(audio[first:stop], 0)
-    samples = to_pcm(np.pad(audio, (0, stop - first - len(audio)))).astype(SAMPLE).tobytes()
+    by_frame = to_pcm(np.pad(audio, (0, stop - first - len(audio)))).reshape(-1, HOP)
+    samples = by_frame[job.kept].astype(SAMPLE).tobytes()
     _write(job, samples)
     return zlib.crc32(samples)
 

@@ -1,7 +1,8 @@
 """From a folder of takes to a stored voice."""
 
 import shutil
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -16,10 +17,11 @@ from broadcastd.files import replacing
 from broadcastd.japanese.words import Break
 from broadcastd.messages import msg
 from broadcastd.voice.added_words import added_words, carry_over
-from broadcastd.voice.audio import Placed, placed, write_audio
+from broadcastd.voice.audio import Placed, kept_frames, placed, write_audio
 from broadcastd.voice.checks.folder import AlignedTake, FaultyTake, check, examine
 from broadcastd.voice.documents import phrase_to_json, write_document
 from broadcastd.voice.keys import phrase_key, unit_keys
+from broadcastd.voice.pauses import closed_up
 from broadcastd.voice.places import PlaceMap
 from broadcastd.voice.prosody.model import add_prosody
 from broadcastd.voice.store import (
@@ -47,6 +49,7 @@ def build_voice(
     workers: Workers,
     earlier: Path | None = None,
     check_words: bool = True,
+    whole_pauses: bool = True,
 ) -> list[FaultyTake]:
     """Returns the takes that were left out. A voice at `output` is replaced only on success.
 
@@ -68,15 +71,19 @@ def build_voice(
     output.parent.mkdir(parents=True, exist_ok=True)
     with replacing(output.resolve()) as draft:
         draft.mkdir()
-        offsets = tone_offsets(good)
-        write_audio(draft, good, offsets, earlier or output, workers)
+        offsets, kept = tone_offsets(good), kept_frames(good, whole_pauses)
+        write_audio(draft, good, kept, offsets, earlier or output, workers, takes.discarded)
         for take, offset in zip(good, offsets, strict=True):  # so the tables fit the sound
             take.analysis.frames["mfcc"][:, : len(offset)] -= offset
-        _write_tables(draft, takes, good)
+        styles = sorted({t.take.style for t in good}, key=lambda name: (name != NEUTRAL, name))
+        tables = tabulate(good, styles)
+        _write_tables(draft, takes, good, styles, closed_up(tables, np.concatenate(kept)))
         _copy_repertoire(repertoire, draft / REPERTOIRE)
         workers.progress(msg("Learning the intonation"), 0, 1)
         voice = Voice.open(draft)
-        add_prosody(voice)
+        # From the takes as they were read, so that shorter pauses change not even a rounding.
+        frames, phrases, phones = tables["frames"], tables["phrases"], tables["phones"]
+        add_prosody(replace(voice, frames=frames, phrases=phrases, phones=phones))
         PlaceMap.of(voice).save(voice)
         carry_over(words, draft)
         workers.progress(msg("Learning the intonation"), 1, 1)
@@ -95,9 +102,14 @@ def check_output(output: Path, takes: Path) -> None:
         )
 
 
-def _write_tables(folder: Path, takes: Takes, good: Sequence[AlignedTake]) -> None:
-    styles = sorted({take.take.style for take in good}, key=lambda name: (name != NEUTRAL, name))
-    for name, table in tabulate(good, styles).items():
+def _write_tables(
+    folder: Path,
+    takes: Takes,
+    good: Sequence[AlignedTake],
+    styles: Sequence[str],
+    tables: Mapping[str, Table],
+) -> None:
+    for name, table in tables.items():
         np.save(folder / f"{name}.npy", table)
     manifest = {
         "speaker": takes.speaker,

@@ -6,20 +6,26 @@ Their words are not checked, since the stand-in is given each phone and cannot m
 import fcntl
 import hashlib
 import os
+import re
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib.metadata import version
 from pathlib import Path
 
 import platformdirs
 
+from broadcastd.errors import BroadcastError
 from broadcastd.messages import msg
 from broadcastd.programmes import DEFAULT_PROGRAMME, PROGRAMMES
+from broadcastd.voice.documents import read_document, refusing_damage, write_document
 from broadcastd.voice.store import MANIFEST, VERSION, repertoire_files
 from broadcastd.voice.workers import Progress, unreported
 
-_VOICES_KEPT = 3  # a daemon may still be on air with an earlier one
+_LAYOUT = 2  # of the cache; raise it to have every default voice built again
+_OTHERS_KEPT = 2  # voices of other repertoires, for stations that share the cache
+_VOICE_NAME = re.compile(r"voice-[0-9a-f]{12}(-lean)?")
+_ORIGIN, _ORIGIN_FORMAT = "origin.json", msg("broadcastd origin of a voice")
 
 
 def default_voice_path(repertoire: Path, lean: bool = False) -> Path:
@@ -28,7 +34,7 @@ def default_voice_path(repertoire: Path, lean: bool = False) -> Path:
     A `lean` voice has the default programme alone, and is quicker to build. The full one serves
     in its place if that is there already.
     """
-    digest = hashlib.sha256(f"{version('broadcastd')} {VERSION}".encode())
+    digest = hashlib.sha256(f"{version('broadcastd')} {VERSION} {_LAYOUT}".encode())
     for path in repertoire_files(repertoire):
         digest.update(f"\0{path.relative_to(repertoire)}\0".encode() + path.read_bytes())
     full = _cache() / f"voice-{digest.hexdigest()[:12]}"
@@ -38,7 +44,7 @@ def default_voice_path(repertoire: Path, lean: bool = False) -> Path:
 def build_default_voice(
     repertoire: Path, progress: Progress = unreported, lean: bool = False
 ) -> Path:
-    """At once if it is built. Takes are kept, so an interrupted or changed build reads the rest."""
+    """At once if it is built. An interrupted or changed build reads only what it lacks."""
     path = default_voice_path(repertoire, lean)
     if not (path / MANIFEST).exists():
         with _only_builder(progress):
@@ -50,25 +56,38 @@ def build_default_voice(
 def _build(folder: Path, path: Path, progress: Progress, lean: bool) -> None:
     # Imported here, so that asking for the path stays quick.
     from broadcastd.script.repertoire import Repertoire
+    from broadcastd.voice.audio import SoundNeeded
     from broadcastd.voice.build import build_voice
+    from broadcastd.voice.default_takes import discard_sound, open_takes, with_usable_discards
     from broadcastd.voice.planning import planned
     from broadcastd.voice.speakers.reading import read_missing
-    from broadcastd.voice.speakers.standin import STYLES, StandIn
-    from broadcastd.voice.takes import Takes
+    from broadcastd.voice.speakers.standin import STYLES
     from broadcastd.voice.workers import Workers
 
-    earlier = _remove_old_voices()
+    earlier = _make_room(folder)
     progress(msg("Writing the script"), 0, 1)
     repertoire = Repertoire.load(folder)
-    takes = Takes.begin(_cache() / "takes", StandIn.name, synthetic=True)
+    takes = open_takes(_cache() / "takes")
     others = [name for name, kind in PROGRAMMES.items() if (folder / kind).is_dir() and not lean]
     for style in STYLES:
         takes = planned(takes, repertoire, style, programmes=[DEFAULT_PROGRAMME, *others])
     progress(msg("Writing the script"), 1, 1)
+    takes = with_usable_discards(takes)
     with Workers(progress) as workers:
-        read_missing(takes, workers)
-        # The stand-in is given each phone and cannot misread, so a doubt could only leave a gap.
-        build_voice(takes, path, folder, workers, earlier, check_words=False)
+        while True:
+            read_missing(takes, workers)
+            try:
+                # The stand-in cannot misread, so a doubt could only leave a gap.
+                build_voice(
+                    takes, path, folder, workers, earlier, check_words=False, whole_pauses=False
+                )
+                break
+            except SoundNeeded as needed:
+                takes = with_usable_discards(takes, needed.ids)
+    write_document(path / _ORIGIN, _ORIGIN_FORMAT, 1, {"repertoire": str(folder.resolve())})
+    discard_sound(takes)
+    if earlier and _is_outdated(earlier, folder):
+        shutil.rmtree(earlier, ignore_errors=True)
 
 
 def _cache() -> Path:
@@ -90,9 +109,21 @@ def _only_builder(progress: Progress) -> Iterator[None]:
         yield
 
 
-def _remove_old_voices() -> Path | None:
-    """Returns the newest. A voice is hundreds of megabytes, and so is a killed build's draft."""
-    built = sorted(_cache().glob("voice-*"), key=lambda path: path.stat().st_mtime, reverse=True)
-    for path in (*built[_VOICES_KEPT - 1 :], *_cache().glob(".voice-*")):
+def _make_room(repertoire: Path) -> Path | None:
+    """Returns the voice to follow. Each is hundreds of megabytes, as is a killed build's draft."""
+    ours = (path for path in _cache().iterdir() if _VOICE_NAME.fullmatch(path.name))
+    built = sorted(ours, key=lambda path: path.stat().st_mtime, reverse=True)
+    outdated = [path for path in built if _is_outdated(path, repertoire)]
+    others = [path for path in built if path not in outdated]
+    drafts = (path for path in _cache().glob(".voice-*") if _VOICE_NAME.match(path.name[1:]))
+    for path in (*outdated[1:], *others[_OTHERS_KEPT:], *drafts):
         shutil.rmtree(path, ignore_errors=True)
-    return built[0] if built else None
+    return next(iter(outdated or others), None)
+
+
+def _is_outdated(voice: Path, repertoire: Path) -> bool:
+    """Unless it was built from another folder that is still there, which is another station's."""
+    with suppress(BroadcastError), refusing_damage(voice, ""):
+        origin = Path(read_document(voice / _ORIGIN, _ORIGIN_FORMAT, 1)["repertoire"])
+        return origin == repertoire.resolve() or not origin.is_dir()
+    return True

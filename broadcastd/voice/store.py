@@ -22,6 +22,7 @@ from broadcastd.dsp.audio import Audio, Pcm, to_audio
 from broadcastd.dsp.features import HOP
 from broadcastd.errors import BroadcastError
 from broadcastd.japanese.words import Phrase
+from broadcastd.memory import mapped_array
 from broadcastd.messages import msg
 from broadcastd.programmes import KINDS
 from broadcastd.voice.documents import Json, phrase_from_json, read_document, refusing_damage
@@ -140,7 +141,7 @@ def repertoire_files(folder: Path) -> list[Path]:
 
 def _mapped(path: Path, row: np.dtype[Any]) -> NDArray[Any]:
     with refusing_damage(path, _REMEDY):
-        array = np.load(path, mmap_mode="r", allow_pickle=False)
+        array = mapped_array(path)
         if array.dtype != row or array.ndim != 1:
             raise ValueError(msg("it is not the table that its name says"))
-    return np.asarray(array)  # still mapped, without the subclass's slow indexing
+    return array

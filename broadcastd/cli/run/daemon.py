@@ -16,11 +16,15 @@ from broadcastd.daemon.alarms import Code
 from broadcastd.daemon.service import Daemon, Launch, sole_instance
 from broadcastd.daemon.station import Equipment
 from broadcastd.errors import BroadcastError
+from broadcastd.memory import give_back, use_one_heap
 from broadcastd.messages import msg
 from broadcastd.playout.player.process import probe
 
+GIVE_BACK_SECONDS = 5
+
 
 def run_daemon(practice: bool, now: bool, console: bool) -> None:
+    use_one_heap()
     start_logging()
     read = _reader(config_path(), practice, console)
     settings = read()
@@ -66,6 +70,7 @@ def _with_some_output(read: Callable[[], Settings], settings: Settings) -> Calla
 
 async def _run(launch: Launch) -> None:
     daemon = Daemon(launch, Clock(), Equipment())
+    daemon.station.tasks[msg("memory")] = _keep_small
 
     async def serve_more(stack: AsyncExitStack) -> None:
         for serve in (_serve_pages, _serve_metrics):
@@ -76,6 +81,13 @@ async def _run(launch: Launch) -> None:
         await stack.enter_async_context(show_status(daemon.station.status))
 
     await daemon.run(serve_more)
+
+
+async def _keep_small() -> None:
+    """Parsing a long feed or a snapshot takes tens of megabytes for a moment."""
+    while True:
+        await asyncio.sleep(GIVE_BACK_SECONDS)
+        give_back()
 
 
 async def _serve_pages(daemon: Daemon, stack: AsyncExitStack) -> None:

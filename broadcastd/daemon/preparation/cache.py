@@ -229,8 +229,11 @@ class ProgrammeCache:
         await asyncio.to_thread(_delete_unused, self._parent, unused, kept)
         if self._next() or not self._wanted:
             return
-        voice = self._settings().voice.path
-        if self._in_use or self._voice.state != "ready":
+        settings = self._settings()
+        voice = settings.voice.path
+        # A local station keeps a worker for calls, and its short programmes can wait a second.
+        is_local = settings.breaks_in and not settings.feed.url
+        if self._in_use or is_local or self._voice.state != "ready":
             await self._worker.stop()
         elif not self._worker.alive and voice not in self._too_heavy:
             job = await self._job(next(iter(self._wanted.values())), self._worker, Work.WARM_UP)

@@ -14,8 +14,9 @@ from functools import lru_cache, partial
 from pathlib import Path
 
 from broadcastd.daemon.preparation.edition import DOCUMENT_FILE, Recipe
-from broadcastd.daemon.preparation.jobs import Job, JobReport, Work
+from broadcastd.daemon.preparation.job import Job, JobReport, Work
 from broadcastd.errors import BroadcastError
+from broadcastd.memory import give_back
 from broadcastd.messages import joined, message_of, msg, term
 from broadcastd.playout.fill import prepare_bed, prepare_chime, prepare_credit, prepare_fill
 from broadcastd.processes import tune_this_process
@@ -29,6 +30,7 @@ from broadcastd.voice.default import build_default_voice, default_voice_path
 
 SPEECH_MODELS = ("pyopenjtalk", "onnxruntime")
 SPARE_FOLDERS = (Path(tempfile.gettempdir()), Path("/dev/shm"))  # for when state_dir is full
+REST_SECONDS = 2  # without a job; then it gives back what the last ones used
 
 Send = Callable[[JobReport], None]
 
@@ -151,6 +153,13 @@ def _listen(jobs: queue.SimpleQueue[str]) -> None:
     os.killpg(os.getpid(), signal.SIGKILL)
 
 
+def _next_job(jobs: queue.SimpleQueue[str]) -> str:
+    with suppress(queue.Empty):
+        return jobs.get(timeout=REST_SECONDS)
+    give_back()
+    return jobs.get()
+
+
 def main() -> None:
     tune_this_process()
     reports = os.fdopen(os.dup(1), "w", encoding="utf-8")
@@ -163,7 +172,7 @@ def main() -> None:
 
     jobs: queue.SimpleQueue[str] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(jobs,), daemon=True).start()
-    while line := jobs.get():
+    while line := _next_job(jobs):
         try:
             report = carry_out(Job.model_validate_json(line), send)
         except (BroadcastError, OSError) as error:

@@ -32,11 +32,15 @@ _MOST_CHANGED = 0.05  # of the takes; with more, the aligner is trained again
 
 def fingerprint(take: Take, path: Path) -> str:
     """Of a take's sound and its words. A file's date would not do: copying can keep it."""
-    words = json.dumps([phrase_to_json(phrase) for phrase in take.line.phrases])
     try:
-        return hashlib.sha256(f"{digest(path)} {words}".encode()).hexdigest()
+        return fingerprint_of(take, digest(path))
     except OSError:
         return uuid4().hex  # it matches nothing, and measuring will name the fault
+
+
+def fingerprint_of(take: Take, sound_digest: str) -> str:
+    words = json.dumps([phrase_to_json(phrase) for phrase in take.line.phrases])
+    return hashlib.sha256(f"{sound_digest} {words}".encode()).hexdigest()
 
 
 @dataclass(frozen=True)

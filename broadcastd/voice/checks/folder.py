@@ -10,7 +10,7 @@ from typing import NamedTuple
 from broadcastd.errors import BroadcastError
 from broadcastd.messages import msg
 from broadcastd.voice.alignment import Aligner, Alignment, Utterance
-from broadcastd.voice.checks.earlier import EarlierWork, fingerprint
+from broadcastd.voice.checks.earlier import EarlierWork, fingerprint, fingerprint_of
 from broadcastd.voice.checks.faults import (
     FAINTEST_LUFS,
     TOO_SHORT,
@@ -53,7 +53,8 @@ def examine(takes: Takes, workers: Workers) -> Examination:
     """Only what has changed since the last time is measured and aligned."""
     earlier = EarlierWork.open(takes.folder)
     paths = {take: path for take in takes.takes if (path := takes.find(take))}
-    names = _fingerprints(paths)
+    gone = {t: fingerprint_of(t, takes.discarded[t.id]) for t in paths if t.id in takes.discarded}
+    names = gone | _fingerprints({take: path for take, path in paths.items() if take not in gone})
     known = {take: earlier.aligned[name] for take, name in names.items() if name in earlier.aligned}
     new = {take: path for take, path in paths.items() if take not in known}
     measured = iter(list(workers.map(_measure, list(new.values()), msg("Measuring the takes"))))

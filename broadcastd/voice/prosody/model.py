@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 from broadcastd.dsp.features import CEPSTRA, HOP, Floats
 from broadcastd.dsp.pitch import semitones
 from broadcastd.files import replacing
+from broadcastd.memory import mapped_array
 from broadcastd.messages import msg
 from broadcastd.voice.documents import read_document, refusing_damage, write_document
 from broadcastd.voice.prosody.contexts import Contexts, Factor, contexts
@@ -71,7 +72,7 @@ class Prosody:
         folder = voice.path / FOLDER
         with refusing_damage(folder, msg("Build the voice again with `voice build`.")):
             names = read_document(folder / "prosody.json", FORMAT, VERSION)["trees"]
-            measures = np.asarray(np.load(folder / "measures.npy", mmap_mode="r"))
+            measures = mapped_array(folder / "measures.npy")
             if measures.dtype != MEASURES or len(measures) != len(voice.phones):
                 raise ValueError(msg("it was made for another voice"))
             trees = {

@@ -3,8 +3,8 @@
 import hashlib
 import re
 from collections import Counter
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Self
 
@@ -23,8 +23,8 @@ from broadcastd.voice.script.line import Line
 
 ANNOUNCER = "announcer"  # the speaker's name when a person reads
 SUFFIXES = (".wav", ".flac", ".mp3", ".WAV", ".FLAC", ".MP3")
+SCRIPT = "script.json"
 
-_SCRIPT = "script.json"
 _FORMAT = msg("broadcastd takes")
 _VERSION = 1
 _NAME = re.compile(r"\w[\w-]{0,39}")  # it becomes part of a file's name
@@ -50,17 +50,19 @@ class Takes:
     speaker: str = ANNOUNCER
     synthetic: bool = False
     takes: tuple[Take, ...] = ()  # those recorded and those still to be
+    # Only for the default voice: takes that count as recorded, with the digests of their sound.
+    discarded: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
     def open(cls, folder: Path) -> Self:
-        path = folder / _SCRIPT
+        path = folder / SCRIPT
         if not path.exists():
             raise BroadcastError(
                 msg(
                     "{folder} is not a folder of takes: it has no {script}. "
                     "Make one with `voice record`, `voice read` or `voice script --into`.",
                     folder=folder,
-                    script=_SCRIPT,
+                    script=SCRIPT,
                 )
             )
         with refusing_damage(path, msg("Restore it from a backup.")):
@@ -73,7 +75,7 @@ class Takes:
     @classmethod
     def begin(cls, folder: Path, speaker: str = ANNOUNCER, synthetic: bool = False) -> Self:
         """The speaker's takes so far, which may be none. Nothing is written until `expecting`."""
-        if not (folder / _SCRIPT).exists():
+        if not (folder / SCRIPT).exists():
             return cls(folder, speaker, synthetic)
         takes = cls.open(folder)
         if takes.speaker != speaker and takes.recorded():
@@ -102,7 +104,7 @@ class Takes:
         self.folder.mkdir(parents=True, exist_ok=True)
         content = {"speaker": self.speaker, "synthetic": self.synthetic}
         listed = [_take_to_json(take) for take in takes.values()]
-        write_document(self.folder / _SCRIPT, _FORMAT, _VERSION, {**content, "takes": listed})
+        write_document(self.folder / SCRIPT, _FORMAT, _VERSION, {**content, "takes": listed})
         return replace(self, takes=tuple(takes.values()))
 
     def path(self, take: Take) -> Path:
@@ -111,6 +113,8 @@ class Takes:
 
     def find(self, take: Take) -> Path | None:
         """The take's sound in any format. Of several files, the newest is the retake."""
+        if take.id in self.discarded:
+            return self.path(take)
         paths = (self.folder / f"{take.id}{suffix}" for suffix in SUFFIXES)
         return max(filter(Path.is_file, paths), key=lambda p: p.stat().st_mtime, default=None)
 
