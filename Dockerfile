@@ -5,8 +5,9 @@ COPY pyproject.toml hatch_build.py README.md LICENSE ./
 COPY broadcastd broadcastd
 COPY voices voices
 RUN python -m venv /opt/broadcastd \
-    && /opt/broadcastd/bin/pip install --no-cache-dir '.[chart,standby,stream]'
-# The default voice, so that the first slot need not wait for it. Its takes are not needed on air.
+    && /opt/broadcastd/bin/pip install --no-cache-dir '.[chart,standby,stream]' \
+    && /opt/broadcastd/bin/pip uninstall -y sudachidict-core
+# The default voice, so that the first slot need not wait for it. `takes` only hastens a rebuild.
 RUN CACHE_DIRECTORY=/var/cache/broadcastd /opt/broadcastd/bin/broadcastd say 晴れ -o /tmp/trial.wav \
     && rm -r /var/cache/broadcastd/takes
 

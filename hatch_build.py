@@ -24,7 +24,9 @@ class Compile(BuildHookInterface):
     def initialize(self, version: str, build_data: dict) -> None:
         self._scratch = TemporaryDirectory()  # it lasts as long as the build
         in_place = version == "editable"
-        if not in_place:  # an editable install reads ja.po itself
+        if in_place:  # an editable install reads ja.po itself
+            build_data["dependencies"].append("babel>=2.16")
+        else:
             build_data["force_include"][self._compile_catalogue()] = COMPILED
         library = Path(self.root, LIBRARY) if in_place else Path(self._scratch.name, "library")
         compiler = shlex.split(os.environ.get("CC", "cc"))

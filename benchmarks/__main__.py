@@ -21,6 +21,7 @@ USUAL = (
     "town_hall",
     "credits",
     "idle",
+    "footprint",
     "recovery",
     "console",
     "free",

@@ -16,6 +16,7 @@ import numpy as np
 from benchmarks import report
 from broadcastd.data import NEUTRAL
 from broadcastd.voice.checks.folder import examine
+from broadcastd.voice.default_takes import stored_takes
 from broadcastd.voice.takes import Takes
 from broadcastd.voice.workers import Workers
 from tests.support.true_boundaries import errors_ms
@@ -24,7 +25,7 @@ from tests.support.voice.human import HELD_OUT, edge_errors_ms
 
 def standin_takes() -> Takes:
     """Those from which the default voice was built."""
-    return Takes.open(report.voice().resolve().parent / "takes")
+    return stored_takes(report.voice().resolve().parent / "takes")
 
 
 def main() -> None:

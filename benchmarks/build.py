@@ -29,7 +29,7 @@ def ours() -> list[dict[str, float]]:
     """The seconds of each step: from nothing, and then after one take was read again."""
     with tempfile.TemporaryDirectory() as cache, mock.patch.dict(os.environ, CACHE_DIRECTORY=cache):
         voice, first = report.in_new_process(_timed_build, time.perf_counter())
-        voice.rename(voice.with_name("voice-earlier"))
+        voice.rename(voice.with_name(f"voice-{0:012}"))
         takes = Takes.open(Path(cache, "takes"))
         take = takes.takes[0]
         save_sound(takes.path(take), StandIn().read(take.line.phrases, pace=0.9))

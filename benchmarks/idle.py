@@ -112,8 +112,8 @@ def download(hours: float) -> None:
     report.table(f"Download in {hours:g} hours", ("What", "Files", "MB"), rows)
 
 
-def processor(seconds: float) -> None:
-    """The real daemon and all its children, once the start is over."""
+def made_up_site() -> AtomSite:
+    """On the real clock."""
     site = AtomSite()
 
     class Files(dict[str, object]):
@@ -123,6 +123,12 @@ def processor(seconds: float) -> None:
             )
 
     site.files = Files()
+    return site
+
+
+def processor(seconds: float) -> None:
+    """The real daemon and all its children, once the start is over."""
+    site = made_up_site()
     own = f'{settings(site.url)}voice.path = "{report.voice()}"\naudio.device = "file:air.wav"\n'
     with tempfile.TemporaryDirectory() as folder, Daemon(Path(folder), own) as daemon:
 

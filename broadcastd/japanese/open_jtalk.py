@@ -4,6 +4,7 @@ import contextlib
 import importlib
 import io
 from functools import cache
+from importlib.util import find_spec
 from types import ModuleType
 
 
@@ -11,4 +12,10 @@ from types import ModuleType
 def open_jtalk() -> ModuleType:
     # It warns on standard output of an optional model that we do not use, which would spoil JSON.
     with contextlib.redirect_stdout(io.StringIO()):
-        return importlib.import_module("pyopenjtalk")
+        library = importlib.import_module("pyopenjtalk")
+    # It opens Sudachi's large dictionary only for a kanji that its own lacks, and would fail if
+    # that has been uninstalled. Given no text, it goes by the kanji's usual reading.
+    read = getattr(library, "read_unknown_kanji", None)
+    if read and not find_spec("sudachidict_core"):
+        vars(library)["read_unknown_kanji"] = lambda nodes, text=None: read(nodes)
+    return library

@@ -53,7 +53,7 @@ IN_DOUBT = Want(lifetime_seconds=3 * 3600)  # for an entry on which `wants` trip
 
 class _Page(NamedTuple):
     download: Download  # without its body
-    listing: Listing  # without its entries
+    listing: Listing
 
 
 class AtomFeed:
@@ -213,10 +213,11 @@ class AtomFeed:
         return listing, files
 
     def _wanted_in(self, page: Download) -> tuple[Listing, dict[str, WantedFile], list[Offer]]:
-        listing, files, offers = parse_feed(page), {}, []
-        for entry in listing.entries:
+        files, offers = dict[str, WantedFile](), list[Offer]()
+
+        def consider(entry: FeedEntry) -> None:
             if (want := self._want(entry)) is None:
-                continue
+                return
             if want.is_offered:
                 read = partial(self._read_offered, page.url, entry.url)
                 offers.append(
@@ -227,8 +228,10 @@ class AtomFeed:
                 url = entry.url.copy_with(userinfo=b"")
                 expires_at = end if math.isfinite(end) else None
                 files[entry.id] = WantedFile(str(url), entry.updated_at, want.series, expires_at)
+
+        listing = parse_feed(page, consider)
         offers.sort(key=lambda each: -each.updated_at)
-        return listing._replace(entries=[]), files, offers[:MOST_OFFERS]
+        return listing, files, offers[:MOST_OFFERS]
 
     async def _read_offered(self, site: httpx.URL, url: httpx.URL) -> bytes:
         async with await http_client() as client:

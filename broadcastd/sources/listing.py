@@ -1,6 +1,6 @@
 """What an Atom feed lists."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from datetime import UTC, datetime
 from typing import NamedTuple
@@ -29,10 +29,10 @@ class FeedEntry(NamedTuple):
 class Listing(NamedTuple):
     updated_at: float
     oldest_at: float  # of its entries, or its own time if it has none
-    entries: list[FeedEntry]
 
 
-def parse_feed(page: Download) -> Listing:
+def parse_feed(page: Download, consider: Callable[[FeedEntry], None]) -> Listing:
+    """Entries are given one at a time: a list of thousands would leave the daemon larger."""
     name = without_password(str(page.url))
     parser = etree.XMLParser(resolve_entities=False, no_network=True)
     try:
@@ -48,9 +48,11 @@ def parse_feed(page: Download) -> Listing:
     updated_at = _time_of(feed) or page.modified
     if feed.tag != f"{_ATOM}feed" or not updated_at:
         raise BroadcastError(msg("{name} is not an Atom feed. Check the address.", name=name))
-    entries = list(_entries(feed, page.url, updated_at))
-    oldest_at = min((entry.updated_at for entry in entries), default=updated_at)
-    return Listing(updated_at, oldest_at, entries)
+    times = []
+    for entry in _entries(feed, page.url, updated_at):
+        times.append(entry.updated_at)
+        consider(entry)
+    return Listing(updated_at, min(times, default=updated_at))
 
 
 def _entries(feed: etree._Element, base: httpx.URL, updated_at: float) -> Iterator[FeedEntry]:

@@ -58,7 +58,7 @@ def _build(folder: Path, path: Path, progress: Progress, lean: bool) -> None:
     from broadcastd.script.repertoire import Repertoire
     from broadcastd.voice.audio import SoundNeeded
     from broadcastd.voice.build import build_voice
-    from broadcastd.voice.default_takes import discard_sound, open_takes, with_usable_discards
+    from broadcastd.voice.default_takes import begin_takes, discard_sound, with_usable_discards
     from broadcastd.voice.planning import planned
     from broadcastd.voice.speakers.reading import read_missing
     from broadcastd.voice.speakers.standin import STYLES
@@ -67,7 +67,7 @@ def _build(folder: Path, path: Path, progress: Progress, lean: bool) -> None:
     earlier = _make_room(folder)
     progress(msg("Writing the script"), 0, 1)
     repertoire = Repertoire.load(folder)
-    takes = open_takes(_cache() / "takes")
+    takes = begin_takes(_cache() / "takes")
     others = [name for name, kind in PROGRAMMES.items() if (folder / kind).is_dir() and not lean]
     for style in STYLES:
         takes = planned(takes, repertoire, style, programmes=[DEFAULT_PROGRAMME, *others])

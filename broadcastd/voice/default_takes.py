@@ -23,7 +23,12 @@ _FORMAT = msg("broadcastd discarded takes")
 _VERSION = 1
 
 
-def open_takes(folder: Path) -> Takes:
+def stored_takes(folder: Path) -> Takes:
+    """As the last build left them. They can be examined, but not heard."""
+    return replace(Takes.open(folder), discarded=_digests(folder) or {})
+
+
+def begin_takes(folder: Path) -> Takes:
     """Another release's are dropped: a script that is added to at each upgrade only grows."""
     takes = Takes.begin(folder, StandIn.name, synthetic=True)  # it refuses a person's takes
     digests = _digests(folder)

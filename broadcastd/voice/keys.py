@@ -1,6 +1,8 @@
 """Units and phrases are stored as numbers, so that a voice opens without reading its script."""
 
 import hashlib
+from array import array
+from bisect import bisect_left
 from functools import lru_cache
 
 import numpy as np
@@ -37,9 +39,13 @@ class Index:
 
     def __init__(self, keys: NDArray[np.uint64]) -> None:
         self._order = keys.argsort(kind="stable")
-        distinct, firsts, counts = np.unique(keys[self._order], True, return_counts=True)
-        spans = map(slice, firsts.tolist(), (firsts + counts).tolist())
-        self._spans = dict(zip(distinct.tolist(), spans, strict=True))
+        distinct, firsts = np.unique(keys[self._order], return_index=True)
+        # A dict would take ten times the memory, and NumPy is slow to look up one key.
+        self._keys = array("Q", distinct.tolist())
+        self._bounds = array("q", [*firsts.tolist(), len(keys)])
 
     def rows(self, key: int) -> Rows:
-        return self._order[self._spans[key]] if key in self._spans else _NONE
+        at = bisect_left(self._keys, key)
+        if at == len(self._keys) or self._keys[at] != key:
+            return _NONE
+        return self._order[self._bounds[at] : self._bounds[at + 1]]

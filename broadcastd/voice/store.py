@@ -10,6 +10,7 @@ prosody/            what the fallback engines learnt of the speaker's intonation
 repertoire/         the templates, lists and wording that the voice speaks by
 """
 
+import json
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -51,7 +52,7 @@ class Voice:
     phrases: Table = field(repr=False)
     words: Table = field(repr=False)
     phones: Table = field(repr=False)
-    _said: list[Json] = field(repr=False)
+    _said: str = field(repr=False)  # as JSON, which takes far less memory
 
     @classmethod
     def open(cls, path: Path) -> Self:
@@ -73,10 +74,10 @@ class Voice:
                 tuple(stored["takes"]),
                 _mapped(path / AUDIO, SAMPLE),
                 **{name: _mapped(path / f"{name}.npy", row) for name, row in TABLES.items()},
-                _said=stored["phrases"],
+                _said=json.dumps(stored["phrases"]),
             )
         with refusing_damage(path, _REMEDY):
-            voice._check()
+            voice._check(stored["phrases"])
         return voice
 
     @property
@@ -93,7 +94,7 @@ class Voice:
     def said(self) -> tuple[Phrase, ...]:
         """What each row of `phrases` says."""
         with refusing_damage(self.path / MANIFEST, _REMEDY):
-            return tuple(map(phrase_from_json, self._said))
+            return tuple(map(phrase_from_json, json.loads(self._said)))
 
     def sound(self, start: int, end: int) -> Audio:
         return to_audio(self.audio[start:end])
@@ -114,12 +115,12 @@ class Voice:
     def _whole_phrases(self) -> Index:
         return Index(self.phrases["key"])
 
-    def _check(self) -> None:
+    def _check(self, phrases: list[Json]) -> None:
         """That the files belong together: tables from another build would say wrong words."""
         if len(self.frames) * HOP != len(self.audio) or self.phones["end"][-1] > len(self.audio):
             raise ValueError(msg("its audio and its tables differ in length"))
         if (
-            [len(said["words"]) for said in self._said] != self.phrases["words"].tolist()
+            [len(said["words"]) for said in phrases] != self.phrases["words"].tolist()
             or self.phrases["words"].sum() != len(self.words)
             or self.words["phones"].sum() != len(self.phones)
             or (self.words["start"] != self.phones["start"][self.words["first_phone"]]).any()

@@ -186,8 +186,9 @@ def test_entities_are_not_expanded(site, tmp_path):
     site.list("extra", NOW, entry("a.xml", NOW, title="&title;"))
     declared = f'?><!DOCTYPE feed [<!ENTITY title SYSTEM "{(tmp_path / "title").as_uri()}">]>'
     body = site.files["feed/extra.xml"].replace(b"?>", declared.encode())
-    (listed,) = parse_feed(Download(body, httpx.URL(site.url), {}, 0)).entries
-    assert listed.title == ""
+    entries = []
+    parse_feed(Download(body, httpx.URL(site.url), {}, 0), entries.append)
+    assert [each.title for each in entries] == [""]
 
 
 @pytest.mark.parametrize(
@@ -211,12 +212,11 @@ def test_a_bad_feed_is_named_with_its_cause(site, monkeypatch, body, cause):
 
 def test_the_agencys_own_feed_is_understood():
     body = shared("jma-xml/feed/retyped_extra_20260926_first8.xml").read_bytes()
-    listing = parse_feed(Download(body, httpx.URL("https://feed.invalid/"), {}, 0))
+    entries = []
+    listing = parse_feed(Download(body, httpx.URL("https://feed.invalid/"), {}, 0), entries.append)
     assert listing.updated_at == 1790396663  # the feed's id ends in this number
-    assert [each.id for each in listing.entries] == re.findall(
-        r"<id>(.*/data/.*)</id>", body.decode()
-    )
-    assert listing.entries[2].url.path.endswith("20260926042339_0_VPWW55_410000.xml")
+    assert [each.id for each in entries] == re.findall(r"<id>(.*/data/.*)</id>", body.decode())
+    assert entries[2].url.path.endswith("20260926042339_0_VPWW55_410000.xml")
 
 
 def test_an_address_is_a_folder_of_feeds_or_one_feed():

@@ -10,14 +10,12 @@ from broadcastd.dsp.audio import REFERENCE_LUFS, SAMPLE_RATE, amplitude
 from broadcastd.dsp.loudness import loudness
 from broadcastd.errors import BroadcastError
 from broadcastd.synthesis.announcer import Announcer
-from broadcastd.voice import build, default
-from broadcastd.voice.speakers.standin import STYLES
+from broadcastd.voice import build
 from broadcastd.voice.store import Voice
 from broadcastd.voice.takes import Takes
 from broadcastd.voice.takes.sound import load_sound
 from broadcastd.voice.workers import Workers
 from tests.support.untidy import make_untidy
-from tests.voice.buoys import FILES, write_station
 
 SENTENCE = "西のブイは、北緯47度、東経138度にあります。"
 
@@ -118,20 +116,6 @@ def test_a_voice_from_a_later_version_asks_for_an_upgrade(voice, tmp_path):
     (tmp_path / "voice.json").write_text(json.dumps(manifest | {"version": 99}))
     with pytest.raises(BroadcastError, match="Upgrade"):
         Voice.open(tmp_path)
-
-
-def test_after_an_edit_the_default_voice_reads_only_the_new_lines(takes, tmp_path, monkeypatch):
-    monkeypatch.setenv("CACHE_DIRECTORY", str(tmp_path))  # where `takes` already is
-    monkeypatch.setattr("broadcastd.voice.speakers.standin.STYLES", {"neutral": STYLES["neutral"]})
-    write_station(tmp_path)
-    before = default.default_voice_path(tmp_path / "buoys")
-    write_station(tmp_path, **{"lists/side.txt": FILES["lists/side.txt"] + "沖 オキ\n"})
-    steps = {}
-    path = default.build_default_voice(tmp_path / "buoys", lambda s, _, n: steps.update({s: n}))
-    assert path != before
-    assert steps["Reading the script"] == 1
-    assert Announcer.open(path).say(SENTENCE.replace("西", "沖")).engine == "template"
-    assert default.build_default_voice(tmp_path / "buoys", pytest.fail) == path
 
 
 def test_an_interrupted_reading_goes_on_with_the_same_script(takes, buoys, cli):

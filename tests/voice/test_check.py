@@ -8,8 +8,8 @@ from broadcastd.japanese.numbers import number_words
 from broadcastd.japanese.words import Phrase, Word
 from broadcastd.voice.checks.folder import check, examine
 from broadcastd.voice.checks.slips import wrong_numbers
+from broadcastd.voice.default_takes import stored_takes
 from broadcastd.voice.speakers.standin import StandIn
-from broadcastd.voice.takes import Takes
 from broadcastd.voice.takes.sound import load_sound, save_sound
 from broadcastd.voice.workers import Workers
 from tests.support.spoiling import WAYS, WORD_LEFT_OUT, WRONG_DIGIT, spoiled
@@ -103,7 +103,7 @@ def test_exchanged_digits_and_changed_counters_are_among_the_slips_tried():
 
 
 def test_a_rare_syllable_among_hundreds_of_takes_is_no_mistake(default_voice):
-    takes, workers = Takes.open(default_voice.parent / "takes"), Workers()
+    takes, workers = stored_takes(default_voice.parent / "takes"), Workers()
     rare = {take.id for take in takes.takes if "ウェ" in take.line.kana or "ウィ" in take.line.kana}
     assert len(rare) > 5
     assert not rare & {each.id for each in check(examine(takes, workers), workers).faulty}

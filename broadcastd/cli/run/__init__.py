@@ -1,5 +1,8 @@
 """`run`: the daemon."""
 
+import importlib
+import sys
+
 import click
 
 from broadcastd.cli.options import config_option
@@ -15,6 +18,18 @@ def command(practice: bool, now: bool, console: bool) -> None:
     from broadcastd.playout.player.process import start_early
 
     start_early()  # after a crash on air, the player loads while the daemon does
+    _import_without_rich("httpx", "structlog")
     from broadcastd.cli.run.daemon import run_daemon
 
     run_daemon(practice, now, console)
+
+
+def _import_without_rich(*names: str) -> None:
+    """Each loads rich wherever it is installed, for output that we never ask of it."""
+    if "rich" not in sys.modules:
+        sys.modules["rich"] = None  # type: ignore[assignment]  # an import of it then fails
+        try:
+            for name in names:
+                importlib.import_module(name)
+        finally:
+            del sys.modules["rich"]

@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from collections import defaultdict
 from collections.abc import Iterator
 from enum import StrEnum
 from functools import cache
@@ -73,7 +72,7 @@ class _Table:
         self.readings: dict[tuple[str, str], str] = {}  # by code and name
         # Of epicentres, volcanoes, rivers and tide gauges. None if a name has two.
         self.other_readings: dict[str, str | None] = {}
-        self.by_key: dict[str, dict[Place, None]] = defaultdict(dict)
+        self.by_key: dict[str, tuple[Place, ...]] = {}
         self.offices: dict[str, str] = {}  # the name of the one that forecasts for each region
         for kind, code, name, reading, prefecture, regions, town in lines("areas.tsv"):
             if kind == "office":
@@ -89,8 +88,9 @@ class _Table:
                 place = Place(AreaType(kind), code, name)
                 self.rows[place[:2]] = _Row(place, prefecture, tuple(regions.split()), town)
             place = self.rows[AreaType.TOWN, code].place if kind == "alias" else place
-            for key in (code, name, prefecture + name):
-                self.by_key[key_of(key)][place] = None
+            for key in map(key_of, (code, name, prefecture + name)):
+                if place not in (known := self.by_key.get(key, ())):
+                    self.by_key[key] = (*known, place)
 
 
 table = cache(_Table)
