@@ -9,6 +9,7 @@ true times, and leaves few human edges there within 25 ms.
 
 import shutil
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +17,7 @@ import numpy as np
 from benchmarks import report
 from broadcastd.data import NEUTRAL
 from broadcastd.voice.checks.folder import examine
-from broadcastd.voice.default_takes import stored_takes
+from broadcastd.voice.speakers.reading import read_missing
 from broadcastd.voice.takes import Takes
 from broadcastd.voice.workers import Workers
 from tests.support.true_boundaries import errors_ms
@@ -24,8 +25,13 @@ from tests.support.voice.human import HELD_OUT, edge_errors_ms
 
 
 def standin_takes() -> Takes:
-    """Those from which the default voice was built."""
-    return stored_takes(report.voice().resolve().parent / "takes")
+    """Those from which the default voice was built, read again into the benchmarks' cache."""
+    script = Takes.open(report.voice().resolve().parent / "takes")
+    takes = replace(script, folder=report.CACHE / f"takes-of-{report.voice().name}")
+    takes.folder.mkdir(parents=True, exist_ok=True)
+    with Workers() as workers:
+        read_missing(takes, workers)
+    return takes
 
 
 def main() -> None:

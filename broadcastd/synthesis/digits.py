@@ -31,10 +31,9 @@ class Digit(NamedTuple):
 class RecordedDigits:
     def __init__(self, voice: Voice) -> None:
         firsts = defaultdict(list)
-        words = (word for phrase in voice.said for word in phrase.words)
-        for word, first in zip(words, voice.words["first_phone"].tolist(), strict=True):
-            if _NUMERAL.fullmatch(word.text):
-                firsts[word.kana].append(first)
+        first_phones = voice.words["first_phone"].tolist()
+        for row, word in voice.words_matching(_NUMERAL).items():
+            firsts[word.kana].append(first_phones[row])
         # By sound, since 十 may be written ジュウ in a take and is ジュー in a number.
         self._firsts: dict[tuple[str, ...], Rows] = defaultdict(lambda: np.zeros(0, np.intp))
         for kana, rows in firsts.items():

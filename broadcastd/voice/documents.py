@@ -73,13 +73,13 @@ def phrase_to_json(phrase: Phrase) -> Json:
 
 def phrase_from_json(stored: Json) -> Phrase:
     spelled = zip(stored["words"], stored["readings"].split(), strict=True)
-    if not (words := tuple(starmap(_word, spelled))):
+    if not (words := tuple(starmap(word_from_json, spelled))):
         raise ValueError(msg("a phrase has no words"))
     return Phrase(words, Break(stored["end"]), stored["node"])
 
 
 @lru_cache(maxsize=8192)
-def _word(text: str, reading: str) -> Word:
+def word_from_json(text: str, reading: str) -> Word:
     try:
         # A word may be said and not written, so its text may be empty.
         return replace(parse_word(text or reading, reading), text=text)

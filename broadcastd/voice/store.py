@@ -11,6 +11,7 @@ repertoire/         the templates, lists and wording that the voice speaks by
 """
 
 import json
+import re
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -22,11 +23,17 @@ from numpy.typing import NDArray
 from broadcastd.dsp.audio import Audio, Pcm, to_audio
 from broadcastd.dsp.features import HOP
 from broadcastd.errors import BroadcastError
-from broadcastd.japanese.words import Phrase
+from broadcastd.japanese.words import Phrase, Word
 from broadcastd.memory import mapped_array
 from broadcastd.messages import msg
 from broadcastd.programmes import KINDS
-from broadcastd.voice.documents import Json, phrase_from_json, read_document, refusing_damage
+from broadcastd.voice.documents import (
+    Json,
+    phrase_from_json,
+    read_document,
+    refusing_damage,
+    word_from_json,
+)
 from broadcastd.voice.keys import Index, Rows
 from broadcastd.voice.tables import TABLES, Table
 
@@ -95,6 +102,17 @@ class Voice:
         """What each row of `phrases` says."""
         with refusing_damage(self.path / MANIFEST, _REMEDY):
             return tuple(map(phrase_from_json, json.loads(self._said)))
+
+    def words_matching(self, text: re.Pattern[str]) -> dict[int, Word]:
+        """By their rows of `words`. It takes less time and memory than `said`."""
+        with refusing_damage(self.path / MANIFEST, _REMEDY):
+            spelled = (
+                word
+                for phrase in json.loads(self._said)
+                for word in zip(phrase["words"], phrase["readings"].split(), strict=True)
+            )
+            found = ((row, word) for row, word in enumerate(spelled) if text.fullmatch(word[0]))
+            return {row: word_from_json(*word) for row, word in found}
 
     def sound(self, start: int, end: int) -> Audio:
         return to_audio(self.audio[start:end])

@@ -18,18 +18,19 @@ def command(practice: bool, now: bool, console: bool) -> None:
     from broadcastd.playout.player.process import start_early
 
     start_early()  # after a crash on air, the player loads while the daemon does
-    _import_without_rich("httpx", "structlog")
+    _import_without(("rich", "pygments"), "httpx", "structlog")
     from broadcastd.cli.run.daemon import run_daemon
 
     run_daemon(practice, now, console)
 
 
-def _import_without_rich(*names: str) -> None:
-    """Each loads rich wherever it is installed, for output that we never ask of it."""
-    if "rich" not in sys.modules:
-        sys.modules["rich"] = None  # type: ignore[assignment]  # an import of it then fails
-        try:
-            for name in names:
-                importlib.import_module(name)
-        finally:
-            del sys.modules["rich"]
+def _import_without(optional: tuple[str, ...], *names: str) -> None:
+    """They load these wherever they are installed, for coloured output that we never ask for."""
+    hidden = [name for name in optional if name not in sys.modules]
+    vars(sys)["modules"].update(dict.fromkeys(hidden))  # None there makes an import fail
+    try:
+        for name in names:
+            importlib.import_module(name)
+    finally:
+        for name in hidden:
+            del sys.modules[name]

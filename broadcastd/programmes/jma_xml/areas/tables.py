@@ -74,7 +74,9 @@ class _Table:
         self.other_readings: dict[str, str | None] = {}
         self.by_key: dict[str, tuple[Place, ...]] = {}
         self.offices: dict[str, str] = {}  # the name of the one that forecasts for each region
-        for kind, code, name, reading, prefecture, regions, town in lines("areas.tsv"):
+        once = cache(str)  # equal texts become one object, to save memory
+        for columns in lines("areas.tsv"):
+            kind, code, name, reading, prefecture, regions, town = map(once, columns)
             if kind == "office":
                 self.offices[code] = name
                 continue
@@ -86,9 +88,10 @@ class _Table:
             self.readings[code, name] = reading
             if kind != "alias":
                 place = Place(AreaType(kind), code, name)
-                self.rows[place[:2]] = _Row(place, prefecture, tuple(regions.split()), town)
+                above = tuple(map(once, regions.split()))
+                self.rows[place[:2]] = _Row(place, prefecture, above, town)
             place = self.rows[AreaType.TOWN, code].place if kind == "alias" else place
-            for key in map(key_of, (code, name, prefecture + name)):
+            for key in (once(key_of(each)) for each in (code, name, prefecture + name)):
                 if place not in (known := self.by_key.get(key, ())):
                     self.by_key[key] = (*known, place)
 
