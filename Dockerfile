@@ -8,8 +8,9 @@ COPY systemd systemd
 # The build has no git history, so it is told the version.
 ARG SETUPTOOLS_SCM_PRETEND_VERSION=0.1.0+unknown
 RUN python -m venv /opt/broadcastd \
-    && /opt/broadcastd/bin/pip install --no-cache-dir '.[chart,standby,stream]'
-# The default voice, so that the first slot need not wait for it. Its takes are not needed on air.
+    && /opt/broadcastd/bin/pip install --no-cache-dir '.[chart,standby,stream]' \
+    && /opt/broadcastd/bin/pip uninstall -y sudachidict-core
+# The default voice, so that the first slot need not wait for it. `takes` only hastens a rebuild.
 RUN CACHE_DIRECTORY=/var/cache/broadcastd /opt/broadcastd/bin/broadcastd say 晴れ -o /tmp/trial.wav \
     && rm -r /var/cache/broadcastd/takes
 

@@ -10,6 +10,8 @@ prosody/            what the fallback engines learnt of the speaker's intonation
 repertoire/         the templates, lists and wording that the voice speaks by
 """
 
+import json
+import re
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -21,10 +23,17 @@ from numpy.typing import NDArray
 from broadcastd.dsp.audio import Audio, Pcm, to_audio
 from broadcastd.dsp.features import HOP
 from broadcastd.errors import BroadcastError
-from broadcastd.japanese.words import Phrase
+from broadcastd.japanese.words import Phrase, Word
+from broadcastd.memory import mapped_array
 from broadcastd.messages import msg
 from broadcastd.programmes import KINDS
-from broadcastd.voice.documents import Json, phrase_from_json, read_document, refusing_damage
+from broadcastd.voice.documents import (
+    Json,
+    phrase_from_json,
+    read_document,
+    refusing_damage,
+    word_from_json,
+)
 from broadcastd.voice.keys import Index, Rows
 from broadcastd.voice.tables import TABLES, Table
 
@@ -50,7 +59,7 @@ class Voice:
     phrases: Table = field(repr=False)
     words: Table = field(repr=False)
     phones: Table = field(repr=False)
-    _said: list[Json] = field(repr=False)
+    _said: str = field(repr=False)  # as JSON, which takes far less memory
 
     @classmethod
     def open(cls, path: Path) -> Self:
@@ -72,10 +81,10 @@ class Voice:
                 tuple(stored["takes"]),
                 _mapped(path / AUDIO, SAMPLE),
                 **{name: _mapped(path / f"{name}.npy", row) for name, row in TABLES.items()},
-                _said=stored["phrases"],
+                _said=json.dumps(stored["phrases"]),
             )
         with refusing_damage(path, _REMEDY):
-            voice._check()
+            voice._check(stored["phrases"])
         return voice
 
     @property
@@ -92,7 +101,18 @@ class Voice:
     def said(self) -> tuple[Phrase, ...]:
         """What each row of `phrases` says."""
         with refusing_damage(self.path / MANIFEST, _REMEDY):
-            return tuple(map(phrase_from_json, self._said))
+            return tuple(map(phrase_from_json, json.loads(self._said)))
+
+    def words_matching(self, text: re.Pattern[str]) -> dict[int, Word]:
+        """By their rows of `words`. It takes less time and memory than `said`."""
+        with refusing_damage(self.path / MANIFEST, _REMEDY):
+            spelled = (
+                word
+                for phrase in json.loads(self._said)
+                for word in zip(phrase["words"], phrase["readings"].split(), strict=True)
+            )
+            found = ((row, word) for row, word in enumerate(spelled) if text.fullmatch(word[0]))
+            return {row: word_from_json(*word) for row, word in found}
 
     def sound(self, start: int, end: int) -> Audio:
         return to_audio(self.audio[start:end])
@@ -113,12 +133,12 @@ class Voice:
     def _whole_phrases(self) -> Index:
         return Index(self.phrases["key"])
 
-    def _check(self) -> None:
+    def _check(self, phrases: list[Json]) -> None:
         """That the files belong together: tables from another build would say wrong words."""
         if len(self.frames) * HOP != len(self.audio) or self.phones["end"][-1] > len(self.audio):
             raise ValueError(msg("its audio and its tables differ in length"))
         if (
-            [len(said["words"]) for said in self._said] != self.phrases["words"].tolist()
+            [len(said["words"]) for said in phrases] != self.phrases["words"].tolist()
             or self.phrases["words"].sum() != len(self.words)
             or self.words["phones"].sum() != len(self.phones)
             or (self.words["start"] != self.phones["start"][self.words["first_phone"]]).any()
@@ -140,7 +160,7 @@ def repertoire_files(folder: Path) -> list[Path]:
 
 def _mapped(path: Path, row: np.dtype[Any]) -> NDArray[Any]:
     with refusing_damage(path, _REMEDY):
-        array = np.load(path, mmap_mode="r", allow_pickle=False)
+        array = mapped_array(path)
         if array.dtype != row or array.ndim != 1:
             raise ValueError(msg("it is not the table that its name says"))
-    return np.asarray(array)  # still mapped, without the subclass's slow indexing
+    return array

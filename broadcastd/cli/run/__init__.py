@@ -1,5 +1,8 @@
 """`run`: the daemon."""
 
+import importlib
+import sys
+
 import click
 
 from broadcastd.cli.options import config_option
@@ -15,6 +18,19 @@ def command(practice: bool, now: bool, console: bool) -> None:
     from broadcastd.playout.player.process import start_early
 
     start_early()  # after a crash on air, the player loads while the daemon does
+    _import_without(("rich", "pygments"), "httpx", "structlog")
     from broadcastd.cli.run.daemon import run_daemon
 
     run_daemon(practice, now, console)
+
+
+def _import_without(optional: tuple[str, ...], *names: str) -> None:
+    """They load these wherever they are installed, for coloured output that we never ask for."""
+    hidden = [name for name in optional if name not in sys.modules]
+    vars(sys)["modules"].update(dict.fromkeys(hidden))  # None there makes an import fail
+    try:
+        for name in names:
+            importlib.import_module(name)
+    finally:
+        for name in hidden:
+            del sys.modules[name]
