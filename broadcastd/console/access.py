@@ -17,6 +17,7 @@ from broadcastd.messages import msg
 SIGN_IN = "/api/session"
 _COOKIE = "broadcastd"
 _PORT = re.compile(r":[0-9]+$")
+_NO_WIDTH = dict.fromkeys(map(ord, "\u200b\u2060\ufeff"))
 _HEADERS = {
     "Content-Security-Policy": (
         "default-src 'self'; media-src 'self' blob:; "
@@ -30,6 +31,7 @@ _HEADERS = {
 
 class AccessControl:
     def __init__(self, settings: ConsoleSettings) -> None:
+        self._token = settings.token or ""
         self._cookie = _cookie_for(settings.token) if settings.token else None
         names = ["localhost", settings.listen.host]
         if settings.token:
@@ -50,7 +52,8 @@ class AccessControl:
 
     async def sign_in(self, request: web.Request) -> web.Response:
         """Trade the token for a cookie, which audio elements and WebSockets can send."""
-        given = _cookie_for(str((await read_object(request)).get("token")))
+        token = (await read_object(request)).get("token")
+        given = _cookie_for(self._token if is_token(token, self._token) else "")
         self._check_cookie(given)
         response = JsonReply({"ok": True})
         secure = request.headers.get("Origin", "").startswith("https:")
@@ -94,6 +97,14 @@ class AccessControl:
             return name in self._names or ipaddress.ip_address(name).is_loopback or has_token
         except ValueError:
             return False
+
+
+def is_token(given: object, wanted: str) -> bool:
+    """A token that is copied from a mail often brings white space, some of it of no width."""
+    if not isinstance(given, str):
+        return False
+    forms = (given, given.translate(_NO_WIDTH).strip())
+    return any(hmac.compare_digest(f.encode(errors="replace"), wanted.encode()) for f in forms)
 
 
 async def add_headers(_: web.Request, response: web.StreamResponse) -> None:

@@ -43,6 +43,12 @@ async def refusals_as_json(request: web.Request, handler: Handler) -> web.Stream
         return await handler(request)
     except Refusal as refusal:
         return JsonReply(refusal.reply(), status=_STATUSES.get(refusal.code, 400))
+    except web.HTTPRequestEntityTooLarge as error:
+        limit = msg(
+            "That is too long. At most {kib} KiB can be sent at once. Shorten it.",
+            kib=request.client_max_size // 1024,
+        )
+        return JsonReply(Refusal("too_large", limit).reply(), status=error.status)
 
 
 @web.middleware

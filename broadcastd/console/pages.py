@@ -7,6 +7,7 @@ from aiohttp import web
 
 from broadcastd.config.editor import SettingsEditor
 from broadcastd.config.settings import CurrentSettings
+from broadcastd.console.announcements import announcement_routes
 from broadcastd.console.notices.desk import Desk
 from broadcastd.console.notices.town_hall import PATH, TownHall
 from broadcastd.console.server import serve_console
@@ -26,9 +27,10 @@ class Pages:
         self.urls: dict[str, str] = {}  # for the status
 
     def console_routes(self) -> list[web.RouteDef]:
-        """Those that the console's listener has for notices."""
+        """Those that the console's listener has for notices and announcements."""
         desk = Desk(self._commands, self._settings, via="console")
         routes = [web.post(f"/{path}", handler) for path, handler in desk.handlers().items()]
+        routes += announcement_routes(self._settings)
         if self._settings().town_hall_on_console:
             routes += self.town_hall.routes()
         return routes

@@ -47,6 +47,7 @@ class Reload(Request):
 
 class Announce(Request):
     text: str
+    key: Annotated[str, Field(min_length=16, max_length=64)] | None = None  # longer than any id
 
 
 class Dismiss(Request):

@@ -197,7 +197,7 @@ class RadioStation:
         self.commands.add("health", lambda _: self._refuse_if_unhealthy(), logged=False)
         self.commands.add("acknowledge", lambda _: alarms.acknowledge())
         self.commands.add("handover", lambda _: self._hand_over())
-        self.commands.add("announce", lambda said: break_ins.announce(said.text), Announce)
+        self.commands.add("announce", lambda said: break_ins.announce(said.text, said.key), Announce)
         self.commands.add("dismiss", lambda request: break_ins.dismiss(request.id), Dismiss)
         self.commands.add("undismiss", lambda request: break_ins.undismiss(request.id), Undismiss)
         commands.add_air_commands(self.commands, current, self.scheduler)
@@ -410,10 +410,14 @@ class RadioStation:
         return {
             "version": self._version,
             "practice": self._practice,
+            "has_chart": any(
+                self._inbox_for(programme).kind.has_chart for programme in self.settings.programmes
+            ),
             "by_hand": bool(self.feed and self.feed.documents[BY_HAND]),
             "voice": {"state": self._voice.state, "progress": self._voice.progress},
             "console": None,
             "town_hall": None,
+            "active_air": None,
             **(self.standby.status() if self.standby else {"role": "active", "members": []}),
             "alarms": [alarm.as_json() for alarm in self.alarms.active.values()],
         }

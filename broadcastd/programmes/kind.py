@@ -85,6 +85,7 @@ class ProgrammeKind(ABC, Generic[Content]):
     """
 
     name: ClassVar[str]
+    has_chart: ClassVar[bool] = False  # whether `chart` draws one
 
     @abstractmethod
     def recognises(self, raw: bytes) -> bool:

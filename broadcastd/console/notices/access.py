@@ -10,6 +10,7 @@ from aiohttp.typedefs import Handler
 
 from broadcastd.config.settings import CurrentSettings
 from broadcastd.config.values import HostAndPort
+from broadcastd.console.access import is_token
 from broadcastd.console.api import JsonReply, read_object
 from broadcastd.console.notices.limits import RateLimit
 from broadcastd.daemon.protocol import Refusal
@@ -43,7 +44,7 @@ class TownHallAccess:
         _refuse_other_sites(request)
         given, caller = (await read_object(request)).get("token"), _address_of(request)
         self._wrong_tokens.take(caller)
-        if not (isinstance(given, str) and _is_same(given, self._token())):
+        if not is_token(given, self._token()):
             log.warning("a wrong token for the town hall's page", address=caller)
             raise _token_needed()
         self._wrong_tokens.give_back(caller)

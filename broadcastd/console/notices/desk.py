@@ -1,22 +1,21 @@
 """The routes behind the form for notices. They change and show nothing but notices."""
 
 import asyncio
+from collections.abc import Sequence
 
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
 from broadcastd.config.settings import CurrentSettings
 from broadcastd.console.api import JsonReply, read_object
-from broadcastd.console.jobs import run_job
 from broadcastd.console.notices.limits import RateLimit
-from broadcastd.console.notices.preview import Preview
+from broadcastd.console.previews import Previews
 from broadcastd.daemon.control.server import CommandHandler
 from broadcastd.daemon.protocol import Json, Refusal
 from broadcastd.messages import msg
 from broadcastd.programmes import districts_for
 from broadcastd.script.model import ANNOUNCEMENT
 
-MAX_PREVIEWS = 3  # one is being made, and the others wait
 _FIELDS = ("text", "level", "from", "until", "every_minutes", "drill", "replaces", "key")
 
 
@@ -28,8 +27,7 @@ class Desk:
         self._fields = (*_FIELDS, "issuer") if via == "console" else _FIELDS
         # Each has a limit of its own, so that nothing else can use up the turn of an order.
         self._orders, self._others = RateLimit(20, 3), RateLimit(10, 30)
-        self._checks, self._previews = RateLimit(30, 1), RateLimit(20, 5)
-        self._one_job, self._jobs = asyncio.Lock(), 0
+        self._checks, self._previews = RateLimit(30, 1), Previews(settings)
 
     def handlers(self) -> dict[str, Handler]:
         """By path, each for a POST of JSON."""
@@ -85,22 +83,13 @@ class Desk:
 
     async def _preview(self, job: str, request: web.Request) -> web.Response:
         notice = await self._notice_in(request)
-        self._previews.take()
-        if self._jobs >= MAX_PREVIEWS:
-            raise Refusal("too_often", msg("Other previews are being made. Try again shortly."))
-        self._jobs += 1
-        try:
+
+        async def sentences() -> Sequence[str]:
             words = (await self._ask("check-notice", notice))["check-notice"]
-            style_class = "warning" if notice.get("level") else ANNOUNCEMENT
-            sentences = [*words["call"], *words["details"]]
-            preview = Preview.under(self._settings(), sentences, style_class)
-            async with self._one_job:
-                if request.transport is None:  # the page gave up while this waited
-                    raise web.HTTPRequestTimeout
-                made = await run_job(job, preview=preview.model_dump(mode="json"))
-        finally:
-            self._jobs -= 1
-        return JsonReply({"ok": True} | made)
+            return [*words["call"], *words["details"]]
+
+        style_class = "warning" if notice.get("level") else ANNOUNCEMENT
+        return await self._previews.make(job, request, sentences, style_class)
 
     async def _notice_in(self, request: web.Request) -> Json:
         body = await read_object(request)

@@ -17,7 +17,7 @@ from broadcastd.messages import msg
 PATH = "notices/"
 MAX_CONNECTIONS = 64
 _OWN_FILES = Path(__file__).with_name("page")
-_CONSOLE_FILES = ("daemon.js", "dom.js", "language.js", "icon.svg")  # and all of desk/
+_CONSOLE_FILES = ("daemon.js", "dom.js", "language.js", "limits.js", "icon.svg")  # and desk/
 
 
 class TownHall:

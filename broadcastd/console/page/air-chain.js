@@ -20,7 +20,7 @@ export function showAirChain(status) {
 
 const showOutputs = onChange(({ outputs }) => {
   const tags = outputs.map(({ name, type, ok }) => {
-    const text = `${say(`output.${type}`)}: ${say(ok ? "working" : "notWorking")}`;
+    const text = say(`output.${type}`) + say("colon") + say(ok ? "working" : "notWorking");
     return element("span", { className: `tag ${ok ? "active" : "warning"}`, title: name }, text);
   });
   byId("outputs").replaceChildren(...tags);
@@ -30,7 +30,7 @@ const showOutputs = onChange(({ outputs }) => {
 const showMembers = onChange(({ members }) => {
   const tags = members.map(({ name, role, ready }, at) => {
     const notes = [say(`role.${role}`), !ready && say("notReady"), at === 0 && say("thisMachine")];
-    return element("span", { className: `tag ${ready ? role : "warning"}` }, `${name}: ${notes.filter(Boolean).join(", ")}`);
+    return element("span", { className: `tag ${ready ? role : "warning"}` }, name + say("colon") + notes.filter(Boolean).join(say("comma")));
   });
   byId("members").replaceChildren(...tags);
 });

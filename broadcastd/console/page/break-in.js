@@ -1,59 +1,58 @@
-// Break-ins: what is on air, the warnings that stand, and an operator's own announcement.
+// Break-ins: what is on air, what waits, the warnings that stand, and what was stopped.
 
 import { sendCommand } from "./controls.js";
-import { send } from "./daemon.js";
 import { byId, element, onChange, timeOf, write } from "./dom.js";
-import { errorText, language, say } from "./language.js";
+import { oneTabStop } from "./keyboard.js";
+import { language, say } from "./language.js";
 
-const REPLY_MS = 60000; // the daemon answers once the words are ready for air
+const SETTLE_MS = 700; // longer than a double click or tap
+const QUOTED_CHARACTERS = 20;
 
-const dialog = byId("announce-dialog");
+const bar = byId("break-in");
 
 export function showBreakIn(status) {
-  const { break_in: onAir = null, alerts = [] } = status ?? {};
+  const { alerts = [], waiting = [], dismissed = [] } = status ?? {};
+  const { break_in: onAir = null, sentence } = status?.active_air ?? status ?? {};
   const isActive = status?.role === "active";
-  byId("break-in").hidden = !onAir && !alerts.length;
-  byId("break-in").classList.toggle("on-air", Boolean(onAir) && !onAir.lifted);
-  write("break-in-title", onAir ? describe(onAir) : say("inForce"));
-  write("break-in-sentence", (onAir && status.sentence?.text) || "");
-  byId("break-in-sentence").hidden = !onAir;
-  // Without `aired_at`, so that a repeat does not replace a button under the pointer.
-  showAlerts({ alerts: alerts.map(({ aired_at: _, ...alert }) => alert), isActive, language });
+  bar.hidden = !onAir && ![alerts, waiting, dismissed].some((list) => list.length);
+  document.querySelector("[data-jump='#break-in']").hidden = bar.hidden;
+  bar.className = !onAir ? "" : onAir.lifted ? "lifting" : "on-air";
+  byId("sounding").hidden = !onAir;
+  write("break-in-title", onAir ? describe(onAir) : "");
+  write("break-in-sentence", (onAir && sentence?.text) || "");
   byId("announce").disabled = !isActive;
   byId("dismiss").disabled = !isActive || !onAir;
   byId("dismiss").onclick = onAir && commandFor("dismiss", onAir.id);
+  // Without `aired_at`, so that a repeat does not replace a button under the pointer.
+  showLists({ alerts: alerts.map(({ aired_at: _, ...alert }) => alert), waiting, dismissed, isActive, language });
 }
 
-/** The second click of a double click does nothing, since the button may have a new target by then. */
-const commandFor = (command, id) => (event) => event.detail > 1 || sendCommand(command, { id });
+/** After a press the whole bar rests, since its buttons move and take new targets. */
+const commandFor = (command, id) => (event) => {
+  if (event.detail > 1 || bar.ariaDisabled) return;
+  bar.ariaDisabled = "true";
+  setTimeout(() => (bar.ariaDisabled = null), SETTLE_MS);
+  sendCommand(command, { id });
+};
 
-function describe({ kind, area, issued_at: issued, lifted }) {
+function describe({ kind, area, issued_at: issued, lifted, text }) {
   const name = kind === "announcement" ? say(kind) : kind;
-  return [lifted ? say("lifted", name) : name, area, timeOf(issued).slice(0, 5)].filter(Boolean).join(" · ");
+  const characters = [...(text ?? "")];
+  const opening = characters.slice(0, QUOTED_CHARACTERS).join("") + (characters[QUOTED_CHARACTERS] ? "…" : "");
+  return [lifted ? say("lifted", name) : name, area, opening, issued && timeOf(issued).slice(0, 5)].filter(Boolean).join(" · ");
 }
 
-const showAlerts = onChange(({ alerts, isActive }) => {
-  const tags = alerts.map((alert) => {
-    const onclick = commandFor(alert.dismissed ? "undismiss" : "dismiss", alert.id);
-    const label = say(alert.dismissed ? "undismiss" : "dismissOne");
-    const button = element("button", { className: "quiet", disabled: !isActive, onclick }, label);
-    return element("span", { className: "tag" }, describe(alert), alert.dismissed && ` (${say("dismissed")})`, " ", button);
-  });
-  byId("alerts").replaceChildren(...tags);
+const showLists = onChange(({ alerts, waiting, dismissed, isActive }) => {
+  const tag = (alert, command, label) => {
+    const button = element("button", { className: "quiet", disabled: !isActive, onclick: commandFor(command, alert.id) }, say(label));
+    button.dataset.key = alert.id;
+    const note = alert.dismissed && say("aside", say("dismissed"));
+    return element("span", { className: `tag ${alert.lifted ? "lifting" : "warning"}` }, describe(alert), note, " ", button);
+  };
+  const stopped = (alert) => tag(alert, "undismiss", "undismiss");
+  byId("waiting").replaceChildren(...waiting.map((each) => tag(each, "dismiss", "withdraw")));
+  byId("alerts").replaceChildren(...alerts.map((each) => (each.dismissed ? stopped(each) : tag(each, "dismiss", "dismissOne"))));
+  byId("dismissed").replaceChildren(...dismissed.map(stopped));
 });
 
-byId("announce").onclick = () => {
-  write("announce-problem", "");
-  dialog.showModal();
-};
-byId("announce-cancel").onclick = () => dialog.close();
-dialog.onsubmit = async (event) => {
-  event.preventDefault();
-  byId("announce-now").disabled = true; // a second press would say it twice
-  const { error } = await send("announce", { text: byId("announce-text").value }, REPLY_MS);
-  byId("announce-now").disabled = false;
-  write("announce-problem", errorText(error));
-  if (error) return; // the words stay, to be corrected
-  byId("announce-text").value = "";
-  dialog.close();
-};
+oneTabStop(byId("break-in-lists"), "button");

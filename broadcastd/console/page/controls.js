@@ -1,8 +1,8 @@
-// Buttons and keys. Each sends one command, and the daemon decides what comes of it.
+// The buttons of the slot. Each sends one command, and the daemon decides what comes of it.
 
 import { send } from "./daemon.js";
 import { byId, element, write } from "./dom.js";
-import { messageElement, say } from "./language.js";
+import { errorTitle, messageElement, say } from "./language.js";
 
 const CONFIRM_MS = 5000;
 const REFUSAL_MS = 8000;
@@ -29,9 +29,10 @@ export function showRefusal(error) {
   byId("refusal").hidden = !error;
   if (!error) return;
   byId("refusal").replaceChildren(
-    element("strong", {}, say(`error.${error.code}`)),
+    element("strong", {}, errorTitle(error)),
     messageElement(error.message),
   );
+  byId("refusal").scrollIntoView({ block: "nearest" });
   refusalTimer = setTimeout(showRefusal, REFUSAL_MS);
 }
 
@@ -49,23 +50,6 @@ function askToConfirm(asking) {
   if (asking) confirmTimer = setTimeout(askToConfirm, CONFIRM_MS, false);
 }
 
-function pressKey(event) {
-  if (event.key === "Escape") {
-    askToConfirm(false);
-    document.activeElement.blur();
-  }
-  const typing = event.target.matches("#end-time, #slot-form *, #test-form *, #desk *, dialog *");
-  const modified = event.metaKey || (event.ctrlKey !== event.altKey); // both together are AltGr
-  if (typing || modified || event.repeat) return;
-  const control = [...document.querySelectorAll("[aria-keyshortcuts]")].find(
-    (each) => each.ariaKeyShortcuts === event.key.toUpperCase(),
-  );
-  if (!control) return;
-  event.preventDefault();
-  if (control.matches("input")) control.focus();
-  else control.click();
-}
-
 for (const button of document.querySelectorAll("[data-command]")) {
   const { command, time } = button.dataset;
   button.onclick = () => sendCommand(command, { time });
@@ -79,5 +63,5 @@ byId("move-end").onsubmit = async (event) => {
     field.blur();
   }
 };
-document.addEventListener("keydown", pressKey);
+document.addEventListener("keydown", ({ key }) => key === "Escape" && askToConfirm(false));
 askToConfirm(false);

@@ -27,6 +27,8 @@ export function post(path, body, timeoutMs = ANSWER_MS) {
 }
 
 export const send = (command, values, timeoutMs) => post("api/command", { command, ...values }, timeoutMs);
+/** Names a sending before the daemon has answered it. */
+export const newKey = () => Array.from(crypto.getRandomValues(new Uint8Array(16)), (byte) => byte.toString(16).padStart(2, "0")).join("");
 export const signIn = (token) => post("api/session", { token });
 
 /** Calls `onStatus` for ever. When the daemon is lost it passes null, and the cause if known. */

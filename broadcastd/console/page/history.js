@@ -11,7 +11,7 @@ let latestRequest = 0;
 
 /** The list is fetched when its tab is opened, and again whenever a slot begins or ends. */
 export function showHistory(status) {
-  const visible = byId("slots-tab").ariaPressed === "true";
+  const visible = byId("slots-tab").ariaSelected === "true";
   refresh({ visible, slot: status.slot, next: status.next_slot, language });
 }
 

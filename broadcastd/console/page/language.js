@@ -37,7 +37,9 @@ export function messageElement(message) {
   return made;
 }
 
-export const errorText = (error) => (error ? `${say(`error.${error.code}`)}: ${localised(error.message)}` : "");
+/** A refusal's code is never shown as it is. */
+export const errorTitle = ({ code }) => say(`error.${code}` in words ? `error.${code}` : "error.other");
+export const errorText = (error) => (error ? [errorTitle(error), localised(error.message)].filter(Boolean).join(say("colon")) : "");
 
 /** An element whose text follows the language. */
 export function labelled(tag, key, properties = {}) {
@@ -50,6 +52,9 @@ export function translatePage() {
   document.documentElement.lang = language;
   for (const node of document.querySelectorAll("[data-say]")) {
     node.textContent = say(node.dataset.say);
+  }
+  for (const node of document.querySelectorAll("[data-label]")) {
+    node.ariaLabel = say(node.dataset.label);
   }
   for (const node of document.querySelectorAll("[data-message]")) {
     node.textContent = localised(node.dataset.message);

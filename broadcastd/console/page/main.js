@@ -1,16 +1,21 @@
 import { showAirChain } from "./air-chain.js";
+import { showAlarms } from "./alarms.js";
+import "./announce.js";
 import { showBreakIn } from "./break-in.js";
 import { loadChart, showChart } from "./chart.js";
 import { showControls } from "./controls.js";
 import { follow, signIn } from "./daemon.js";
 import { openDesk } from "./desk/desk.js";
 import { byId, write } from "./dom.js";
-import { localised, say, switchLanguage, translatePage } from "./language.js";
+import { oneTabStop } from "./keyboard.js";
+import { errorText, localised, say, switchLanguage, translatePage } from "./language.js";
+import "./limits.js";
 import { showStatus } from "./status.js";
+import { showTabs } from "./tabs.js";
 import { showMonthlyTest } from "./editing/monthly-test.js";
 import { showCorrections } from "./editing/readings.js";
 import { showToday, showWeek } from "./editing/schedule.js";
-import { refreshSettings, showLastEdit } from "./editing/settings.js";
+import { showLastEdit } from "./editing/settings.js";
 import { loadScript, showScript } from "./script.js";
 import { showHistory } from "./history.js";
 
@@ -19,6 +24,7 @@ let loaded; // the programme whose script and chart were asked for
 function show(status, cause) {
   showCause(cause);
   showStatus(status);
+  showAlarms(status);
   showControls(status);
   showBreakIn(status);
   showAirChain(status);
@@ -26,7 +32,8 @@ function show(status, cause) {
     loaded = undefined;
     return;
   }
-  if (status.programme !== loaded) load(status.programme);
+  if (status.programme !== loaded) load(status);
+  showTabs(status);
   showScript(status);
   showChart();
   showHistory(status);
@@ -40,9 +47,9 @@ function showCause(cause) {
   write("lost-cause", known ? `${say(`error.${cause.code}`)} ${localised(cause.message)}` : "");
 }
 
-async function load(programme) {
+async function load({ programme, has_chart: hasChart }) {
   loaded = programme;
-  const answered = await Promise.all([loadScript(), loadChart(programme)]);
+  const answered = await Promise.all([loadScript(), loadChart(hasChart && programme)]);
   if (answered.includes(false)) loaded = undefined; // the next status tries again
 }
 
@@ -53,23 +60,16 @@ function askForToken() {
     dialog.onclose = resolve;
     dialog.onsubmit = async (event) => {
       event.preventDefault();
-      const { ok } = await signIn(byId("token").value);
+      const { ok, error } = await signIn(byId("token").value);
       byId("token").value = "";
-      byId("wrong-token").hidden = ok;
+      write("wrong-token", error?.code === "token_needed" ? say("wrongToken") : errorText(error));
       if (ok) dialog.close();
     };
   });
 }
 
 const redrawDesk = openDesk(byId("desk"));
-const tabs = document.querySelectorAll(".tab");
-for (const tab of tabs) {
-  tab.onclick = () => {
-    tabs.forEach((each) => (each.ariaPressed = each === tab));
-    byId("side-pane").dataset.tab = tab.id;
-    if (tab.classList.contains("edits")) refreshSettings();
-  };
-}
+oneTabStop(byId("script"), "li > button", { rows: "li", start: () => byId("script").querySelector("[aria-current] > button") });
 byId("language").onclick = () => {
   switchLanguage();
   for (const redraw of [showWeek, showMonthlyTest, showCorrections, showLastEdit, redrawDesk]) {

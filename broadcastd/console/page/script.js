@@ -71,10 +71,10 @@ function row(sentence, index, all) {
     tag("warning if-dropped", say("dropped")),
     tag("warning if-cut", say("cut")),
     tag("if-repeat", say("repeat")),
-    !USUAL_ENGINES.includes(engine) && tag("engine", say("fallback", engine), localised(mismatch ?? "")),
+    !USUAL_ENGINES.includes(engine) && tag("engine", say("fallback", say(`engine.${engine}`)), localised(mismatch ?? "")),
     withheld && tag("warning", say("withheld"), localised(withheld)),
     ...[...toCheck].map((text) => tag("warning guess", say("guessed", text + (kanaOf.get(text) ?? "")))),
-    ...left_out.map((text) => tag("warning", say("leftOut", text))),
+    ...left_out.map((text) => tag("warning", say("notSpoken", text))),
   );
   const button = element("button", { className: "listen", ariaPressed: "false" });
   button.title = button.ariaLabel = say("listen");

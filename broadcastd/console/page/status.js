@@ -1,40 +1,66 @@
-// The lamp, the clocks, the meter and the alarms. With no status, nothing old is left showing.
+// The lamp, the clocks and the meter. With no status, nothing old is left showing.
 
-import { byId, dayOf, element, onChange, timeOf, write } from "./dom.js";
-import { language, messageElement, say } from "./language.js";
+import { byId, dayOf, timeOf, write } from "./dom.js";
+import { localised, say } from "./language.js";
 
 const FLOOR_DBFS = -60;
 const SOON_SECONDS = 60;
+const SOUNDING = ["on_air", "break_in", "lifting", "fill", "apology"];
 
 export function showStatus(status) {
   const state = lampFor(status);
   document.body.dataset.state = state;
+  byId("lamp").classList.toggle("sounds", SOUNDING.includes(state));
   write("lamp", say(`state.${state}`));
   document.title = `${status?.alarms.length ? "▲ " : ""}${say(`state.${state}`)} · broadcastd`;
-  byId("lost").hidden = Boolean(status);
+  write("version", status?.version ?? "");
   byId("practice").hidden = !status?.practice;
   write("bulletin", status?.bulletin ? say("bulletin", toMinute(status.bulletin)) : "");
 
   showDigits("clock", status && timeOf(status.now), "--:--:--");
   write("date", status ? `${dayOf(status.now)} UTC${status.now.slice(-6)}` : "");
-  showCountdown("to-end", status?.ends_at, status?.now);
-  write("end", status?.ends_at ? timeOf(status.ends_at) : "");
+  const endsAt = (status?.active_air ?? status)?.ends_at;
+  showCountdown("to-end", endsAt, status?.now);
+  write("end", endsAt ? timeOf(endsAt) : "");
   showCountdown("to-start", status?.next_slot, status?.now);
   write("start", status ? nextSlot(status) : "");
-  showDigits("rate", ["on_air", "break_in"].includes(state) && status.rate && `×${status.rate.toFixed(2)}`, "×-.--");
+  showDigits("rate", ["on_air", "break_in", "lifting"].includes(state) && status.rate && `×${status.rate.toFixed(2)}`, "×-.--");
   write("left-out", status ? fitNote(status) : "");
   showLevel(status?.level_dbfs ?? -Infinity);
-  showAlarms({ alarms: status?.alarms ?? [], language });
+  showActiveAir(status);
 }
 
-/** The lamp is solid red only while the programme itself goes out. */
+/** The lamp is red exactly while this machine's sound goes out. */
 function lampFor(status) {
   if (!status) return "lost";
   if (status.role === "standby") return "standby";
-  if (status.ends_at && !status.device && status.alarms.some(({ code }) => code === "device")) return "silent";
-  if (status.break_in) return "break_in";
-  if (status.filling) return "fill";
-  return status.apology && status.state === "on_air" ? "apology" : status.state;
+  return stateOf(status, reachesNobody(status));
+}
+
+function stateOf(air, hasNoOutput) {
+  if (hasNoOutput && (air.ends_at || air.break_in)) return "silent";
+  if (air.break_in) return air.break_in.lifted ? "lifting" : "break_in";
+  if (air.filling) return "fill";
+  return air.apology && air.state === "on_air" ? "apology" : air.state;
+}
+
+/** The card is lost, or there is none and every stream is down. */
+function reachesNobody({ device, alarms, outputs }) {
+  if (!device) return alarms.some(({ code }) => code === "device");
+  const streams = outputs.filter(({ type }) => type === "icecast");
+  return device === "none" && streams.length > 0 && !streams.some(({ ok }) => ok);
+}
+
+/** A standby's own lamp says nothing of what listeners hear. */
+function showActiveAir(status) {
+  const air = status?.active_air;
+  const state = air && stateOf(air, air.fault);
+  const programme = air?.slot_programme && say(`programme.${air.slot_programme}`);
+  const facts = air && [say(`state.${state}`), programme, localised(air.fault)].filter(Boolean).join(" · ");
+  byId("active-air").hidden = status?.role !== "standby";
+  byId("active-air").classList.toggle("on-air", SOUNDING.includes(state));
+  write("active-state", air ? say("activeMember", air.name) + say("colon") + facts : say("activeUnknown"));
+  write("active-sentence", (air && !air.break_in && air.sentence?.text) || "");
 }
 
 function fitNote({ dropped, ends_early: early }) {
@@ -68,16 +94,3 @@ function showLevel(dbfs) {
   byId("meter").ariaValueNow = Math.round(shown);
   write("decibels", `${dbfs > FLOOR_DBFS ? Math.round(dbfs) : "-∞"} dBFS`.replace("-", "−"));
 }
-
-const showAlarms = onChange(({ alarms }) => {
-  const notices = alarms.map(({ code, message, since }) =>
-    element(
-      "p",
-      { className: "notice" },
-      element("strong", {}, say(`alarm.${code}`)),
-      messageElement(message),
-      element("time", {}, say("since", `${dayOf(since).slice(5)} ${timeOf(since)}`)),
-    ),
-  );
-  byId("alarms").replaceChildren(...notices);
-});

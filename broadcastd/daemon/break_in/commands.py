@@ -6,8 +6,8 @@ from broadcastd.alerts import policy
 from broadcastd.alerts.model import Alert, Nature
 from broadcastd.clock import Clock
 from broadcastd.daemon.break_in.controller import BreakInController
-from broadcastd.daemon.break_in.entry import State
-from broadcastd.daemon.break_in.sources import alert_of, new_announcement
+from broadcastd.daemon.break_in.entry import Entry, State
+from broadcastd.daemon.break_in.sources import alert_of, new_announcement, text_of
 from broadcastd.daemon.protocol import Json, Refusal
 from broadcastd.messages import msg
 
@@ -33,33 +33,53 @@ class BreakInCommands:
             for said in [controller.ledger.entry_of(alert)]
         ]
         waiting = [
-            _waiting(each.id, each.lead, each.area)
+            _described(each.id, each.lead, each.area)
             for each in controller.in_order()
             if each.state is State.WAITING and each.part != "details"
         ]
-        waiting += (_waiting(each.id, each, each.area or None) for each in controller.put_off())
-        return controller.rounds.status() | {"alerts": standing, "waiting": waiting}
+        waiting += (_described(each.id, each, each.area or None) for each in controller.put_off())
+        dismissed = [  # the warnings among them are in `alerts`
+            _described(alert.id, alert, alert.area or None)
+            for alert in controller.alerts()
+            if alert.nature is not Nature.WARNING
+            and alert.is_news(self._clock.now())
+            and controller.ledger.is_dismissed(alert)
+        ]
+        lists = {"alerts": standing, "waiting": waiting, "dismissed": dismissed}
+        return controller.rounds.status() | lists
 
     def measures(self) -> dict[str, float]:
         is_on_air = self._controller.rounds.sounding is not None
         return {"break_in": is_on_air, "alerts": len(self._standing())}
 
-    async def announce(self, text: str) -> None:
-        """It returns once the words are with the player, or have been found unspeakable."""
+    async def announce(self, text: str, key: str | None = None) -> None:
+        """It returns once the words are with the player, or have been found unspeakable.
+
+        `dismiss` takes the `key` as its id, so the sender can withdraw it without waiting.
+        """
         controller, announcement = self._controller, new_announcement(text, self._clock.local())
         ledger, alert = controller.ledger, alert_of(announcement)
         controller.ledger = ledger.with_announcements([*ledger.announcements, announcement])
+        if key:
+            controller.remember_id(key, [alert])
         controller.tick()
         entry = next((each for each in controller.in_order() if each.lead is alert), None)
+        if entry and (failure := await self._failure_of(entry)):
+            others = (each for each in controller.ledger.announcements if each != announcement)
+            controller.ledger = controller.ledger.with_announcements(others)
+            raise Refusal("bad_text", msg("That was not announced. {failure}", failure=failure))
+
+    async def _failure_of(self, entry: Entry) -> str | None:
         deadline = self._clock.monotonic() + REPLY_SECONDS
-        while entry and entry.state is State.WAITING and not entry.sent:
-            if self._clock.monotonic() >= deadline:
-                break
-            await asyncio.sleep(0.05)
-        if entry and entry.failure:
-            raise Refusal(
-                "bad_text", msg("That was not announced. {failure}", failure=entry.failure)
-            )
+        entry.is_awaited = True
+        try:
+            while entry.state is State.WAITING and not entry.sent:
+                if self._clock.monotonic() >= deadline:
+                    break
+                await asyncio.sleep(0.05)
+        finally:
+            entry.is_awaited = False
+        return entry.failure
 
     def dismiss(self, id: str | None) -> None:
         """With no id: the one on air or next to air, or else every warning that is repeating."""
@@ -112,5 +132,6 @@ class BreakInCommands:
         ]
 
 
-def _waiting(id: str, lead: Alert, area: str | None) -> Json:
-    return {"id": id, "kind": lead.kind, "area": area, "lifted": lead.nature is Nature.ENDING}
+def _described(id: str, lead: Alert, area: str | None) -> Json:
+    lifted = lead.nature is Nature.ENDING
+    return {"id": id, "kind": lead.kind, "area": area, "lifted": lifted, "text": text_of(lead)}

@@ -26,7 +26,7 @@ from broadcastd.daemon.break_in.speech import AlertSpeech
 from broadcastd.daemon.break_in.wording import Wording
 from broadcastd.daemon.scheduling.playback import Playback
 from broadcastd.daemon.state import SavedState
-from broadcastd.messages import msg
+from broadcastd.messages import msg, term
 from broadcastd.playout import events
 from broadcastd.script.statements import Passage
 
@@ -234,7 +234,7 @@ class BreakInController:
             follows_another |= entry.stop_after == "sentence"
         for entry, priority in self._queue.in_order(self._clock.monotonic()):
             if entry.id not in self.identities_by_id:
-                self._remember_id(entry)
+                self.remember_id(entry.id, entry.alerts)
             has_words = entry.spoken or entry.spoken_opening
             if has_words or entry.sent or self._may_go_unspoken(entry, follows_another):
                 self._send(entry, priority)
@@ -286,8 +286,8 @@ class BreakInController:
         )
         return self._speech.long_chime if is_due else None
 
-    def _remember_id(self, entry: Entry) -> None:
-        self.identities_by_id[entry.id] = {alert.identity for alert in entry.alerts}
+    def remember_id(self, id: str, alerts: Sequence[Alert]) -> None:
+        self.identities_by_id[id] = {alert.identity for alert in alerts}
         if len(self.identities_by_id) > REMEMBERED_IDS:
             del self.identities_by_id[next(iter(self.identities_by_id))]
 
@@ -355,7 +355,7 @@ class BreakInController:
             or (has_begun and entry.part == "text")
             or Code.DEVICE in self._alarms.active
         ):
-            kind = entry.lead.kind
+            kind = term(entry.lead.kind) if entry.part == "text" else entry.lead.kind
             self._fail(
                 entry,
                 msg(
@@ -365,7 +365,8 @@ class BreakInController:
 
     def _fail(self, entry: Entry, message: str) -> None:
         """A telegram is tried again. An operator decides for themselves."""
-        self._alarms.sound(Code.BREAK_IN, message)
+        if not (entry.failure and entry.is_awaited):
+            self._alarms.sound(Code.BREAK_IN, message)
         if entry.lead.nature is Nature.OWN:
             self.ledger = self.ledger.dismissing(entry.alerts, self._clock.now(), None)
         else:

@@ -51,6 +51,7 @@ class Entry:
     is_leading_in: bool = False  # the heading of details is on air, or the reminder
     was_cut: bool = False
     failure: str | None = None  # why it could not be spoken
+    is_awaited: bool = False  # an operator waits to be told of such a failure
     is_unsent: bool = False  # some of it reached no listener, since the only output was down
 
     @property

@@ -87,7 +87,7 @@ class Announcements:
 
 def new_announcement(text: str, now: datetime) -> Announcement:
     try:
-        _sentences_in(text)
+        sentences_in(text)
     except BroadcastError as error:
         raise Refusal("bad_text", msg("That was not announced. {error}", error=error)) from error
     subject = msg("announcement {now}", now=now.isoformat())
@@ -130,11 +130,16 @@ class _Text(Words):
 
     @classmethod
     def call(cls, together: Sequence[Self], now: float, as_of: float | None) -> Call:
-        statements = tuple(map(quote, _sentences_in(together[0].text)))
+        statements = tuple(map(quote, sentences_in(together[0].text)))
         return Call(Passage(None, "text", statements, is_warning=False))
 
 
-def _sentences_in(text: str) -> list[str]:
+def text_of(alert: Alert) -> str | None:
+    """The operator's words, if it is an announcement."""
+    return alert.words.text if isinstance(alert.words, _Text) else None
+
+
+def sentences_in(text: str) -> list[str]:
     try:
         raw = text.encode()
     except UnicodeEncodeError as error:

@@ -73,6 +73,7 @@ def facts(status: Json) -> list[tuple[str, str]]:
     warnings = [(msg("warning"), warning) for warning in status["warnings"][:_WARNINGS_SHOWN]]
     alerts = [(msg("in force"), _alert(alert)) for alert in status.get("alerts", ())]
     alerts += [(msg("queued"), _noted(_named(each), each)) for each in status.get("waiting", ())]
+    alerts += [(term("dismissed"), _noted(_named(e), e)) for e in status.get("dismissed", ())]
     alerts += [(msg("source"), _source(each)) for each in status.get("sources", ())]
     shown = [(name, value) for name, value in rows.items() if value] + alerts + warnings + alarms
     return [(name, localised(text)) for name, text in shown]
@@ -126,7 +127,12 @@ def _noted(words: str, alert: Json) -> str:
 
 def _named(alert: Json) -> str:
     id = alert.get("id")  # a daemon of an earlier release gives none
-    return " ".join(filter(None, (alert["kind"], alert["area"], id and f"[{id}]")))
+    return joined(" ", filter(None, (_kind(alert), alert["area"], id and f"[{id}]")))
+
+
+def _kind(alert: Json) -> str:
+    """Every other kind is the issuer's name for a hazard."""
+    return msg("announcement") if alert["kind"] == "announcement" else str(alert["kind"])
 
 
 def _source(source: Json) -> str:
@@ -144,7 +150,7 @@ def _line(status: Json) -> str:
     if status["rate"]:
         parts.append(msg("rate {rate:.2f}", rate=status["rate"]))
     if status.get("break_in"):
-        parts.append(msg("BREAK-IN {kind}", kind=status["break_in"]["kind"]))
+        parts.append(msg("BREAK-IN {kind}", kind=_kind(status["break_in"])))
     parts += [msg("ALARM {code}", code=alarm["code"]) for alarm in status["alarms"]]
     parts = list(map(localised, parts))
     if status["sentence"]:

@@ -206,7 +206,7 @@ def _telegrams(settings: Settings, now: datetime) -> str:
         raise CheckWarning(
             msg(
                 "There is no current telegram for {lacking}, so such a slot would get the apology.",
-                lacking=" or ".join(lacking),
+                lacking=joined(msg(" or "), map(term, lacking)),
             )
         )
     if fault:

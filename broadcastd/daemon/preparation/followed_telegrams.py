@@ -25,7 +25,7 @@ from broadcastd.daemon.preparation.telegram_store import TelegramIndex, Telegram
 from broadcastd.daemon.preparation.telegrams import SlotEnd, TelegramInbox
 from broadcastd.daemon.protocol import Json
 from broadcastd.daemon.tasks import Wakeup, run_for_each
-from broadcastd.messages import msg
+from broadcastd.messages import joined, msg, term
 from broadcastd.programmes import PROGRAMMES
 from broadcastd.programmes.kind import Document, ProgrammeKind
 from broadcastd.sources import FeedProgress, SourceFile
@@ -113,23 +113,33 @@ class FollowedTelegrams(TelegramInbox):
         advice = msg(
             "There is no current telegram for {lacking}, so such a slot gets the apology. "
             "Check jma.feed and jma.areas.",
-            lacking=" or ".join(lacking),
+            lacking=joined(msg(" or "), map(term, lacking)),
         )
         started = {f: p for f, p in self._pollers.items() if p.has_polled and not f.is_starting}
-        troubles = (
+        return {
+            Code.NO_TELEGRAM: advice if lacking and started == self._pollers else None,
+            Code.JMA_FEED: self._trouble_of(started),
+        }
+
+    def _trouble_of(self, started: Mapping[TelegramFeed, Poller]) -> str | None:
+        """The gravest one. What it means for listeners comes before its cause."""
+        warned_by = self._subscription.feeds_of("warnings")
+        for feed, poller in started.items():
+            if poller.fault and feed.is_unreachable and warned_by.intersection(feed.names):
+                return msg("Warnings are being missed. {cause}", cause=poller.fault)
+        tripped = msg(
+            "The telegrams that are held could not be understood. See the log, and report it."
+        )
+        causes = [tripped if self._has_tripped else None]
+        causes += (
             poller.lasting_fault
             if feed.coverage().is_current
             else poller.fault or feed.stream.watch.lacking
             for feed, poller in started.items()
         )
-        stopped = self._snapshots.stopped() if self._snapshots else None
-        tripped = msg(
-            "The telegrams that are held could not be understood. See the log, and report it."
-        )
-        return {
-            Code.NO_TELEGRAM: advice if lacking and started == self._pollers else None,
-            Code.JMA_FEED: tripped if self._has_tripped else next(filter(None, troubles), stopped),
-        }
+        causes.append(self._snapshots.stopped() if self._snapshots else None)
+        cause = next(filter(None, causes), None)
+        return cause and msg("Warnings may be missed. {cause}", cause=cause)
 
     def configure(self) -> None:
         super().configure()

@@ -66,6 +66,10 @@ class TelegramFeed:
         return bool(self._unread_before())
 
     @property
+    def is_unreachable(self) -> bool:
+        return (self._unanswered or 0) >= MISSED_POLLS
+
+    @property
     def is_busy(self) -> bool:
         """Telegrams are on their way."""
         watch = self.stream.watch

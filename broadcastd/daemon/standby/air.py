@@ -8,6 +8,7 @@ from broadcastd.daemon.alarms import Alarms, Code
 from broadcastd.daemon.break_in.controller import BreakInController
 from broadcastd.daemon.outputs.streams import Streams
 from broadcastd.daemon.preparation.telegrams import TelegramInbox
+from broadcastd.daemon.protocol import Json
 from broadcastd.daemon.scheduling.hooks import Hooks
 from broadcastd.daemon.scheduling.playback import Playback
 from broadcastd.daemon.scheduling.scheduler import Scheduler
@@ -43,6 +44,19 @@ class Air:
 
     def is_silent(self) -> bool:
         return not (self.playback.air or self.break_in.rounds.slot)
+
+    def on_air(self) -> Json:
+        """What a standby shows of this member. The keys mean what they do in the status."""
+        air, breaking_in = self.playback.air, self.break_in.rounds.status()
+        return {
+            "state": "ready" if air is None else "paused" if air.paused else "on_air",
+            "slot_programme": air and air.slot.programme,
+            "ends_at": air and self.clock.iso(air.slot.ends_at),
+            "apology": bool(air and air.edition.is_fallback),
+            "filling": bool(air and air.recorder.filling),
+            "break_in": breaking_in["break_in"],
+            "sentence": breaking_in.get("sentence", air and air.recorder.sentence),
+        }
 
     def fault(self) -> str | None:
         """Why this daemon cannot make sound, if so."""

@@ -50,6 +50,7 @@ class Member(BaseModel):
     prepared: bool = True  # it has the programme that would go on air now
     deaf_to: tuple[str, ...] | None = None  # sources that are not current; None if it does not say
     ended_at: float | None = None  # when its on_end hook last finished
+    on_air: Json | None = None  # None from a standby, or from an earlier release
     settings: dict[str, str] = {}  # a digest of each table
     voice: str = ""  # a digest
     written_at: float = 0.0  # by its own clock
@@ -185,6 +186,12 @@ class Roster:
 
     def name_of(self, lease: int | None) -> str | None:
         return self._others[lease].name if lease in self._others else None
+
+    def air_of(self, lease: int | None) -> Json | None:
+        """What another member says that it has on air."""
+        if lease not in self._others or (other := self._others[lease]).on_air is None:
+            return None
+        return other.on_air | {"name": other.name, "fault": other.fault}
 
     def is_of_earlier_release(self, lease: int | None) -> bool:
         """Such a member reads none of the telegrams and notices that are shared."""

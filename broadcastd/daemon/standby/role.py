@@ -134,7 +134,11 @@ class RoleKeeper:
 
     def status(self) -> Json:
         role = "active" if self._has_air else "standby"
-        return {"role": role, "members": self.roster.as_json(self._holder, role)}
+        return {
+            "role": role,
+            "members": self.roster.as_json(self._holder, role),
+            "active_air": None if self._has_air else self.roster.air_of(self._holder),
+        }
 
     def permit(self, command: str) -> None:
         if command in _OWN_COMMANDS:
@@ -227,6 +231,7 @@ class RoleKeeper:
             prepared=self._is_prepared,
             deaf_to=self._air.deaf_to(),
             ended_at=self._air.hooks.ended_at,
+            on_air=self._air.on_air() if self._has_air else None,
         )
         update = EtcdUpdate(
             lease,

@@ -33,6 +33,7 @@ Bulletins = Sequence[Document[Bulletin]]
 
 class WeatherReport(ProgrammeKind[Bulletin]):
     name = "weather-report"
+    has_chart = True
 
     def recognises(self, raw: bytes) -> bool:
         try:

@@ -11,7 +11,7 @@ function askForToken() {
   return new Promise((resolve) => {
     form.onsubmit = async (event) => {
       event.preventDefault();
-      const { error } = await signIn(byId("token").value.trim());
+      const { error } = await signIn(byId("token").value);
       write("wrong-token", !error ? "" : error.code === "token_needed" ? say("wrongToken") : causeOf(error));
       if (error) return;
       byId("token").value = "";

@@ -2,6 +2,7 @@
 
 import { element } from "../dom.js";
 import { say } from "../language.js";
+import { isWithinLimit } from "../limits.js";
 import { button, field, words } from "./common.js";
 
 const katakana = (text) => text.normalize("NFKC").replace(/[ぁ-ゖ]/g, (kana) => String.fromCharCode(kana.charCodeAt(0) + 0x60));
@@ -11,7 +12,7 @@ export function districtPicker(onPick) {
   let picked = [];
   const town = element("select", { id: "desk-town", onchange: draw });
   const townField = field("town", town);
-  const typed = element("input", { id: "desk-district", lang: "ja", autocomplete: "off", maxLength: 40, oninput: draw });
+  const typed = element("input", { id: "desk-district", lang: "ja", autocomplete: "off", oninput: draw });
   const add = button("add", addTyped, { id: "desk-add" });
   const chips = element("div", { id: "desk-districts", className: "chips", lang: "ja" });
   const row = element("div", { className: "beside" }, field("findDistrict", typed), add);
@@ -29,6 +30,7 @@ export function districtPicker(onPick) {
   }
 
   function addTyped() {
+    if (!isWithinLimit(typed)) return;
     const names = typed.value.split(/[、,，。\s]+/).filter(Boolean);
     typed.value = "";
     for (const name of names) if (!picked.includes(name)) toggle(name);

@@ -5,8 +5,8 @@ import { say } from "../language.js";
 import { badges, button, field, problemLine, words } from "./common.js";
 import { districtPicker } from "./districts.js";
 import { MODELS, blankIn, isUnedited, liftingOf, placesIn, shelterIn, withPlaces, withShelter } from "./models.js";
+import { MAX_CHARACTERS } from "./preview.js";
 
-const MAX_CHARACTERS = 1000;
 const DRAFT = `draft ${location.pathname}`; // a phone may load the page again after a call
 
 /** `standingOrders` gives those that could be lifted. */

@@ -1,17 +1,15 @@
 // The last look before air: the exact words, their reading and their sound. Send waits for none.
 
+import { newKey } from "../daemon.js";
 import { element } from "../dom.js";
 import { say } from "../language.js";
 import { ask, badges, button, causeOf, caution, enableSoon, isUnanswered, problemLine, timesOf, words } from "./common.js";
+import { PREVIEW_MS, showReading, soundUrl } from "./preview.js";
 
-const PREVIEW_MS = 120000;
 const SEND_MS = 20000;
 const TRIES = 3;
 const RETRY_MS = 2000;
 const PASSING_FAULTS = ["unanswered", "too_often", "internal", "token_needed"]; // not the notice's own
-
-const newKey = () => Array.from(crypto.getRandomValues(new Uint8Array(16)), (byte) => byte.toString(16).padStart(2, "0")).join("");
-const hiragana = (kana) => kana.replace(/[ァ-ヶ]/g, (each) => String.fromCharCode(each.charCodeAt(0) - 0x60));
 
 export function noticeReview({ onBack, onSent }) {
   let shown = null; // {notice, facts, key}; a reply about any other is dropped
@@ -19,7 +17,7 @@ export function noticeReview({ onBack, onSent }) {
   let settling;
 
   const summary = element("div", { id: "desk-summary", className: "stack" });
-  const script = element("div", { id: "desk-script", className: "card", lang: "ja" });
+  const script = element("div", { id: "desk-script", className: "card read-out", lang: "ja" });
   const notes = element("div", { id: "desk-notes", className: "stack", role: "status" });
   const warnings = element("div", { id: "desk-warnings", className: "stack" });
   const audio = element("audio", { id: "desk-audio", controls: true, hidden: true });
@@ -65,7 +63,7 @@ export function noticeReview({ onBack, onSent }) {
     const { reading, error } = await ask("reading", notice, PREVIEW_MS);
     if (shown !== mine) return;
     if (error) notes.replaceChildren(element("p", { className: "caution" }, words("span", "noReading"), " ", causeOf(error)));
-    else showReading(reading);
+    else notes.replaceChildren(...showReading(script, reading).map((key) => words("small", key, { className: key })));
   }
 
   /** The daemon's view counts: a correction whose words lift the order is a lifting. */
@@ -87,20 +85,6 @@ export function noticeReview({ onBack, onSent }) {
     problem.textContent = causeOf(error);
   }
 
-  function showReading(reading) {
-    const written = ({ text, kana, doubtful }) => {
-      const ruby = /^[ぁ-ヶー]+$/.test(text) && !doubtful ? text : element("ruby", {}, text, element("rt", {}, hiragana(kana)));
-      return doubtful ? element("mark", {}, ruby) : ruby;
-    };
-    script.replaceChildren(
-      ...reading.map(({ phrases, left_out: leftOut }) =>
-        element("p", {}, ...phrases.flatMap(({ words: said, end }) => [...said.map(written), end]), ...leftOut.map((each) => element("del", {}, each))),
-      ),
-    );
-    const legend = [script.querySelector("mark") && "doubtful", script.querySelector("del") && "leftOut"].filter(Boolean);
-    notes.replaceChildren(...legend.map((key) => words("small", key, { className: key })));
-  }
-
   async function hear() {
     const mine = shown;
     listen.disabled = true;
@@ -110,7 +94,7 @@ export function noticeReview({ onBack, onSent }) {
     listen.disabled = false;
     soundNote.textContent = error ? `${say("desk.noSound")} ${causeOf(error)}` : say("desk.onlyHere");
     if (error) return;
-    audio.src = URL.createObjectURL(new Blob([Uint8Array.from(atob(mp3), (each) => each.charCodeAt(0))], { type: "audio/mpeg" }));
+    audio.src = soundUrl(mp3);
     [audio.hidden, listen.hidden] = [false, true];
     audio.play().catch(() => {}); // a phone may want a tap on the player itself
   }
