@@ -197,7 +197,9 @@ class RadioStation:
         self.commands.add("health", lambda _: self._refuse_if_unhealthy(), logged=False)
         self.commands.add("acknowledge", lambda _: alarms.acknowledge())
         self.commands.add("handover", lambda _: self._hand_over())
-        self.commands.add("announce", lambda said: break_ins.announce(said.text, said.key), Announce)
+        self.commands.add(
+            "announce", lambda said: break_ins.announce(said.text, said.key), Announce
+        )
         self.commands.add("dismiss", lambda request: break_ins.dismiss(request.id), Dismiss)
         self.commands.add("undismiss", lambda request: break_ins.undismiss(request.id), Undismiss)
         commands.add_air_commands(self.commands, current, self.scheduler)

@@ -90,11 +90,12 @@ def without_signs(text: str, keep: str = "") -> Speakable:
 
 def refusal_of(character: str) -> BroadcastError:
     """For one that may be part of a number, so that leaving it out could change a value."""
+    code = f"U+{ord(character):04X}"  # its name in Unicode would be English
     return BroadcastError(
         msg(
             "{character!r} ({name}) cannot be spoken, and may be part of a number. "
             "Take it out, or write it as a word.",
             character=character,
-            name=unicodedata.name(character, f"U+{ord(character):04X}").lower(),
+            name=code,
         )
     )

@@ -73,17 +73,16 @@ def test_an_operator_breaks_in_and_dismisses_it(daemon, page):
     page.keyboard.press("a")
     page.keyboard.type("pp")  # no shortcut works while typing
     page.fill("#announce-text", "あ" * 3000)
-    page.click("#announce-now")
-    expect(page.locator("#announce-problem")).to_contain_text("cannot be announced")
+    expect(page.locator("#announce-problem")).to_contain_text("1000 characters at most")
     assert daemon.do("status")["state"] == "ready"
     page.fill("#announce-text", "港の船を固定してください。" * 20)
-    page.keyboard.press("Tab")
-    page.keyboard.press("Enter")
+    for key in ("Tab", "Tab", "Enter"):  # past Listen
+        page.keyboard.press(key)
     expect(page.locator("#lamp")).to_have_text("BREAK-IN")
     expect(page.locator("#break-in")).to_contain_text(re.compile("Announcement.*港の船", re.DOTALL))
     assert page.locator("#script li[aria-current]").count() == 0
     page.locator("#dismiss").press("Enter")
-    expect(page.locator("#break-in")).to_be_hidden()
+    expect(page.locator("#sounding")).to_be_hidden()
     assert daemon.as_run("break_in_end")[-1]["outcome"] == "dismissed"
 
 

@@ -53,7 +53,7 @@ def local(studio):
 
 @pytest.fixture
 def console(studio, browser, language):
-    """Opens a station's page. A script error fails the test, and so does a page that is too wide."""
+    """Opens a station's page. A script error fails the test, and so does too wide a page."""
     faults, pages = [], []
 
     def open_page(station, name="console"):
@@ -98,6 +98,7 @@ def test_the_lamp_is_red_exactly_while_sound_goes_out(studio, console, say):
     until(studio, on_air(RAIN))
     lamp_is("break_in", red=True)
     expect(page.locator("#break-in")).to_have_class("on-air")
+    expect(page.locator("#meter")).not_to_have_attribute("aria-valuenow", "-60")
     until(studio, lambda status: status["filling"] and not status["break_in"])
     lamp_is("fill", red=True)
     studio.do("play")
@@ -120,6 +121,12 @@ def test_the_lamp_is_red_exactly_while_sound_goes_out(studio, console, say):
     lamp_is("lifting", red=True)
     expect(page.locator("#break-in")).to_have_class("lifting")
     expect(page.locator("#break-in-title")).to_contain_text(say("lifted", RAIN))
+
+    stream = {"name": "air", "type": "icecast", "ok": False}
+    studio.station.status.add(lambda: {"outputs": [stream]})
+    lamp_is("lifting", red=True)  # the card still has it
+    studio.station.status.add(lambda: {"device": "none"})
+    lamp_is("silent", red=False)
 
 
 def test_two_presses_of_dismiss_stop_one_thing_and_it_can_be_brought_back(local, console, say):
@@ -214,7 +221,11 @@ def test_an_announcement_shows_its_reading_and_can_be_heard(local, console, defa
 def test_a_dead_feed_says_that_warnings_are_missed_and_stays_in_sight(
     local, console, language, say
 ):
-    page = console(local.start(JMA + CONSOLE).after(5).target)
+    slots = """slots = [
+        {start = "17:00", duration = 60, programme = "forecast"},
+        {start = "18:00", duration = 60, programme = "week"},
+    ]"""
+    page = console(local.start(JMA + CONSOLE + slots).after(5).target)
     expect(page.locator("#version")).to_have_text(local.status["version"])
     expect(page.locator("#chart-tab")).to_be_hidden()
     expect(page.locator("#add-slot")).to_be_visible()
@@ -229,7 +240,7 @@ def test_a_dead_feed_says_that_warnings_are_missed_and_stays_in_sight(
         title = page.locator("strong:visible", has_text=say("alarm.jma_feed")).last
         expect(title).to_be_in_viewport(ratio=1)
     if language == "ja":
-        assert not re.search("forecast| or ", page.inner_text("#alarms"))
+        expect(page.locator("#alarms")).to_contain_text("天気予報、週間天気予報の有効な電文")
         page.click("#alarm-bar")
         expect(page.get_by_text(missed[language])).to_be_in_viewport()
     local.telegrams.mkdir()
@@ -276,8 +287,7 @@ def test_any_control_is_a_few_keys_away(studio, console, say):
     page = console(studio.start(JMA + SLOT + CONSOLE).until("16:00:10").target)
     expect(page.locator("#script li[aria-current]")).to_have_count(1)
     assert page.locator("#script li").count() > 30
-    assert (n := tabs_to("chart-tab")) <= 20
-    print("TABS", n, page.locator("#script li").count())
+    assert tabs_to("chart-tab") <= 20
     page.keyboard.press("End")
     expect(page.get_by_role("tab", selected=True)).to_have_id("slots-tab")
     expect(page.get_by_role("tabpanel")).to_have_id("slots")

@@ -123,9 +123,9 @@ class FollowedTelegrams(TelegramInbox):
 
     def _trouble_of(self, started: Mapping[TelegramFeed, Poller]) -> str | None:
         """The gravest one. What it means for listeners comes before its cause."""
-        warned_by = self._subscription.feeds_of("warnings")
         for feed, poller in started.items():
-            if poller.fault and feed.is_unreachable and warned_by.intersection(feed.names):
+            is_dead = poller.fault and feed.is_unreachable
+            if is_dead and self._subscription.feeds_of("warnings").intersection(feed.names):
                 return msg("Warnings are being missed. {cause}", cause=poller.fault)
         tripped = msg(
             "The telegrams that are held could not be understood. See the log, and report it."

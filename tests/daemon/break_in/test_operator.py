@@ -50,6 +50,14 @@ def test_words_that_cannot_be_said_are_refused(local, text):
     assert local.after(30).break_ins == []
 
 
+def test_a_failure_that_no_operator_is_told_of_raises_the_alarm(local):
+    assert local.refusal("announce", text="水位は1★5メートルです。") == "bad_text"
+    assert "break_in" not in local.alarms
+    local.loop.create_task(local.commands.handle({"command": "announce", "text": "1★5です。"}))
+    local.after(0.01).crash()
+    assert "could not be spoken" in local.start().after(30).alarms["break_in"]
+
+
 def test_an_announcement_that_a_long_outage_held_up_is_dropped_with_an_alarm(local):
     local.do("announce", text=WORDS)
     local.crash()
