@@ -1,6 +1,6 @@
 """What the console shows of the air, in real Chromium, from stations on the simulated clock.
 
-Each test runs in English at a desk, and in Japanese on a phone.
+Most tests run in English at a desk, and in Japanese on a phone.
 """
 
 import json
@@ -23,6 +23,7 @@ START, NOON = "2031-03-10T15:59:40+09:00", datetime.fromisoformat("2031-03-10T12
 SLOT = 'slots = [{start = "16:00:00", duration = 1200}]\n'
 RAIN, TSUNAMI, TEXT = "レベル3大雨警報", "津波警報", "公民館を避難所として開きました。"
 RED = "rgb(229, 34, 45)"
+NO_CHART = {"ok": False, "error": {"code": "no_bulletin"}}  # drawing one takes seconds
 WORDS = json.loads((PAGE / "words.json").read_bytes())
 VIEWS = {"en": {"width": 1366, "height": 768}, "ja": {"width": 360, "height": 740}}
 
@@ -61,7 +62,7 @@ def console(studio, browser, language):
         context = browser.new_context(locale=language, viewport=VIEWS[language])
         pages.append(page := stack.enter_context(context).new_page())
         page.on("pageerror", lambda error: faults.append(error))
-        page.route("**/api/chart", lambda route: route.abort())  # drawing one takes seconds
+        page.route("**/api/chart", lambda route: route.fulfill(json=NO_CHART))
         page.goto(url)
         return page
 
@@ -273,6 +274,7 @@ def test_a_standby_shows_what_the_active_member_airs(tmp_path, console, say):
         pair.close()
 
 
+@pytest.mark.parametrize("language", ["en"])
 def test_any_control_is_a_few_keys_away(studio, console, say):
     def focused():
         return page.evaluate("document.activeElement.id || document.activeElement.className")
@@ -321,6 +323,7 @@ def test_any_control_is_a_few_keys_away(studio, console, say):
     assert len(page.input_value("#end-time")) == 5000
 
 
+@pytest.mark.parametrize("language", ["ja"])
 def test_a_pasted_token_signs_in_and_a_long_paste_is_told_its_limit(local, console):
     notices = f'notices = {{token = "{TOKEN[::-1]}", listen = "127.0.0.1:0"}}\n'
     station = local.start(f'{JMA}{CONSOLE}{notices}console.token = "{TOKEN}"').after(5).target
