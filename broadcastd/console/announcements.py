@@ -4,7 +4,7 @@ from aiohttp import web
 
 from broadcastd.config.settings import CurrentSettings
 from broadcastd.console.api import read_object
-from broadcastd.console.previews import Previews
+from broadcastd.console.text_previews import Previews
 from broadcastd.daemon.break_in.sources import sentences_in
 from broadcastd.daemon.protocol import Announce, Refusal, parse_request
 from broadcastd.errors import BroadcastError

@@ -9,7 +9,7 @@ from aiohttp.typedefs import Handler
 from broadcastd.config.settings import CurrentSettings
 from broadcastd.console.api import JsonReply, read_object
 from broadcastd.console.notices.limits import RateLimit
-from broadcastd.console.previews import Previews
+from broadcastd.console.text_previews import Previews
 from broadcastd.daemon.control.server import CommandHandler
 from broadcastd.daemon.protocol import Json, Refusal
 from broadcastd.messages import msg
