@@ -25,19 +25,22 @@ def command(as_json: bool) -> None:
     from broadcastd.daemon.health.checks import findings
 
     settings, found = current_settings(), []
-    for name in SettingsEditor(config_path(), settings.state_dir).overlaid():
+    editor = SettingsEditor(config_path(), settings.state_dir)
+    if conflicts := overlay.conflicts_in(editor.lists(), settings.state_dir):
+        warn(conflicts)
+    for name in editor.overlaid():
         file = settings.state_dir / overlay.FILE
         if name == "break_in":
             warn(
                 msg(
-                    "The monthly test was edited in the console, and is now read from {file}.",
+                    "The monthly test has an edit from the console, which is kept in {file}.",
                     file=file,
                 )
             )
         else:
             warn(
                 msg(
-                    "[[{name}]] was edited in the console, and is now read from {file}.",
+                    "[[{name}]] has edits from the console, which are kept in {file}.",
                     name=name,
                     file=file,
                 )

@@ -363,14 +363,33 @@ def load_settings(path: Path | None) -> Settings:
     document = paths.read_toml(path) if path else {}
     settings = settings_from(document, path)
     try:
-        edited = overlay.lists_in_force(settings.state_dir, document)
-        return settings_from(document | edited, path) if edited else settings
+        if not (stored := overlay.read(settings.state_dir)):
+            return settings
+        lists = with_edits(stored, document, path)
+        if conflicts := overlay.conflicts_in(lists, settings.state_dir):
+            overlay.warn(conflicts)
+        return settings_from(overlay.applied(document, lists), path)
     except BroadcastError as error:  # no reason to keep the station off the air
         file = settings.state_dir / overlay.FILE
         overlay.warn(
             msg("The console's edits in {file} are not used. {error}", file=file, error=error)
         )
         return settings
+
+
+def with_edits(
+    stored: dict[str, Any], document: dict[str, Any], path: Path | None
+) -> overlay.Lists:
+    """The editable lists of `document`, with the edits that the state folder has stored."""
+
+    def is_valid(trial: dict[str, Any]) -> bool:
+        try:
+            settings_from(trial, path)
+        except BroadcastError:
+            return False
+        return True
+
+    return overlay.merged(stored, document, is_valid)
 
 
 def settings_from(document: dict[str, Any], path: Path | None) -> Settings:

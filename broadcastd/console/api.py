@@ -22,6 +22,8 @@ _STATUSES = {
     "stale": 409,
     "not_saved": 503,
     "preview_failed": 503,
+    "programme_failed": 503,
+    "question": 409,
     "too_many_pages": 503,
     "too_often": 429,
     "reading_failed": 503,
@@ -78,11 +80,3 @@ async def look_up(commands: CommandHandler, command: str) -> Any:
     if not reply["ok"]:
         raise Refusal(reply["error"]["code"], reply["error"]["message"])
     return reply[command]
-
-
-async def script_asked_for(commands: CommandHandler, request: web.Request) -> Json:
-    """The coming script, if it is still the one that the page shows."""
-    script: Json | None = await look_up(commands, "script")
-    if not script or script["programme"] != request.query.get("programme"):
-        raise Refusal("not_found", msg("That script has been replaced."))
-    return script

@@ -6,7 +6,7 @@ import json
 import os
 import sys
 from collections.abc import Callable
-from contextlib import redirect_stdout, suppress
+from contextlib import nullcontext, redirect_stdout, suppress
 from pathlib import Path
 from typing import Any
 
@@ -63,9 +63,29 @@ def speak_phrase(
     return {"wav": base64.b64encode(wav_bytes(pcm, SAMPLE_RATE)).decode()}
 
 
+def make_programme(jobs: dict[str, str]) -> Json:
+    """As the worker would. A credit that cannot be made is left out, as it is on air."""
+    from broadcastd.daemon.preparation.jobs import Job
+    from broadcastd.daemon.preparation.worker import carry_out
+
+    def make(job: Job) -> str:
+        try:
+            report = carry_out(job, lambda _: None)
+        except BroadcastError:
+            report = carry_out(job.model_copy(update={"standin": True}), lambda _: None)
+        return str(report.folder)
+
+    folders = {}
+    for role, job in jobs.items():
+        with nullcontext() if role == "programme" else suppress(BroadcastError):
+            folders[role] = make(Job.model_validate_json(job))
+    return {"folders": folders}
+
+
 _JOBS: dict[str, Callable[..., Json]] = {
     "chart": draw_chart,
     "preview": speak_phrase,
+    "programme": make_programme,
     "reading": read_notice,
     "sound": speak_notice,
 }

@@ -5,8 +5,9 @@ from pathlib import Path
 
 from aiohttp import web
 
-from broadcastd.console.api import JsonReply, look_up, script_asked_for
+from broadcastd.console.api import JsonReply, look_up
 from broadcastd.console.jobs import run_job
+from broadcastd.console.previews import Previews
 from broadcastd.daemon.control.server import CommandHandler
 from broadcastd.daemon.protocol import Json, Refusal
 from broadcastd.dsp.audio import SAMPLE_RATE
@@ -64,14 +65,13 @@ class ChartRoutes:
 
 
 class SoundRoutes:
-    def __init__(self, commands: CommandHandler) -> None:
-        self._commands = commands
+    def __init__(self, commands: CommandHandler, previews: Previews) -> None:
+        self._commands, self._previews = commands, previews
 
     async def sentence(self, request: web.Request) -> web.Response:
-        script = await script_asked_for(self._commands, request)
-        index = int(request.match_info["index"])
+        folder, index = await self._previews.sentence_asked_for(request)
         try:
-            sound = await asyncio.to_thread(_sentence_wav, Path(script["folder"]), index)
+            sound = await asyncio.to_thread(_sentence_wav, folder, index)
         except (BroadcastError, IndexError, OSError) as error:
             raise Refusal(
                 "not_found", msg("Sentence {index} has no sound.", index=index)

@@ -11,6 +11,7 @@ from broadcastd.console.notices.desk import Desk
 from broadcastd.console.notices.town_hall import PATH, TownHall
 from broadcastd.console.server import serve_console
 from broadcastd.daemon.control.server import CommandHandler
+from broadcastd.daemon.scheduling.outlook import Outlook
 from broadcastd.errors import BroadcastError
 from broadcastd.messages import joined
 
@@ -19,8 +20,13 @@ log = structlog.get_logger()
 
 class Pages:
     def __init__(
-        self, commands: CommandHandler, settings: CurrentSettings, editor: SettingsEditor
+        self,
+        commands: CommandHandler,
+        settings: CurrentSettings,
+        editor: SettingsEditor,
+        outlook: Outlook,
     ) -> None:
+        self._outlook = outlook
         self._commands, self._settings, self._editor = commands, settings, editor
         self.town_hall = TownHall(commands, settings)
         self.urls: dict[str, str] = {}  # for the status
@@ -48,7 +54,8 @@ class Pages:
 
     async def _serve_console(self, stack: AsyncExitStack) -> None:
         if console := self._settings().console:
-            served = serve_console(self._commands, console, self._editor, self.console_routes())
+            routes = self.console_routes()
+            served = serve_console(self._commands, console, self._editor, self._outlook, routes)
             self.urls["console"] = await stack.enter_async_context(served)
             if self._settings().town_hall_on_console and not self._settings().town_hall_listen:
                 self.urls["town_hall"] = self.urls["console"] + PATH

@@ -11,11 +11,13 @@ from broadcastd.console.access import SIGN_IN, AccessControl
 from broadcastd.console.api import JsonReply, read_object
 from broadcastd.console.editing import EditRoutes
 from broadcastd.console.media import ChartRoutes, SoundRoutes
+from broadcastd.console.previews import Previews
 from broadcastd.console.readings import ReadingRoutes
 from broadcastd.console.serving import PAGE, application, listening, page_file
 from broadcastd.console.status_stream import StatusStream
 from broadcastd.daemon.control.server import CommandHandler
 from broadcastd.daemon.protocol import Refusal
+from broadcastd.daemon.scheduling.outlook import Outlook
 from broadcastd.messages import msg
 
 MAX_CONNECTIONS = 160  # each may hold an open file too, and a process often has only 1,024
@@ -32,6 +34,7 @@ async def serve_console(
     commands: CommandHandler,
     settings: ConsoleSettings,
     editor: SettingsEditor,
+    outlook: Outlook,
     more_routes: Sequence[web.RouteDef] = (),
 ) -> AsyncIterator[str]:
     """Serve the console for as long as the context lasts, and yield its URL."""
@@ -43,7 +46,7 @@ async def serve_console(
             cause=cause,
         )
 
-    app = console_application(commands, settings, editor, more_routes)
+    app = console_application(commands, settings, editor, outlook, more_routes)
     async with listening(app, settings.listen, MAX_CONNECTIONS, failure) as url:
         yield url
 
@@ -52,6 +55,7 @@ def console_application(
     commands: CommandHandler,
     settings: ConsoleSettings,
     editor: SettingsEditor,
+    outlook: Outlook,
     more_routes: Sequence[web.RouteDef],
 ) -> web.Application:
     """Every route under /api/ needs the console's token, those of `more_routes` too."""
@@ -66,8 +70,9 @@ def console_application(
         return JsonReply(await commands.handle(body))
 
     access, stream = AccessControl(settings), StatusStream(commands)
-    charts, sounds = ChartRoutes(commands), SoundRoutes(commands)
-    edits, readings = EditRoutes(commands, editor), ReadingRoutes(commands, editor)
+    previews = Previews(commands, outlook)
+    charts, sounds = ChartRoutes(commands), SoundRoutes(commands, previews)
+    edits, readings = EditRoutes(commands, editor, outlook), ReadingRoutes(editor, previews)
     app = application(
         [
             web.post(SIGN_IN, access.sign_in),
@@ -78,10 +83,14 @@ def console_application(
             web.get("/api/sentences/{index:[0-9]{1,6}}", sounds.sentence),
             web.get("/api/words/{index:[0-9]{1,6}}", readings.words),
             web.get("/api/preview/{index:[0-9]{1,6}}/{phrase:[0-9]{1,6}}", readings.preview),
+            web.get("/api/preview/word", readings.preview_word),
+            web.get("/api/previews", previews.choices),
+            web.post("/api/previews", previews.make),
             web.get("/api/settings", edits.view),
             web.post("/api/settings/check", edits.check),
             web.post("/api/settings/save", edits.save),
             web.post("/api/settings/undo", edits.undo),
+            web.post("/api/settings/decide", edits.decide),
             web.get("/api/airchecks/{slot}", sounds.aircheck),
             page_file("/", PAGE / "index.html"),
             *(page_file(f"/{path.relative_to(PAGE)}", path) for path in PAGE.rglob("*.*")),
@@ -91,4 +100,5 @@ def console_application(
     )
     app.on_shutdown.extend([stream.close_pages, charts.close])
     app.cleanup_ctx.append(stream.running)
+    app.on_cleanup.append(previews.close)
     return app

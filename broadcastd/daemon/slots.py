@@ -108,6 +108,11 @@ class Schedule:
             yield from (slot for slot in self.slots_on(day) if slot.ends_at > at)
             earliest = day + _DAY
 
+    def find(self, id: str) -> Slot | None:
+        """The scheduled slot of that id, as its rule gives it."""
+        slots = self.slots_on(date.fromisoformat(id[:8]))
+        return next((slot for slot in slots if slot.id == id), None)
+
     def changed_by_daylight_saving(self, today: date) -> Iterator[tuple[Slot, Slot | None]]:
         """In the coming year: each such slot as it is written, and as it will air, if it will."""
         for day in (today + n * _DAY for n in range(366)):

@@ -1,5 +1,6 @@
 """What the station must still know after a crash."""
 
+import copy
 from pathlib import Path
 from typing import Any, Literal
 
@@ -53,7 +54,8 @@ class State(_Stored):
 
 class SavedState:
     def __init__(self, path: Path, writer: RecordWriter, alarms: Alarms) -> None:
-        self.path, self._writer = path, writer
+        self.path = path
+        self._writer: RecordWriter | None = writer
         self.state = self._saved = State()
         try:
             self.state = State.model_validate_json(path.read_bytes())
@@ -72,7 +74,14 @@ class SavedState:
     def update(self, **changes: Any) -> None:
         if any(getattr(self.state, name) != value for name, value in changes.items()):
             self.state = self.state.model_copy(update=changes)
-            self._writer.write_until_done("state", self._save)
+            if self._writer:
+                self._writer.write_until_done("state", self._save)
+
+    def trial(self) -> "SavedState":
+        """A copy whose changes are not saved."""
+        trial = copy.copy(self)
+        trial._writer = None
+        return trial
 
     def _save(self) -> None:
         """Runs in the writer's thread. Changes that came close together are written once."""

@@ -36,6 +36,7 @@ from broadcastd.daemon.protocol import Announce, Dismiss, Json, Refusal, Undismi
 from broadcastd.daemon.records.recorder import Recorder
 from broadcastd.daemon.records.retention import Retention
 from broadcastd.daemon.scheduling.hooks import Hooks
+from broadcastd.daemon.scheduling.outlook import Outlook
 from broadcastd.daemon.scheduling.playback import OpenPlayer, Playback
 from broadcastd.daemon.scheduling.scheduler import Scheduler
 from broadcastd.daemon.scheduling.selection import Selector
@@ -156,6 +157,16 @@ class RadioStation:
         )
         self.scheduler = Scheduler(
             current, clock, saved, alarms, timetable, selector, playback, self._new_recorder
+        )
+        self.outlook = Outlook(
+            current,
+            clock,
+            timetable,
+            playback,
+            sponsors,
+            self._inbox_for,
+            lambda: self.role is Role.ACTIVE,
+            practice=practice,
         )
         self._hooks = Hooks(current, clock, alarms, saved, practice=practice)
         self._monitor = HealthMonitor(

@@ -130,21 +130,14 @@ def test_edits_to_a_read_only_file_are_kept_in_the_state_folder(read_only):
     assert (starts(read_only), read_only.overlaid()) == (["06:00", "16:00"], [])
 
 
-def test_whoever_edits_the_slots_last_wins(read_only, caplog):
-    read_only.save(MOVE)
-    read_only.save(CORRECT)
-    read_only.path.chmod(0o640)
-    read_only.path.write_text(FILE.replace("Morning", "Dawn") + "poll_seconds = 5\n")
-    assert starts(read_only) == ["06:30", "16:00"]
-    read_only.path.write_text(FILE.replace("06:00", "07:00"))
-    assert (starts(read_only), len(read_only.load().readings)) == (["07:00", "16:00"], 1)
-    assert "[[slots]] has been changed in the settings file" in caplog.text
-
-
-@pytest.mark.parametrize("damage", [("[[slots]]", "[["), ("06:30", "26:30"), ("= 1\n", "= 2\n")])
+@pytest.mark.parametrize("damage", [("[[slots]]", "[["), ("06:30", "26:30"), ("= 2\n", "= 3\n")])
 def test_damaged_edits_cost_a_warning_and_not_the_air(editor, caplog, damage):
     editor.path.chmod(0o440)
     file = editor.save(MOVE).file
     file.write_text(file.read_text().replace(*damage))
     assert editor.load().slots[0].start == time(6)
     assert f"edits in {file} are not used" in caplog.text
+    damaged = file.read_text()
+    with pytest.raises(BroadcastError, match="damaged"):
+        editor.save(ADD)
+    assert file.read_text() == damaged

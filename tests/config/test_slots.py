@@ -180,12 +180,30 @@ def test_a_move_and_a_copy_keep_the_keys_that_they_do_not_name(editor_of, monkey
     monkeypatch.setattr(SettingsEditor, "check", lambda *_: None)  # whatever keys a slot may gain
     editor = editor_of(text)
     editor.save(Edit(name="slots", index=0, entry={"start": "8:00", "duration": 60}))
-    saved = editor.save(Edit(name="slots", copy_of=0, entry={"start": "9:00"}))
+    editor.save(Edit(name="slots", copy_of=0, entry={"start": "9:00"}))
     kept = {"from": date(2027, 1, 4), "duration": 60, "bed": {"file": "a.flac", "level_db": -18}}
     expected = [kept | {"start": "8:00"}, kept | {"start": "9:00"}]
-    assert tomllib.loads(saved.file.read_text())["slots"] == expected
-    saved = editor.save(Edit(name="slots", index=0))
-    assert tomllib.loads(saved.file.read_text())["slots"] == expected[1:]
+    assert editor.lists()["slots"].entries == expected
+    editor.save(Edit(name="slots", index=0))
+    assert editor.lists()["slots"].entries == expected[1:]
+
+
+@pytest.mark.parametrize(
+    "credit",
+    [
+        "",
+        'intro = {text = "a"}',
+        'intro.text = "a"',
+        'intro.file = "a"',
+        '[slots.intro]\nfile = "a"',
+    ],
+)
+def test_a_credit_is_given_words_and_removed_however_it_was_written(editor_of, credit):
+    editor = editor_of(f'state_dir = "state"\n[[slots]]\nstart = "7:00"\n{credit}\n[feed]\n')
+    editor.save(Edit(name="slots", index=0, entry={"intro": {"text": 'みなと"商店'}}))
+    assert editor.load().slots[0].intro.text == 'みなと"商店'
+    editor.save(Edit(name="slots", index=0, entry={"intro": None}))
+    assert editor.load().slots[0].intro is None
 
 
 @pytest.mark.parametrize(

@@ -25,7 +25,7 @@ class Idle:
 def test_a_strangers_name_for_this_machine_is_refused(host, status):
     async def ask():
         async with (
-            serve_console(Idle(), ConsoleSettings(listen="127.0.0.1:0"), None) as url,
+            serve_console(Idle(), ConsoleSettings(listen="127.0.0.1:0"), None, None) as url,
             httpx.AsyncClient(trust_env=False, headers={"Host": host}) as client,
         ):
             return await client.post(f"{url}api/command", json={"command": "play"})
@@ -40,9 +40,9 @@ def test_any_address_but_loopback_needs_a_token():
 
 def test_a_port_that_is_taken_is_named():
     async def twice():
-        async with serve_console(Idle(), ConsoleSettings(listen="127.0.0.1:0"), None) as url:
+        async with serve_console(Idle(), ConsoleSettings(listen="127.0.0.1:0"), None, None) as url:
             taken = ConsoleSettings(listen=url.split("/")[2])
-            async with serve_console(Idle(), taken, None):
+            async with serve_console(Idle(), taken, None, None):
                 pass
 
     with pytest.raises(BroadcastError, match=r"already in use\. Change console\.listen"):

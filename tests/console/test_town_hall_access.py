@@ -46,8 +46,8 @@ def routes_of(app):
 def applications(station):
     """As the daemon makes them, so that a route that is added later is walked too."""
     settings = load_settings(station.config)
-    pages = Pages(Idle(), lambda: settings, None)
-    console = console_application(Idle(), settings.console, None, pages.console_routes())
+    pages = Pages(Idle(), lambda: settings, None, None)
+    console = console_application(Idle(), settings.console, None, None, pages.console_routes())
     return console, pages.town_hall.application()
 
 
@@ -180,7 +180,7 @@ def test_the_page_never_shares_a_listener_with_a_console_that_has_no_token():
     async def ask():
         own = {"token": TOKEN, "listen": f"127.0.0.1:{free_port()}"}
         both = settings(notices=own, console={"listen": "127.0.0.1:0"})
-        pages = Pages(Idle(), lambda: both, None)
+        pages = Pages(Idle(), lambda: both, None, None)
         async with AsyncExitStack() as stack, httpx.AsyncClient(trust_env=False) as client:
             await pages.serve(stack)
             urls = pages.urls["console"] + "notices/", pages.urls["town_hall"]

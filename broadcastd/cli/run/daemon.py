@@ -3,7 +3,7 @@
 import asyncio
 import importlib
 from collections.abc import Callable
-from contextlib import AsyncExitStack
+from contextlib import AsyncExitStack, suppress
 from pathlib import Path
 
 from broadcastd.cli.options import config_path
@@ -11,6 +11,7 @@ from broadcastd.cli.output import warn
 from broadcastd.cli.run.logs import start_logging
 from broadcastd.cli.run.terminal import show_status
 from broadcastd.clock import Clock
+from broadcastd.config import overlay
 from broadcastd.config.settings import ConsoleSettings, Settings, load_settings
 from broadcastd.daemon.alarms import Code
 from broadcastd.daemon.service import Daemon, Launch, sole_instance
@@ -27,6 +28,8 @@ def run_daemon(practice: bool, now: bool, console: bool) -> None:
     with sole_instance(settings.state_dir):
         if practice:
             read = _with_some_output(read, settings)
+        else:
+            read = _tidying_edits(read, config_path())
         asyncio.run(_run(Launch(read(), read, practice, now)))
 
 
@@ -40,6 +43,19 @@ def _reader(path: Path | None, practice: bool, console: bool) -> Callable[[], Se
         return settings
 
     return read
+
+
+def _tidying_edits(read: Callable[[], Settings], path: Path | None) -> Callable[[], Settings]:
+    def read_and_tidy() -> Settings:
+        settings = read()
+        with suppress(OSError):  # they serve as they are
+            if path and (settings.state_dir / overlay.FILE).exists():
+                from broadcastd.config.editor import SettingsEditor
+
+                SettingsEditor(path, settings.state_dir).tidy()
+        return settings
+
+    return read_and_tidy
 
 
 def _with_some_output(read: Callable[[], Settings], settings: Settings) -> Callable[[], Settings]:
@@ -86,7 +102,7 @@ async def _serve_pages(daemon: Daemon, stack: AsyncExitStack) -> None:
         from broadcastd.console.pages import Pages
 
         editor = SettingsEditor(config_path(), station.settings.state_dir)
-        pages = Pages(daemon.commands, lambda: station.settings, editor)
+        pages = Pages(daemon.commands, lambda: station.settings, editor, station.outlook)
         station.status.add(lambda: pages.urls)
         await pages.serve(stack)
 

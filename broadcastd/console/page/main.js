@@ -7,6 +7,7 @@ import { openDesk } from "./desk/desk.js";
 import { byId, write } from "./dom.js";
 import { localised, say, switchLanguage, translatePage } from "./language.js";
 import { showStatus } from "./status.js";
+import { showConflicts } from "./editing/conflicts.js";
 import { showMonthlyTest } from "./editing/monthly-test.js";
 import { showCorrections } from "./editing/readings.js";
 import { showToday, showWeek } from "./editing/schedule.js";
@@ -72,7 +73,7 @@ for (const tab of tabs) {
 }
 byId("language").onclick = () => {
   switchLanguage();
-  for (const redraw of [showWeek, showMonthlyTest, showCorrections, showLastEdit, redrawDesk]) {
+  for (const redraw of [showWeek, showMonthlyTest, showCorrections, showConflicts, showLastEdit, redrawDesk]) {
     redraw();
   }
 };

@@ -6,41 +6,45 @@ import { send } from "./daemon.js";
 import { byId, element, onChange } from "./dom.js";
 import { language, localised, say } from "./language.js";
 import { wordButtons } from "./editing/readings.js";
+import { playAll, preview, sentenceUrl, showListening } from "./listening.js";
 import { play, stopPlaying } from "./speaker.js";
 
 const USUAL_ENGINES = ["compilation", "template"];
 
 const list = byId("script");
-let script = null;
+let coming = null; // the script on air, or the next
+let script = null; // the one that is shown, which may be a preview
 let onAir = null; // these two are indices of sentences
 let chosen = null;
 
 export async function loadScript() {
   const reply = await send("script");
-  script = reply.script ?? null;
-  chosen = null;
-  stopPlaying();
+  coming = reply.script ?? null;
   return reply.error?.code !== "unanswered";
 }
 
 export function showScript(status) {
-  const current = script?.programme === status.programme ? script : null;
-  const key = { programme: current?.programme, language };
+  showListening(status);
+  script = preview ? preview.script : coming?.programme === status.programme ? coming : null;
+  const key = { programme: script?.programme, language };
   const sentence = status.break_in ? status.ends_at && {} : status.sentence; // keep the slot's place
+  forgetChosen(key.programme);
   showRows(key);
-  markRows({ ...key, sentence, dropped: status.dropped, cut: status.cut });
+  byId("no-script").hidden = Boolean(script || preview);
+  byId("listen-all").disabled = !script && byId("listen-all").ariaPressed !== "true";
+  markRows(preview ? { ...key, dropped: [], cut: [] } : { ...key, sentence, dropped: status.dropped, cut: status.cut });
 }
+
+const forgetChosen = onChange(() => (chosen = null));
 
 const showRows = onChange(({ programme }) => {
   list.replaceChildren(...(programme ? script.sentences.map(row) : []));
-  byId("no-script").hidden = Boolean(programme);
-  byId("listen-all").disabled = !programme;
 });
 
 const markRows = onChange(({ sentence, dropped, cut }) => {
   onAir = sentence ? (sentence.index ?? onAir) : null; // a reminder has no row of its own
   // Choosing a sentence to correct must not be undone by the next one on air.
-  const correcting = list.querySelector(".chosen:focus-within") || byId("word-dialog").open;
+  const correcting = isCorrecting();
   if (onAir !== null && byId("follow").checked && !correcting) chosen = null;
   [...list.children].forEach((item, index) => {
     item.ariaCurrent = index === onAir ? "true" : null;
@@ -55,6 +59,8 @@ const markRows = onChange(({ sentence, dropped, cut }) => {
   choose(chosen);
   if (!correcting) scrollToAir();
 });
+
+const isCorrecting = () => list.querySelector(".chosen:focus-within") || byId("word-dialog").open;
 
 function row(sentence, index, all) {
   const tag = (kind, text, title = "") => element("span", { className: `tag ${kind}`, title }, text);
@@ -71,7 +77,8 @@ function row(sentence, index, all) {
     tag("warning if-dropped", say("dropped")),
     tag("warning if-cut", say("cut")),
     tag("if-repeat", say("repeat")),
-    !USUAL_ENGINES.includes(engine) && tag("engine", say("fallback", engine), localised(mismatch ?? "")),
+    sentence.credit && tag("credit", say(`${engine ? "creditName" : "fileOf"}.${sentence.credit}`)),
+    engine && !USUAL_ENGINES.includes(engine) && tag("engine", say("fallback", engine), localised(mismatch ?? "")),
     withheld && tag("warning", say("withheld"), localised(withheld)),
     ...[...toCheck].map((text) => tag("warning guess", say("guessed", text + (kanaOf.get(text) ?? "")))),
     ...left_out.map((text) => tag("warning", say("leftOut", text))),
@@ -118,22 +125,18 @@ async function showWords(index) {
 }
 
 async function listen(button, index) {
-  const query = new URLSearchParams({ programme: script.programme });
-  const heard = await play(button, `api/sentences/${index}?${query}`);
-  if (heard === false) showRefusal({ code: "not_heard", message: "" });
-  return heard;
+  if ((await play(button, sentenceUrl(script, index))) === false) showRefusal({ code: "not_heard", message: "" });
 }
 
-/** Plays one sentence after another, from the chosen one or from the top. */
+/** From the chosen sentence, or from the top. */
 async function listenToAll() {
-  const button = byId("listen-all");
-  if (button.ariaPressed === "true") return stopPlaying();
-  for (let index = chosen ?? 0; index < list.children.length; index++) {
+  if (byId("listen-all").ariaPressed === "true") return stopPlaying();
+  const reached = (index) => {
+    if (isCorrecting()) return;
     choose(index);
     list.scrollTo({ top: list.children[index].offsetTop - list.clientHeight / 4 });
-    if (!(await listen(button, index))) return;
-  }
-  choose(null);
+  };
+  if (await playAll(() => script, chosen ?? 0, reached)) choose(null);
 }
 
 byId("listen-all").onclick = listenToAll;

@@ -120,6 +120,14 @@ class Sponsors:
         pacing = self._settings().pacing
         return rule.duration - sum(_seconds_of(each, pacing) + GAP_SECONDS for each in folders)
 
+    def booking(self, slot: Slot) -> Booking:
+        return self._bookings().of(slot)
+
+    def seconds_of(self, sound: Sound) -> float | None:
+        """None unless it has been prepared."""
+        folder = self._sounds.get(sound)
+        return _seconds_of(folder, self._settings().pacing) if folder else None
+
     def plan(self, slot: Slot, edition: Edition) -> CreditPlan:
         booking = self._bookings().of(slot)
         if not (sounds := booking.sounds()):

@@ -1,7 +1,9 @@
 """The slots that are still to come: the schedule, less what has aired, as operators changed it."""
 
+import copy
 import heapq
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import takewhile
 
 from broadcastd.config.settings import Settings
@@ -29,6 +31,7 @@ class Timetable:
         self._search_from = self._accounted_until
         self.follow_clock(now)
         if not unchanged:
+            self._review_moves()
             self._pass_over_edits(now)
 
     def configure(self, settings: Settings, now: float) -> Slot | None:
@@ -37,6 +40,7 @@ class Timetable:
         before = self._regular_during(on_air.slot) if on_air else []
         self._use(settings)
         self._search_from = self._accounted_until = now
+        self._review_moves()
         edited = None
         if on_air and on_air.slot.scheduled:
             after = self._regular_during(on_air.slot)
@@ -51,6 +55,13 @@ class Timetable:
         self._pass_over_edits(now)
         self.follow_clock(now)
         return edited
+
+    def upcoming_under(self, settings: Settings, now: float) -> Slot | None:
+        """What `upcoming` would be after `configure`. Nothing is changed."""
+        trial = copy.copy(self)
+        trial._saved = self._saved.trial()
+        trial.configure(settings, now)
+        return trial.upcoming
 
     def follow_clock(self, now: float) -> None:
         """Search again from the new time. After a leap of years, only the last week is missed."""
@@ -118,6 +129,17 @@ class Timetable:
     def _use(self, settings: Settings) -> None:
         self._schedule = Schedule(settings.slots, settings.zone)
         self._outline = repr((settings.timezone, settings.slots))
+
+    def _review_moves(self) -> None:
+        """A moved slot goes with its rule, and follows its programme and its length."""
+        moved = []
+        for slot in self._saved.state.moved:
+            if regular := self._schedule.find(slot.id):
+                edited = regular.moved_to(slot.starts_at)
+                if (other := self.clash(edited)) and other.starts_at > edited.starts_at:
+                    edited = replace(edited, ends_at=other.starts_at)
+                moved.append(edited)
+        self._update(moved=tuple(moved))
 
     def _pass_over_edits(self, now: float) -> None:
         """A slot that has begun does not air again because its start was edited."""

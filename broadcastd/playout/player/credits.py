@@ -52,6 +52,18 @@ def has_room(frames: float, *clips: Clip | None) -> bool:
     return frames - sum(clip.frames + GAP_FRAMES for clip in clips if clip) >= _LEAST_SPEECH_FRAMES
 
 
+def without_room(frames: float, intro: float | None, outro: float | None) -> list[CreditRole]:
+    """Which credits of these lengths a slot of so many frames leaves out. The outro comes first."""
+    lengths: dict[CreditRole, float | None] = {"outro": outro, "intro": intro}
+    left_out = []
+    for role, length in lengths.items():
+        if length is not None and frames - length - GAP_FRAMES < _LEAST_SPEECH_FRAMES:
+            left_out.append(role)
+        elif length is not None:
+            frames -= length + GAP_FRAMES
+    return sorted(left_out)
+
+
 class SlotCredits:
     """What one slot has of them. `begun` is as far on as the timeline is lined up."""
 

@@ -1,14 +1,17 @@
 // The day and time of the monthly test, below the week's slots.
 
 import { byId, element, write } from "../dom.js";
-import { errorText, labelled, say } from "../language.js";
-import { onSettings, saveEdit, settings, testDayInWords } from "./settings.js";
+import { labelled, say } from "../language.js";
+import { action } from "./actions.js";
+import { faultShower } from "./faults.js";
+import { onSettings, saveEdit, settings, showEditError, testDayInWords } from "./settings.js";
+import { DAYS } from "./slot-words.js";
 
 const WEEKS = ["1st", "2nd", "3rd", "4th", "last"];
-const DAYS = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
 const DATES = Array.from({ length: 28 }, (_, n) => String(n + 1)); // those that every month has
 
 const form = byId("test-form");
+const showFault = faultShower(form, "test-problem", () => ({ test_time: ["test-time", "testTime"] }));
 let editing = null; // {original, revision}
 
 export function showMonthlyTest() {
@@ -41,7 +44,7 @@ function open() {
   byId("test-weekday").value = weekday;
   byId("test-date").value = week === "date" ? day : 1;
   byId("test-time").value = time;
-  write("test-problem", "");
+  showFault();
   showFields();
   form.hidden = false;
   byId("test-week").focus();
@@ -59,16 +62,15 @@ byId("test-weekday").append(...options("day", DAYS));
 byId("test-date").append(...DATES.map((value) => element("option", { value }, value)));
 
 form.oninput = showFields;
-form.onsubmit = async (event) => {
-  event.preventDefault();
+form.onsubmit = action(async () => {
   const changes = Object.entries(draft()).filter(([key, value]) => value !== editing.original[key]);
   if (!changes.length) return close();
   const reply = await saveEdit({ name: "break_in", entry: Object.fromEntries(changes) }, editing.revision);
-  if (reply.ok || reply.error.code === "stale") {
+  if (reply.ok || reply.error?.code === "stale") {
     close();
-    write("edit-error", errorText(reply.error));
-  } else write("test-problem", errorText(reply.error));
-};
+    showEditError(reply);
+  } else showFault(reply, { focus: true });
+});
 form.onkeydown = (event) => {
   if (event.key !== "Escape") return;
   event.stopPropagation();

@@ -1,21 +1,38 @@
 // The week's slots, and the form that adds, moves, copies or removes one. Clashes show while typing.
 
 import { byId, dayOf, element, write } from "../dom.js";
-import { errorText, labelled, say } from "../language.js";
-import { checker, onSettings, saveEdit, settings } from "./settings.js";
+import { labelled, say } from "../language.js";
+import { action } from "./actions.js";
+import { creditNames, creditsOf, draftCredits, showCredits } from "./credits.js";
+import { faultShower } from "./faults.js";
+import { buttonGrid } from "./grid.js";
+import { checker, onSettings, saveEdit, settings, showEditError } from "./settings.js";
+import { DAY_SECONDS, DAYS, isHourly, length, secondsOf, span, weekdayOf } from "./slot-words.js";
 
-const DAYS = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
-const DAY_SECONDS = 24 * 3600;
 const MOST_NAMED = 7; // of the clashes; the week marks them all
+const REPORT_SECONDS = 1200; // the usual lengths, as `init` gives them
+const LOCAL_SECONDS = 150;
 
 const form = byId("slot-form");
 const dayBoxes = DAYS.map((day) => element("input", { type: "checkbox", value: day }));
-let editing = null; // {index, copyOf, original, revision}; the index of a new slot is null
+const showDays = buttonGrid(byId("week"));
+const showFault = faultShower(form, "slot-problem", () => ({
+  start: ["slot-start", byId("slot-start-label").dataset.say],
+  hours: ["slot-hours", "hours"],
+  duration: ["slot-minutes", "length"],
+  seconds: ["slot-seconds", "length"],
+  programme: ["slot-programme", "programme"],
+  days: ["slot-days", "days"],
+  from: ["slot-from", "firstDayName"],
+  until: ["slot-until", "lastDayName"],
+  intro: ["slot-intro", "creditName.intro"],
+  outro: ["slot-outro", "creditName.outro"],
+}));
+let editing = null; // {index, copyOf, original, revision, opener}; the index of a new slot is null
 let clashes = [];
 let today = null; // as YYYY-MM-DD, like a slot's dates
 
-const weekdayOf = (date) => DAYS[(new Date(date).getUTCDay() + 6) % 7];
-const isHourly = (slot) => slot.start.startsWith("*:");
+const typed = (id) => byId(id).value.normalize("NFKC").trim();
 
 export function showToday(status) {
   if (dayOf(status.now) === today) return;
@@ -28,9 +45,7 @@ export function showWeek() {
   const slots = settings.slots.map((slot, index) => ({ ...slot, index }));
   const index = editing?.index ?? slots.length;
   if (editing) slots[index] = { ...draft(), index, isDraft: true };
-  const focused = document.activeElement.id;
-  byId("week").replaceChildren(...DAYS.map((day) => dayColumn(day, slots)));
-  if (focused.startsWith("slot-at-")) byId(focused)?.focus();
+  showDays(DAYS.map((day) => dayColumn(day, slots)));
   write("zone", say("timesIn", settings.timezone));
 }
 
@@ -56,6 +71,7 @@ function chip(slot, day) {
   const notes = [
     isHourly(slot) ? [slot.hours && say("inHours", slot.hours.replaceAll(",", ", ")), length(slot.duration)] : [],
     [say(`programme.${slot.programme}`)],
+    creditsOf(slot).map((role) => say(`mark.${role}`)),
     [slot.from && say("fromDay", shortDate(slot.from)), slot.until && say("untilDay", shortDate(slot.until))],
     [isExpired && say("expired")],
   ]
@@ -63,7 +79,7 @@ function chip(slot, day) {
     .filter((line) => line.length);
   const button = element(
     "button",
-    { id: `slot-at-${day}-${slot.index}`, className: "slot", onclick: () => slot.isDraft || open(slot.index) },
+    { id: `slot-at-${day}-${slot.index}`, className: "slot", onclick: action(() => slot.isDraft || open(slot.index)) },
     element("strong", {}, span(slot)),
     ...notes.map((line) => element("small", {}, ...line.flatMap((words) => [element("span", {}, words), " "]))),
   );
@@ -80,46 +96,35 @@ function chip(slot, day) {
 /** The year is left out if it is this one. */
 const shortDate = (date) => date.replace(`${today?.slice(0, 4)}-`, "").replace(/-0?/g, "/").replace(/^0/, "");
 
-function length(seconds) {
-  if (!(seconds > 0)) return "";
-  return seconds % 60 ? say("lastsSeconds", seconds) : say("lastsMinutes", seconds / 60);
-}
-
-function span({ start, duration }) {
-  if (isHourly({ start })) {
-    const [, minutes, seconds] = start.split(":");
-    return say("hourlyAt", say("minutesPast", minutes) + (Number(seconds) ? say("secondsPast", seconds) : ""));
-  }
-  const clock = (seconds) => new Date(1000 * (seconds % DAY_SECONDS)).toISOString().slice(11, 19).replace(/:00$/, "");
-  const from = secondsOf(start);
-  return Number.isFinite(duration) && duration > 0 && duration <= DAY_SECONDS ? `${clock(from)}–\u200b${clock(from + duration)}` : clock(from);
-}
-
 const firstStart = ({ start, hours }) => secondsOf(start.replace("*", parseInt(hours) || 0));
 
-function secondsOf(time) {
-  const [, hours, minutes, seconds = 0] = /^(\d\d?):(\d\d)(?::(\d\d))?$/.exec(time) ?? [];
-  return hours === undefined ? null : 3600 * hours + 60 * minutes + Number(seconds);
-}
-
 function draft() {
-  const typed = (id) => byId(id).value.normalize("NFKC").trim();
   const duration = 60 * Number(typed("slot-minutes")) + Number(typed("slot-seconds"));
   const hourly = byId("slot-repeat").value === "hourly";
   return {
     start: hourly ? `*:${typed("slot-start").replace(/^\d(?!\d)/, "0$&")}` : typed("slot-start"),
     hours: (hourly && typed("slot-hours")) || null,
-    duration: Number.isFinite(duration) ? duration : typed("slot-minutes"), // the daemon says why not
+    duration,
     days: dayBoxes.filter((box) => box.checked).map((box) => box.value),
     programme: byId("slot-programme").value,
     from: typed("slot-from") || null,
     until: typed("slot-until") || null,
+    ...draftCredits(),
   };
+}
+
+/** What the daemon cannot see: it is sent one length, and no date that is half typed. */
+function ownFault() {
+  for (const [field, id] of [["duration", "slot-minutes"], ["seconds", "slot-seconds"]]) {
+    if (!/^(\d{1,9}(\.\d*)?)?$/.test(typed(id))) return { field, words: say("notANumber") };
+  }
+  const field = ["from", "until"].find((key) => byId(`slot-${key}`).validity.badInput);
+  return field && { field, words: say("notADate") };
 }
 
 /** Only what was changed is written, so the rest of the entry stays as its author typed it. */
 function currentEdit() {
-  const changed = ([key, value]) => String(value) !== String(editing.original[key] ?? null);
+  const changed = ([key, value]) => JSON.stringify(value) !== JSON.stringify(editing.original[key] ?? null);
   const entry = Object.fromEntries(Object.entries(draft()).filter(changed));
   return { name: "slots", index: editing.index, copy_of: editing.copyOf, entry };
 }
@@ -136,39 +141,50 @@ function showStart(start) {
 
 /** The minutes stay, and so does the first hour. */
 function switchRepeat() {
-  const typed = byId("slot-start").value.normalize("NFKC").trim();
-  if (byId("slot-repeat").value === "hourly") showStart(`*:${typed.replace(/^\d*:/, "").replace(/:00$/, "")}`);
-  else showStart(typed && `${parseInt(byId("slot-hours").value.normalize("NFKC")) || 0}:${typed.padStart(2, "0")}`);
+  const start = typed("slot-start");
+  if (byId("slot-repeat").value === "hourly") showStart(`*:${start.replace(/^\d*:/, "").replace(/:00$/, "")}`);
+  else showStart(start && `${parseInt(typed("slot-hours")) || 0}:${start.padStart(2, "0")}`);
 }
 
-/** What is in the form becomes a new slot, which also gets the keys that the form does not show. */
+/** What is in the form becomes a new slot. */
 function copy() {
   editing = { ...editing, index: null, copyOf: editing.index };
   byId("slot-remove").hidden = byId("slot-copy").hidden = true;
+  byId("slot-copied").hidden = !creditsOf(draft()).length;
   byId("slot-start").focus();
   byId("slot-start").select();
   showDraft();
 }
 
+const usualSeconds = (programme) => (programme === "weather-report" ? REPORT_SECONDS : LOCAL_SECONDS);
+
+function showLength(seconds) {
+  byId("slot-minutes").value = Math.floor(seconds / 60);
+  byId("slot-seconds").value = Number((seconds % 60).toFixed(3));
+}
+
 function open(index) {
   check(null);
-  const slot = settings.slots[index] ?? { start: "", duration: 1200, days: DAYS, programme: settings.programmes[0] };
-  editing = { index, original: index === null ? { days: DAYS } : slot, revision: settings.revision };
+  const [programme] = settings.offered;
+  const slot = settings.slots[index] ?? { start: "", duration: usualSeconds(programme), days: DAYS, programme };
+  editing = { index, original: index === null ? { days: DAYS } : slot, revision: settings.revision, opener: document.activeElement.id };
   showStart(slot.start);
   for (const key of ["hours", "from", "until"]) byId(`slot-${key}`).value = slot[key] ?? "";
-  byId("slot-minutes").value = Math.floor(slot.duration / 60);
-  byId("slot-seconds").value = Number((slot.duration % 60).toFixed(3));
+  showLength(slot.duration);
+  showCredits(slot, showDraft);
+  byId("slot-copied").hidden = true;
   dayBoxes.forEach((box) => (box.checked = slot.days.includes(box.value)));
   byId("slot-days").replaceChildren(
     ...dayBoxes.map((box) => element("label", {}, box, labelled("span", `day.${box.value}`))),
   );
   byId("slot-programme").replaceChildren(
-    ...settings.programmes.map((value) => labelled("option", `programme.${value}`, { value })),
+    ...[...new Set([...settings.offered, slot.programme])].map((value) => labelled("option", `programme.${value}`, { value })),
   );
   byId("slot-programme").value = slot.programme;
   byId("slot-remove").hidden = byId("slot-copy").hidden = index === null;
   form.hidden = false;
   showCheck({});
+  if (creditsOf(slot).length) check(currentEdit());
   byId("slot-start").focus();
   byId("slot-start").select();
   form.scrollIntoView({ block: "nearest" });
@@ -176,13 +192,14 @@ function open(index) {
 
 function close() {
   check(null);
+  const opener = editing?.opener; // Cancel may have been pressed while it was being saved
   editing = null;
   form.hidden = true;
   showCheck({});
-  byId("add-slot").focus();
+  (byId(opener) ?? byId("add-slot")).focus();
 }
 
-function showCheck(reply) {
+function showCheck(reply, how) {
   clashes = (editing && reply.clashes) || [];
   const own = editing?.index ?? settings.slots.length;
   const named = clashes.map(({ first, second, day, second_day: secondDay, start, second_start: secondStart, on }) => {
@@ -193,43 +210,49 @@ function showCheck(reply) {
   });
   const listed = named.slice(0, MOST_NAMED).join(", ") + (named.length > MOST_NAMED ? ", …" : "");
   const withItself = clashes.some(({ first, second }) => first === second);
-  const problem = withItself ? say("clashesWithItself") : named.length ? say("clashesWith", listed) : errorText(reply.error);
-  write("slot-problem", problem);
+  if (withItself) showFault({ field: "duration", words: say("clashesWithItself") }, how);
+  else showFault(named.length ? { field: "start", words: say("clashesWith", listed) } : reply, how);
   byId("slot-save").disabled = named.length > 0;
+  write("slot-warning", reply.left_out?.length ? say("noRoomFor", creditNames(reply.left_out)) : "");
   showWeek();
 }
 
 async function save(edit) {
+  check(null);
+  const fault = edit.entry && ownFault();
+  if (fault) return showCheck(fault, { focus: true });
   if (edit.index !== null && edit.entry && !Object.keys(edit.entry).length) return close();
   const reply = await saveEdit(edit, editing.revision);
-  if (reply.ok || reply.error.code === "stale") {
+  if (reply.ok || reply.error?.code === "stale") {
     close();
-    write("edit-error", errorText(reply.error));
-  } else showCheck(reply);
+    showEditError(reply);
+  } else if (reply.error) showCheck(reply, { focus: true });
+  else showDraft();
 }
 
 const check = checker(showCheck);
 function showDraft() {
   byId("slot-save").disabled = false; // until the answer comes; saving checks again anyway
-  showWeek();
-  if (secondsOf(draft().start.replace("*", 0)) !== null) check(currentEdit());
+  const fault = ownFault();
+  const isTyped = secondsOf(draft().start.replace("*", 0)) !== null;
+  check(isTyped && !fault ? currentEdit() : null);
+  if (fault || !isTyped) showCheck(fault ?? {});
+  else showWeek();
 }
 form.oninput = ({ target, isComposing }) => {
-  const typed = byId("slot-start").value.normalize("NFKC").trim();
   if (target.id === "slot-repeat") switchRepeat();
-  else if (isHourly({ start: typed }) && !isComposing) showStart(typed); // as the settings file has it
+  else if (isHourly({ start: typed("slot-start") }) && !isComposing) showStart(typed("slot-start")); // as the settings file has it
+  if (target.matches("#slot-minutes, #slot-seconds")) editing.hasLength = true;
+  if (target.id === "slot-programme" && !editing.hasLength && !editing.original.duration) showLength(usualSeconds(target.value));
   showDraft();
 };
-form.onsubmit = (event) => {
-  event.preventDefault();
-  save(currentEdit());
-};
+form.onsubmit = action(() => save(currentEdit()));
 form.onkeydown = (event) => {
   if (event.key !== "Escape") return;
   event.stopPropagation();
   close();
 };
-byId("slot-remove").onclick = () => save({ name: "slots", index: editing.index, entry: null });
+byId("slot-remove").onclick = action(() => save({ name: "slots", index: editing.index, entry: null }));
 byId("slot-copy").onclick = copy;
 byId("slot-cancel").onclick = close;
 byId("add-slot").onclick = () => settings && open(null);

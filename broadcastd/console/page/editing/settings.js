@@ -3,6 +3,8 @@
 import { post, request } from "../daemon.js";
 import { byId, write } from "../dom.js";
 import { errorText, say } from "../language.js";
+import { action } from "./actions.js";
+import { ask } from "./questions.js";
 
 const CHECK_DELAY_MS = 150; // after the last key
 
@@ -14,19 +16,27 @@ export const onSettings = (listener) => listeners.push(listener);
 export const loadSettings = async () => accept(await request("api/settings"));
 
 /** `revision` is that of the settings that the operator began to edit. */
-export async function saveEdit(edit, revision) {
-  const reply = accept(await post("api/settings/save", { edit, revision }));
+export const saveEdit = (edit, revision) => change("save", { edit, revision });
+export const decide = (decision, revision) => change("decide", { decision, revision });
+
+/** Puts the daemon's questions to the operator. If one is cancelled, the reply is neither ok nor an error. */
+async function change(route, body, answers = {}) {
+  const reply = accept(await post(`api/settings/${route}`, { ...body, answers }));
   if (reply.error?.code === "stale") await loadSettings();
-  return reply;
+  if (!reply.question) return reply;
+  const answer = await ask(reply.question);
+  return answer ? change(route, body, { ...answers, [reply.question.name]: answer }) : {};
 }
+
+export const showEditError = ({ error }) => write("edit-error", errorText(error));
 
 /**
  * Returns a function that has an edit checked, and calls `show` with the latest answer only.
  * With no edit, it drops the answer that is still to come.
  */
-export function checker(show) {
+export function checker(usualShow) {
   let timer;
-  return (edit) => {
+  return (edit, show = usualShow) => {
     clearTimeout(timer);
     timer = null;
     if (!edit) return;
@@ -57,20 +67,20 @@ export function showLastEdit() {
   const nameOf = (entry) => (entry.word ? `${entry.word} ${entry.reading}` : entry.start);
   const describe = (entry) => entry && (last.name === "break_in" ? say("monthlyTest") : nameOf(entry));
   const [before, after] = [last?.before, last?.after].map(describe);
-  const change = !before ? say("added", after) : !after ? say("removed", before) : say("changed", before === after ? after : `${before} → ${after}`);
-  write("last-edit", last ? change : "");
+  const summary = !before ? say("added", after) : !after ? say("removed", before) : say("changed", before === after ? after : `${before} → ${after}`);
+  write("last-edit", last ? summary : "");
   byId("undo").disabled = !last;
   const [file] = Object.values(settings?.overlay ?? {});
   write("kept-in", file ? say("keptIn", file) : "");
 }
 
 export async function refreshSettings() {
-  write("edit-error", errorText((await loadSettings()).error));
+  showEditError(await loadSettings());
 }
 
-byId("undo").onclick = async () => {
-  const { error } = accept(await post("api/settings/undo", { revision: settings.revision }));
-  if (error) await loadSettings();
-  write("edit-error", errorText(error));
-};
+byId("undo").onclick = action(async () => {
+  const reply = await change("undo", { revision: settings.revision });
+  if (reply.error) await loadSettings();
+  showEditError(reply);
+});
 onSettings(showLastEdit);
