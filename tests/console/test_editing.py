@@ -97,7 +97,7 @@ def test_a_reading_is_heard_corrected_and_goes_into_the_next_programme(daemon, p
     assert likeness(old, coming_sentence()[1]) > 0.95
 
     page.fill("#word-kana", "naha")
-    expect(page.locator("#word-problem")).to_contain_text("not a reading")
+    expect(page.locator("#word-problem")).to_contain_text("Reading: Write it in katakana")
     page.fill("#word-kana", "なーふぁ")
     page.keyboard.press("Tab")
     page.keyboard.press("ArrowRight")
@@ -146,9 +146,9 @@ def test_an_edit_from_a_stale_page_or_beside_a_broken_file_changes_nothing(daemo
 
 
 def test_editing_needs_the_same_token_as_play(client):
-    for path in ("settings", "words/0", "preview/0/0"):
+    for path in ("settings", "words/0", "preview/0/0", "preview/word", "previews"):
         assert client.get(f"api/{path}").status_code == 401
-    for action in ("check", "save", "undo"):
+    for action in ("check", "save", "undo", "decide"):
         assert client.post(f"api/settings/{action}", json={}).status_code == 401
 
 

@@ -41,7 +41,9 @@ def test_an_hourly_slot_is_added_with_dates_copied_and_made_daily(daemon, page):
     page.press("#slot-copy", "Enter")
     page.fill("#slot-until", "2097-04-02")
     page.fill("#slot-from", "2097-03-31")
-    expect(page.locator("#slot-problem")).to_have_text("It would overlap 2097/3/31 Sun 07:55–07:57")
+    expect(page.locator("#slot-problem")).to_have_text(
+        "Minutes past: It would overlap 2097/3/31 Sun 07:55–07:57"
+    )
     page.fill("#slot-from", "2097-04-01")
     expect(page.locator(".slot.draft")).to_have_count(2)
     page.press("#slot-save", "Enter")
@@ -75,7 +77,7 @@ def test_the_monthly_test_is_moved_to_a_weekday_and_turned_off(daemon, page):
     change("date", date="15")
     page.fill("#test-time", "25:00")
     page.click("#test-save")
-    expect(page.locator("#test-problem")).to_contain_text("time of day")
+    expect(page.locator("#test-problem")).to_contain_text("Time: Give a time from 0:00")
     hour = (int(daemon.do("status")["now"][11:13]) + 6) % 24  # so that nothing goes on air
     page.fill("#test-time", at := f"{hour:02}:30")
     page.click("#test-save")

@@ -1,5 +1,6 @@
 """Editing and listening at a local station whose settings file is read-only, in real Chromium."""
 
+import re
 import time
 from datetime import datetime, timedelta
 
@@ -32,7 +33,7 @@ class LocalStation(Daemon):
         self.config.unlink()
         self.config.write_text(self._settings + more)
         self.config.chmod(0o440)
-        self.do("reload")
+        self.do("reload", keep_voice=True)
 
     @property
     def settings(self):
@@ -43,7 +44,7 @@ class LocalStation(Daemon):
 def station(tmp_path_factory, default_voice):
     folder = tmp_path_factory.mktemp("local")
     (folder / "feed").mkdir()
-    (folder / "feed/forecast.xml").write_bytes(forecast(time.time() - 600))
+    (folder / "feed/forecast.xml").write_bytes(forecast(time.time()))
     write_tone(folder / "jingle.wav", OUTRO, 2)
     settings = f"""
         jma = {{feed = "feed", areas = ["八丈町"]}}
@@ -85,9 +86,8 @@ def save_slot(page, **fields):
 
 def double_click(page, selector):
     """Slowly, so that the first click has been answered before the second."""
-    page.click(selector, trial=True)
     page.hover(selector)
-    with page.expect_response("**/api/settings/[su]*"):
+    with page.expect_response(re.compile("api/settings/(save|undo)")):
         page.mouse.down()
         page.mouse.up()
     page.wait_for_timeout(100)
@@ -154,9 +154,9 @@ def test_credits_are_shown_edited_and_not_lost_unasked(station, page):
     expect(page.locator("#slot-intro")).to_have_value(SPONSOR)
     expect(page.locator("#slot-outro")).not_to_be_editable()
     fill_slot(page, minutes="0", seconds="14")
-    expect(page.locator("#slot-warning")).to_contain_text("left out: Intro.")
+    expect(page.locator("#slot-warning")).to_contain_text("no room for: Intro.")
     page.click("#slot-save")
-    expect(page.locator("#question")).to_contain_text("left out: Intro.")
+    expect(page.locator("#question")).to_contain_text("air without: Intro.")
     page.keyboard.press("Escape")
     fill_slot(page, seconds="150")
 

@@ -10,7 +10,7 @@ import { showStatus } from "./status.js";
 import { showConflicts } from "./editing/conflicts.js";
 import { showMonthlyTest } from "./editing/monthly-test.js";
 import { showCorrections } from "./editing/readings.js";
-import { showToday, showWeek } from "./editing/schedule.js";
+import { showSchedule, showToday } from "./editing/schedule.js";
 import { refreshSettings, showLastEdit } from "./editing/settings.js";
 import { loadScript, showScript } from "./script.js";
 import { showHistory } from "./history.js";
@@ -73,7 +73,7 @@ for (const tab of tabs) {
 }
 byId("language").onclick = () => {
   switchLanguage();
-  for (const redraw of [showWeek, showMonthlyTest, showCorrections, showConflicts, showLastEdit, redrawDesk]) {
+  for (const redraw of [showSchedule, showMonthlyTest, showCorrections, showConflicts, showLastEdit, redrawDesk]) {
     redraw();
   }
 };

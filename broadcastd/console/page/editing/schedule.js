@@ -28,7 +28,8 @@ const showFault = faultShower(form, "slot-problem", () => ({
   intro: ["slot-intro", "creditName.intro"],
   outro: ["slot-outro", "creditName.outro"],
 }));
-let editing = null; // {index, copyOf, original, revision, opener}; the index of a new slot is null
+let editing = null; // {index, copyOf, original, revision, opener, hasLength}; a new slot's index is null
+let checked = {}; // the latest answer about the form
 let clashes = [];
 let today = null; // as YYYY-MM-DD, like a slot's dates
 
@@ -40,7 +41,7 @@ export function showToday(status) {
   showWeek();
 }
 
-export function showWeek() {
+function showWeek() {
   if (!settings) return;
   const slots = settings.slots.map((slot, index) => ({ ...slot, index }));
   const index = editing?.index ?? slots.length;
@@ -116,10 +117,10 @@ function draft() {
 /** What the daemon cannot see: it is sent one length, and no date that is half typed. */
 function ownFault() {
   for (const [field, id] of [["duration", "slot-minutes"], ["seconds", "slot-seconds"]]) {
-    if (!/^(\d{1,9}(\.\d*)?)?$/.test(typed(id))) return { field, words: say("notANumber") };
+    if (!/^(\d{1,9}(\.\d*)?)?$/.test(typed(id))) return { field, key: "notANumber" };
   }
   const field = ["from", "until"].find((key) => byId(`slot-${key}`).validity.badInput);
-  return field && { field, words: say("notADate") };
+  return field && { field, key: "notADate" };
 }
 
 /** Only what was changed is written, so the rest of the entry stays as its author typed it. */
@@ -199,7 +200,10 @@ function close() {
   (byId(opener) ?? byId("add-slot")).focus();
 }
 
+export const showSchedule = () => settings && showCheck(checked);
+
 function showCheck(reply, how) {
+  checked = reply;
   clashes = (editing && reply.clashes) || [];
   const own = editing?.index ?? settings.slots.length;
   const named = clashes.map(({ first, second, day, second_day: secondDay, start, second_start: secondStart, on }) => {
@@ -210,8 +214,8 @@ function showCheck(reply, how) {
   });
   const listed = named.slice(0, MOST_NAMED).join(", ") + (named.length > MOST_NAMED ? ", …" : "");
   const withItself = clashes.some(({ first, second }) => first === second);
-  if (withItself) showFault({ field: "duration", words: say("clashesWithItself") }, how);
-  else showFault(named.length ? { field: "start", words: say("clashesWith", listed) } : reply, how);
+  if (withItself) showFault({ field: "duration", key: "clashesWithItself" }, how);
+  else showFault(named.length ? { field: "start", key: "clashesWith", value: listed } : reply, how);
   byId("slot-save").disabled = named.length > 0;
   write("slot-warning", reply.left_out?.length ? say("noRoomFor", creditNames(reply.left_out)) : "");
   showWeek();
