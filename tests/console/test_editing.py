@@ -114,6 +114,15 @@ def test_a_reading_is_heard_corrected_and_goes_into_the_next_programme(daemon, p
     assert likeness(new, sound) > 0.95
     assert likeness(old, sound) < 0.8
 
+    expect(page.locator("#script li", has_text="那覇")).to_contain_text("ナーファ")
+    page.locator("#script li", has_text="那覇").locator(".edit").press("Enter")
+    page.locator(".chosen .word", has_text="那覇").press("Enter")
+    expect(page.locator("#accents input:checked")).to_have_value("3")
+    page.locator("#word-after").press("Enter")
+    expect(page.locator("#word-kana")).to_have_value("なーふぁデワ")
+    expect(page.locator("#accents input:checked")).to_have_value("3")
+    page.keyboard.press("Escape")
+
     page.get_by_role("button", name="Remove 那覇").press("Enter")
     eventually(lambda: daemon.ready() and coming_sentence()[0].startswith("ナハデワ"))
 

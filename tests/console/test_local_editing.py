@@ -275,6 +275,9 @@ def test_a_later_slot_is_heard_in_its_own_wording_and_an_edit_does_not_stop_that
     assert [any(text.startswith("あす") for text in each) for each in (now, then)] == [True, False]
     assert station.do("status")["state"] == "ready"
 
+    page.select_option("#listen-to", label="Typhoons")
+    expect(page.locator("#listen-note")).to_contain_text("only once it has a slot")
+
     sounds = []
     page.on("response", lambda r: "/api/sentences/" in r.url and r.ok and sounds.append(r.url))
     for choice in (option.get_attribute("value"), ""):
