@@ -57,19 +57,25 @@ def station(tmp_path_factory, default_voice):
         yield station
 
 
+@pytest.fixture(scope="module")
+def tab(browser):
+    with browser.new_context(locale="en-GB") as context:
+        context.add_init_script("localStorage.clear()")
+        yield context.new_page()
+
+
 @pytest.fixture
-def page(station, browser):
+def page(station, tab):
     (station.state / "edited.toml").unlink(missing_ok=True)
     station.by_hand(SPONSORED)
     faults = []
-    with browser.new_context(locale="en-GB", viewport={"width": 360, "height": 740}) as context:
-        page = context.new_page()
-        page.on("pageerror", lambda error: faults.append(error))
-        page.goto(station.url)
-        page.click("#schedule-tab")
-        expect(page.locator(".slot")).to_have_count(7)
-        yield page
-        assert page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"]
+    tab.on("pageerror", lambda error: faults.append(error))
+    tab.set_viewport_size({"width": 360, "height": 740})
+    tab.goto(station.url)
+    tab.click("#schedule-tab")
+    expect(tab.locator(".slot")).to_have_count(7)
+    yield tab
+    assert tab.evaluate("document.documentElement.scrollWidth") <= tab.viewport_size["width"]
     assert not faults
 
 
@@ -254,6 +260,7 @@ def test_any_word_is_added_heard_and_keeps_its_accent(station, page):
     for key in ("ArrowUp", "ArrowRight"):
         page.keyboard.press(key)
     expect(page.get_by_role("button", name="Remove 乙")).to_be_focused()
+    page.set_viewport_size({"width": 1280, "height": 740})  # the next row comes under the pointer
     double_click(page, "#reading-0-remove")
     assert words() == ["乙", "樫立"]
     double_click(page, "#undo")
