@@ -92,10 +92,8 @@ def save_slot(page, **fields):
 
 def double_click(page, selector):
     """Slowly, so that the first click has been answered before the second."""
-    page.hover(selector)
     with page.expect_response(re.compile("api/settings/(save|undo)")):
-        page.mouse.down()
-        page.mouse.up()
+        page.click(selector)
     page.wait_for_timeout(100)
     page.mouse.down(click_count=2)
     page.mouse.up(click_count=2)
