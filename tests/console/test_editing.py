@@ -97,7 +97,7 @@ def test_a_reading_is_heard_corrected_and_goes_into_the_next_programme(daemon, p
     assert likeness(old, coming_sentence()[1]) > 0.95
 
     page.fill("#word-kana", "naha")
-    expect(page.locator("#word-problem")).to_contain_text("not a reading")
+    expect(page.locator("#word-problem")).to_contain_text("Reading: Write it in katakana")
     page.fill("#word-kana", "なーふぁ")
     page.keyboard.press("Tab")
     page.keyboard.press("ArrowRight")
@@ -113,6 +113,15 @@ def test_a_reading_is_heard_corrected_and_goes_into_the_next_programme(daemon, p
     assert kana.startswith("ナーファデワ")
     assert likeness(new, sound) > 0.95
     assert likeness(old, sound) < 0.8
+
+    expect(page.locator("#script li", has_text="那覇")).to_contain_text("ナーファ")
+    page.locator("#script li", has_text="那覇").locator(".edit").press("Enter")
+    page.locator(".chosen .word", has_text="那覇").press("Enter")
+    expect(page.locator("#accents input:checked")).to_have_value("3")
+    page.locator("#word-after").press("Enter")
+    expect(page.locator("#word-kana")).to_have_value("なーふぁデワ")
+    expect(page.locator("#accents input:checked")).to_have_value("3")
+    page.keyboard.press("Escape")
 
     page.get_by_role("button", name="Remove 那覇").press("Enter")
     eventually(lambda: daemon.ready() and coming_sentence()[0].startswith("ナハデワ"))
@@ -146,9 +155,9 @@ def test_an_edit_from_a_stale_page_or_beside_a_broken_file_changes_nothing(daemo
 
 
 def test_editing_needs_the_same_token_as_play(client):
-    for path in ("settings", "words/0", "preview/0/0"):
+    for path in ("settings", "words/0", "preview/0/0", "preview/word", "previews"):
         assert client.get(f"api/{path}").status_code == 401
-    for action in ("check", "save", "undo"):
+    for action in ("check", "save", "undo", "decide"):
         assert client.post(f"api/settings/{action}", json={}).status_code == 401
 
 

@@ -12,9 +12,10 @@ import { errorText, localised, say, switchLanguage, translatePage } from "./lang
 import "./limits.js";
 import { showStatus } from "./status.js";
 import { showTabs } from "./tabs.js";
+import { showConflicts } from "./editing/conflicts.js";
 import { showMonthlyTest } from "./editing/monthly-test.js";
 import { showCorrections } from "./editing/readings.js";
-import { showToday, showWeek } from "./editing/schedule.js";
+import { showSchedule, showToday } from "./editing/schedule.js";
 import { showLastEdit } from "./editing/settings.js";
 import { loadScript, showScript } from "./script.js";
 import { showHistory } from "./history.js";
@@ -72,7 +73,7 @@ const redrawDesk = openDesk(byId("desk"));
 oneTabStop(byId("script"), "li > button", { rows: "li", start: () => byId("script").querySelector("[aria-current] > button") });
 byId("language").onclick = () => {
   switchLanguage();
-  for (const redraw of [showWeek, showMonthlyTest, showCorrections, showLastEdit, redrawDesk]) {
+  for (const redraw of [showSchedule, showMonthlyTest, showCorrections, showConflicts, showLastEdit, redrawDesk]) {
     redraw();
   }
 };
