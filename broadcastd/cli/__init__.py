@@ -46,7 +46,7 @@ class LazyGroup(click.Group):
     cls=LazyGroup,
     package=__name__,
     names=(
-        *("init", "run", "ctl", "check", "areas"),
+        *("init", "run", "ctl", "check", "areas", "report"),
         *("read", "render", "replay", "say", "chart", "stretch", "devices", "voice"),
     ),
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},

@@ -16,6 +16,9 @@ _OPTIONS = {
             ["--duration"], type=float, metavar="SECONDS", help=msg("How long to stay on air.")
         )
     ],
+    "slots": [
+        click.Option(["--day"], metavar="DATE", help=msg("All of that day. Default: the last 60."))
+    ],
     "notice": [
         click.Option(["--level"], type=int, metavar="N", help=msg("Its 警戒レベル: 3, 4 or 5.")),
         click.Option(["--from"], metavar="TIME", help=msg("When it starts. Default: now.")),

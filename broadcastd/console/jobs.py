@@ -5,10 +5,12 @@ import base64
 import json
 import os
 import sys
+import time
 from collections.abc import Callable
 from contextlib import redirect_stdout, suppress
 from pathlib import Path
 from typing import Any
+from zoneinfo import ZoneInfo
 
 import structlog
 
@@ -63,10 +65,18 @@ def speak_phrase(
     return {"wav": base64.b64encode(wav_bytes(pcm, SAMPLE_RATE)).decode()}
 
 
+def make_report(state_dir: str, timezone: str, month: str, form: str, language: str) -> Json:
+    from broadcastd.report import write_report
+
+    now, zone = time.time(), ZoneInfo(timezone)
+    return {"text": write_report([Path(state_dir)], month, zone, now, form, language).decode()}
+
+
 _JOBS: dict[str, Callable[..., Json]] = {
     "chart": draw_chart,
     "preview": speak_phrase,
     "reading": read_notice,
+    "report": make_report,
     "sound": speak_notice,
 }
 

@@ -80,8 +80,12 @@ class SoundRoutes:
 
     async def aircheck(self, request: web.Request) -> web.FileResponse:
         """The request only picks a slot from the daemon's own list: it never becomes a path."""
-        for slot in await look_up(self._commands, "slots"):
-            if slot["id"] == request.match_info["slot"] and slot["aircheck"]:
+        wanted = request.match_info["slot"]
+        day = f"{wanted[:4]}-{wanted[4:6]}-{wanted[6:8]}"
+        for slot in (await self._commands.handle({"command": "slots", "day": day})).get(
+            "slots", ()
+        ):
+            if slot["id"] == wanted and slot["aircheck"]:
                 return web.FileResponse(slot["aircheck"])
         raise Refusal("not_found", msg("That slot has no aircheck."))
 

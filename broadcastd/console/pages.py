@@ -9,6 +9,7 @@ from broadcastd.config.editor import SettingsEditor
 from broadcastd.config.settings import CurrentSettings
 from broadcastd.console.notices.desk import Desk
 from broadcastd.console.notices.town_hall import PATH, TownHall
+from broadcastd.console.reports import ReportRoute
 from broadcastd.console.server import serve_console
 from broadcastd.daemon.control.server import CommandHandler
 from broadcastd.errors import BroadcastError
@@ -26,9 +27,10 @@ class Pages:
         self.urls: dict[str, str] = {}  # for the status
 
     def console_routes(self) -> list[web.RouteDef]:
-        """Those that the console's listener has for notices."""
+        """Those that the console's listener has for notices and reports."""
         desk = Desk(self._commands, self._settings, via="console")
         routes = [web.post(f"/{path}", handler) for path, handler in desk.handlers().items()]
+        routes.append(web.get("/api/report", ReportRoute(self._settings).download))
         if self._settings().town_hall_on_console:
             routes += self.town_hall.routes()
         return routes

@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo
 from pydantic import Base64Bytes, Field, ValidationError
 
 from broadcastd.config.settings import Duration
+from broadcastd.config.times import Date
 from broadcastd.config.values import Number, Section, explain, time_of_day
 from broadcastd.errors import BroadcastError
 from broadcastd.messages import msg
@@ -81,6 +82,10 @@ class CheckNotice(SendNotice):
 class EndNotice(Request):
     id: Annotated[str, Field(max_length=64)]
     via: Via = "ctl"
+
+
+class OfDay(Request):
+    day: Date | None = None
 
 
 class OfSlot(Request):

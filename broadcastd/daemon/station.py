@@ -33,6 +33,7 @@ from broadcastd.daemon.preparation.jobs import VoiceManager, Worker
 from broadcastd.daemon.preparation.telegram_store import TelegramStore
 from broadcastd.daemon.preparation.telegrams import PracticeTelegrams, TelegramInbox
 from broadcastd.daemon.protocol import Announce, Dismiss, Json, Refusal, Undismiss
+from broadcastd.daemon.records.plan_log import Duty, PlanLog
 from broadcastd.daemon.records.recorder import Recorder
 from broadcastd.daemon.records.retention import Retention
 from broadcastd.daemon.scheduling.hooks import Hooks
@@ -92,6 +93,7 @@ class RadioStation:
         self.writer = RecordWriter(alarms)
         self._retention = Retention(clock)
         self._prune()  # it must see the clock before the first record is written
+        self._plan_log = PlanLog(current, clock, self.writer)
         # A rehearsal has its own file, so that it neither uses up a real slot nor is rejoined.
         state_file = settings.state_dir / ("practice.json" if practice else "state.json")
         self.saved = saved = SavedState(state_file, self.writer, alarms)
@@ -203,7 +205,7 @@ class RadioStation:
         commands.add_air_commands(self.commands, current, self.scheduler)
         commands.add_document_commands(self.commands, self.inboxes.values(), self.feed)
         commands.add_notice_commands(self.commands, notices.commands)
-        commands.add_record_commands(self.commands, current, playback)
+        commands.add_record_commands(self.commands, current, self.writer, self._logs_on_air)
 
         self.tasks: dict[str, Task] = {
             "schedule": self._keep_time,
@@ -252,6 +254,7 @@ class RadioStation:
         finally:
             self.playback.close()
             self.break_in.close()
+            self._plan_log.close()
             if self.role is not Role.STANDBY and not (self.standby and self.standby.has_successor):
                 self._hooks.switch_to(None)
             if self.standby:
@@ -277,6 +280,7 @@ class RadioStation:
         (before, monotonic_before), self._last_tick = self._last_tick, (now, monotonic)
         if abs(step := now - before - (monotonic - monotonic_before)) >= STEP_SECONDS:
             self._follow_clock(now, step)
+        self._plan_log.follow(self._duty, self.saved.state.cancelled, self.saved.state.moved)
         slot = self.timetable.upcoming
         if slot and any(before < slot.starts_at - lead <= now for lead in LAST_POLLS_SECONDS):
             self._poll_soon()
@@ -391,6 +395,17 @@ class RadioStation:
 
     def _programme_on_air(self) -> str | None:
         return self.playback.air.slot.programme if self.playback.air else None
+
+    @property
+    def _duty(self) -> Duty:
+        if self._practice:
+            return "practice"
+        return "standby" if self.role is Role.STANDBY else "active"
+
+    def _logs_on_air(self) -> list[str]:
+        """The ids of the as-run logs that have not come to their end."""
+        slots = [*self.playback.sounding_slots(), self.break_in.rounds.own_slot]
+        return [slot.id for slot in slots if slot]
 
     def _inbox_for(self, programme: str) -> Inbox:
         return self.inboxes[PROGRAMMES[programme]]

@@ -1,85 +1,119 @@
-// Past slots, each with its aircheck and its as-run log.
+// Past slots: a day's logs, each under its name. The list follows the daemon while it is shown.
 
 import { send } from "./daemon.js";
-import { byId, dayOf, element, onChange, timeOf } from "./dom.js";
-import { language, localised, say } from "./language.js";
+import { byId, dayOf, element, timeOf, write } from "./dom.js";
+import { moveWithArrows } from "./history/keys.js";
+import { alertNames, programmeName } from "./history/names.js";
+import { recordOf } from "./history/record.js";
+import { offerReportOf } from "./history/report.js";
+import { addWords, errorText, language, say } from "./language.js";
 
-const GOOD_OUTCOMES = ["aired", "on_air"];
-const ROUTINE_EVENTS = ["slot", "started", "sentence", "command", "sound", "finished"];
+await addWords("history/words.json");
 
-let latestRequest = 0;
+const POLL_MS = 1000;
+const LATE_MS = 50;
 
-/** The list is fetched when its tab is opened, and again whenever a slot begins or ends. */
+const list = byId("past");
+const keepOneTabStop = moveWithArrows(list);
+let rows = new Map(); // by the log's id. A row stays in place, so that its aircheck plays on
+let today;
+let chosen = null; // null follows the station's day past midnight
+let asked = { view: null, at: 0, isAnswered: true };
+
 export function showHistory(status) {
-  const visible = byId("slots-tab").ariaPressed === "true";
-  refresh({ visible, slot: status.slot, next: status.next_slot, language });
+  today = dayOf(status.now);
+  if (byId("slots").offsetParent === null) return;
+  const view = `${chosen ?? today} ${language}`;
+  const isDue = asked.isAnswered && performance.now() - asked.at >= POLL_MS;
+  if (view !== asked.view || isDue) refresh();
 }
 
-const refresh = onChange(async ({ visible }) => {
-  const thisRequest = ++latestRequest;
-  if (!visible) return;
-  const { slots, error } = await send("slots");
-  if (thisRequest !== latestRequest) return;
-  const note = error ? say(`error.${error.code}`) : say("noSlots");
-  // A row that has not changed is left in place, so that its aircheck plays on.
-  const old = new Map([...byId("slots").children].map((row) => [row.dataset.key, row]));
-  const rows = slots?.length
-    ? slots.map((slot) => old.get(keyOf(slot)) ?? row(slot))
-    : [element("p", { className: "empty" }, note)];
-  for (const each of old.values()) if (!rows.includes(each)) each.remove();
-  rows.forEach((each, at) => {
-    if (!each.isConnected) byId("slots").insertBefore(each, byId("slots").children[at] ?? null);
+async function refresh() {
+  const day = chosen ?? today;
+  if (!asked.view?.startsWith(day)) {
+    if (byId("past-day").value !== day) byId("past-day").value = day;
+    offerReportOf(day.slice(0, 7));
+  }
+  const request = (asked = { view: `${day} ${language}`, at: performance.now(), isAnswered: false });
+  const { slots = [], notice_log: notices, error } = await send("slots", { day });
+  request.isAnswered = true;
+  if (request !== asked) return;
+  const logs = [...slots, ...(notices ? [{ ...notices, isOfNotices: true }] : [])];
+  write("past-note", error ? errorText(error) : logs.length ? "" : say("past.none"));
+  if (error && list.dataset.day === day) return; // what is shown is still true
+  list.dataset.day = day;
+  showRows(logs);
+}
+
+function showRows(logs) {
+  const old = rows;
+  rows = new Map(logs.map((log) => [log.id, old.get(log.id) ?? newRow()]));
+  for (const [id, row] of old) if (!rows.has(id)) row.node.remove();
+  logs.forEach((log, at) => {
+    const row = rows.get(log.id);
+    if (!row.node.isConnected) list.insertBefore(row.node, list.children[at] ?? null);
+    row.show(log);
   });
-});
-
-const keyOf = (slot) => JSON.stringify([slot, language]);
-
-function row(slot) {
-  const tag = (text, isWarning) => element("span", { className: `tag ${isWarning ? "warning" : ""}` }, text);
-  const milliseconds = Math.round(1000 * slot.end_error);
-  const summary = element(
-    "summary",
-    {},
-    `${dayOf(slot.starts_at)} ${timeOf(slot.starts_at)} – ${timeOf(slot.ends_at)}`,
-    tag(say(`outcome.${slot.outcome}`), !GOOD_OUTCOMES.includes(slot.outcome)),
-    slot.end_error !== null && tag(say("endError", milliseconds), Math.abs(milliseconds) > 50),
-    slot.dropped && tag(say("leftOut", slot.dropped), true),
-    slot.underruns && tag(say("underruns", slot.underruns), true),
-  );
-  const details = element("details", {}, summary);
-  details.dataset.key = keyOf(slot);
-  details.ontoggle = async () => details.replaceChildren(summary, ...(details.open ? await record(slot) : []));
-  return details;
+  keepOneTabStop();
 }
 
-async function record(slot) {
-  const { events, error } = await send("as-run", { slot: slot.id });
-  if (error) return [element("p", { className: "empty" }, say(`error.${error.code}`))];
-  const src = `api/airchecks/${encodeURIComponent(slot.id)}`;
-  const audio = slot.aircheck && element("audio", { src, controls: true, preload: "metadata" });
-  // A sentence is logged when it is over, and belongs where it began.
-  events.sort((a, b) => Date.parse(a.at) - Date.parse(b.at));
-  const isRoutine = (event) => ROUTINE_EVENTS.includes(event.event) || (event.event === "credit" && !event.why);
-  const lines = events.map((event) => {
-    const seconds = (Date.parse(event.at) - Date.parse(slot.starts_at)) / 1000;
-    const hear = () => {
-      audio.currentTime = Math.max(0, seconds);
-      audio.play().catch(() => {}); // its own controls show that it failed
-    };
-    const time = timeOf(event.at);
-    const when = audio ? element("button", { className: "quiet", title: say("hearFrom"), onclick: hear }, time) : time;
-    const cells = [when, say(`event.${event.event}`), detail(event)].map((cell) => element("td", {}, cell));
-    return element("tr", { className: isRoutine(event) && !event.cut && !event.unsent ? "" : "unusual" }, ...cells);
-  });
-  return [audio, element("table", {}, ...lines)].filter(Boolean);
+function newRow() {
+  const summary = element("summary", { tabIndex: -1 });
+  const node = element("details", {}, summary);
+  let [latest, shown, record] = [];
+  node.ontoggle = () => {
+    record?.node.remove();
+    record = node.open ? recordOf() : null;
+    if (record) node.append(record.node);
+    record?.show(latest);
+  };
+  function show(log) {
+    latest = log;
+    record?.show(log);
+    const key = JSON.stringify([{ ...log, bytes: 0 }, language]);
+    if (key !== shown) summary.replaceChildren(...headingOf(log).filter(Boolean));
+    shown = key;
+  }
+  return { node, show };
 }
 
-function detail(event) {
-  const marks = ["cut", "repeat", "unsent"].filter((mark) => event[mark]).map((mark) => `(${say(mark)})`);
-  const outcome = event.outcome && say(`outcome.${event.outcome}`);
-  const fill = event.event === "fill" && say(event.on ? "begins" : "ends");
-  const credit = event.credit && say(`credit.${event.credit}`);
-  const why = event.why && `(${say(`why.${event.why}`)})`;
-  const { kind, area, text, command, time, message, device } = event;
-  return [credit, kind, area, text, event.file, ...marks, command, time, localised(message), device, outcome, why, fill].filter(Boolean).join(" ");
+function headingOf(log) {
+  if (log.isOfNotices) return [element("strong", {}, say("past.notices"))];
+  const tag = (text, style = "") => element("span", { className: `tag ${style}` }, text);
+  const [isBreakIn, isLive] = [log.id.includes("-break-in"), log.outcome === "on_air"];
+  const hasEnd = log.ends_at && !(isBreakIn && isLive); // a break-in has no set end
+  const start = log.starts_at ?? "";
+  const isMoved = start && dayOf(start) !== list.dataset.day;
+  const times = `${isMoved ? `${dayOf(start)} ` : ""}${timeOf(start)} – ${hasEnd ? timeOf(log.ends_at) : ""}`;
+  const alerts = alertNames(log.alerts);
+  const milliseconds = Math.round(1000 * log.end_error);
+  return [
+    element("time", {}, times),
+    element("strong", {}, isBreakIn ? alerts || say("past.breakIn") : programmeName(log.programme)),
+    tag(say(`outcome.${log.outcome}`), isLive ? "live" : log.outcome === "aired" ? "" : "warning"),
+    log.practice && tag(say(log.programme === "notices" ? "past.drill" : "practice"), "warning"),
+    log.id.includes("-hand") && tag(say("past.byHand")),
+    !isBreakIn && alerts && tag(`${say("past.breakIn")}: ${alerts}`, "warning"),
+    Math.abs(milliseconds) > LATE_MS && tag(say("endError", milliseconds), "warning"),
+    log.dropped && tag(say("past.dropped", log.dropped), "warning"),
+    log.underruns && tag(say("underruns", log.underruns), "warning"),
+  ];
 }
+
+function choose(day) {
+  chosen = day === today ? null : day;
+  if (today) refresh();
+}
+
+function step(days) {
+  if (today) choose(dayOf(new Date(Date.parse(chosen ?? today) + days * 86_400_000).toISOString()));
+}
+
+byId("past-day").onchange = ({ target }) => target.validity.valid && choose(target.value);
+byId("past-before").onclick = () => step(-1);
+byId("past-after").onclick = () => step(1);
+byId("past-today").onclick = () => choose(today);
+// A letter that is typed into a field must not be taken for a shortcut, such as P to go on air.
+byId("past-tools").onkeydown = (event) => {
+  if (event.target.matches("input") && event.key.length === 1) event.stopPropagation();
+};

@@ -36,6 +36,7 @@ class _Round:
     facts: Json
     has_chimed: bool = False
     last_sound_at: float | None = None
+    calling: Entry | None = None  # the one that spoke last, if that was a call
 
 
 class Rounds:
@@ -59,6 +60,12 @@ class Rounds:
     @property
     def sounding(self) -> Entry | None:
         return self._round.sounding if self._round and self._round.has_chimed else None
+
+    @property
+    def own_slot(self) -> Slot | None:
+        """Of the round on air, if it has an as-run log of its own."""
+        current = self._round
+        return current.slot if current and current.slot.programme == PROGRAMME else None
 
     def status(self) -> Json:
         if not (self._round and (entry := self.sounding)):
@@ -92,6 +99,7 @@ class Rounds:
             self._sounds(current, entry, event.at)
         if isinstance(event, events.Chime) and event.is_long:
             recorder.note("long_chime", event.at, id=entry.id)
+        self._follow_call(current, entry, event)
         if isinstance(event, events.Speaking | events.Cue):
             event = replace(event, index=None)  # an index would point into the slot's programme
             marks = {"id": entry.id, "kind": entry.lead.kind, "area": entry.area}
@@ -130,6 +138,30 @@ class Rounds:
             recorder.note("break_in", at, **current.facts)
             log.info("break-in", **current.facts)
             self._hooks.break_in("on_break_in", current.slot, current.facts)
+
+    def _follow_call(self, current: _Round, entry: Entry, event: events.Event) -> None:
+        """One call may tell of several alerts, and its sentences name only the gravest."""
+        if isinstance(event, events.Speaking) and current.calling is not entry:
+            current.calling = None if entry.part == "details" else entry
+            if current.calling:
+                alerts = [self._facts_of_alert(each) for each in entry.together]
+                current.recorder.note("call", event.at, id=entry.id, alerts=alerts)
+        if entry.part == "details" or not isinstance(event, events.Cue):
+            return
+        if event.index == len(entry.passage.statements) - 1 and not event.cut:
+            current.recorder.note("call_end", event.end, id=entry.id)
+
+    def _facts_of_alert(self, due: policy.Due) -> Json:
+        alert = due.alert
+        return {
+            "id": alert.id,
+            "kind": alert.kind,
+            "area": alert.area or None,
+            "issued_at": self._clock.iso(alert.issued_at),
+            "repeat": policy.is_repeat([due]),
+            "lifted": alert.nature is Nature.ENDING,
+            "notice": alert.notice,
+        }
 
     def _close(self) -> None:
         assert self._round

@@ -23,6 +23,7 @@ from broadcastd.daemon.protocol import (
     EndNotice,
     Json,
     Load,
+    OfDay,
     OfSlot,
     Play,
     Refusal,
@@ -36,6 +37,7 @@ from broadcastd.daemon.records import as_run
 from broadcastd.daemon.scheduling.playback import Playback
 from broadcastd.daemon.scheduling.scheduler import Scheduler
 from broadcastd.daemon.standby.role import RoleKeeper
+from broadcastd.daemon.writer import RecordWriter
 from broadcastd.messages import msg
 
 log = structlog.get_logger()
@@ -169,17 +171,27 @@ def add_notice_commands(commands: Commands, notices: NoticeCommands) -> None:
     commands.add("notices", lambda _: notices.listed(), logged=False)
 
 
-def add_record_commands(commands: Commands, settings: CurrentSettings, playback: Playback) -> None:
-    async def slots(_: Request) -> Json:
-        on_air = playback.air.slot.id if playback.air else None
-        return {"slots": await asyncio.to_thread(as_run.past_slots, settings().state_dir, on_air)}
+def add_record_commands(
+    commands: Commands,
+    settings: CurrentSettings,
+    writer: RecordWriter,
+    logs_on_air: Callable[[], Collection[str]],
+) -> None:
+    async def slots(request: OfDay) -> Json:
+        state_dir, on_air = settings().state_dir, logs_on_air()
+        await writer.written()  # or a slot that has just ended would seem to be interrupted
+        on_air = {*on_air, *logs_on_air()}
+        if request.day:
+            return await asyncio.to_thread(as_run.logs_of_day, state_dir, request.day, on_air)
+        return {"slots": await asyncio.to_thread(as_run.past_slots, state_dir, *on_air)}
 
     async def events(request: OfSlot) -> Json:
         path = as_run.log_path(settings().state_dir, request.slot)
         try:
-            return {"events": await asyncio.to_thread(as_run.read_with_ids, path)}
+            found = await asyncio.to_thread(as_run.read_with_ids, path)
         except OSError as error:
             raise Refusal("no_slot", msg("That slot has no as-run log. See `slots`.")) from error
+        return {"events": as_run.without_false_drops(found)}
 
-    commands.add("slots", slots, logged=False)
+    commands.add("slots", slots, OfDay, logged=False)
     commands.add("as-run", events, OfSlot, logged=False)

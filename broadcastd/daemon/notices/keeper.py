@@ -75,7 +75,7 @@ class NoticeKeeper:
         if expired := [each for each in self.live if not each.is_live(now)]:
             self._change(())
             for notice in expired:
-                self.record("expired", id=notice.id)
+                self.record("expired", id=notice.id, text=notice.text)
 
     def checked(self, draft: Draft, replaces: str | None, at: float | None = None) -> Notice:
         """The notice that it would be, if written at that time. Raises BroadcastError."""
@@ -117,7 +117,7 @@ class NoticeKeeper:
         self._refuse_if_replaced(notice)
         if notice.over_as is None:
             self._change([notice.over(State.ENDED, self._clock.now())])
-            self.record("ended", id=id, via=via)
+            self.record("ended", id=id, via=via, text=notice.text)
         return self.book[id]
 
     def end_drills_if(self, is_emergency: Callable[[], bool]) -> None:

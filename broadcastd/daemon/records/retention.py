@@ -15,7 +15,7 @@ from pydantic import BaseModel
 
 from broadcastd.clock import Clock
 from broadcastd.config.settings import Settings
-from broadcastd.daemon.records import aircheck, as_run
+from broadcastd.daemon.records import aircheck, as_run, plan_log
 from broadcastd.files import write_atomically
 
 FILE = "retention.json"
@@ -29,6 +29,7 @@ class _ClockHistory(BaseModel):
     version: Literal[1] = 1
     last_seen: float
     jumps: list[tuple[float, float]] = []  # from, to
+    deleted_until: float | None = None  # the end of the hour of the latest log that was deleted
 
     def age_seconds(self, dated: float) -> float:
         skipped = sum(to - max(start, dated) for start, to in self.jumps if dated < to)
@@ -47,6 +48,7 @@ class Retention:
             aircheck.FOLDER: settings.records.aircheck_days,
             as_run.FOLDER: settings.records.as_run_days,
             as_run.IDS_FOLDER: settings.records.as_run_days,
+            plan_log.FOLDER: settings.records.as_run_days,
             "bulletins": settings.records.as_run_days,
         }
         records = [
@@ -59,6 +61,8 @@ class Retention:
         for path, dated, days in records:
             if history.age_seconds(dated) > days * _DAY_SECONDS:
                 path.unlink(missing_ok=True)
+                if path.parent.name in (as_run.FOLDER, plan_log.FOLDER):
+                    history.deleted_until = max(history.deleted_until or 0, dated + 3600)
         if records:
             write_atomically(file, history.model_dump_json())
 
@@ -73,8 +77,16 @@ class Retention:
             for start, to in [*before.jumps, (expected, now)]
             if min(to, now) - start > TRUSTED_JUMP_SECONDS and oldest < to
         ]
-        self._history, self._last_monotonic = _ClockHistory(last_seen=now, jumps=jumps), monotonic
+        self._history = before.model_copy(update={"last_seen": now, "jumps": jumps})
+        self._last_monotonic = monotonic
         return self._history
+
+
+def deleted_until(state_dir: Path) -> float | None:
+    """Logs from before this time have been deleted. Earlier releases did not note it."""
+    with suppress(OSError, ValueError):
+        return _ClockHistory.model_validate_json((state_dir / FILE).read_bytes()).deleted_until
+    return None
 
 
 def _load_history(file: Path, record_dates: list[float], now: float) -> _ClockHistory:

@@ -83,6 +83,10 @@ class Playback:
     def holds_output(self) -> bool:
         return self._player.busy
 
+    def sounding_slots(self) -> list[Slot]:
+        """The one on air, and one that was taken off and is saying its last words."""
+        return [each.slot for each in self._queue if each.begun]
+
     def folders(self) -> set[Path]:
         """The programmes that the player may still open."""
         airings = [each.airing for each in self._queue]

@@ -95,7 +95,7 @@ class Scheduler:
         while (slot := self._timetable.upcoming) and slot.ends_at <= now:
             if not self._timetable.is_accounted_for(slot):
                 recorder = self._new_recorder(slot)
-                recorder.open(slot)
+                recorder.open(slot, programme=slot.programme)
                 recorder.close(slot, Outcome.MISSED)
             self._timetable.mark_done(slot, now)
         is_due = slot and self._heard_at(now) >= slot.starts_at - PREROLL_SECONDS
