@@ -14,6 +14,7 @@ USUAL = (
     "speed",
     "slots",
     "schedule",
+    "month_report",
     "stretch",
     "ctl",
     "on_air",

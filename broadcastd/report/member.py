@@ -58,7 +58,8 @@ class Member:
                     self.notice_lines += self._read(as_run.FOLDER, name, NOTICES)
             elif first <= name < after or id in self.timeline.changes:
                 self.logs[id] = self._read(as_run.FOLDER, name, AS_RUN)
-        self._first_log_at = self.time_of(logs[0]) if logs else None
+        aired = (name for name in logs if not as_run.is_of_notices(name.removesuffix(".jsonl")))
+        self._first_log_at = next(map(self.time_of, aired), None)
 
     def time_of(self, name: str) -> float:
         return datetime.fromisoformat(name[:15]).replace(tzinfo=self.zone).timestamp()
@@ -110,6 +111,10 @@ class Member:
         )
         remarks = {
             "off": msg("The daemon was not running."),
+            "down": msg(
+                "The daemon went down without notice, within {minutes} min of the first time.",
+                minutes=plan_log.RUNNING_SECONDS // 60,
+            ),
             "unknown": msg("Nothing was recorded. The daemon was down, or could not write."),
             "practice": msg("The daemon ran for practice."),
             "standby": msg("This member was the standby."),

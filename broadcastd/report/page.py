@@ -93,7 +93,7 @@ class _Sections:
         return _tag("table", _tag("thead", _tag("tr", *cells)), body) if len(body) else None
 
     def _kind_of(self, row: Row) -> tuple[str, str]:
-        if row.is_drill and row.kind is not Kind.SLOT:
+        if row.is_drill:
             return KINDS[row.kind], msg("Drill")
         return KINDS[row.kind], row.name if row.kind in (Kind.SLOT, Kind.BREAK_IN) else ""
 

@@ -8,7 +8,6 @@ from datetime import datetime
 from broadcastd.daemon.records.as_run import programme_of, without_false_drops
 from broadcastd.daemon.slots import Slot
 from broadcastd.messages import msg
-from broadcastd.programmes import NOTICE_KIND
 from broadcastd.report.absence import in_charge, lacks_a_member, why_absent
 from broadcastd.report.break_ins import own_sentences
 from broadcastd.report.credits import credit_rows
@@ -19,6 +18,7 @@ from broadcastd.report.timeline import credits_of
 from broadcastd.report.words import programme_name
 
 LATE_SECONDS = 5
+GAP_SECONDS = 30  # more than a restart takes, with the sentence whose line a crash loses
 
 _RESULTS = {
     "aired": (Result.AIRED, None),
@@ -78,7 +78,7 @@ def _logs_of(members: Sequence[Member], month: Month) -> dict[tuple[str, bool], 
             run: list[Line] = []
             for line in lines:
                 if line["event"] == "slot" or not run:
-                    is_marked = line.get("practice", False) and line.get("programme") != NOTICE_KIND
+                    is_marked = line.get("practice", False)
                     heard = found[id, member.is_rehearsal(line, is_marked=is_marked)]
                     heard.runs.append(run := [])
                     heard.members.append(member.name)
@@ -108,8 +108,7 @@ def _logged_row(
         row.planned_end = written + openings[0].get("ends_at", starts_at) - starts_at
     if planned:
         row.planned_at, row.planned_end = planned.starts_at, planned.ends_at
-    if any(each.get("practice") for each in openings):
-        row.is_drill, row.is_practice = programme == NOTICE_KIND, programme != NOTICE_KIND
+    row.is_practice = any(each.get("practice") for each in openings)
     said = [line for line in own_sentences(lines) if not line.get("unsent")]
     sounds = said + [line for line in lines if line["event"] == "credit" and "end" in line]
     if sounds:
@@ -140,11 +139,23 @@ def _judge(
         remark = msg("Its log stops before its end.")
     elif outcome == "missed" and (absent := why_absent(members, starts_at)):
         remark = absent[1]
+    if row.result is Result.AIRED and (gap := _longest_gap(lines, starts_at)) >= GAP_SECONDS:
+        row.result, remark = Result.PARTLY, msg("It was off air for about {gap:.0f} s.", gap=gap)
     if row.result is Result.PARTLY and row.heard_at is None and outcome:
         row.result = Result.NOT_AIRED
     if outcome in (None, "handed_over") and is_over and lacks_a_member(members, starts_at):
         row.result = Result.OTHER_MEMBER
     row.remarks += [remark] if remark else []
+
+
+def _longest_gap(lines: Sequence[Line], starts_at: float) -> float:
+    """A slot that is joined late, or rejoined, still ends as `aired`."""
+    longest, latest = 0.0, starts_at
+    for line in lines:
+        if line["event"] == "slot":
+            longest = max(longest, line["at"] - latest)
+        latest = max(latest, line.get("end", line["at"]))
+    return longest
 
 
 def _incidents(lines: Sequence[Line], late_seconds: float) -> Iterator[str]:

@@ -17,8 +17,9 @@ SILENT_SECONDS = 2 * RUNNING_SECONDS  # a daemon that runs is never so long with
 # A plan is not carried over a longer gap, which is a wrong clock or a station that has closed.
 LONGEST_GAP_SECONDS = 366 * 24 * 3600
 
+# "off" follows a stop, and "down" a crash or a power cut.
 # "unknown" is a gap with no stop before it and no start after it: a full disk, or an old copy.
-Presence = Duty | Literal["off", "unknown"]
+Presence = Duty | Literal["off", "down", "unknown"]
 
 
 class Period(NamedTuple):
@@ -119,8 +120,10 @@ class Timeline:
 
     def _presence_after(self, index: int, at: float) -> Presence:
         line, following = self._lines[index], self._lines[index + 1 : index + 2]
-        if line["event"] == "stop" or (following and following[0]["event"] == "start"):
+        if line["event"] == "stop":
             return "off"
+        if following and following[0]["event"] == "start":
+            return "down"
         gap = (following[0]["at"] if following else at) - line["at"]
         return line["duty"] if gap < SILENT_SECONDS else "unknown"
 

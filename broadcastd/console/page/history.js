@@ -91,7 +91,7 @@ function headingOf(log) {
     element("time", {}, times),
     element("strong", {}, isBreakIn ? alerts || say("past.breakIn") : programmeName(log.programme)),
     tag(say(`outcome.${log.outcome}`), isLive ? "live" : log.outcome === "aired" ? "" : "warning"),
-    log.practice && tag(say(log.programme === "notices" ? "past.drill" : "practice"), "warning"),
+    log.practice && tag(say("practice"), "warning"),
     log.id.includes("-hand") && tag(say("past.byHand")),
     !isBreakIn && alerts && tag(`${say("past.breakIn")}: ${alerts}`, "warning"),
     Math.abs(milliseconds) > LATE_MS && tag(say("endError", milliseconds), "warning"),

@@ -76,9 +76,9 @@ def _ids_path(log: Path) -> Path:
 
 
 def without_false_drops(events: Sequence[Event]) -> list[Event]:
-    """A programme that leaves the air reports all its rest as dropped, and another may say it.
+    """A sentence that was dropped may be said after all, as when a restart fits the slot anew.
 
-    That is the programme that replaces it, or after a handover the other member's.
+    Earlier releases also logged as dropped all that a correction or a handover was to say.
     """
     said = {_sentence(each) for each in events if each["event"] == "sentence"}
     is_rejoined = sum(each["event"] == "slot" for each in events) > 1

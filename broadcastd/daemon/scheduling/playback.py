@@ -52,6 +52,11 @@ class Transmission:
     def paused(self) -> bool:
         return self.progress.paused
 
+    def leaves_to_another(self, event: events.Event) -> bool:
+        """The player reports all the rest as dropped, though what takes over may yet say it."""
+        goes_on = (self.taken_off or self.leaving) in (Outcome.REPLACED, Outcome.HANDED_OVER)
+        return goes_on and isinstance(event, events.Cue) and event.dropped
+
 
 class Playback:
     def __init__(
@@ -247,7 +252,8 @@ class Playback:
         if isinstance(event, events.Finished):
             self._finish(first, event)
         elif first.begun or not first.taken_off:
-            first.recorder.record(event)
+            if not first.leaves_to_another(event):
+                first.recorder.record(event)
             first.credits.record(event)
             self._follow(first, event)
         if not isinstance(event, events.Played) or event.filling != was_filling:

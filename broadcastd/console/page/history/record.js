@@ -6,7 +6,7 @@ import { errorText, language, localised, say } from "../language.js";
 import { alertNames, programmeName } from "./names.js";
 
 const ROUTINE_EVENTS = ["slot", "started", "sentence", "command", "sound", "finished", "call"];
-const UNSHOWN_EVENTS = ["call_end"];
+const isShown = (event) => event.event !== "call_end" && event.programme !== "break-in";
 
 /** `show` takes the log's entry in the list, and fetches the log again if that has changed. */
 export function recordOf() {
@@ -48,7 +48,7 @@ export function recordOf() {
     lines = new Map();
     // A sentence is logged when it is over, and belongs where it began.
     events.sort((a, b) => Date.parse(a.at) - Date.parse(b.at));
-    for (const event of events.filter((each) => !UNSHOWN_EVENTS.includes(each.event))) {
+    for (const event of events.filter(isShown)) {
       const key = JSON.stringify([event, language, Boolean(log.aircheck)]);
       const seconds = (Date.parse(event.at) - Date.parse(log.starts_at)) / 1000;
       lines.set(key, old.get(key) ?? lineOf(event, log.aircheck && (() => hear(seconds))));
@@ -81,7 +81,7 @@ const aside = (key) => say("past.aside", say(key));
 function eventWords(event) {
   const isRound = event.event === "break_in" || event.event === "break_in_end";
   return [
-    event.event === "slot" && (event.programme === "break-in" ? say("past.breakIn") : event.programme && programmeName(event.programme)),
+    event.event === "slot" && event.programme && programmeName(event.programme),
     alertNames(event.alerts ?? (isRound ? [event] : [])),
     event.credit && say(`credit.${event.credit}`),
     event.command && say(`past.command.${event.command}`),
