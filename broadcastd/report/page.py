@@ -41,7 +41,7 @@ def as_page(report: Report, words: Words) -> bytes:
     body.extend(_Sections(report, words).all())
     page = _tag("html", head, body, lang=words.language)
     written: bytes = etree.tostring(
-        page, method="html", encoding="utf-8", doctype="<!doctype html>"
+        page, method="html", encoding="utf-8", doctype="<!DOCTYPE html>"
     )
     return written + b"\n"
 

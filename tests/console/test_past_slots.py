@@ -62,7 +62,7 @@ def test_any_day_is_listed_by_name_and_its_month_is_saved(past, page):
     expect(page.locator("#past tr", has_text=day.UNHEARD)).to_contain_text(["送信", "期限切れ"])
     expect(page.locator("#past summary", has_text="天気予報")).to_have_count(3)
     assert page.evaluate("slots.scrollWidth <= slots.clientWidth")
-    for form, start in (("csv", "\ufeff日付,"), ("html", "<!doctype html>")):
+    for form, start in (("csv", "\ufeff日付,"), ("html", "<!DOCTYPE html>")):
         with page.expect_download() as saving:
             page.click(f"#report-{form}")
         assert saving.value.suggested_filename == f"report-2031-03.{form}"
