@@ -93,6 +93,8 @@ class _Sections:
         return _tag("table", _tag("thead", _tag("tr", *cells)), body) if len(body) else None
 
     def _kind_of(self, row: Row) -> tuple[str, str]:
+        if row.is_details:
+            return KINDS[row.kind], msg("Details without their call")
         if row.is_drill:
             return KINDS[row.kind], msg("Drill")
         return KINDS[row.kind], row.name if row.kind in (Kind.SLOT, Kind.BREAK_IN) else ""
