@@ -2,10 +2,10 @@
 
 import { send } from "./daemon.js";
 import { byId, dayOf, element, timeOf, write } from "./dom.js";
-import { moveWithArrows } from "./history/keys.js";
 import { alertNames, programmeName } from "./history/names.js";
 import { recordOf } from "./history/record.js";
 import { offerReportOf } from "./history/report.js";
+import { oneTabStop } from "./keyboard.js";
 import { addWords, errorText, language, say } from "./language.js";
 
 await addWords("history/words.json");
@@ -14,7 +14,6 @@ const POLL_MS = 1000;
 const LATE_MS = 50;
 
 const list = byId("past");
-const keepOneTabStop = moveWithArrows(list);
 let rows = new Map(); // by the log's id. A row stays in place, so that its aircheck plays on
 let today;
 let chosen = null; // null follows the station's day past midnight
@@ -54,11 +53,10 @@ function showRows(logs) {
     if (!row.node.isConnected) list.insertBefore(row.node, list.children[at] ?? null);
     row.show(log);
   });
-  keepOneTabStop();
 }
 
 function newRow() {
-  const summary = element("summary", { tabIndex: -1 });
+  const summary = element("summary");
   const node = element("details", {}, summary);
   let [latest, shown, record] = [];
   node.ontoggle = () => {
@@ -113,7 +111,4 @@ byId("past-day").onchange = ({ target }) => target.validity.valid && choose(targ
 byId("past-before").onclick = () => step(-1);
 byId("past-after").onclick = () => step(1);
 byId("past-today").onclick = () => choose(today);
-// A letter that is typed into a field must not be taken for a shortcut, such as P to go on air.
-byId("past-tools").onkeydown = (event) => {
-  if (event.target.matches("input") && event.key.length === 1) event.stopPropagation();
-};
+oneTabStop(list, "summary, td button");

@@ -114,6 +114,5 @@ choice.onchange = () => {
   clearTimeout(timer);
   timer = setTimeout(makePreview, CHOICE_DELAY_MS);
 };
-choice.onkeydown = (event) => event.stopPropagation(); // a letter picks a choice, and is no shortcut
 const remake = onChange(makePreview);
 onSettings(() => remake(settings.revision));

@@ -177,6 +177,8 @@ class Operator(RuleBasedStateMachine):
         self.studio.feed.write_bytes(self.text(*fed))
         self.studio.voice.seconds = seconds
         self.studio.do("fetch")
+        # A slot that began while the file settled began with the text that was wanted then.
+        self.heard = self.heard or (self.by_hand or self.fed)[1]
         self.by_hand, self.fed = self.by_hand if hour == self.fed[0] else None, fed
 
     @rule(

@@ -62,7 +62,7 @@ export function recordOf() {
 
 function lineOf(event, hear) {
   const time = timeOf(String(event.at));
-  const when = hear ? element("button", { className: "quiet", tabIndex: -1, title: say("hearFrom"), onclick: hear }, time) : time;
+  const when = hear ? element("button", { className: "quiet", title: say("hearFrom"), onclick: hear }, time) : time;
   const isOfNotice = event.event === "notice";
   const what = say(isOfNotice ? `past.action.${event.action}` : `event.${event.event}`);
   const words = (isOfNotice ? noticeWords(event) : eventWords(event)).filter(Boolean).join(" ");
