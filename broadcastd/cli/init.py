@@ -32,6 +32,7 @@ TOWN_PROGRAMME, TOWN_SLOT_SECONDS = "forecast", 150
 REPORT_SLOT_SECONDS = 1200
 _HEADING = """\
 # A station's settings. docs/settings.md lists every key. Relative paths start at this file.
+# 設定項目の一覧は docs/ja/settings.md にあります。
 # After a change: `broadcastd check`, then `broadcastd ctl reload`, each with --config.
 
 """
