@@ -87,7 +87,7 @@ def test_say_speaks_letters_and_signs(say, text, kana):
     [
         ("", "nothing to say"),
         ("。、", "nothing to say"),
-        ("1😀2度", "grinning face"),
+        ("1😀2度", "'😀' (U+1F600)"),
         ("雨、" * 2000, "limit"),
     ],
     ids=["empty", "punctuation", "emoji", "long"],

@@ -6,7 +6,7 @@ const OWN_KINDS = { announcement: "past.announcement", 試験放送: "past.test"
 
 export const programmeName = (programme) => say(programme ? `programme.${programme}` : "past.slot");
 
-export const alertNames = (alerts) => alerts.map(alertName).join(say("past.comma"));
+export const alertNames = (alerts) => alerts.map(alertName).join(say("comma"));
 
 function alertName({ kind, area, lifted }) {
   const name = [Object.hasOwn(OWN_KINDS, kind) ? say(OWN_KINDS[kind]) : kind, area].filter(Boolean).join(" ");

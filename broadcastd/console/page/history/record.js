@@ -76,7 +76,7 @@ function isRoutine(event) {
   return ROUTINE_EVENTS.includes(event.event) || (event.event === "credit" && !event.why);
 }
 
-const aside = (key) => say("past.aside", say(key));
+const aside = (key) => say("aside", say(key));
 
 function eventWords(event) {
   const isRound = event.event === "break_in" || event.event === "break_in_end";
@@ -84,7 +84,7 @@ function eventWords(event) {
     event.event === "slot" && event.programme && programmeName(event.programme),
     alertNames(event.alerts ?? (isRound ? [event] : [])),
     event.credit && say(`credit.${event.credit}`),
-    event.command && say(`past.command.${event.command}`),
+    event.command && say(`command.${event.command}`),
     event.text,
     event.file,
     ...["cut", "repeat", "unsent"].filter((mark) => event[mark]).map(aside),
