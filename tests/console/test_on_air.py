@@ -93,6 +93,8 @@ def test_the_lamp_is_red_exactly_while_sound_goes_out(studio, console, say):
 
     page = console(studio.start(JMA + SLOT + CONSOLE).after(5).target)
     lamp_is("ready", red=False)
+    if page.viewport_size == VIEWS["en"]:  # a second row would move the buttons as labels change
+        assert page.locator("#controls").bounding_box()["height"] < 60
     studio.until("16:00:10").do("pause")
     lamp_is("paused", red=False)
     studio.drop(rain(studio.now - 60))
@@ -229,7 +231,7 @@ def test_a_dead_feed_says_that_warnings_are_missed_and_stays_in_sight(
     page = console(local.start(JMA + CONSOLE + slots).after(5).target)
     expect(page.locator("#version")).to_have_text(local.status["version"])
     expect(page.locator("#chart-tab")).to_be_hidden()
-    expect(page.locator("#add-slot")).to_be_visible()
+    expect(page.locator(".slot")).to_have_count(14)
     expect(page.locator("#sources")).to_be_hidden()
     local.telegrams.rmdir()
     assert local.after(60).alarms["jma_feed"].startswith("Warnings are being missed. ")

@@ -65,7 +65,8 @@ class _Commands:
 def served(studio):
     """Yields the URLs of a started studio's pages, by their names in the status."""
     editor = SettingsEditor(studio.config, studio.state)
-    pages = Pages(_Commands(studio), lambda: studio.station.settings, editor, None)
+    station = studio.station
+    pages = Pages(_Commands(studio), lambda: station.settings, editor, station.outlook)
     loop, stack = asyncio.new_event_loop(), AsyncExitStack()
     thread = Thread(target=loop.run_forever)
     thread.start()

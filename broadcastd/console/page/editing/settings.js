@@ -9,6 +9,7 @@ import { ask } from "./questions.js";
 const CHECK_DELAY_MS = 150; // after the last key
 
 export let settings = null;
+let editError;
 const listeners = [];
 
 export const onSettings = (listener) => listeners.push(listener);
@@ -28,7 +29,10 @@ async function change(route, body, answers = {}) {
   return answer ? change(route, body, { ...answers, [reply.question.name]: answer }) : {};
 }
 
-export const showEditError = ({ error }) => write("edit-error", errorText(error));
+export function showEditError({ error }) {
+  editError = error;
+  showLastEdit();
+}
 
 /**
  * Returns a function that has an edit checked, and calls `show` with the latest answer only.
@@ -68,6 +72,7 @@ export function showLastEdit() {
   const describe = (entry) => entry && (last.name === "break_in" ? say("monthlyTest") : nameOf(entry));
   const [before, after] = [last?.before, last?.after].map(describe);
   const summary = !before ? say("added", after) : !after ? say("removed", before) : say("changed", before === after ? after : `${before} → ${after}`);
+  write("edit-error", errorText(editError));
   write("last-edit", last ? summary : "");
   byId("undo").disabled = !last;
   const [file] = Object.values(settings?.overlay ?? {});
