@@ -54,7 +54,9 @@ def command(
     form = form or ("html" if output and output.suffix.lower() in (".html", ".htm") else "csv")
     language = language or ("ja" if locale_is_japanese() else "en")
     folders = [settings.state_dir, *others]
-    written = write_report(folders, month, settings.zone, time.time(), form, language)
+    written = write_report(
+        folders, month, settings.zone, time.time(), form, language, settings.areas
+    )
     if output and str(output) != "-":
         write_atomically(output, written)
     else:

@@ -84,11 +84,14 @@ def make_programme(jobs: dict[str, str]) -> Json:
     return {"folders": folders}
 
 
-def make_report(state_dir: str, timezone: str, month: str, form: str, language: str) -> Json:
+def make_report(
+    state_dir: str, timezone: str, month: str, form: str, language: str, areas: list[str]
+) -> Json:
     from broadcastd.report import write_report
 
     now, zone = time.time(), ZoneInfo(timezone)
-    return {"text": write_report([Path(state_dir)], month, zone, now, form, language).decode()}
+    written = write_report([Path(state_dir)], month, zone, now, form, language, areas)
+    return {"text": written.decode()}
 
 
 _JOBS: dict[str, Callable[..., Json]] = {

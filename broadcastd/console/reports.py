@@ -29,6 +29,7 @@ class ReportRoute:
                 month=request.query.get("month", ""),
                 form=form,
                 language=language,
+                areas=self._settings().areas,
             )
         headers = {"Content-Disposition": "attachment"}
         return web.Response(text=made["text"], content_type=_TYPES[form], headers=headers)

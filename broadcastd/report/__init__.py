@@ -12,8 +12,15 @@ from broadcastd.report.words import Words
 
 
 def write_report(
-    state_dirs: Sequence[Path], month: str, zone: ZoneInfo, now: float, form: str, language: str
+    state_dirs: Sequence[Path],
+    month: str,
+    zone: ZoneInfo,
+    now: float,
+    form: str,
+    language: str,
+    areas: Sequence[str] = (),
 ) -> bytes:
-    """`form` is csv or html. Several folders are those of a pair's members."""
+    """`form` is csv or html. Several folders are those of a pair's members. `areas` head a page."""
     report = compile_report(state_dirs, Month.named(month, zone), now)
-    return (as_page if form == "html" else as_csv)(report, Words(language, zone))
+    words = Words(language, zone)
+    return as_page(report, words, areas) if form == "html" else as_csv(report, words)

@@ -13,6 +13,7 @@ from broadcastd.report.model import Kind, Month, Result, Row
 
 # As every release has written them in its logs.
 _TEST, _ANNOUNCEMENT, _DRILL = "試験放送", "announcement", "訓練 "
+_BOUNDS = ("break_in", "break_in_end")
 _ENDINGS = {
     "dismissed": msg("The operator ended it."),
     "replaced": msg("It was corrected, lifted or withdrawn."),
@@ -33,12 +34,20 @@ class _Call:
 def own_sentences(lines: Sequence[Line]) -> Iterator[Line]:
     """Those of a slot's programme, without the break-ins."""
     is_in_old_round = False  # an earlier release's, whose sentences have no `part`
-    for line in lines:
-        if line["event"] in ("break_in", "break_in_end", "slot"):
+    for index, line in enumerate(lines):
+        if line["event"] in _BOUNDS:
             is_in_old_round = line["event"] == "break_in" and "id" not in line
+        elif line["event"] == "slot" and is_in_old_round:  # a change of text, or a restart
+            is_in_old_round = round_goes_on(lines, index)
         is_own = "part" not in line and not (is_in_old_round and line.get("index") is None)
         if is_own and line["event"] == "sentence":
             yield line
+
+
+def round_goes_on(lines: Sequence[Line], index: int) -> bool:
+    """Whether a round that is under way at that line comes to its own end."""
+    bounds = (line["event"] for line in lines[index:] if line["event"] in _BOUNDS)
+    return next(bounds, None) == "break_in_end"
 
 
 def break_in_rows(member: Member, month: Month) -> Iterator[Row]:
@@ -88,7 +97,7 @@ def _rounds(lines: Sequence[Line]) -> Iterator[list[Line]]:
 
 
 def _rows_of_round(lines: Sequence[Line]) -> Iterator[Row]:
-    bounds = [line for line in lines if line["event"] in ("break_in", "break_in_end")]
+    bounds = [line for line in lines if line["event"] in _BOUNDS]
     calls: list[_Call] = []
     for line in lines:
         own = next((each for each in reversed(calls) if _belongs(line, each)), None)
@@ -146,6 +155,8 @@ def _row_of(alert: AlertFacts, call: _Call, ending: str | None) -> Row:
         row.remarks.append(msg("Its log stops before its end."))
     elif not is_whole:
         row.remarks.append(msg("A graver call, a slot's end or a fault cut it."))
+    elif heard and heard[-1].get("cut"):
+        row.remarks.append(msg("Its details were cut short."))
     return row
 
 

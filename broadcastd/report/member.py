@@ -112,7 +112,8 @@ class Member:
         remarks = {
             "off": msg("The daemon was not running."),
             "down": msg(
-                "The daemon went down without notice, within {minutes} min of the first time.",
+                "The daemon went down without notice, within {minutes} min of the first time, "
+                "or a backup of that time was restored.",
                 minutes=plan_log.RUNNING_SECONDS // 60,
             ),
             "unknown": msg("Nothing was recorded. The daemon was down, or could not write."),
@@ -121,7 +122,13 @@ class Member:
         }
         for start, end, presence in self.timeline.periods(until):
             if presence in remarks:
-                yield start, end, remarks[presence]
+                since = self._last_heard(start, end) if presence == "down" else start
+                yield since, end, remarks[presence]
+
+    def _last_heard(self, start: float, end: float) -> float:
+        """The plan log has a line only every few minutes, and a sentence may be later."""
+        ends = (line.get("end", 0.0) for lines in self.logs.values() for line in lines)
+        return max((at for at in ends if start < at < end), default=start)
 
     def _read(self, folder: str, name: str, shape: TypeAdapter[T]) -> list[T]:
         lines: list[T] = []

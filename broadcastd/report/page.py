@@ -13,14 +13,17 @@ from broadcastd.report.words import KINDS, RESULTS, Words
 
 _STYLE = Path(__file__).with_name("page.css")
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'"
+_AREAS_NAMED = 3
 _ALWAYS_COUNTED = (Result.AIRED, Result.PARTLY, Result.NOT_AIRED)
 
 Element = Any
 
 
-def as_page(report: Report, words: Words) -> bytes:
+def as_page(report: Report, words: Words, areas: Sequence[str]) -> bytes:
     month = report.month.first_day
     title = words(msg("Broadcast report, {year}-{month:02}", year=month.year, month=month.month))
+    if areas:  # a station has no name of its own in the settings
+        title += f" · {words(listed(areas[:_AREAS_NAMED]))}{'…' * (len(areas) > _AREAS_NAMED)}"
     about = msg(
         "Made at {time}. Times are in {zone}.",
         time=words.time(report.made_at),
@@ -97,7 +100,7 @@ class _Sections:
             return KINDS[row.kind], msg("Details without their call")
         if row.is_drill:
             return KINDS[row.kind], msg("Drill")
-        return KINDS[row.kind], row.name if row.kind in (Kind.SLOT, Kind.BREAK_IN) else ""
+        return KINDS[row.kind], "" if row.kind in (Kind.CREDIT, Kind.TEST) else row.name
 
     def _totals(
         self,

@@ -9,7 +9,7 @@ from broadcastd.daemon.records.as_run import programme_of, without_false_drops
 from broadcastd.daemon.slots import Slot
 from broadcastd.messages import msg
 from broadcastd.report.absence import in_charge, lacks_a_member, why_absent
-from broadcastd.report.break_ins import own_sentences
+from broadcastd.report.break_ins import own_sentences, round_goes_on
 from broadcastd.report.credits import credit_rows
 from broadcastd.report.lines import Line
 from broadcastd.report.member import Member
@@ -121,6 +121,8 @@ def _logged_row(
     elif starts_at and abs(starts_at - row.at) >= 1:
         row.remarks.append(_moved(members, starts_at))
     _judge(members, row, lines, starts_at or row.at, is_over=not ends_at or ends_at <= now)
+    if openings[1:]:
+        row.remarks.append(_why_reopened(members, openings[0]["at"], openings[-1]["at"]))
     row.remarks += _incidents(lines, (row.heard_at or 0) - (starts_at or row.at))
     return row
 
@@ -137,6 +139,8 @@ def _judge(
         row.result, remark = Result.PENDING, None
     elif outcome is None:
         remark = msg("Its log stops before its end.")
+    elif outcome == "interrupted" and _ended_in_old_round(lines, bounds[-1]):
+        remark = msg("A break-in ran past its end.")
     elif outcome == "missed" and (absent := why_absent(members, starts_at)):
         remark = absent[1]
     if row.result is Result.AIRED and (gap := _longest_gap(lines, starts_at)) >= GAP_SECONDS:
@@ -146,6 +150,12 @@ def _judge(
     if outcome in (None, "handed_over") and is_over and lacks_a_member(members, starts_at):
         row.result = Result.OTHER_MEMBER
     row.remarks += [remark] if remark else []
+
+
+def _ended_in_old_round(lines: Sequence[Line], finished: Line) -> bool:
+    """An earlier release logged that as it did a fault. Its rounds have no id."""
+    is_old = any(line["event"] == "break_in" and "id" not in line for line in lines)
+    return is_old and round_goes_on(lines, lines.index(finished))
 
 
 def _longest_gap(lines: Sequence[Line], starts_at: float) -> float:
@@ -158,13 +168,17 @@ def _longest_gap(lines: Sequence[Line], starts_at: float) -> float:
     return longest
 
 
+def _why_reopened(members: Sequence[Member], first: float, last: float) -> str:
+    if any(member.timeline.kept_the_air(first, last) for member in members):
+        return msg("Its text was brought up to date on air.")
+    return msg("It went on after a restart, a takeover or a change of text.")
+
+
 def _incidents(lines: Sequence[Line], late_seconds: float) -> Iterator[str]:
     events = [line["event"] for line in without_false_drops(lines)]
     commands = {line.get("command") for line in lines}
     if late_seconds >= LATE_SECONDS:
         yield msg("It began {seconds:.0f} s late.", seconds=late_seconds)
-    if events.count("slot") > 1:
-        yield msg("It went on after a restart, a takeover or a change of text.")
     if "pause" in commands:
         yield msg("The operator paused it.")
     if "end-at" in commands:

@@ -67,6 +67,13 @@ class Timeline:
         line = self._lines[index - 1]
         return line["duty"] if at - line["at"] < SILENT_SECONDS else None
 
+    def kept_the_air(self, start: float, end: float) -> bool:
+        """With no restart and no change of role."""
+        between = self._lines[bisect_right(self._times, start) : bisect_right(self._times, end)]
+        return self.duty(start) == "active" and all(
+            line["duty"] == "active" and line["event"] != "start" for line in between
+        )
+
     def presence(self, at: float) -> Presence:
         index = bisect_right(self._times, at)
         return self._presence_after(index - 1, at) if index else "unknown"

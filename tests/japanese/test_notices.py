@@ -108,6 +108,10 @@ def test_a_name_with_two_readings_is_doubtful_unless_the_area_decides():
     assert doubted("朝日町で火災", "三重県朝日町") == []
 
 
+def test_the_words_of_an_order_are_not_doubted():
+    assert doubted("高齢者等避難を解除し、避難指示と緊急安全確保を発令しました。") == []
+
+
 def test_a_district_that_is_a_common_word_too_is_read_by_its_setting():
     town = next(code for code, own in reading.districts().items() if ["東", "アズマ"] in own)
     assert said("東地区の皆さん", town) == "アズマチクノミナサン"

@@ -16,7 +16,7 @@ import pytest
 from broadcastd.report import write_report
 from tests.support import eventful_day as day
 from tests.support.agency import bulletin
-from tests.support.jma.made_up import JMA, rain
+from tests.support.jma.made_up import JMA, rain, tsunami
 from tests.support.simulated_pair import SimulatedPair
 
 JST = ZoneInfo("Asia/Tokyo")
@@ -128,6 +128,34 @@ def test_alerts_that_share_a_call_have_a_row_each_and_a_dismissed_one_is_partial
     ]
 
 
+def test_details_that_are_cut_are_remarked_on(studio):
+    studio.start(JMA).drop(tsunami(studio.now), rain(studio.now))
+    while (studio.after(1).status["break_in"] or {}).get("part") != "details":
+        assert studio.now < studio.moment("16:02:00")
+    studio.after(2).stop()
+    assert of(report(studio), "Break-in", "Name", "Result", "Remarks") == [
+        ("津波警報", "Aired", "Its details were cut short."),
+        ("レベル3大雨警報", "Aired", ""),
+    ]
+
+
+def test_a_new_text_on_air_is_not_taken_for_a_restart(studio):
+    studio.start('slots = [{start = "16:00", duration = 600}]').until("16:00:50")
+    studio.load(bulletin(datetime.fromisoformat("2031-03-10T12:00:00+09:00"), force=9))
+    [(before,)] = of(report(studio.after(30)), "Slot", "Remarks")
+    studio.crash()
+    [(after,)] = of(report(studio.start().after(30)), "Slot", "Remarks")
+    assert "brought up to date" in before and "restart" not in before
+    assert "restart" in after
+
+
+def test_the_daemon_is_not_said_to_be_down_while_it_was_heard(studio):
+    studio.start(daily("16:02")).until("16:03:00").crash()
+    rows = report(off_until(studio, "16:30:00").start().after(5))
+    down = [row for row in rows if "without notice" in row["Name"] + row["Remarks"]]
+    assert of(down, "About the records", "Planned start")[0][0] in ("16:02:19", "16:02:20")
+
+
 def test_the_csv_is_for_japanese_excel(eventful, cli, tmp_path, monkeypatch):
     for name in ("LC_ALL", "LANGUAGE"):
         monkeypatch.setenv(name, "ja_JP.UTF-8")
@@ -166,6 +194,8 @@ def test_the_page_stands_alone_keeps_text_as_text_and_has_totals(eventful, cli, 
     )
     assert totals[0][2:] == ["Total", "Aired", "Partly aired", "Not aired", "Cancelled"]
     assert ["Slot", "Forecast", "5", "2", "1", "1", "1"] in totals
+    assert all(row[1] for row in totals if row[0] == "Notice")
+    assert "八丈町" in page.findtext(".//h1")
     assert ["Intro", day.INTRO, "5", "3", "0", "1", "1", "7"] in sponsors
 
 
@@ -292,3 +322,28 @@ def test_the_logs_of_a2144fb_open_whole(tmp_path):
         ("Lifted or lowered: " * lifted + kind, "Aired" if outcome == "aired" else "Partly aired")
         for kind, lifted, outcome in told
     ]
+
+
+def test_a_warning_of_a2144fb_that_outlasts_a_change_of_text_and_its_slot(tmp_path):
+    """Its sentences have no `part`, and it called such a slot interrupted."""
+    slot = {"version": 1, "starts_at": "2031-03-10T16:00:00+09:00", "programme": "forecast"}
+    slot["ends_at"] = "2031-03-10T16:00:20+09:00"
+    alert = {"kind": "レベル3大雨警報", "area": "八丈町"}
+    events = {
+        0: ("slot", slot),
+        1: ("sentence", {"index": 0, "text": "晴れ。"}),
+        10: ("break_in", alert),
+        11: ("sentence", {"index": None, "text": "大雨。"}),
+        15: ("slot", slot),
+        16: ("sentence", {"index": None, "text": "気象庁。"}),
+        20: ("finished", {"outcome": "interrupted"}),
+        22: ("break_in_end", alert | {"outcome": "aired"}),
+    }
+    (tmp_path / "as-run").mkdir()
+    with (tmp_path / "as-run/20310310-160000.jsonl").open("w") as log:
+        for second, (event, facts) in events.items():
+            at = f"2031-03-10T16:00:{second:02}+09:00"
+            print(json.dumps({"at": at, "event": event} | facts), file=log)
+    rows = rows_in(write_report([tmp_path], "2031-03", JST, 2e9, "csv", "en"))
+    assert of(rows, "Break-in", "Text", "Result") == [("大雨。気象庁。", "Aired")]
+    assert of(rows, "Slot", "Remarks")[0][0].startswith("A break-in ran past its end.")
