@@ -18,6 +18,7 @@ from broadcastd.console.form_faults import form_fault
 from broadcastd.console.questions import questions_about
 from broadcastd.console.settings_view import view_of
 from broadcastd.daemon.control.server import CommandHandler
+from broadcastd.daemon.preparation.credit_sounds import credit_passage
 from broadcastd.daemon.protocol import Json, Refusal
 from broadcastd.daemon.scheduling.outlook import Outlook
 from broadcastd.errors import BroadcastError
@@ -137,6 +138,8 @@ class EditRoutes:
         if rule and rule.programme not in self._outlook.programmes(after):
             cause = msg("This station has no source for that programme. Choose another.")
             raise DetailedRefusal("bad_settings", cause, {"field": "programme", "cause": cause})
+        if rule:
+            _refuse_wordless_credits(rule)
         return after
 
     def _field_at_fault(self, edit: Edit, error: RefusedEdit) -> Json:
@@ -162,6 +165,16 @@ def _slot_of(edit: Edit, after: Settings) -> SlotSettings | None:
     if edit.name != "slots" or edit.entry is None:
         return None
     return after.slots[-1 if edit.index is None else edit.index]
+
+
+def _refuse_wordless_credits(rule: SlotSettings) -> None:
+    for role, credit in (("intro", rule.intro), ("outro", rule.outro)):
+        try:
+            if credit and credit.text:
+                credit_passage(credit.text)
+        except BroadcastError as error:
+            cause = str(error)
+            raise DetailedRefusal("bad_settings", cause, {"field": role, "cause": cause}) from error
 
 
 def _as_json(clash: Clash) -> Json:

@@ -2,6 +2,7 @@
 
 import asyncio
 import shutil
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from broadcastd.daemon.preparation.jobs import Job, Work
 from broadcastd.daemon.protocol import Json, Refusal
 from broadcastd.daemon.scheduling.outlook import Outlook
 from broadcastd.daemon.slots import Slot
+from broadcastd.errors import BroadcastError
 from broadcastd.messages import msg
 
 FOLDER = "previews"
@@ -111,11 +113,13 @@ class Previews:
         outlook = self._outlook
         booking = outlook.booking(slot)
         unheard = ("bed", *await outlook.credits_left_out(booking, slot.duration))
-        return {
-            role: sound.job(outlook.settings(), outlook.clock.local(slot.starts_at), self._parent)
-            for role, sound in booking.sounds().items()
-            if role not in unheard
-        }
+        jobs: dict[str, Job] = {}
+        start = outlook.clock.local(slot.starts_at)
+        for role, sound in booking.sounds().items():
+            with suppress(BroadcastError):  # it is left out on air too, with the alarm `credit`
+                if role not in unheard:
+                    jobs[role] = sound.job(outlook.settings(), start, self._parent)
+        return jobs
 
     async def _keep_only(self, count: int) -> None:
         """What a crash left behind is deleted too."""

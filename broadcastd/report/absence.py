@@ -24,6 +24,11 @@ def lacks_a_member(members: Sequence[Member], at: float) -> bool:
     return len(plans) == 1 and plans[0].member is not None
 
 
+def began_elsewhere(members: Sequence[Member], at: float) -> bool:
+    """Whether only the records of a member that was not joined can tell what aired then."""
+    return lacks_a_member(members, at) and members[0].timeline.presence(at) != "active"
+
+
 def why_absent(members: Sequence[Member], at: float) -> tuple[Result, str] | None:
     """None if a daemon was running and had the air."""
     presences = {each.timeline.presence(at) for each in members if each.timeline.plan_at(at)}

@@ -14,6 +14,7 @@ from broadcastd.report.model import Kind, Month, Result, Row
 # As every release has written them in its logs.
 _TEST, _ANNOUNCEMENT, _DRILL = "試験放送", "announcement", "訓練 "
 _BOUNDS = ("break_in", "break_in_end")
+_ON_AIR_SECONDS = 60  # a round that goes on is never so long without a line
 _ENDINGS = {
     "dismissed": msg("The operator ended it."),
     "replaced": msg("It was corrected, lifted or withdrawn."),
@@ -50,12 +51,13 @@ def round_goes_on(lines: Sequence[Line], index: int) -> bool:
     return next(bounds, None) == "break_in_end"
 
 
-def break_in_rows(member: Member, month: Month) -> Iterator[Row]:
+def break_in_rows(member: Member, month: Month, now: float) -> Iterator[Row]:
     for id, lines in member.logs.items():
         is_marked = bool(lines) and lines[0].get("practice", False)
         for each in _rounds(lines):
             is_rehearsal = member.is_rehearsal(each[0], is_marked=is_marked)
-            for row in _rows_of_round(each):
+            is_recent = 0 <= now - each[-1]["at"] < _ON_AIR_SECONDS
+            for row in _rows_of_round(each, may_go_on=is_recent):
                 row.log, row.members, row.is_practice = id, (member.name,), is_rehearsal
                 if row.at in month:
                     yield row
@@ -96,7 +98,7 @@ def _rounds(lines: Sequence[Line]) -> Iterator[list[Line]]:
         yield current
 
 
-def _rows_of_round(lines: Sequence[Line]) -> Iterator[Row]:
+def _rows_of_round(lines: Sequence[Line], *, may_go_on: bool) -> Iterator[Row]:
     bounds = [line for line in lines if line["event"] in _BOUNDS]
     calls: list[_Call] = []
     for line in lines:
@@ -113,6 +115,7 @@ def _rows_of_round(lines: Sequence[Line]) -> Iterator[Row]:
     if bounds and not calls:  # it failed, or was stopped, before its first word
         calls.append(_Call(None, bounds[:1], bounds[0]["at"], is_whole=False))
     outcome = bounds[-1].get("outcome") if bounds else None
+    outcome = outcome or ("on_air" if may_go_on else None)
     for call in calls:
         ending = outcome if call is calls[-1] else "aired"
         for alert in call.alerts:
@@ -149,7 +152,9 @@ def _row_of(alert: AlertFacts, call: _Call, ending: str | None) -> Row:
     if heard and not called:
         row.is_details = True
         row.remarks.append(msg("These were only its details."))
-    if ending in _ENDINGS:
+    if ending == "on_air":
+        row.result = row.result if is_whole else Result.PENDING
+    elif ending in _ENDINGS:
         row.remarks.append(_ENDINGS[ending])
     elif ending is None:
         row.remarks.append(msg("Its log stops before its end."))

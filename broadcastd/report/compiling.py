@@ -22,7 +22,7 @@ def compile_report(state_dirs: Sequence[Path], month: Month, now: float) -> Repo
         now = max(member.latest_at() for member in members)
     if now < month.starts_at:
         raise BroadcastError(msg("The month {month} has not begun.", month=str(month)))
-    break_ins = [row for member in members for row in break_in_rows(member, month)]
+    break_ins = [row for member in members for row in break_in_rows(member, month, now)]
     rows = [
         *slot_rows(members, month, now),
         *missed_tests(members, month, break_ins, now),

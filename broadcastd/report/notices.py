@@ -9,7 +9,7 @@ from pydantic import BaseModel, ValidationError
 
 from broadcastd.messages import msg
 from broadcastd.notices.model import Notice
-from broadcastd.report.absence import lacks_a_member
+from broadcastd.report.absence import began_elsewhere
 from broadcastd.report.break_ins import own_sentences
 from broadcastd.report.lines import Line, NoticeLine
 from broadcastd.report.member import Member
@@ -148,12 +148,12 @@ def _judge(
         row.result = Result.AIRED if row.airings else Result.PARTLY
     elif until is not None and until <= sent.stands_from:
         row.result, row.planned_end = Result.CANCELLED, sent.facts.get("until")
+    elif since <= min(now, month.ends_at) and began_elsewhere(members, since):
+        row.result = Result.OTHER_MEMBER
     elif since >= month.ends_at or (now in month and (until is None or until > now)):
         row.result = Result.PENDING
     elif any(since < member.deleted_until for member in members):
         row.result = Result.NO_RECORD
-    elif lacks_a_member(members, since) and members[0].timeline.presence(since) != "active":
-        row.result = Result.OTHER_MEMBER
     else:
         row.result = Result.NOT_AIRED
     if minutes := sent.facts.get("every_minutes"):

@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 from datetime import datetime
 
 from broadcastd.daemon.records.as_run import programme_of, without_false_drops
+from broadcastd.daemon.records.gaps import Gap, gaps_in
 from broadcastd.daemon.slots import Slot
 from broadcastd.messages import msg
-from broadcastd.report.absence import in_charge, lacks_a_member, why_absent
+from broadcastd.report.absence import began_elsewhere, in_charge, lacks_a_member, why_absent
 from broadcastd.report.break_ins import own_sentences, round_goes_on
 from broadcastd.report.credits import credit_rows
 from broadcastd.report.lines import Line
@@ -111,19 +112,27 @@ def _logged_row(
     row.is_practice = any(each.get("practice") for each in openings)
     said = [line for line in own_sentences(lines) if not line.get("unsent")]
     sounds = said + [line for line in lines if line["event"] == "credit" and "end" in line]
+    began_at = starts_at or row.at
+    was_elsewhere = "hand" not in id and began_elsewhere(members, began_at)
+    gaps = list(gaps_in(lines, since=None if was_elsewhere else began_at))
     if sounds:
         row.heard_at = min(line["at"] for line in sounds)
         row.heard_end = max(line.get("end", line["at"]) for line in sounds)
-        row.seconds = row.heard_end - row.heard_at
+        inside = (gap.seconds for gap in gaps if row.heard_at < gap.starts_at < row.heard_end)
+        row.seconds = row.heard_end - row.heard_at - sum(inside)
     if "hand" in id:
         row.planned_end = None
         row.remarks.append(msg("It was begun by hand."))
     elif starts_at and abs(starts_at - row.at) >= 1:
         row.remarks.append(_moved(members, starts_at))
-    _judge(members, row, lines, starts_at or row.at, is_over=not ends_at or ends_at <= now)
+    _judge(members, row, lines, began_at, is_over=not ends_at or ends_at <= now)
+    _judge_gaps(row, gaps)
+    if was_elsewhere and row.result is not Result.PENDING:
+        row.result = Result.OTHER_MEMBER
+        row.remarks.append(msg("This member did not have the air at its start."))
     if openings[1:]:
         row.remarks.append(_why_reopened(members, openings[0]["at"], openings[-1]["at"]))
-    row.remarks += _incidents(lines, (row.heard_at or 0) - (starts_at or row.at))
+    row.remarks += _incidents(lines, 0 if was_elsewhere else (row.heard_at or 0) - began_at)
     return row
 
 
@@ -141,10 +150,10 @@ def _judge(
         remark = msg("Its log stops before its end.")
     elif outcome == "interrupted" and _ended_in_old_round(lines, bounds[-1]):
         remark = msg("A break-in ran past its end.")
+    elif outcome == "interrupted" and _ended_paused(lines):
+        remark = None
     elif outcome == "missed" and (absent := why_absent(members, starts_at)):
         remark = absent[1]
-    if row.result is Result.AIRED and (gap := _longest_gap(lines, starts_at)) >= GAP_SECONDS:
-        row.result, remark = Result.PARTLY, msg("It was off air for about {gap:.0f} s.", gap=gap)
     if row.result is Result.PARTLY and row.heard_at is None and outcome:
         row.result = Result.NOT_AIRED
     if outcome in (None, "handed_over") and is_over and lacks_a_member(members, starts_at):
@@ -158,14 +167,19 @@ def _ended_in_old_round(lines: Sequence[Line], finished: Line) -> bool:
     return is_old and round_goes_on(lines, lines.index(finished))
 
 
-def _longest_gap(lines: Sequence[Line], starts_at: float) -> float:
-    """A slot that is joined late, or rejoined, still ends as `aired`."""
-    longest, latest = 0.0, starts_at
-    for line in lines:
-        if line["event"] == "slot":
-            longest = max(longest, line["at"] - latest)
-        latest = max(latest, line.get("end", line["at"]))
-    return longest
+def _ended_paused(lines: Sequence[Line]) -> bool:
+    """With no fault. Its log may still say `interrupted`, if its text was changed meanwhile."""
+    has_fault = any(line["event"] in ("fault", "stream_lost") for line in lines)
+    return not has_fault and any(gap.is_to_the_end for gap in gaps_in(lines, since=0))
+
+
+def _judge_gaps(row: Row, gaps: Sequence[Gap]) -> None:
+    """A slot that is joined late, rejoined or left paused still ends as `aired`."""
+    if row.heard_at is None or (seconds := sum(gap.seconds for gap in gaps)) < LATE_SECONDS:
+        return
+    if seconds >= GAP_SECONDS or gaps[-1].is_to_the_end:
+        row.result = Result.PARTLY if row.result is Result.AIRED else row.result
+    row.remarks.append(msg("It was off air for about {gap:.0f} s.", gap=seconds))
 
 
 def _why_reopened(members: Sequence[Member], first: float, last: float) -> str:

@@ -7,6 +7,7 @@ A wheel holds the compiled ja.mo. A checkout compiles ja.po in memory when it fi
 
 import io
 import os
+import re
 import unicodedata
 from functools import cache
 from pathlib import Path
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 
 CATALOGUE = Path(__file__).with_name("ja.po")
 COMPILED = CATALOGUE.with_suffix(".mo")  # a wheel has this in place of ja.po
+_TIME_IN_JAPAN = re.compile(r"(\d{4}-\d\d-\d\d)T(\d\d:\d\d:\d\d)(?:\.\d+)?\+09:00")
 
 
 def locale_is_japanese() -> bool:
@@ -42,7 +44,7 @@ def column(label: str, width: int) -> str:
 def in_japanese(message: str) -> str:
     if not isinstance(message, Message) or not message:
         return message
-    arguments = {name: in_japanese(value) for name, value in message.arguments.items()}
+    arguments = {name: _argument(value) for name, value in message.arguments.items()}
     if message.id == CLAUSE:
         return arguments["sentence"].removesuffix("。").removesuffix(".")
     if message.id == JOINED:
@@ -52,6 +54,11 @@ def in_japanese(message: str) -> str:
                 text += part
         return text
     return filled(translations().gettext(message.id), arguments)
+
+
+def _argument(value: str) -> str:
+    time = isinstance(value, str) and _TIME_IN_JAPAN.fullmatch(value)
+    return " ".join(time.groups()) if time else in_japanese(value)
 
 
 @cache

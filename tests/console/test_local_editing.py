@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 from broadcastd.config.settings import load_settings
 from broadcastd.programmes.weather_report.bulletin.model import JST
 from tests.support.daemon import Daemon, eventually
-from tests.support.jma.made_up import forecast
+from tests.support.jma.made_up import forecast, rain
 from tests.support.tones import OUTRO, write_tone
 
 pytestmark = pytest.mark.realtime
@@ -119,6 +119,7 @@ def test_a_new_slot_is_the_forecast_and_a_bad_value_is_told_by_its_field(station
         ({"minutes": "999"}, "minutes", "Length: A slot lasts from 1 second to 6 hours."),
         ({"seconds": "x"}, "seconds", "Length: Give a number"),
         ({"from": "2097-02-01", "until": "2097-01-01"}, "until", "Last day: It is before"),
+        ({"intro": "😀"}, "intro", "Intro: There is nothing to say"),
         ({"intro": "あ" * 301}, "intro", "Intro: Give at most 300"),
     ]:
         fill_slot(page, **(good | bad))
@@ -216,7 +217,6 @@ def test_the_week_and_a_later_edit_by_hand_are_both_kept_or_asked_about(station,
     save_slot(page, start=f"{HOUR}:30")
     other = f'[[slots]]\nstart = "{HOUR}:50"\nduration = 60\nprogramme = "warnings"\n'
     station.by_hand(SPONSORED.replace("150", "100") + other)
-    page.click("#schedule-tab")
     expect(page.locator(".slot")).to_have_count(21)
     expect(page.locator("#conflicts")).to_contain_text(
         f"Edited here: {HOUR:02}:10–\u200b{HOUR:02}:13:30"
@@ -279,6 +279,9 @@ def test_a_later_slot_is_heard_in_its_own_wording_and_an_edit_does_not_stop_that
     then = texts.all_text_contents()
     assert [any(text.startswith("あす") for text in each) for each in (now, then)] == [True, False]
     assert station.do("status")["state"] == "ready"
+
+    (station.config.parent / "feed/rain.xml").write_bytes(rain(time.time(), "レベル２大雨注意報"))
+    expect(page.locator("#script")).to_contain_text("大雨注意報", timeout=120_000)
 
     page.select_option("#listen-to", label="Typhoons")
     expect(page.locator("#listen-note")).to_contain_text("only once it has a slot")

@@ -130,6 +130,14 @@ def test_the_lamp_is_red_exactly_while_sound_goes_out(studio, console, say):
     lamp_is("lifting", red=True)  # the card still has it
     studio.station.status.add(lambda: {"device": "none"})
     lamp_is("silent", red=False)
+    page.click("#slots-tab")
+    expect(page.locator("#past summary").first).to_contain_text(say("state.silent"))
+    until(studio, lambda status: not status["break_in"])
+    lamp_is("silent", red=False)  # it is not ready either
+    page.locator("#past summary").last.click()
+    expect(page.locator("#past tr", has_text=say("event.command")).first).to_contain_text(
+        say("pause")
+    )
 
 
 def test_two_presses_of_dismiss_stop_one_thing_and_it_can_be_brought_back(local, console, say):
@@ -155,6 +163,7 @@ def test_two_presses_of_dismiss_stop_one_thing_and_it_can_be_brought_back(local,
         """async (button) => {
             while (button.closest("[aria-disabled]")) await new Promise(requestAnimationFrame);
             button.click();
+            await new Promise((resolve) => setTimeout(resolve, 900));
             document.getElementById("dismiss").click();
         }"""
     )

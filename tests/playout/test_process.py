@@ -228,6 +228,8 @@ def test_an_output_that_cannot_be_used_is_explained(card, tmp_path):
     assert "'pulse'" in probe(Output("USB Audio")).message
     assert "no channel 99" in probe(Output("pulse", channels=(99,))).message
     assert "Cannot write" in probe(Output(f"file:{tmp_path}/no/air.wav")).message
+    (tmp_path / "no").touch()
+    assert "Cannot write" in probe(Output(f"file:{tmp_path}/no/air.wav")).message
 
 
 def test_devices_lists_the_card(card):

@@ -81,7 +81,7 @@ def test_each_slot_is_as_it_was_planned_at_the_time(rows):
         ("16:20:00", "Forecast", "Not aired", "", ""),
     ]
     _, _, (moved,), (rejoined,), _, missed = of(rows, "Slot", "Remarks")
-    assert "moved to 2031-03-10 16:05:00" in moved and "about 35 s" in rejoined
+    assert "moved to 2031-03-10 16:05:00" in moved and "about 36 s" in rejoined
     assert missed == (OFF,)
     for words in ("had not begun", "went down without notice", "other settings", "is not over"):
         assert words in remarks(rows)
@@ -147,6 +147,34 @@ def test_a_new_text_on_air_is_not_taken_for_a_restart(studio):
     [(after,)] = of(report(studio.start().after(30)), "Slot", "Remarks")
     assert "brought up to date" in before and "restart" not in before
     assert "restart" in after
+
+
+@pytest.mark.parametrize("is_remade", [False, True])
+def test_a_slot_that_is_left_paused_is_not_called_aired_or_a_fault(studio, is_remade):
+    studio.start(daily("16:00")).until("16:00:04").do("pause")
+    if is_remade:
+        studio.load(bulletin(datetime.fromisoformat("2031-03-10T12:00:00+09:00"), force=9))
+    [(result, said)] = of(report(studio.until("16:00:30")), "Slot", "Result", "Remarks")
+    assert result == "Partly aired"
+    assert "paused" in said and "went down" not in said
+
+
+@pytest.mark.parametrize(("down", "result"), [(16, "Aired"), (62, "Partly aired")])
+def test_the_time_that_a_slot_was_off_air_is_said_and_not_counted(studio, down, result):
+    studio.start('slots = [{start = "16:00", duration = 600}]').until("16:01:00").crash()
+    studio.clock.origin += down
+    studio.start().until("16:10:05")
+    [(found, seconds, said)] = of(report(studio), "Slot", "Result", "Seconds", "Remarks")
+    [listed] = studio.do("slots", day="2031-03-10")
+    assert found == result
+    assert f"off air for about {listed['off_air']} s" in said
+    assert float(seconds) == pytest.approx(600 - listed["off_air"], abs=1)
+    assert down <= listed["off_air"] <= down + 12  # the sentence on air has no line
+
+
+def test_a_break_in_that_is_on_air_is_pending(studio):
+    studio.start(JMA).after(5).do("announce", text=day.ANNOUNCEMENT * 9)
+    assert of(report(studio.after(8)), "Break-in", "Result", "Remarks") == [("Pending", "")]
 
 
 def test_the_daemon_is_not_said_to_be_down_while_it_was_heard(studio):
@@ -296,6 +324,8 @@ def test_a_pair_is_joined_and_one_member_alone_does_not_claim_to_know(tmp_path):
     alone, other = report(first), "See the other member"
     for kind in ("Slot", "Credit"):
         assert of(alone, kind, "Result") == [("Aired",), (other,), (other,)]
+    assert of(report(second), "Slot", "Result") == [(other,), (other,), ("Aired",)]
+    assert "late" not in str(of(report(second), "Slot", "Remarks"))
     assert "--join" in remarks(alone) and "--join" not in remarks(joined)
 
 

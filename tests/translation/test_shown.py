@@ -10,7 +10,8 @@ import pytest
 
 import broadcastd
 from broadcastd.daemon.alarms import Code
-from broadcastd.translation import locale_is_japanese
+from broadcastd.messages import msg
+from broadcastd.translation import in_japanese, locale_is_japanese
 
 SOURCE = Path(broadcastd.__file__).parent
 
@@ -28,6 +29,12 @@ SOURCE = Path(broadcastd.__file__).parent
 def test_the_language_follows_the_locale(monkeypatch, variables, is_japanese):
     monkeypatch.setattr(os, "environ", variables)
     assert locale_is_japanese() == is_japanese
+
+
+def test_a_time_in_japan_is_not_shown_in_the_form_for_machines():
+    alarm = "The slot at {start} never aired. See the log for why."
+    assert "2031-03-10 16:05:00 " in in_japanese(msg(alarm, start="2031-03-10T16:05:00+09:00"))
+    assert "T16:05:00+08:00" in in_japanese(msg(alarm, start="2031-03-10T16:05:00+08:00"))
 
 
 def in_japan(*arguments, cwd):

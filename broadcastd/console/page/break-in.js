@@ -5,7 +5,7 @@ import { byId, element, onChange, timeOf, write } from "./dom.js";
 import { oneTabStop } from "./keyboard.js";
 import { language, say } from "./language.js";
 
-const SETTLE_MS = 700; // longer than a double click or tap
+const SETTLE_MS = 2000; // longer than a slow second click, by someone who did not see the first take effect
 const QUOTED_CHARACTERS = 20;
 
 const bar = byId("break-in");

@@ -68,17 +68,20 @@ function newRow() {
   function show(log) {
     latest = log;
     record?.show(log);
-    const key = JSON.stringify([{ ...log, bytes: 0 }, language]);
+    const key = JSON.stringify([{ ...log, bytes: 0 }, language, isOutputLost()]);
     if (key !== shown) summary.replaceChildren(...headingOf(log).filter(Boolean));
     shown = key;
   }
   return { node, show };
 }
 
+const isOutputLost = () => document.body.dataset.state === "silent";
+
 function headingOf(log) {
   if (log.isOfNotices) return [element("strong", {}, say("past.notices"))];
   const tag = (text, style = "") => element("span", { className: `tag ${style}` }, text);
   const [isBreakIn, isLive] = [log.id.includes("-break-in"), log.outcome === "on_air"];
+  const outcome = isLive && isOutputLost() ? "state.silent" : `outcome.${log.outcome}`;
   const hasEnd = log.ends_at && !(isBreakIn && isLive); // a break-in has no set end
   const start = log.starts_at ?? "";
   const isMoved = start && dayOf(start) !== list.dataset.day;
@@ -88,7 +91,8 @@ function headingOf(log) {
   return [
     element("time", {}, times),
     element("strong", {}, isBreakIn ? alerts || say("past.breakIn") : programmeName(log.programme)),
-    tag(say(`outcome.${log.outcome}`), isLive ? "live" : log.outcome === "aired" ? "" : "warning"),
+    tag(say(outcome), { "outcome.on_air": "live", "outcome.aired": "" }[outcome] ?? "warning"),
+    log.off_air && tag(say("past.offAir", log.off_air), "warning"),
     log.practice && tag(say("practice"), "warning"),
     log.id.includes("-hand") && tag(say("past.byHand")),
     !isBreakIn && alerts && tag(`${say("past.breakIn")}: ${alerts}`, "warning"),

@@ -10,6 +10,8 @@ import { hold, play, stopPlaying } from "./speaker.js";
 
 const CHOICE_DELAY_MS = 400; // the arrow keys pass over choices
 const MAKING_MS = 600000;
+const REFRESH_MS = 10000; // telegrams go on arriving. The daemon makes it again only if its words change
+const SLOW_MS = 1000;
 const REPLACEMENT_MS = 500;
 
 const choice = byId("listen-to");
@@ -17,6 +19,7 @@ const allButton = byId("listen-all");
 let choices = { programmes: [], slots: [] };
 let error = null;
 let isMaking = false;
+let askedAt = 0;
 let timer;
 
 /** {script} while a preview is chosen. Its script is null until it is made. */
@@ -26,7 +29,9 @@ export function showListening(status) {
   loadChoices([status.next_slot, status.now.slice(0, 13), settings?.revision]);
   showChoices([choices, language]);
   returnToAir(status.slot);
-  const note = error ? errorText(error) : say(isMaking || !preview?.script ? "makingPreview" : "previewNote");
+  if (performance.now() - askedAt > REFRESH_MS) makePreview();
+  const isSlow = isMaking && performance.now() - askedAt > SLOW_MS;
+  const note = error ? errorText(error) : say(isSlow || !preview?.script ? "makingPreview" : "previewNote");
   write("listen-note", preview ? note : "");
 }
 
@@ -62,9 +67,9 @@ function backToAir() {
 async function makePreview() {
   if (isMaking || !preview) return;
   const [wanted, revision] = [preview, settings?.revision];
-  isMaking = true;
+  [isMaking, askedAt] = [true, performance.now()];
   const reply = await post("api/previews", JSON.parse(choice.value), MAKING_MS);
-  isMaking = false;
+  [isMaking, askedAt] = [false, reply.error?.code === "programme_failed" ? Infinity : performance.now()];
   if (wanted === preview) [wanted.script, error] = [reply.script ?? null, reply.error];
   if (wanted !== preview || revision !== settings?.revision) makePreview();
 }
@@ -111,6 +116,7 @@ function samePlace(script, index, next) {
 choice.onchange = () => {
   stopPlaying();
   [preview, error] = [choice.value ? { script: null } : null, null];
+  askedAt = performance.now();
   clearTimeout(timer);
   timer = setTimeout(makePreview, CHOICE_DELAY_MS);
 };

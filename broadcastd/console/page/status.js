@@ -38,7 +38,7 @@ function lampFor(status) {
 }
 
 function stateOf(air, hasNoOutput) {
-  if (hasNoOutput && (air.ends_at || air.break_in)) return "silent";
+  if (hasNoOutput) return "silent";
   if (air.break_in) return air.break_in.lifted ? "lifting" : "break_in";
   if (air.filling) return "fill";
   return air.apology && air.state === "on_air" ? "apology" : air.state;

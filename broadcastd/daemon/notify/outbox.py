@@ -11,7 +11,7 @@ from pydantic import BaseModel, ConfigDict
 from broadcastd.messages import SentText
 
 BURST, PACE_SECONDS = 10, 300  # so many messages at once, and then one in this time
-SAME_NEWS_SECONDS = 600  # an alarm that comes and goes is told no more often
+SAME_NEWS_SECONDS = 600  # the end of an alarm that comes and goes is told no more often
 SAME_BREAK_IN_SECONDS = 24 * 3600  # a call that a restart makes again is no news
 MOST_EVENTS = 40  # that wait; older ones are only counted
 
@@ -28,6 +28,7 @@ class News(_Stored):
     name: SentText = ""  # of what broke in
     is_state: bool = False  # of an alarm that lasts as long as its cause
     untold_raises: int = 0  # of that alarm, besides this news
+    was_told_standing: bool = False  # the last that the address heard of that alarm
 
     @property
     def key(self) -> str:
@@ -77,15 +78,19 @@ class Outbox(_Stored):
         if (news.event == "raised") == (news.subject in self.standing):
             return self  # the address knows, from before a restart
         waiting = list(self.waiting)
+        news = news.model_copy(update={"was_told_standing": news.event == "cleared"})
         for earlier in [e for e in waiting if e.is_state and e.subject == news.subject]:
             waiting.remove(earlier)
             raises = earlier.untold_raises + (earlier.event == "raised")
-            news = news.model_copy(update={"untold_raises": raises})
+            kept = {"untold_raises": raises, "was_told_standing": earlier.was_told_standing}
+            news = news.model_copy(update=kept)
         standing = self.standing ^ {news.subject}
         return self.model_copy(update={"waiting": (*waiting, news), "standing": standing})
 
     def _rest(self, news: News, now: float) -> float:
         """The seconds until it may be told again. A clock that has gone back holds nothing up."""
+        if news.is_state and news.event == "raised" and not news.was_told_standing:
+            return 0  # nobody is left believing that all is well
         seconds = SAME_BREAK_IN_SECONDS if news.event == "break_in" else SAME_NEWS_SECONDS
         told_at = self.told_at.get(news.key, 0)
         return told_at + seconds - now if told_at <= now else 0

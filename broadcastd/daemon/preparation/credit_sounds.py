@@ -55,10 +55,15 @@ class Sound(NamedTuple):
             return Job.under(
                 settings, Work.BED if self.kind == "bed" else Work.CREDIT, recipe, parent
             )
-        paragraphs = kind_named(TEXT_KIND).parse(self.source.encode()).content
-        statements = tuple(quote(each) for paragraph in paragraphs for each in paragraph)
-        recipe = Recipe(name, now, passage=Passage(None, "credit", statements, None, False))
+        recipe = Recipe(name, now, passage=credit_passage(self.source))
         return Job.under(settings, Work.PREPARE, recipe, parent)
+
+
+def credit_passage(text: str) -> Passage:
+    """It refuses a text with no words."""
+    paragraphs = kind_named(TEXT_KIND).parse(text.encode()).content
+    statements = tuple(quote(each) for paragraph in paragraphs for each in paragraph)
+    return Passage(None, "credit", statements, None, False)
 
 
 class _Made(BaseModel, frozen=True):

@@ -4,13 +4,14 @@ import json
 import os
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from datetime import date
+from datetime import date, datetime
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, TypeVar
 
 from broadcastd.daemon.protocol import Json
 from broadcastd.daemon.records.aircheck import aircheck_path
+from broadcastd.daemon.records.gaps import gaps_in
 from broadcastd.messages import Message, restored, term, with_ids
 from broadcastd.programmes import DEFAULT_PROGRAMME
 
@@ -169,9 +170,17 @@ def _summary(path: Path, size: int, _modified: int) -> tuple[Json, Json]:
         "programme": programme_of(opening),
         "practice": bool(opening.get("practice")),
         "alerts": _alerts_in(events),
+        "off_air": _seconds_off_air(events),
         "bytes": size,
     }
     return slot, more
+
+
+def _seconds_off_air(events: Iterable[Json]) -> int:
+    with suppress(KeyError, TypeError, ValueError):  # a damaged time
+        gaps = gaps_in(events, lambda time: datetime.fromisoformat(time).timestamp())
+        return round(sum(gap.seconds for gap in gaps))
+    return 0
 
 
 def programme_of(opening: Mapping[str, Any]) -> str | None:

@@ -113,7 +113,8 @@ class _Server:
 def _probe(output: Output) -> SoundCard | None:
     if (path := file_of(output.device)) is None:
         return None if output.device == NO_CARD else SoundCard(output.device, output.channels)
-    if path.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):
+    is_misplaced = path.is_dir() or not path.parent.is_dir()
+    if is_misplaced or not os.access(path if path.exists() else path.parent, os.W_OK):
         raise OutputError(
             "no_device", msg("Cannot write {path}. Check its folder and permissions.", path=path)
         )

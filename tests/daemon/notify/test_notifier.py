@@ -53,13 +53,21 @@ def test_an_alarm_that_comes_and_goes_makes_no_flood_and_holds_up_no_other_news(
         set_alarm(studio, "It is gone.")
         set_alarm(studio.after(10), None)
         studio.after(10)
-    assert len(letters(studio)) <= 8
+    assert len(letters(studio)) <= 3 + 2 * 6  # in each ten minutes, one end and one return
     arrived = studio.drop(rain(studio.now))
     assert studio.after(20).mail[-1][0] - arrived < 10
     studio.after(600)
     news = [each for letter in letters(studio) for each in letter.news if each.subject == "fill"]
     assert sum(each.untold_raises + (each.event == "raised") for each in news) == 180
     assert news[-1].event == "cleared"
+
+
+def test_an_alarm_that_returns_after_its_end_was_told_is_told_at_once(studio):
+    for message in ("It is gone.", None, "It is gone again."):
+        set_alarm(studio, message)
+        studio.after(10)
+    told = [each.event for letter in letters(studio) for each in letter.news]
+    assert told == ["raised", "cleared", "raised"]
 
 
 def test_a_day_of_news_is_paced_and_none_of_it_is_lost(studio):

@@ -7,6 +7,7 @@ import { action } from "./actions.js";
 import { ask } from "./questions.js";
 
 const CHECK_DELAY_MS = 150; // after the last key
+const POLL_MS = 4000;
 
 export let settings = null;
 let editError;
@@ -83,9 +84,19 @@ export async function refreshSettings() {
   showEditError(await loadSettings());
 }
 
+/** The file, or another browser, may change the settings while they are shown. */
+async function followSettings() {
+  if (byId("edits").offsetParent) {
+    const [known, reply] = [settings, await request("api/settings")];
+    if (known === settings && reply.revision !== known?.revision) accept(reply);
+  }
+  setTimeout(followSettings, POLL_MS);
+}
+
 byId("undo").onclick = action(async () => {
   const reply = await change("undo", { revision: settings.revision });
   if (reply.error) await loadSettings();
   showEditError(reply);
 });
 onSettings(showLastEdit);
+setTimeout(followSettings, POLL_MS);

@@ -84,7 +84,7 @@ function eventWords(event) {
     event.event === "slot" && event.programme && programmeName(event.programme),
     alertNames(event.alerts ?? (isRound ? [event] : [])),
     event.credit && say(`credit.${event.credit}`),
-    event.command && say(`command.${event.command}`),
+    event.command && say(`past.command.${event.command}`),
     event.text,
     event.file,
     ...["cut", "repeat", "unsent"].filter((mark) => event[mark]).map(aside),
