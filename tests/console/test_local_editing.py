@@ -135,6 +135,7 @@ def test_a_new_slot_is_the_forecast_and_a_bad_value_is_told_by_its_field(station
     page.select_option("#slot-repeat", "hourly")
     fill_slot(page, hours=str(HOUR))
     page.dblclick("#slot-save")
+    expect(page.locator("#slot-form")).to_be_hidden()  # until then, the draft is in the week
     expect(page.locator(".slot")).to_have_count(14)
     expect(page.locator("#edit-error")).to_be_empty()
     assert [(str(s.start), s.programme) for s in station.settings.slots[1:]] == [
