@@ -28,6 +28,10 @@ def test_a_worker_loads_none_of_the_daemons_libraries():
     assert not {"asyncio", "httpx", "structlog", "rich", "scipy", "babel"} & set(loaded)
 
 
+def test_a_console_loads_the_library_that_rewrites_the_settings_only_for_an_edit():
+    assert "tomlkit" not in printed("import sys, broadcastd.console.pages; print(*sys.modules)")
+
+
 @pytest.mark.realtime
 def test_an_idle_local_station_keeps_one_worker_which_holds_no_page_of_the_voice(
     tmp_path, default_voice

@@ -6,107 +6,32 @@ import os
 import stat
 import tempfile
 import threading
-import tomllib
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self, get_args
+from typing import Any, Literal, get_args
 
-import tomlkit
 from pydantic import (
     BaseModel,
     ConfigDict,
-    Field,
-    StrictFloat,
-    StrictInt,
-    StrictStr,
     ValidationError,
-    model_validator,
 )
-from tomlkit.exceptions import TOMLKitError
-from tomlkit.items import Array, Comment, Table, Whitespace
 
 from broadcastd.config import overlay
+from broadcastd.config.edits import Decision, Edit
 from broadcastd.config.merging import Editable, Entry, Merged
 from broadcastd.config.paths import read_toml
 from broadcastd.config.settings import Settings, load_settings, settings_from, with_edits
-from broadcastd.config.times import calendar_date
-from broadcastd.config.values import Section, explain
+from broadcastd.config.values import explain
 from broadcastd.errors import BroadcastError
 from broadcastd.files import read_text, replacing
 from broadcastd.messages import msg
 
 HISTORY_FILE = "edit-history.json"
 MAX_UNDO = 50
-_REMOVED = "this table is being removed"
 
-_DATE_KEYS = ("from", "until")
 
 _WRITING = threading.RLock()  # a reload tidies the stored edits, in a thread of its own
-
-SpokenCredit = dict[Literal["text"], StrictStr]  # the only table, so no edit can name a file
-Changes = dict[str, StrictStr | StrictInt | StrictFloat | list[StrictStr] | SpokenCredit | None]
-Index = Annotated[int, Field(ge=0, strict=True)]
-
-
-class Edit(Section):
-    """With no index it adds an entry, and with no entry it removes one.
-
-    [break_in] is one table and not a list, so an edit of it has no index.
-    """
-
-    name: Editable
-    index: Index | None = None
-    copy_of: Index | None = None  # the entry that an added one starts from
-    entry: Changes | None = None  # keys that it leaves out stay as they are, and None removes one
-
-    @model_validator(mode="after")
-    def _allowed(self) -> Self:
-        if self.name == "break_in" and not set(self.entry or [""]) <= set(overlay.TEST_KEYS):
-            raise ValueError(msg("of [break_in], only test_day and test_time can be edited here"))
-        return self
-
-    def applied_to(self, document: dict[str, Any]) -> Any:
-        """The list or table of this name, as the edit leaves it."""
-        if self.name == "break_in":
-            table = document.get(self.name)
-            return self._changed(table if isinstance(table, dict) else {})
-        entries = document.get(self.name, [])
-        _, after = self.before_and_after(document)
-        at = len(entries) if self.index is None else self.index
-        return [*entries[:at], *([] if after is None else [after]), *entries[at + 1 :]]
-
-    def before_and_after(self, document: dict[str, Any]) -> tuple[Entry | None, Entry | None]:
-        part = overlay.editable_part(document, self.name)
-        if self.name == "break_in":
-            return part, self._changed(part)
-        if self.index is None and self.entry is not None:
-            original = {} if self.copy_of is None else self._entry_at(self.copy_of, part)
-            return None, self._changed(original)
-        before = self._entry_at(self.index, part)
-        return before, None if self.entry is None else self._changed(before)
-
-    def _entry_at(self, index: int | None, entries: list[Entry]) -> Entry:
-        if index is None or index >= len(entries):
-            raise BroadcastError(
-                msg("[[{name}]] has no such entry. Load the page again.", name=self.name)
-            )
-        return entries[index]
-
-    def _changed(self, entry: Entry) -> Entry:
-        changes: Entry = dict(self.entry or {})
-        for key in changes.keys() & _DATE_KEYS:
-            with suppress(ValueError):  # the settings' own check says what is wrong
-                changes[key] = calendar_date(changes[key])  # JSON has no dates, and TOML has
-        return {key: value for key, value in (entry | changes).items() if value is not None}
-
-
-class Decision(Section):
-    """On a stored edit that conflicts with the settings file."""
-
-    name: Editable
-    index: Index  # among the conflicts of that list
-    use: Literal["console", "file"]
 
 
 class RefusedEdit(BroadcastError):
@@ -180,7 +105,7 @@ class SettingsEditor:
             if self.path and edit.name not in self.overlaid() and _is_writable(self.path):
                 self.tidy()
                 try:
-                    return self._write(*change, self.path, _edited(read_text(self.path), edit))
+                    return self._write(*change, self.path, _edited(self.path, edit))
                 except OSError as error:
                     # EBUSY: the file alone is mounted into a container.
                     if error.errno not in (errno.EROFS, errno.EACCES, errno.EPERM, errno.EBUSY):
@@ -325,81 +250,16 @@ class SettingsEditor:
             draft.write_bytes(_History(edits=edits).model_dump_json().encode())
 
 
+def _edited(path: Path, edit: Edit) -> str:
+    from broadcastd.config.rewriting import edited_text
+
+    return edited_text(read_text(path), edit)
+
+
 def _overlay_text(stored: dict[str, Any]) -> str:
-    return f"{overlay.HEADING}\n{tomlkit.dumps(stored)}"
+    from broadcastd.config.rewriting import overlay_text
 
-
-def _edited(text: str, edit: Edit) -> str:
-    """The result is read back by the daemon's own parser, and must differ by the edit alone."""
-    expected = tomllib.loads(text)
-    expected[edit.name] = edit.applied_to(expected)
-    with suppress(TOMLKitError, tomllib.TOMLDecodeError):
-        edited = _rewritten(text, edit)
-        if {edit.name: {} if edit.name == "break_in" else []} | tomllib.loads(edited) == expected:
-            return edited
-    if edit.name == "break_in":
-        raise BroadcastError(
-            msg("[break_in] is written in a way that cannot be edited safely. Edit it by hand.")
-        )
-    raise BroadcastError(
-        msg(
-            "[[{name}]] is written in a way that cannot be edited safely. Edit the file by hand.",
-            name=edit.name,
-        )
-    )
-
-
-def _rewritten(text: str, edit: Edit) -> str:
-    document = tomlkit.parse(text)
-    entries: Any = document.get(edit.name)
-    before, after = edit.before_and_after(tomllib.loads(text))
-    is_inline = isinstance(entries, Array)  # slots = [{start = "16:00"}]
-    if edit.name == "break_in" and entries is None:
-        return f"{text.rstrip()}\n\n{tomlkit.dumps({edit.name: after})}"
-    if before is not None and after is not None:
-        for key in dict.fromkeys([*after, *before]):
-            if before.get(key) != after.get(key):
-                # It is looked up each time, as tomlkit loses track of scattered dotted keys.
-                table: Any = document[edit.name]
-                _set(table if edit.name == "break_in" else table[edit.index], key, after.get(key))
-    elif after is not None and is_inline:
-        entries.append(_inline(after))
-    elif after is not None:
-        added = {key: _inline(value) for key, value in after.items()}
-        return f"{text.rstrip()}\n\n[[{edit.name}]]\n{tomlkit.dumps(added)}"
-    elif is_inline:
-        del entries[edit.index]
-    else:
-        # To tomlkit, the comments above the next table are part of this one. So it is emptied,
-        # and only its heading is taken out.
-        for key in list(table := entries[edit.index]):
-            del table[key]
-        table.comment(_REMOVED)
-    lines = document.as_string().splitlines(keepends=True)
-    return "".join(line for line in lines if not line.rstrip().endswith(f"# {_REMOVED}"))
-
-
-def _set(table: Any, key: str, value: object) -> None:
-    # Comments at a table's end are about the next table, so new keys go above them.
-    body, tail = table.value.body if isinstance(table, Table) else [], []
-    while body and isinstance(body[-1][1], Comment | Whitespace):
-        tail.append(body.pop())
-    if value is None:
-        del table[key]
-    elif isinstance(value, dict) and key in table:  # however its author wrote the table
-        for inner in dict.fromkeys([*value, *table[key]]):
-            _set(table[key], inner, value.get(inner))
-    else:
-        table[key] = _inline(value)
-    body.extend(reversed(tail))
-
-
-def _inline(value: Any) -> Any:
-    if not isinstance(value, dict):
-        return value
-    table = tomlkit.inline_table()
-    table.update({key: _inline(inner) for key, inner in value.items()})
-    return table
+    return overlay_text(stored)
 
 
 def _is_writable(path: Path) -> bool:

@@ -9,7 +9,8 @@ import structlog
 from aiohttp import web
 from pydantic import BaseModel, ValidationError
 
-from broadcastd.config.editor import Decision, Edit, RefusedEdit, SavedEdit, SettingsEditor
+from broadcastd.config.editor import RefusedEdit, SavedEdit, SettingsEditor
+from broadcastd.config.edits import Decision, Edit
 from broadcastd.config.settings import Settings
 from broadcastd.config.slots import Clash, SlotSettings, clashes
 from broadcastd.config.values import explain

@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from broadcastd.config.editor import Edit
+from broadcastd.config.edits import Edit
 from broadcastd.config.slots import LONGEST_SLOT
 from broadcastd.daemon.protocol import Json
 from broadcastd.japanese.corrections import MAX_CHARACTERS, is_correctable

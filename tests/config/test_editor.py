@@ -7,7 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from broadcastd.config.editor import Edit, SettingsEditor
+from broadcastd.config.editor import SettingsEditor
+from broadcastd.config.edits import Edit
 from broadcastd.config.settings import load_settings
 from broadcastd.errors import BroadcastError
 

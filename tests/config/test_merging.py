@@ -3,7 +3,8 @@
 import pytest
 
 from broadcastd.config import overlay
-from broadcastd.config.editor import Decision, Edit, SettingsEditor
+from broadcastd.config.editor import SettingsEditor
+from broadcastd.config.edits import Decision, Edit
 from broadcastd.config.paths import read_toml
 
 SIX, FOUR = '{start = "6:00", duration = 60}', '{start = "16:00", duration = 60}'

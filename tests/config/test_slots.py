@@ -6,7 +6,8 @@ from datetime import date, datetime, time, timedelta
 
 import pytest
 
-from broadcastd.config.editor import Edit, SettingsEditor
+from broadcastd.config.editor import SettingsEditor
+from broadcastd.config.edits import Edit
 from broadcastd.config.settings import settings_from
 from broadcastd.config.slots import SlotSettings, clashes
 from broadcastd.config.times import DAYS

@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 import soundfile
 
-from broadcastd.config.editor import Edit, SettingsEditor
+from broadcastd.config.editor import SettingsEditor
+from broadcastd.config.edits import Edit
 from broadcastd.config.settings import load_settings
 from broadcastd.daemon.health import own_sounds
 from broadcastd.daemon.standby.members import describe

@@ -177,10 +177,8 @@ def links(town: Place) -> Links:
 
 @cache
 def _links() -> dict[str, Links]:
-    return {
-        town: Links(*(tuple(codes.split()) for codes in columns))
-        for town, *columns in lines("towns.tsv")
-    }
+    split = cache(lambda codes: tuple(codes.split()))  # neighbours share most of theirs
+    return {town: Links(*map(split, columns)) for town, *columns in lines("towns.tsv")}
 
 
 def lines(name: str) -> Iterator[list[str]]:
