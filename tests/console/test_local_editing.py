@@ -252,6 +252,7 @@ def test_any_word_is_added_heard_and_keeps_its_accent(station, page):
     assert int(sound.value.headers["content-length"]) > 48_000
     page.dblclick("#word-save")
     page.get_by_role("button", name="Change 樫立").click()
+    expect(accent).to_be_visible()
     expect(accent).to_have_value("3")
     page.keyboard.press("Escape")
 

@@ -23,7 +23,7 @@ NOT_SHOWN = re.compile(
 BILINGUAL = "chart/drawing/"
 # Text that only looks like a message: protocols, styles, tags, and what programs read.
 UNMARKED = {
-    "config/editor.py": ["this table is being removed"],
+    "config/rewriting.py": ["this table is being removed"],
     "console/access.py": ["default-src"],
     "console/media.py": ["default-src"],
     "daemon/alarms.py": ["broadcastd alarm"],

@@ -39,4 +39,10 @@ def test_a_day_has_names_and_a_break_in_on_air_and_no_day_gives_the_old_keys(stu
     assert studio.refusal("slots", day="*") == "bad_request"
     reply = studio.after(30).ask("slots")
     assert set(reply) == {"ok", "slots"} and reply["slots"][0]["outcome"] == "aired"
-    assert set(slot) - set(reply["slots"][0]) == {"programme", "practice", "alerts", "bytes"}
+    assert set(slot) - set(reply["slots"][0]) == {
+        "programme",
+        "practice",
+        "alerts",
+        "off_air",
+        "bytes",
+    }

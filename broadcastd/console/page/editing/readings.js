@@ -1,8 +1,8 @@
 // The words of a sentence, to choose one for correction, and the list of all corrections.
 
 import { request } from "../daemon.js";
-import { byId, element } from "../dom.js";
-import { say } from "../language.js";
+import { byId, element, onChange } from "../dom.js";
+import { language, say } from "../language.js";
 import { action } from "./actions.js";
 import { buttonGrid } from "./grid.js";
 import { onSettings, saveEdit, settings, showEditError } from "./settings.js";
@@ -34,8 +34,11 @@ export async function wordButtons(programme, sentence) {
 }
 
 export function showCorrections() {
-  if (settings) showRows(settings.readings.map(row));
+  if (settings) showRevision([settings.revision, language]);
 }
+
+// A button that stays in place gets the focus back when its dialog closes.
+const showRevision = onChange(() => showRows(settings.readings.map(row)));
 
 function row({ word, reading, replaces }, index) {
   const { revision } = settings;
