@@ -4,7 +4,7 @@ from aiohttp import web
 
 from broadcastd.config.settings import CurrentSettings
 from broadcastd.console.api import read_object
-from broadcastd.console.text_previews import Previews
+from broadcastd.console.text_previews import TextPreviews
 from broadcastd.daemon.break_in.sources import sentences_in
 from broadcastd.daemon.protocol import Announce, Refusal, parse_request
 from broadcastd.errors import BroadcastError
@@ -12,7 +12,7 @@ from broadcastd.script.model import ANNOUNCEMENT
 
 
 def announcement_routes(settings: CurrentSettings) -> list[web.RouteDef]:
-    previews = Previews(settings)
+    previews = TextPreviews(settings)
 
     async def preview(request: web.Request) -> web.Response:
         said = parse_request(await read_object(request) | {"command": "announce"}, Announce)

@@ -67,7 +67,7 @@ def speak_phrase(
 
 def make_programme(jobs: dict[str, str]) -> Json:
     """As the worker would. A credit that cannot be made is left out, as it is on air."""
-    from broadcastd.daemon.preparation.jobs import Job
+    from broadcastd.daemon.preparation.job import Job
     from broadcastd.daemon.preparation.worker import carry_out
 
     def make(job: Job) -> str:

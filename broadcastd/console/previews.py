@@ -12,7 +12,7 @@ from broadcastd.console.api import JsonReply, look_up, read_object
 from broadcastd.console.jobs import run_job
 from broadcastd.daemon.control.server import CommandHandler
 from broadcastd.daemon.preparation.edition import Edition
-from broadcastd.daemon.preparation.jobs import Job, Work
+from broadcastd.daemon.preparation.job import Job, Work
 from broadcastd.daemon.protocol import Json, Refusal
 from broadcastd.daemon.scheduling.outlook import Outlook
 from broadcastd.daemon.slots import Slot

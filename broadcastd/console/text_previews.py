@@ -16,7 +16,7 @@ from broadcastd.messages import msg
 MAX_PREVIEWS = 3  # one is being made, and the others wait
 
 
-class Previews:
+class TextPreviews:
     def __init__(self, settings: CurrentSettings) -> None:
         self._settings, self._limit = settings, RateLimit(20, 5)
         self._one_job, self._jobs = asyncio.Lock(), 0

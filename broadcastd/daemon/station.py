@@ -150,7 +150,7 @@ class RadioStation:
             selector,
             sponsors,
             equipment.render,
-            lambda: self.role is Role.ACTIVE,
+            self._is_active,
             practice=practice,
         )
         self.playback = playback = Playback(
@@ -174,7 +174,7 @@ class RadioStation:
             playback,
             sponsors,
             self._inbox_for,
-            lambda: self.role is Role.ACTIVE,
+            self._is_active,
             practice=practice,
         )
         self._hooks = Hooks(current, clock, alarms, saved, practice=practice)
@@ -185,7 +185,7 @@ class RadioStation:
             timetable,
             playback,
             equipment.probe,
-            lambda: self.role is Role.ACTIVE,
+            self._is_active,
         )
         self._alert_speech = AlertSpeech(
             current, clock, alarms, self._voice, equipment.new_worker, changed
@@ -315,12 +315,12 @@ class RadioStation:
         self.notices.tick()
         if self.notices.inbox.take_ended_on_air() and self.playback.air:
             self.playback.skip()  # until the programme has been made again without it
-        self.break_in.tick(may_begin=self.role is Role.ACTIVE)
+        self.break_in.tick(may_begin=self._is_active())
         early = self._drop_folders.slots_ahead()
         self._selector.order(self.saved.state.on_air, slot, self.playback.folders(), early)
         self._sponsors.order(self.saved.state.on_air, self.timetable, self.playback.folders())
         self.playback.review_credits()
-        if self.role is Role.ACTIVE:
+        if self._is_active():
             self.scheduler.tick(now)
             self._switch_hooks(now)
         self._monitor.check_documents(self.inboxes.values(), now)
@@ -416,6 +416,9 @@ class RadioStation:
             self.notices.inbox.follow(event)
 
         return self._equipment.open_player(tell_all)
+
+    def _is_active(self) -> bool:
+        return self.role is Role.ACTIVE
 
     def _is_emergency(self) -> bool:
         return is_emergency(self.break_in.alerts(), self.break_in.coverage(), self.clock.now())

@@ -12,7 +12,8 @@ from broadcastd.config.settings import HookSettings, Settings
 from broadcastd.daemon.alarms import Alarms
 from broadcastd.daemon.preparation import worker
 from broadcastd.daemon.preparation.edition import ProgrammeName, Recipe
-from broadcastd.daemon.preparation.jobs import Job, Work, Worker
+from broadcastd.daemon.preparation.job import Job, Work
+from broadcastd.daemon.preparation.jobs import Worker
 from broadcastd.daemon.scheduling.hooks import Hooks
 from broadcastd.daemon.slots import Slot
 from broadcastd.daemon.state import SavedState

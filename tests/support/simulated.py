@@ -17,7 +17,8 @@ from broadcastd.config.settings import load_settings
 from broadcastd.daemon.notify.sending import Result
 from broadcastd.daemon.outputs.rendering import carry_out
 from broadcastd.daemon.preparation.edition import ProgrammeName
-from broadcastd.daemon.preparation.jobs import JobReport, Work, Worker
+from broadcastd.daemon.preparation.job import JobReport, Work
+from broadcastd.daemon.preparation.jobs import Worker
 from broadcastd.daemon.preparation.worker import carry_out as really_carry_out
 from broadcastd.daemon.preparation.worker import script_of
 from broadcastd.daemon.records.as_run import log_path, read_log

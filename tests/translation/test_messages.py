@@ -9,7 +9,7 @@ import pytest
 
 from broadcastd.daemon.control import client
 from broadcastd.daemon.control.server import serve_socket
-from broadcastd.daemon.preparation.jobs import JobReport
+from broadcastd.daemon.preparation.job import JobReport
 from broadcastd.daemon.protocol import Refusal
 from broadcastd.daemon.records import as_run
 from broadcastd.errors import BroadcastError

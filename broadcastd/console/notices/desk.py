@@ -9,7 +9,7 @@ from aiohttp.typedefs import Handler
 from broadcastd.config.settings import CurrentSettings
 from broadcastd.console.api import JsonReply, read_object
 from broadcastd.console.notices.limits import RateLimit
-from broadcastd.console.text_previews import Previews
+from broadcastd.console.text_previews import TextPreviews
 from broadcastd.daemon.control.server import CommandHandler
 from broadcastd.daemon.protocol import Json, Refusal
 from broadcastd.messages import msg
@@ -27,7 +27,7 @@ class Desk:
         self._fields = (*_FIELDS, "issuer") if via == "console" else _FIELDS
         # Each has a limit of its own, so that nothing else can use up the turn of an order.
         self._orders, self._others = RateLimit(20, 3), RateLimit(10, 30)
-        self._checks, self._previews = RateLimit(30, 1), Previews(settings)
+        self._checks, self._previews = RateLimit(30, 1), TextPreviews(settings)
 
     def handlers(self) -> dict[str, Handler]:
         """By path, each for a POST of JSON."""

@@ -16,7 +16,8 @@ from broadcastd.clock import Clock
 from broadcastd.config.settings import CurrentSettings
 from broadcastd.daemon.alarms import Alarms, Code
 from broadcastd.daemon.preparation.edition import Edition, ProgrammeName, Recipe
-from broadcastd.daemon.preparation.jobs import Job, JobReport, VoiceManager, Work, Worker
+from broadcastd.daemon.preparation.job import Job, JobReport, Work
+from broadcastd.daemon.preparation.jobs import VoiceManager, Worker
 from broadcastd.daemon.state import SavedState
 from broadcastd.daemon.tasks import Wakeup
 from broadcastd.errors import BroadcastError

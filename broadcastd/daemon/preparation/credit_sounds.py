@@ -19,7 +19,8 @@ from broadcastd.config.credits import BedSettings, CreditSettings
 from broadcastd.config.settings import CurrentSettings, Settings
 from broadcastd.daemon.alarms import Alarms, Code
 from broadcastd.daemon.preparation.edition import ProgrammeName, Recipe
-from broadcastd.daemon.preparation.jobs import Job, VoiceManager, Work, Worker
+from broadcastd.daemon.preparation.job import Job, Work
+from broadcastd.daemon.preparation.jobs import VoiceManager, Worker
 from broadcastd.daemon.tasks import Wakeup
 from broadcastd.daemon.writer import RecordWriter, save
 from broadcastd.errors import BroadcastError

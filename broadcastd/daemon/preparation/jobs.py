@@ -12,8 +12,6 @@ from broadcastd.daemon.tasks import Wakeup, kill_group
 from broadcastd.data import VOICES
 from broadcastd.messages import msg
 
-__all__ = ["Job", "JobReport", "Progress", "VoiceManager", "Work", "Worker"]
-
 log = structlog.get_logger()
 
 TIMEOUT_SECONDS = 900  # between signs of life; the stand-in is slow on a small, busy machine

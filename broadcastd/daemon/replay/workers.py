@@ -5,7 +5,8 @@ import os
 import tempfile
 from pathlib import Path
 
-from broadcastd.daemon.preparation.jobs import Job, JobReport, Progress, Work, Worker
+from broadcastd.daemon.preparation.job import Job, JobReport, Work
+from broadcastd.daemon.preparation.jobs import Progress, Worker
 from broadcastd.daemon.preparation.worker import carry_out, script_of
 from broadcastd.dsp.audio import SAMPLE_RATE
 from broadcastd.errors import BroadcastError

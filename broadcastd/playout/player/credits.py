@@ -49,18 +49,25 @@ class Clip:
 
 def has_room(frames: float, *clips: Clip | None) -> bool:
     """Whether these credits leave the programme enough of so many frames."""
-    return frames - sum(clip.frames + GAP_FRAMES for clip in clips if clip) >= _LEAST_SPEECH_FRAMES
+    return _has_room_for(frames, [clip.frames for clip in clips if clip])
+
+
+def _has_room_for(frames: float, lengths: list[float]) -> bool:
+    return frames - sum(length + GAP_FRAMES for length in lengths) >= _LEAST_SPEECH_FRAMES
 
 
 def without_room(frames: float, intro: float | None, outro: float | None) -> list[CreditRole]:
     """Which credits of these lengths a slot of so many frames leaves out. The outro comes first."""
     lengths: dict[CreditRole, float | None] = {"outro": outro, "intro": intro}
+    kept: list[float] = []
     left_out = []
     for role, length in lengths.items():
-        if length is not None and frames - length - GAP_FRAMES < _LEAST_SPEECH_FRAMES:
+        if length is None:
+            continue
+        if _has_room_for(frames, [*kept, length]):
+            kept.append(length)
+        else:
             left_out.append(role)
-        elif length is not None:
-            frames -= length + GAP_FRAMES
     return sorted(left_out)
 
 
