@@ -212,6 +212,7 @@ def test_the_operators_desk_and_text_stays_text_in_both_pages(station, page, bro
         console.click("#notices-tab")
         write(console, "level4", text=f"{MARKUP}避難指示を発令しました。")
         console.on("request", lambda r: r.url.endswith("command") and commands.append(r))
+        expect(console.locator("#desk-issuer")).to_be_visible()  # once the desk has its setup
         console.locator("#desk-issuer").press_sequentially("<b>pan</b>")  # P, A and N are keys
         assert not commands and not console.locator("#announce-dialog").is_visible()
         review(console)
